@@ -1,0 +1,1 @@
+"""The outside: files, MQTT, machines, the database, systemd and metrics."""

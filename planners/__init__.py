@@ -1,0 +1,1 @@
+"""Decisions, as functions of a plant and a state."""

@@ -1,0 +1,1 @@
+"""Which job and which station are next."""

@@ -1,0 +1,1 @@
+"""How many pieces of what each shift of a carried plant should release."""

@@ -1,0 +1,48 @@
+"""What a plan has moved, and why it leaves pieces out."""
+
+from planners.shifts.mpp import released_in
+from twin.floor import crew, horizon
+from twin.measures import Outcome
+from twin.plan import Plan
+from twin.plant import Plant
+from twin.state import Order, State
+
+
+def moved_pieces(state: State, plan: Plan) -> int:
+    """Pieces that leave a shift of the plan in force and turn up in another."""
+    lost: dict[str, int] = {}
+    gained: dict[str, int] = {}
+    for key, planned in plan.shifts.items():
+        before, released = state.plan.shifts.get(key, {}), released_in(state, key)
+        for product in planned.keys() | before.keys():
+            change = planned.get(product, 0) - max(before.get(product, 0), released.get(product, 0))
+            side = gained if change > 0 else lost
+            side[product] = side.get(product, 0) + abs(change)
+    return sum(min(count, gained.get(product, 0)) for product, count in lost.items())
+
+
+def unplanned(plant: Plant, state: State, outcome: Outcome) -> dict[str, tuple[int, str]]:
+    """For each order that the twin did not complete, the pieces missing and the likely cause."""
+    return {
+        name: (left, _cause(plant, state, state.orders[name], outcome))
+        for name, left in outcome.left.items()
+    }
+
+
+def _cause(plant: Plant, state: State, order: Order, outcome: Outcome) -> str:
+    product, shifts = order.terms.product, horizon(plant, state)
+    if order.status == "held":
+        return "the order is on hold"
+    if not shifts:
+        return "no shift is left in the shifts table"
+    shifts = [shift for shift in shifts if shift.end > (order.terms.release or 0.0)]
+    if not shifts:
+        return "it is released after the last planned shift"
+    able = {w for shift in shifts for w in crew(plant, state, shift) if plant.skill(w, product) > 0}
+    if not able:
+        return f"nobody in the planned shifts is qualified for {product}"
+    stations = [name for step in plant.routings[product] for name in step.minutes]
+    busiest = max(stations, key=outcome.utilisation.__getitem__)
+    if outcome.utilisation[busiest] >= 80:
+        return f"station {busiest} is full ({outcome.utilisation[busiest]:.0f} % busy)"
+    return f"the {len(able)} workers qualified for {product} have no time left for it"

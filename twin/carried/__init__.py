@@ -1,0 +1,1 @@
+"""Carried flow: a worker takes one piece through all its steps."""

@@ -1,0 +1,120 @@
+"""The events of a worker's round, worked out in one way for the twin and for the live floor."""
+
+from collections.abc import Iterator
+
+from twin import events as ev
+from twin.decisions import Choice, Dispatcher, plainly
+from twin.floor import downtime, expected_up
+from twin.plant import Plant
+from twin.state import Job, State, Worker
+from twin.times import Pauses, union, work_between, work_end
+
+
+def breaks(worker: Worker) -> Pauses:
+    return worker.shift.breaks if worker.shift else ()
+
+
+def pauses(plant: Plant, state: State, job: Job) -> Pauses:
+    """The worker's breaks and the planned stops of the job's station."""
+    assert job.worker and job.station
+    return union(breaks(state.workers[job.worker]), downtime(plant, state, job.station))
+
+
+def expected_minutes(plant: Plant, job: Job) -> float:
+    assert job.worker and job.station
+    return plant.step_minutes(job.worker, job.product, job.step, job.station)
+
+
+def is_at_work(state: State, job: Job) -> bool:
+    return job.phase == "working" and not job.paused and not state.stations[job.station or ""].outage
+
+
+def worked(plant: Plant, state: State, job: Job, at: float) -> float:
+    """Minutes of work on the job that are not booked yet."""
+    return work_between(job.since, at, pauses(plant, state, job)) if is_at_work(state, job) else 0.0
+
+
+def waited(state: State, job: Job, at: float) -> float:
+    if job.phase != "waiting" or job.worker is None:
+        return 0.0
+    return work_between(job.since, at, breaks(state.workers[job.worker]))
+
+
+def fits(plant: Plant, state: State, name: str, product: str) -> bool:
+    """Whether a new piece may be released: without handover, it must be expected to end in time."""
+    shift = state.workers[name].shift
+    if plant.settings.handover or shift is None:
+        return True
+    return work_end(state.now, plant.piece_minutes(name, product), shift.breaks) <= shift.end
+
+
+def parked_piece(plant: Plant, state: State, worker: str) -> Job | None:
+    """The half-done piece that `worker` should take first: one kept for them, else the oldest."""
+    offers = [
+        job
+        for job in state.jobs.values()
+        if job.phase == "parked"
+        and job.ready <= state.now
+        and state.orders[job.order].status == "open"
+        and plant.skill(worker, job.product) > 0
+        and (job.reserved in (None, worker) or not state.worker(job.reserved).present)
+    ]
+    return min(offers, key=lambda job: (job.reserved != worker, job.since), default=None)
+
+
+def take(
+    plant: Plant, state: State, dispatcher: Dispatcher, worker: str, at: float
+) -> tuple[ev.Released | ev.Taken | None, Choice]:
+    """Decide what a worker with empty hands does next."""
+    if job := parked_piece(plant, state, worker):
+        choice = plainly("handover", "a half-done piece comes first", job.id)
+        return ev.Taken(at, job.id, worker, plant.input), choice
+    choice = dispatcher.next_order(plant, state, worker)
+    if choice.chosen is None:
+        return None, choice
+    order = state.orders[choice.chosen]
+    return ev.Released(at, f"{order.id}.{order.serial + 1}", order.id, worker, plant.input), choice
+
+
+def book(plant: Plant, state: State, job: Job, at: float) -> Iterator[ev.Progressed]:
+    """Book the work done on a job, if it is being worked on."""
+    if is_at_work(state, job):
+        minutes, expected = worked(plant, state, job, at), expected_minutes(plant, job)
+        progress = job.progress + minutes / expected if expected else 1.0
+        yield ev.Progressed(max(at, job.since), job.id, minutes, progress)
+
+
+def park(
+    plant: Plant, state: State, job: Job, at: float, ready: float = 0.0, reserved: str | None = None
+) -> Iterator[ev.Event]:
+    yield from book(plant, state, job, at)
+    yield ev.Parked(at, job.id, ready, reserved, waited(state, job, at))
+
+
+def finish(
+    plant: Plant, state: State, job: Job, station: str, at: float, stamp: float | None = None
+) -> ev.Finished:
+    steps = plant.routings[job.product]
+    earned = plant.standard_minutes[job.product] if job.step == len(steps) else None
+    minutes, standard = worked(plant, state, job, at), steps[job.step - 1].minutes[station]
+    return ev.Finished(at, job.id, station, minutes, standard, earned, stamp)
+
+
+def clock_out(plant: Plant, state: State, name: str, at: float) -> Iterator[ev.Event]:
+    """Put aside what the worker holds, and let them go."""
+    worker = state.workers[name]
+    if worker.job:
+        yield from park(plant, state, state.jobs[worker.job], at)
+    yield ev.ClockedOut(at, name, work_between(worker.arrived, at, breaks(worker)))
+
+
+def stranded(plant: Plant, state: State, station: str) -> list[Job]:
+    """Jobs that wait for `station` or are on their way to it, and could go to one that works."""
+
+    def has_another(job: Job) -> bool:
+        able = plant.step(job.product, job.step).minutes
+        return any(expected_up(plant, state, each) <= state.now for each in able)
+
+    held = (state.worker(name).job for name in plant.workers)
+    jobs = (state.jobs[job] for job in held if job)
+    return [j for j in jobs if j.station == station and j.phase != "working" and has_another(j)]

@@ -1,0 +1,47 @@
+"""What is wrong with a user's input, said so that it can be mended."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One fault: where it is, what it is and how to mend it. Rows count as in a spreadsheet."""
+
+    file: str
+    cause: str
+    remedy: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        row = f", row {self.row}" if self.row else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.file}{row}{column}: {self.cause}. {self.remedy}."
+
+
+class InputError(Exception):
+    """Input that cannot be used; `problems` lists every fault that was found."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class Failure(Exception):
+    """Something outside the user's input went wrong, and the message says what to do."""
+
+
+def bad_input(where: str, cause: str, remedy: str) -> InputError:
+    return InputError(Problem(where, cause, remedy))
+
+
+def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
+    """A remedy that names the closest known spelling, if there is one."""
+    spellings = {each.casefold(): each for each in known}
+    close = get_close_matches(name.casefold(), spellings, n=1, cutoff=0.75)
+    return f"Did you mean {spellings[close[0]]!r}? {otherwise}" if close else otherwise

@@ -1,0 +1,228 @@
+"""What can happen on a floor.
+
+An event carries every fact that `apply` needs, such as the minutes worked net of breaks, so that
+a journal replays the same after the plant's tables have changed. Names and fields are a stored
+format: add to them, with defaults, and never rename.
+"""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from twin.calendar import Shift
+from twin.connections import StationState
+from twin.plan import Plan
+
+OrderStatus = Literal["open", "held", "cancelled"]
+
+
+class Terms(Struct, frozen=True, omit_defaults=True):
+    """What an order asks for."""
+
+    product: str
+    quantity: int
+    release: float | None = None
+    due: float | None = None
+    priority: int = 0
+
+
+class Event(Struct, frozen=True, tag=True, omit_defaults=True, gc=False):
+    at: float
+
+
+class Ticked(Event, frozen=True):
+    """Time has passed."""
+
+
+class ShiftStarted(Event, frozen=True):
+    shift: Shift
+
+
+class ShiftEnded(Event, frozen=True):
+    shift: str
+
+
+class OvertimeSet(Event, frozen=True):
+    shift: str
+    end: float
+
+
+class ClockedIn(Event, frozen=True):
+    worker: str
+    shift: Shift | None
+    place: str | None
+
+
+class ClockedOut(Event, frozen=True):
+    worker: str
+    minutes: float
+
+
+class AbsenceMarked(Event, frozen=True):
+    worker: str
+    start: float
+    end: float
+    absent: bool = True
+
+
+class Released(Event, frozen=True):
+    """A worker was given a new piece at `place`."""
+
+    job: str
+    order: str
+    worker: str
+    place: str | None
+
+
+class Taken(Event, frozen=True):
+    """A worker was given a piece that had been put aside."""
+
+    job: str
+    worker: str
+    place: str | None
+
+
+class Directed(Event, frozen=True):
+    job: str
+    station: str
+    waited: float = 0.0
+
+
+class Arrived(Event, frozen=True):
+    job: str
+    station: str
+
+
+class Started(Event, frozen=True):
+    job: str
+    station: str
+    waited: float = 0.0
+
+
+class Finished(Event, frozen=True):
+    """A step has ended. `earned` is set after the last one; `stamp` is the terminal's own time."""
+
+    job: str
+    station: str
+    worked: float
+    standard: float
+    earned: float | None = None
+    stamp: float | None = None
+
+
+class Progressed(Event, frozen=True):
+    """Work done so far is booked, before something stops it."""
+
+    job: str
+    worked: float
+    progress: float
+
+
+class Paused(Event, frozen=True):
+    job: str
+    reason: str = ""
+
+
+class Resumed(Event, frozen=True):
+    job: str
+
+
+class Parked(Event, frozen=True):
+    """A piece is put aside with its progress, and offered again from `ready`."""
+
+    job: str
+    ready: float = 0.0
+    reserved: str | None = None
+    waited: float = 0.0
+
+
+class Scrapped(Event, frozen=True):
+    job: str
+    order: str
+    station: str | None
+    reason: str = ""
+
+
+class Reworked(Event, frozen=True):
+    job: str
+    step: int
+    reason: str = ""
+
+
+class StationDown(Event, frozen=True):
+    station: str
+    reason: str = ""
+    until: float | None = None
+
+
+class StationUp(Event, frozen=True):
+    station: str
+
+
+class DowntimeMarked(Event, frozen=True):
+    station: str
+    start: float
+    end: float
+    down: bool = True
+    reason: str = ""
+
+
+class Signalled(Event, frozen=True):
+    """A machine's own word on its state; None when it no longer has a feed."""
+
+    station: str
+    state: StationState | None
+
+
+class OrderSet(Event, frozen=True):
+    """An order is new or has new terms. `listed` marks terms that come from the orders table."""
+
+    order: str
+    terms: Terms
+    listed: bool = False
+
+
+class OrderStatusSet(Event, frozen=True):
+    order: str
+    status: OrderStatus
+
+
+class CountCorrected(Event, frozen=True):
+    """`finished` and `scrapped` are differences to the order's counts."""
+
+    order: str
+    finished: int
+    scrapped: int
+    earned: float
+    by: str
+    reason: str
+
+
+class StepCorrected(Event, frozen=True):
+    job: str
+    step: int
+    by: str
+    reason: str
+
+
+class PlanAdopted(Event, frozen=True):
+    plan: Plan
+
+
+class Flagged(Event, frozen=True):
+    """Raises the alert on `subject` with this code, or counts it again."""
+
+    code: str
+    subject: str
+    message: str
+
+
+class Cleared(Event, frozen=True):
+    code: str
+    subject: str
+
+
+class Retired(Event, frozen=True):
+    """What ended before `before` leaves the live state; the journal keeps it."""
+
+    before: float

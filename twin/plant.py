@@ -1,0 +1,177 @@
+"""The plant: what does not change while the floor works."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import fmean
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+from twin.calendar import Calendar
+from twin.errors import InputError
+from twin.settings import Settings
+from twin.tables import OrderRow, StationRow, Tables, WorkerRow
+from twin.times import Span, merged
+from twin.validation import find_problems
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One step of a routing: standard minutes per piece on each able station."""
+
+    minutes: Mapping[str, float]
+    sublot: int | None = None
+
+    @property
+    def standard(self) -> float:
+        return fmean(self.minutes.values())
+
+
+@dataclass(frozen=True)
+class Plant:
+    """A validated plant. Build one with `build_plant`."""
+
+    settings: Settings
+    stations: Mapping[str, StationRow]
+    routings: Mapping[str, tuple[Step, ...]]
+    orders: tuple[OrderRow, ...]
+    workers: Mapping[str, WorkerRow]
+    skills: Mapping[tuple[str, str], float] | None
+    calendar: Calendar
+    roster: Mapping[str, tuple[str, ...]]
+    travel: Mapping[tuple[str, str], float]
+    downtime: Mapping[str, tuple[Span, ...]]
+    groups: Mapping[str, tuple[str, ...]]
+    _piece_minutes: dict[tuple[str, str], tuple[float, ...]] = field(
+        default_factory=dict, init=False, repr=False
+    )
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.settings.timezone)
+
+    @cached_property
+    def queued(self) -> bool:
+        return self.settings.flow == "queued"
+
+    @cached_property
+    def input(self) -> str | None:
+        return next((name for name, row in self.stations.items() if row.kind == "input"), None)
+
+    @cached_property
+    def output(self) -> str | None:
+        return next((name for name, row in self.stations.items() if row.kind == "output"), None)
+
+    @cached_property
+    def work_stations(self) -> tuple[str, ...]:
+        """Every station but the stores."""
+        return tuple(name for name, row in self.stations.items() if row.kind is None)
+
+    @cached_property
+    def standard_minutes(self) -> Mapping[str, float]:
+        """What one finished piece of each product earns."""
+        return {name: sum(step.standard for step in steps) for name, steps in self.routings.items()}
+
+    @cached_property
+    def first_moment(self) -> float | None:
+        """The first dated shift, or else the earliest release."""
+        releases = [row.release for row in self.orders if row.release is not None]
+        return self.calendar.dated[0].start if self.calendar.dated else min(releases, default=None)
+
+    def step(self, product: str, number: int) -> Step:
+        return self.routings[product][number - 1]
+
+    def skill(self, worker: str, product: str) -> float:
+        """In percent; 0 is not qualified."""
+        return 100.0 if self.skills is None else self.skills.get((worker, product), 0.0)
+
+    def pace(self, worker: str, product: str) -> float:
+        """What standard times are multiplied by for this worker."""
+        return 2 - self.skill(worker, product) / 100
+
+    def step_minutes(self, worker: str, product: str, step: int, station: str) -> float:
+        return self.routings[product][step - 1].minutes[station] * self.pace(worker, product)
+
+    def metres(self, origin: str, destination: str) -> float:
+        a, b = self.stations[origin], self.stations[destination]
+        if a.x is None or a.y is None or b.x is None or b.y is None:
+            return 0.0
+        return math.hypot(a.x - b.x, a.y - b.y)
+
+    def walk(self, worker: str | None, origin: str | None, destination: str | None) -> float:
+        """Minutes from one station to another; with no worker, at 1 m/s."""
+        if origin is None or destination is None or origin == destination:
+            return 0.0
+        minutes = self.travel.get((origin, destination))
+        if minutes is None:
+            speed = self.workers[worker].walk_speed if worker else 1.0
+            minutes = self.metres(origin, destination) / (speed * 60)
+        return minutes
+
+    def walk_back(self, worker: str, origin: str | None) -> float:
+        """Minutes from a piece's last station by way of the output store to the input store."""
+        if origin == self.input:
+            return 0.0
+        by = self.output or origin
+        return self.walk(worker, origin, by) + self.walk(worker, by, self.input)
+
+    def piece_minutes(self, worker: str, product: str, step: int = 1) -> float:
+        """Work and walking from `step` to the end of a piece, with no waiting."""
+        if (worker, product) not in self._piece_minutes:
+            self._piece_minutes[worker, product] = self._minutes_from_each_step(worker, product)
+        return self._piece_minutes[worker, product][step - 1]
+
+    def _minutes_from_each_step(self, worker: str, product: str) -> tuple[float, ...]:
+        legs: list[float] = []
+        origins: Iterable[str | None] = [self.input]
+        for step in self.routings[product]:
+            walk = fmean(self.walk(worker, a, b) for a in origins for b in step.minutes)
+            legs.append(walk + step.standard * self.pace(worker, product))
+            origins = step.minutes
+        return tuple(sum(legs[index:]) for index in range(len(legs)))
+
+
+def build_plant(settings: Settings, tables: Tables) -> Plant:
+    """The plant, or an InputError that lists everything wrong with it."""
+    if problems := find_problems(settings, tables):
+        raise InputError(*problems)
+    skills = {(row.worker, row.product): row.percent for row in tables.skills or ()}
+    downtime = _grouped((row.station, (row.start, row.end)) for row in tables.downtime)
+    return Plant(
+        settings=settings,
+        stations={row.station: row for row in tables.stations},
+        routings=_routings(tables),
+        orders=tables.orders,
+        workers={row.worker: row for row in tables.workers},
+        skills=None if tables.skills is None else skills,
+        calendar=Calendar(tables, ZoneInfo(settings.timezone)),
+        roster=_grouped((row.shift, row.worker) for row in tables.roster),
+        travel={(row.origin, row.destination): row.minutes for row in tables.travel},
+        downtime={station: merged(spans) for station, spans in downtime.items()},
+        groups=_grouped((row.group, row.station) for row in tables.groups),
+    )
+
+
+def _grouped(pairs: Iterable[tuple[str, Value]]) -> dict[str, tuple[Value, ...]]:
+    groups: dict[str, dict[Value, None]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, {})[value] = None
+    return {key: tuple(values) for key, values in groups.items()}
+
+
+def _routings(tables: Tables) -> dict[str, tuple[Step, ...]]:
+    minutes: dict[str, dict[int, dict[str, float]]] = {}
+    sublots = {(row.product, row.step): row.sublot for row in tables.routings if row.sublot}
+    for row in tables.routings:
+        minutes.setdefault(row.product, {}).setdefault(row.step, {})[row.station] = row.minutes
+    return {
+        product: tuple(Step(steps[n], sublots.get((product, n))) for n in sorted(steps))
+        for product, steps in minutes.items()
+    }

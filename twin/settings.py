@@ -1,0 +1,88 @@
+"""Everything that plant.toml can say."""
+
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator
+
+from twin.connections import Connections, Section, check_topic_level
+
+SublotMode = Literal["together", "one-station", "free"]
+Positive = Annotated[float, Field(gt=0, le=1e6)]
+NotNegative = Annotated[float, Field(ge=0, le=1e6)]
+JobWeight = Annotated[float, Field(ge=-5, le=5)]
+StationWeight = Annotated[float, Field(ge=0, le=100)]
+
+
+class Weights(Section):
+    """The weights of AJW (the first five) and AWO; the defaults are the published ones."""
+
+    skill_weight: JobWeight = 5
+    flexibility_weight: JobWeight = 4
+    waiting_jobs_weight: JobWeight = 5
+    variety_weight: JobWeight = 3
+    lead_time_weight: JobWeight = 2
+    queue_weight: StationWeight = 70
+    use_weight: StationWeight = 90
+
+
+class Dispatch(Weights):
+    rule: str | None = None
+
+
+class Replan(Section):
+    every_minutes: Positive = 60
+    seconds: Annotated[float, Field(gt=0, le=3600)] = 2
+    method: str | None = None
+    horizon_days: Annotated[float, Field(gt=0, le=366)] | None = None
+
+
+class Floor(Section):
+    """How much slack the floor gets before something is flagged."""
+
+    early_minutes: NotNegative = 30
+    grace_minutes: NotNegative = 15
+    no_show_minutes: NotNegative = 15
+    clock_tolerance_minutes: NotNegative = 5
+
+
+class Twin(Section):
+    """What the twin assumes about chance."""
+
+    scatter: Annotated[float, Field(ge=0, le=1)] = 0.15
+    breakdown_every_hours: Positive | None = None
+    repair_minutes: Positive = 60
+
+
+class Limits(Section):
+    messages_per_second: Positive = 100
+    burst: Annotated[int, Field(ge=1)] = 2000
+
+
+class Tending(Section):
+    max_pieces_per_hour: Positive | None = None
+
+
+class Settings(Connections):
+    name: str
+    timezone: str = "UTC"
+    flow: Literal["carried", "queued"] = "carried"
+    handover: bool = True
+    sublots: SublotMode = "together"
+    dispatch: Dispatch = Dispatch()
+    replan: Replan = Replan()
+    floor: Floor = Floor()
+    twin: Twin = Twin()
+    limits: Limits = Limits()
+    tending: Tending = Tending()
+
+    _name_fits_a_topic = field_validator("name")(check_topic_level)
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"{name!r} is not a time zone such as 'Europe/Budapest'") from None
+        return name

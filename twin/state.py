@@ -1,0 +1,158 @@
+"""The live state of a floor. Only `twin.apply` changes it. Snapshots store it as it stands here."""
+
+from typing import Literal
+
+import msgspec
+from msgspec import Struct, field
+
+from twin.calendar import Shift
+from twin.connections import StationState
+from twin.events import OrderStatus, Terms
+from twin.plan import Plan, Quantities
+from twin.times import NEVER, Span
+
+Phase = Literal["held", "walking", "waiting", "working", "parked"]
+
+
+class Order(Struct, omit_defaults=True):
+    """`running` pieces are released and neither finished nor scrapped."""
+
+    id: str
+    terms: Terms
+    listed: Terms | None = None
+    status: OrderStatus = "open"
+    serial: int = 0
+    running: int = 0
+    finished: int = 0
+    scrapped: int = 0
+    reworked: int = 0
+    changed: float = 0.0
+
+    @property
+    def to_release(self) -> int:
+        """Pieces still to be released, replacements for scrap included."""
+        left = self.terms.quantity - self.finished - self.running
+        return left if self.status == "open" and left > 0 else 0
+
+    @property
+    def complete(self) -> bool:
+        return self.finished >= self.terms.quantity
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Sorts the more urgent order first."""
+        return -self.terms.priority, NEVER if self.terms.due is None else self.terms.due
+
+
+class Job(Struct, omit_defaults=True):
+    """One piece on its way. `progress` is the share of its step that was done at `since`."""
+
+    id: str
+    order: str
+    product: str
+    since: float
+    worker: str | None = None
+    step: int = 1
+    phase: Phase = "held"
+    station: str | None = None
+    progress: float = 0.0
+    worked: float = 0.0
+    paused: bool = False
+    disturbed: bool = False
+    ready: float = 0.0
+    reserved: str | None = None
+    last_station: str | None = None
+    stamp: float | None = None
+
+
+class Worker(Struct, omit_defaults=True):
+    """`place` is the station last reached. `recent` tells how the last jobs left their hands."""
+
+    present: bool = False
+    shift: Shift | None = None
+    arrived: float = 0.0
+    since: float = 0.0
+    place: str | None = None
+    job: str | None = None
+    absences: tuple[Span, ...] = ()
+    recent: dict[str, str] = {}
+    steps: int = 0
+    attended: float = 0.0
+    worked: float = 0.0
+    waited: float = 0.0
+
+
+class Outage(Struct, frozen=True):
+    since: float
+    reason: str
+    until: float | None
+
+
+class Station(Struct, omit_defaults=True):
+    """`working` holds one job, or more if reports from the floor say so."""
+
+    queue: list[str] = []
+    working: list[str] = []
+    outage: Outage | None = None
+    downtime: tuple[Span, ...] = ()
+    signal: StationState | None = None
+    shift_steps: int = 0
+    good: int = 0
+    scrap: int = 0
+    worked: float = 0.0
+    standard: float = 0.0
+
+
+class Tally(Struct, omit_defaults=True):
+    """What one shift has done so far."""
+
+    end: float
+    released: Quantities = {}
+    by_worker: dict[str, Quantities] = {}
+    finished: Quantities = {}
+    last_finish: float | None = None
+
+
+class Alert(Struct):
+    code: str
+    subject: str
+    message: str
+    at: float
+    count: int = 1
+
+
+class State(Struct, omit_defaults=True):
+    """Everything that is known about the floor at `now`."""
+
+    now: float = 0.0
+    orders: dict[str, Order] = {}
+    retired: set[str] = set()
+    jobs: dict[str, Job] = {}
+    workers: dict[str, Worker] = {}
+    stations: dict[str, Station] = {}
+    shifts: dict[str, Shift] = {}
+    overtime: dict[str, float] = {}
+    tallies: dict[str, Tally] = {}
+    plan: Plan = field(default_factory=Plan)
+    alerts: dict[str, Alert] = {}
+    finished: int = 0
+    earned: float = 0.0
+    last_finish: float | None = None
+
+    def worker(self, name: str) -> Worker:
+        """The worker's record, or a blank one that is not kept."""
+        return self.workers.get(name) or Worker()
+
+    def station(self, name: str) -> Station:
+        """The station's record, or a blank one that is not kept."""
+        return self.stations.get(name) or Station()
+
+    def copy(self) -> "State":
+        return _DECODER.decode(msgspec.msgpack.encode(self))
+
+
+_DECODER = msgspec.msgpack.Decoder(State)
+
+
+def alert_key(code: str, subject: str) -> str:
+    return f"{code}:{subject}"
