@@ -1,0 +1,1 @@
+"""The service: message, event, journal, state, reply; and the cycle of replanning."""

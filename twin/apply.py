@@ -71,7 +71,7 @@ def _begin_step(state: State, job: Job, step: int, at: float) -> None:
     job.step, job.station, job.since = step, None, at
     job.phase = "held" if job.worker else "parked"
     job.progress = job.worked = 0.0
-    job.paused = job.disturbed = False
+    job.paused = job.disturbed = job.by_machine = False
 
 
 def _close(state: State, job: Job, at: float, how: str) -> Order:
@@ -198,7 +198,7 @@ def _finished(state: State, event: ev.Finished) -> None:
     station.standard += event.standard
     if event.earned is None:
         _begin_step(state, job, job.step + 1, event.at)
-        job.last_station, job.stamp = event.station, event.stamp
+        job.last_station, job.stamp, job.by_machine = event.station, event.stamp, event.by_machine
         return
     _close(state, job, event.at, "finished").finished += 1
     state.finished += 1
@@ -260,15 +260,15 @@ def _reworked(state: State, event: ev.Reworked) -> None:
 def _station_down(state: State, event: ev.StationDown) -> None:
     station = _station(state, event.station)
     since = station.outage.since if station.outage else event.at
-    station.outage = Outage(since, event.reason, event.until)
+    station.outage, station.changed = Outage(since, event.reason, event.until), event.at
 
 
 @_effect
 def _station_up(state: State, event: ev.StationUp) -> None:
     station = _station(state, event.station)
-    station.outage = None
-    for job in station.working:
+    for job in station.working if station.outage else ():
         state.jobs[job].since = max(event.at, state.jobs[job].since)
+    station.outage, station.changed = None, event.at
 
 
 @_effect
@@ -280,6 +280,22 @@ def _downtime_marked(state: State, event: ev.DowntimeMarked) -> None:
 @_effect
 def _signalled(state: State, event: ev.Signalled) -> None:
     _station(state, event.station).signal = event.state
+
+
+@_effect
+def _counter_read(state: State, event: ev.CounterRead) -> None:
+    station = _station(state, event.station)
+    station.counters[event.counter] = event.value
+    if event.counter == "good":
+        station.good += event.loose
+    else:
+        station.scrap += event.loose
+
+
+@_effect
+def _owed(state: State, event: ev.Owed) -> None:
+    owed = _station(state, event.station).owed
+    owed[event.counter] = owed.get(event.counter, 0) + event.pieces
 
 
 @_effect

@@ -1,10 +1,11 @@
 """The parts of plant.toml that say how to reach the broker and the machines."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 StationState = Literal["idle", "busy", "setup", "down", "unknown"]
+Counter = Literal["good", "scrap"]
 Role = Literal["worker", "station", "supervisor"]
 
 
@@ -17,6 +18,42 @@ def check_topic_level(name: str) -> str:
     if not name or len(name) > 100 or not name.isprintable() or set(name) & set("/+#"):
         raise ValueError(f"{name!r} cannot be part of an MQTT topic (1-100 characters, no / + #)")
     return name
+
+
+class Signals(Section):
+    """Where a station's values are found in a source, and what they mean."""
+
+    state: str | None = None
+    states: Literal["packml", "machinery"] | dict[str, StationState] | None = None
+    mode: str | None = None
+    good: str | None = None
+    scrap: str | None = None
+    wraps_at: Annotated[int, Field(ge=10)] | None = None
+    counts: Literal["machine", "worker"] = "machine"
+
+    @model_validator(mode="after")
+    def _has_a_signal(self) -> Self:
+        if self.state is None and self.good is None and self.scrap is None:
+            raise ValueError("give a `state`, a `good` counter or a `scrap` counter")
+        return self
+
+    @property
+    def places(self) -> dict[str, str]:
+        """The node, metric or field of each signal in use."""
+        given = {"state": self.state, "mode": self.mode, "good": self.good, "scrap": self.scrap}
+        return {signal: place for signal, place in given.items() if place is not None}
+
+
+class TopicStation(Signals):
+    topic: str
+    silence_seconds: Annotated[float, Field(ge=0)] = 60
+
+    @field_validator("topic")
+    @classmethod
+    def _one_topic(cls, topic: str) -> str:
+        if not topic or set(topic) & set("+#\0"):
+            raise ValueError("give one topic, without + or #")
+        return topic
 
 
 class BrokerUser(Section):
@@ -34,6 +71,7 @@ class Mqtt(Section):
     cert_file: str | None = None
     key_file: str | None = None
     users: dict[str, BrokerUser] = {}
+    stations: dict[str, TopicStation] = {}
 
     @field_validator("prefix")
     @classmethod
@@ -41,19 +79,56 @@ class Mqtt(Section):
         return "/".join(map(check_topic_level, prefix.split("/")))
 
 
-class Signals(Section):
-    """Where one station's state is found in a source, and what its values mean."""
-
-    state: str | None = None
-    states: Literal["packml", "machinery"] | dict[str, StationState] | None = None
+class OpcUaStation(Signals):
+    write_job: str | None = None
+    write_product: str | None = None
 
 
 class OpcUaServer(Section):
     endpoint: str
     insecure: bool = False
-    stations: dict[str, Signals] = {}
+    server_certificate: str | None = None
+    username: str | None = None
+    password_file: str | None = None
+    stations: dict[str, OpcUaStation] = {}
+
+    @field_validator("endpoint")
+    @classmethod
+    def _is_an_endpoint(cls, endpoint: str) -> str:
+        if not endpoint.startswith("opc.tcp://") or "@" in endpoint:
+            raise ValueError("write an endpoint like opc.tcp://127.0.0.1:4840, with no login in it")
+        return endpoint
+
+
+class SparkplugStation(Signals):
+    group: str
+    node: str
+    device: str | None = None
+
+    _levels = field_validator("group", "node", "device")(check_topic_level)
+
+
+class Sparkplug(Section):
+    host_id: str = "floortwin"
+    stations: dict[str, SparkplugStation] = {}
+
+    _level = field_validator("host_id")(check_topic_level)
 
 
 class Connections(Section):
     mqtt: Mqtt = Mqtt()
     opcua: tuple[OpcUaServer, ...] = ()
+    sparkplug: Sparkplug = Sparkplug()
+
+    @property
+    def feeds(self) -> list[tuple[str, str, Signals]]:
+        """The section, station and signals of everything that is read from machines."""
+        sources = [("opcua", server.stations.items()) for server in self.opcua]
+        others = ("sparkplug", self.sparkplug.stations.items()), ("mqtt", self.mqtt.stations.items())
+        return [(key, name, each) for key, items in (*sources, *others) for name, each in items]
+
+    def machine_counts(self, station: str, counter: Counter) -> bool:
+        return any(
+            name == station and signals.counts == "machine" and counter in signals.places
+            for _, name, signals in self.feeds
+        )

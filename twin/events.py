@@ -10,7 +10,7 @@ from typing import Literal
 from msgspec import Struct
 
 from twin.calendar import Shift
-from twin.connections import StationState
+from twin.connections import Counter, StationState
 from twin.plan import Plan
 
 OrderStatus = Literal["open", "held", "cancelled"]
@@ -108,6 +108,7 @@ class Finished(Event, frozen=True):
     standard: float
     earned: float | None = None
     stamp: float | None = None
+    by_machine: bool = False
 
 
 class Progressed(Event, frozen=True):
@@ -172,6 +173,23 @@ class Signalled(Event, frozen=True):
 
     station: str
     state: StationState | None
+
+
+class CounterRead(Event, frozen=True):
+    """A machine's counter stands at `value`. `loose` of its new pieces belong to no job."""
+
+    station: str
+    counter: Counter
+    value: int
+    loose: int = 0
+
+
+class Owed(Event, frozen=True):
+    """People have reported `pieces` more (or fewer) than the station's counter has shown."""
+
+    station: str
+    counter: Counter
+    pieces: int
 
 
 class OrderSet(Event, frozen=True):

@@ -63,6 +63,7 @@ class Job(Struct, omit_defaults=True):
     reserved: str | None = None
     last_station: str | None = None
     stamp: float | None = None
+    by_machine: bool = False
 
 
 class Worker(Struct, omit_defaults=True):
@@ -95,7 +96,10 @@ class Station(Struct, omit_defaults=True):
     working: list[str] = []
     outage: Outage | None = None
     downtime: tuple[Span, ...] = ()
+    changed: float = 0.0
     signal: StationState | None = None
+    counters: dict[str, int] = {}
+    owed: dict[str, int] = {}
     shift_steps: int = 0
     good: int = 0
     scrap: int = 0

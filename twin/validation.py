@@ -212,7 +212,12 @@ class _Checks:
 
     def feeds(self) -> Problems:
         known = {row.station for row in self.tables.stations if row.kind is None}
-        for server in self.settings.opcua if "stations" not in self.skip else ():
-            for name in server.stations.keys() - known:
+        sections: dict[str, str] = {}
+        for section, name, _ in self.settings.feeds if "stations" not in self.skip else ():
+            if name not in known:
                 remedy = suggest(name, known, "Name a work station of the stations table")
-                yield Problem("plant.toml", f"unknown station {name!r}", remedy, None, "opcua")
+                yield Problem("plant.toml", f"{section}: unknown station {name!r}", remedy)
+            elif name in sections:
+                cause = f"{section}: station {name!r} already has a feed in {sections[name]}"
+                yield Problem("plant.toml", cause, "Give each station one feed")
+            sections[name] = section

@@ -105,7 +105,12 @@ def clock_out(plant: Plant, state: State, name: str, at: float) -> Iterator[ev.E
     worker = state.workers[name]
     if worker.job:
         yield from park(plant, state, state.jobs[worker.job], at)
-    yield ev.ClockedOut(at, name, work_between(worker.arrived, at, breaks(worker)))
+    yield clocked_out(state, name, at)
+
+
+def clocked_out(state: State, name: str, at: float) -> ev.ClockedOut:
+    worker = state.workers[name]
+    return ev.ClockedOut(at, name, work_between(worker.arrived, at, breaks(worker)))
 
 
 def stranded(plant: Plant, state: State, station: str) -> list[Job]:

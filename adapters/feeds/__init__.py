@@ -1,0 +1,1 @@
+"""What machines report, whatever the protocol."""

@@ -1,0 +1,1 @@
+"""MQTT: a link to a broker, a client of the daemon, and a broker for trials."""

@@ -1,0 +1,1 @@
+"""The journal: what happened, in the order it happened, on SQLite or PostgreSQL."""

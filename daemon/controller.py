@@ -1,0 +1,157 @@
+"""The owner of the state: messages in, journal entries and replies out. It does no I/O."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+import msgspec
+
+from adapters.store.journal import Entry
+from daemon import adoption
+from daemon.clockwork import keep_time
+from daemon.desk import Desk, Notice, Passing, Reply
+from daemon.messages import Message, MessageId, Refusal
+from daemon.routes import Route
+from planners.dispatch.rules import dispatcher_for
+from planners.replan import check_method
+from twin import events as ev
+from twin.apply import apply
+from twin.errors import InputError
+from twin.floor import default_start
+from twin.plant import Plant
+from twin.state import State
+from twin.times import DAY, to_minutes
+
+Clock = Literal["wall", "events"]
+
+OLDEST_REPORT = DAY / 2
+LONGEST_JUMP = 270 * DAY
+
+
+def encode_reply(message_id: MessageId | None, result: Reply | Refusal) -> str:
+    if isinstance(result, Refusal):
+        result = {"ok": False, "error": {"code": result.code, "message": result.message}}
+    return msgspec.json.encode({"id": message_id, "ok": True, **result}).decode()
+
+
+class Controller:
+    """`entries` and `notices` pile up until they are taken; `causes` until a replan begins.
+
+    Under the events clock, `state.now` is 0 until the first message tells the time.
+    """
+
+    def __init__(
+        self, plant: Plant, state: State, seq: int, clock: Clock, rule: str | None, today: float
+    ) -> None:
+        self.state, self.seq, self.clock, self.rule = state, seq, clock, rule
+        self.entries: list[Entry] = []
+        self.notices: list[Notice] = []
+        self.causes: list[str] = []
+        self.passing = Passing()
+        self._today, self._minute, self._replanned = today, -1, state.now
+        if clock == "wall":
+            apply(state, ev.Ticked(today))
+        self.adopt(plant, "the daemon started")
+
+    def adopt(self, plant: Plant, cause: str) -> None:
+        """Work with `plant` from now on, or raise InputError and keep the old one."""
+        if problems := list(adoption.misfits(plant, self.state)):
+            raise InputError(*problems)
+        check_method(plant)
+        self.dispatcher = dispatcher_for(plant, self.rule)
+        self.plant, self._minute = plant, -1
+        with self.desk("tables") as desk:
+            desk.replan(cause)
+            adoption.enter_tables(desk)
+            desk.clear("reload_refused", "")
+
+    def restore(self, state: State, seq: int) -> None:
+        """Go back to a state that is known to be stored."""
+        self.state, self.seq, self._minute = state, seq, -1
+        self.entries, self.notices = [], []
+
+    def view(self) -> Desk:
+        return Desk(self.plant, self.state, self.dispatcher, self.state.now, self.passing)
+
+    @contextmanager
+    def desk(self, kind: str) -> Iterator[Desk]:
+        """A desk for what nobody asked for; its events become one entry."""
+        desk = self.view()
+        yield desk
+        self._collect(desk, kind)
+
+    def _collect(self, desk: Desk, kind: str, key: str | None = None, reply: str | None = None) -> None:
+        if desk.events or key:
+            self.seq += 1
+            sender = f"{desk.role}/{desk.name}" if desk.name else desk.role
+            self.entries.append(Entry(self.seq, self.state.now, sender, kind, desk.events, key, reply))
+        self.notices += desk.notices
+        self.causes += desk.causes[: max(20 - len(self.causes), 0)]
+
+    def advance(self, to: float) -> None:
+        """Let time pass; it never goes back."""
+        apply(self.state, ev.Ticked(to))
+        now = self.state.now
+        if now and math.floor(now) != self._minute:
+            self._minute = math.floor(now)
+            with self.desk("time") as desk:
+                keep_time(desk)
+            due = now >= self._replanned + self.plant.settings.replan.every_minutes
+            if due and not self.causes and self._has_work():
+                self.causes.append("it was due")
+
+    def _has_work(self) -> bool:
+        return bool(self.state.shifts) or self.plant.queued
+
+    def hear(self, message: Message, query: bool, received: float) -> None:
+        """Move the clock for a message that is about to be answered."""
+        stamp = to_minutes(message.at, self.plant.zone) if message.at else None
+        if self.clock == "wall":
+            self.advance(received)
+        elif stamp is not None and self._is_plausible(stamp):
+            self.advance(stamp)
+        elif not self.state.now and not query and self.plant.first_moment is not None:
+            self.advance(self.plant.first_moment - self.plant.settings.floor.early_minutes)
+        elif not self.state.now and not query:
+            self.advance(self._today)
+
+    def _is_plausible(self, stamp: float) -> bool:
+        now = self.state.now
+        if self.clock == "wall":
+            return -OLDEST_REPORT <= stamp - now <= self.plant.settings.floor.clock_tolerance_minutes
+        known = now or self.plant.first_moment
+        return stamp > DAY and (known is None or abs(stamp - known) < LONGEST_JUMP)
+
+    def answer(self, role: str, name: str, route: Route, message: Message, key: str) -> str:
+        """Handle a message that has been heard, and give its reply."""
+        desk = self.view()
+        desk.role, desk.name, desk.stamp = role, name, desk.minutes(message.at)
+        plausible = desk.stamp is None or self._is_plausible(desk.stamp)
+        if desk.stamp is not None and plausible and role != "supervisor":
+            since = self.state.worker(name).since if role == "worker" else 0.0
+            desk.at = min(max(desk.stamp, since), self.state.now)
+        assert route.handler is not None
+        try:
+            reply = encode_reply(message.id, route.handler(desk, message))
+        except Refusal as refusal:
+            assert not desk.events, "a refusal must change nothing"
+            reply = encode_reply(message.id, refusal)
+        if not route.query:
+            if not plausible and f"wrong_clock:{name}" not in self.state.alerts:
+                text = f"{name}'s clock says {message.at}; the time of arrival is used instead"
+                desk.flag("wrong_clock", name, text)
+            self._collect(desk, message.type, key, reply)
+        return reply
+
+    def begin_replan(self) -> tuple[State, str]:
+        """A snapshot to plan from, and why."""
+        causes, self.causes = list(dict.fromkeys(self.causes)), []
+        self._replanned = self.state.now
+        return self.snapshot(), "; ".join(causes[:3]) + (" and more" if causes[3:] else "")
+
+    def snapshot(self) -> State:
+        """A copy of the state, set to the plant's start if the clock has not begun to run."""
+        state = self.state.copy()
+        apply(state, ev.Ticked(state.now or default_start(self.plant, self._today)))
+        return state

@@ -1,0 +1,106 @@
+"""What a handler works with: the plant, the state, and a place to put what follows."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from daemon.messages import Refusal
+from twin import events as ev
+from twin.apply import apply
+from twin.connections import Counter
+from twin.decisions import Dispatcher
+from twin.errors import suggest
+from twin.plant import Plant
+from twin.state import Alert, Job, Order, State, alert_key
+from twin.times import rfc3339_or_none, to_datetime, to_minutes
+
+Reply = dict[str, Any]
+
+
+class Notice(NamedTuple):
+    """Something to tell a worker or station that has not asked."""
+
+    role: str
+    name: str
+    fields: Reply
+
+
+@dataclass
+class Passing:
+    """What is known and not stored: an alert about the store itself, and what can be had again."""
+
+    alerts: dict[str, Alert] = field(default_factory=dict)
+    readings: int = 0
+    forecast: Reply | None = None
+
+
+@dataclass
+class Desk:
+    """`at` is when the matter in hand happened, and never after the state's `now`.
+
+    `stamp` is the time that its sender gave, right or wrong.
+    """
+
+    plant: Plant
+    state: State
+    dispatcher: Dispatcher
+    at: float
+    passing: Passing = field(default_factory=Passing)
+    role: str = "daemon"
+    name: str = ""
+    stamp: float | None = None
+    events: list[ev.Event] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    causes: list[str] = field(default_factory=list)
+
+    def emit(self, event: ev.Event) -> None:
+        self.events.append(event)
+        apply(self.state, event)
+
+    def emit_all(self, events: Iterable[ev.Event]) -> None:
+        for event in events:
+            self.emit(event)
+
+    def flag(self, code: str, subject: str, message: str) -> None:
+        self.emit(ev.Flagged(self.state.now, code, subject, message))
+
+    def clear(self, code: str, subject: str) -> None:
+        if alert_key(code, subject) in self.state.alerts:
+            self.emit(ev.Cleared(self.state.now, code, subject))
+
+    def tell(self, role: str, name: str, kind: str, **fields: object) -> None:
+        self.notices.append(Notice(role, name, {"type": kind, **fields}))
+
+    def owe(self, station: str | None, counter: Counter, pieces: int = 1) -> None:
+        """Note pieces that a person has reported and that the machine will count as well."""
+        if pieces and station and self.plant.settings.machine_counts(station, counter):
+            self.emit(ev.Owed(self.at, station, counter, pieces))
+
+    def replan(self, cause: str) -> None:
+        self.causes.append(cause)
+
+    def minutes(self, moment: datetime | None) -> float | None:
+        return None if moment is None else to_minutes(moment, self.plant.zone)
+
+    def time(self, minutes: float | None) -> str | None:
+        return rfc3339_or_none(minutes, self.plant.zone)
+
+    def clock(self, minutes: float) -> str:
+        return f"{to_datetime(minutes, self.plant.zone):%a %H:%M}"
+
+    def order(self, name: str) -> Order:
+        return self.state.orders[known("order", name, self.state.orders)]
+
+    def job(self, name: str) -> Job:
+        if name not in self.state.jobs:
+            raise Refusal("unknown_job", f"there is no open job {name!r}; ask with next_job")
+        return self.state.jobs[name]
+
+
+def known(kind: str, name: str, names: Collection[str]) -> str:
+    """`name`, or a refusal if it is not among `names`."""
+    if name not in names:
+        remedy = suggest(name, names if len(names) < 300 else (), "Check the spelling")
+        raise Refusal(f"unknown_{kind}", f"there is no {kind} {name[:100]!r}. {remedy}")
+    return name

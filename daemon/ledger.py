@@ -1,0 +1,215 @@
+"""Between the controller and the journal: no reply leaves before what it changed is stored."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import msgspec
+
+from adapters.store.database import StoreError
+from adapters.store.journal import Entry, Journal
+from daemon import views
+from daemon.controller import Controller, encode_reply
+from daemon.desk import Notice
+from daemon.messages import History, Message, Refusal, envelope, parse
+from daemon.rates import Rates
+from daemon.routes import Route, route
+from twin.events import Flagged
+from twin.state import Alert, State
+
+log = logging.getLogger(__name__)
+
+SNAPSHOT_EVERY = 10_000
+SEARCH_SPAN = 20_000
+RECENT_QUERIES = 16
+RETRY_SECONDS = 0.2
+
+
+class Letter:
+    """A message on its way through. `ticket` is what its carrier needs to acknowledge it."""
+
+    def __init__(self, role: str, name: str, payload: bytes, received: float, ticket: Any) -> None:
+        self.role, self.name, self.received, self.ticket = role, name, received, ticket
+        self.fields: dict[str, Any] = {}
+        self.key = ""
+        self.reply: str | None = None
+        self.stored = self.counted = False
+        try:
+            self.fields = envelope(payload)
+            self.key = msgspec.json.encode([role, name, self.fields["id"]]).decode()
+        except Refusal as refusal:
+            self.refuse(refusal)
+
+    def refuse(self, refusal: Refusal) -> None:
+        self.reply = encode_reply(self.fields.get("id"), refusal)
+
+
+class Committed(NamedTuple):
+    notices: list[Notice]
+    alerts: list[Flagged]
+
+
+class Ledger:
+    """While the database fails, `trouble` says why, and only queries are answered."""
+
+    def __init__(self, controller: Controller, journal: Journal, stored: tuple[State, int]) -> None:
+        self.controller, self._journal = controller, journal
+        self.trouble = ""
+        self.on_recovery: Callable[[], None] = lambda: None
+        self._rates = Rates()
+        self._queries: dict[str, str] = {}
+        self._retry_at = 0.0
+        self._base, self._seq = msgspec.msgpack.encode(stored[0]), stored[1]
+        self._tail: list[Entry] = []
+        self._snapshot_due = True
+
+    def answer(self, letters: Sequence[Letter], may_go_on: Callable[[], bool]) -> int:
+        """Give `letters` their replies, up to the one whose time calls for a replan first.
+
+        Tells how many were answered. Nothing may be sent before `commit`.
+        """
+        known = self._stored_replies(letters)
+        for done, letter in enumerate(letters):
+            if letter.reply is None:
+                letter.reply = known.get(letter.key) or self._queries.get(letter.key)
+                letter.stored = letter.key in known
+            if letter.reply is None and not self._answer(letter, may_go_on):
+                return done
+            if letter.stored and letter.reply:
+                known[letter.key] = letter.reply
+        return len(letters)
+
+    def _stored_replies(self, letters: Sequence[Letter]) -> dict[str, str]:
+        self.retry()
+        try:
+            keys = [letter.key for letter in letters if letter.reply is None]
+            return {} if self.trouble else self._journal.replies(keys)
+        except StoreError as error:
+            self._fail(error)
+            return {}
+
+    def _answer(self, letter: Letter, may_go_on: Callable[[], bool]) -> bool:
+        controller = self.controller
+        try:
+            if not letter.counted:
+                limits, letter.counted = controller.plant.settings.limits, True
+                self._rates.admit((letter.role, letter.name), limits, controller.state.now)
+            found = route(controller.plant, letter.role, letter.name, letter.fields.get("type"))
+            message = parse(found.message, letter.fields)
+            if self.trouble and not found.query:
+                raise self._storage_failed()
+        except Refusal as refusal:
+            letter.refuse(refusal)
+            return True
+        before = len(controller.entries)
+        try:
+            if not self.trouble:
+                controller.hear(message, found.query, letter.received)
+                if not may_go_on():
+                    return False
+            before = len(controller.entries)
+            self._handle(letter, found, message)
+        except Exception:
+            log.exception("Cannot handle %s", letter.key)
+            self._rebuild(controller.entries[:before])
+            letter.refuse(Refusal("internal", "a fault in floortwin; see the daemon's log"))
+        return True
+
+    def _handle(self, letter: Letter, found: Route, message: Message) -> None:
+        if isinstance(message, History):
+            letter.reply = self._history(message)
+            return
+        letter.reply = self.controller.answer(letter.role, letter.name, found, message, letter.key)
+        letter.stored = not found.query
+        if found.query:
+            self._queries[letter.key] = letter.reply
+            if len(self._queries) > RECENT_QUERIES:
+                del self._queries[next(iter(self._queries))]
+
+    def _history(self, query: History) -> str:
+        before = min(query.before or 2**62, self._seq + 1)
+        try:
+            entries = self._journal.search(query.text.replace("\0", ""), before, SEARCH_SPAN, query.limit)
+        except StoreError as error:
+            return encode_reply(query.id, Refusal("storage_failed", str(error)))
+        older = entries[-1].seq if len(entries) == query.limit else before - SEARCH_SPAN
+        found = [views.history_entry(self.controller.view(), entry) for entry in entries]
+        return encode_reply(query.id, {"entries": found, "before": older if older > 1 else None})
+
+    def commit(self, letters: Sequence[Letter] = ()) -> Committed:
+        """Store what has piled up. If that fails it is undone, and `letters` are answered anew."""
+        controller = self.controller
+        entries, notices = controller.entries, controller.notices
+        controller.entries, controller.notices = [], []
+        if entries and not self.trouble:
+            try:
+                self._store(entries)
+            except StoreError as error:
+                self._fail(error)
+                lost = {entry.key for entry in entries}
+                for letter in letters:
+                    if letter.key in lost or not letter.stored:
+                        letter.reply, letter.stored = letter.reply if not letter.key else None, False
+                self.answer(letters, lambda: True)
+        elif entries:
+            self._rebuild([])
+        if self.trouble:
+            return Committed([], [])
+        events = (event for entry in entries for event in entry.events)
+        return Committed(notices, [event for event in events if isinstance(event, Flagged)])
+
+    def _store(self, entries: list[Entry]) -> None:
+        due = self._snapshot_due or len(self._tail) + len(entries) >= SNAPSHOT_EVERY
+        snapshot = msgspec.msgpack.encode(self.controller.state) if due else None
+        self._journal.append(entries, snapshot)
+        self._seq, self._snapshot_due = entries[-1].seq, False
+        self._tail += entries
+        if snapshot is not None:
+            self._base, self._tail = snapshot, []
+
+    def _rebuild(self, keep: list[Entry]) -> None:
+        """Undo all that is not stored, but for the entries in `keep`."""
+        state, notices = msgspec.msgpack.decode(self._base, type=State), self.controller.notices
+        for entry in self._tail + keep:
+            entry.replay(state)
+        self.controller.restore(state, keep[-1].seq if keep else self._seq)
+        self.controller.entries, self.controller.notices = keep, notices if keep else []
+        self._queries.clear()
+
+    def undo(self) -> None:
+        """Drop whatever a fault has left half done."""
+        self._rebuild([])
+
+    def _storage_failed(self) -> Refusal:
+        return Refusal("storage_failed", f"nothing was stored; send it again. {self.trouble}")
+
+    def _fail(self, error: StoreError) -> None:
+        log.error("%s Messages are refused until it works again.", error)
+        self.trouble, self._retry_at = str(error), time.monotonic() + RETRY_SECONDS
+        self._rebuild([])
+        self.controller.passing.alerts["storage"] = Alert("storage", "", self.trouble, self.controller.state.now)
+
+    def retry(self) -> None:
+        """Try a failed database again. Its word counts: a commit may have gone through unheard."""
+        if not self.trouble or time.monotonic() < self._retry_at:
+            return
+        try:
+            self._journal.database.connect()
+            state, seq = self._journal.recover()
+            if seq < self._seq:
+                raise StoreError("The database has lost entries. Check it and restart the daemon.")
+            self._base, self._seq, self._tail = msgspec.msgpack.encode(state), seq, []
+            self.controller.restore(state, seq)
+            with self.controller.desk("storage") as desk:
+                desk.flag("storage", "", f"Messages were refused for a time. {self.trouble}")
+            self._store(self.controller.entries)
+        except StoreError:
+            self._retry_at = time.monotonic() + 1.0
+            self._rebuild([])
+            return
+        log.info("The database works again")
+        self.controller.entries, self.trouble = [], ""
+        del self.controller.passing.alerts["storage"]
+        self.controller.adopt(self.controller.plant, "the database is back")
+        self.on_recovery()

@@ -1,0 +1,211 @@
+"""The messages of the protocol, and the refusal of anything else."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+import msgspec
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from twin.tables import MAX_QUANTITY
+
+MAX_BYTES = 64 * 1024
+MAX_DEPTH = 8
+MAX_ID = 128
+
+MessageId = str | int
+
+
+class Refusal(Exception):
+    """The sender's error. It has changed nothing."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code, self.message = code, message
+
+
+def _time(value: object) -> datetime:
+    try:
+        moment = datetime.fromisoformat(value.upper() if isinstance(value, str) else "")
+    except ValueError:
+        raise ValueError("write a time like 2027-01-04T06:00:00+01:00") from None
+    if not 1900 <= moment.year <= 9000:
+        raise ValueError("the year is out of range")
+    return moment
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or "\0" in name:
+        raise ValueError("a name must not be blank or hold NUL")
+    return name
+
+
+Time = Annotated[datetime, BeforeValidator(_time)]
+Name = Annotated[str, Field(max_length=256), AfterValidator(_printable)]
+Text = Annotated[str, Field(max_length=1000)]
+Count = Annotated[int, Field(ge=0, le=MAX_QUANTITY)]
+Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY)]
+Priority = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
+
+
+class Message(BaseModel):
+    """Terminals may send fields of their own, which are passed over."""
+
+    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
+
+    id: MessageId = ""
+    type: str = ""
+    at: Time | None = None
+
+
+class Command(Message):
+    """A supervisor's message, in which a misspelt field must not go unnoticed."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class AboutJob(Message):
+    job: Name
+    reason: Text | None = None
+
+
+class Report(AboutJob):
+    station: Name | None = None
+    step: Quantity | None = None
+    good: Count | None = None
+    scrap: Count | None = None
+
+
+class Pause(AboutJob):
+    free: bool = False
+
+
+class Scrap(AboutJob):
+    quantity: Quantity | None = None
+
+
+class Rework(AboutJob):
+    step: Quantity
+
+
+class Remark(Message):
+    reason: Text | None = None
+
+
+class Down(Remark):
+    until: Time | None = None
+
+
+class OrderTerms(BaseModel):
+    model_config = Command.model_config
+
+    order: Name
+    product: Name
+    quantity: Quantity
+    release: Time | None = None
+    due: Time | None = None
+    priority: Priority | None = None
+
+
+class AddOrder(Command, OrderTerms):
+    pass
+
+
+class ImportOrders(Command):
+    orders: list[OrderTerms]
+
+
+class AboutOrder(Command):
+    order: Name
+    reason: Text | None = None
+
+
+class ChangeOrder(AboutOrder):
+    """A field that is left out stays; `null` removes a release or due date."""
+
+    quantity: Quantity | None = None
+    release: Time | None = None
+    due: Time | None = None
+    priority: Priority | None = None
+
+
+class Period(Command):
+    start: Time | None = None
+    end: Time | None = None
+    reason: Text | None = None
+    cancel: bool = False
+
+
+class Absence(Period):
+    worker: Name
+
+
+class Downtime(Period):
+    station: Name
+
+
+class Overtime(Command):
+    shift: Name | None = None
+    minutes: Annotated[float, Field(ge=0, le=720)]
+
+
+class Reassign(Command):
+    job: Name
+    worker: Name
+
+
+class Correct(Command):
+    reason: Name
+    entry: Quantity | None = None
+    order: Name | None = None
+    finished: Count | None = None
+    scrapped: Count | None = None
+    job: Name | None = None
+    step: Quantity | None = None
+
+
+class Acknowledge(Command):
+    alert: Text
+
+
+class History(Command):
+    text: Text = ""
+    before: Annotated[int, Field(ge=1, le=2**62)] | None = None
+    limit: Annotated[int, Field(ge=1, le=500)] = 100
+
+
+def envelope(payload: bytes) -> dict[str, Any]:
+    """The JSON object in `payload`, if it is one, has an id and keeps the limit of size."""
+    if len(payload) > MAX_BYTES:
+        raise Refusal("too_large", f"a message may have {MAX_BYTES} bytes, not {len(payload)}")
+    try:
+        fields = msgspec.json.decode(payload.removeprefix(b"\xef\xbb\xbf"))
+    except RecursionError:
+        raise _too_deep() from None
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise Refusal("malformed", f"send one JSON object in UTF-8: {error}") from None
+    if not isinstance(fields, dict):
+        raise Refusal("malformed", 'send a JSON object like {"id": "1", "type": "clock_in"}')
+    if type(fields.get("id")) not in (str, int) or not 0 < len(str(fields["id"])) <= MAX_ID:
+        raise Refusal("malformed", f"give the message an `id` of 1 to {MAX_ID} characters")
+    return fields
+
+
+def _too_deep() -> Refusal:
+    return Refusal("too_deep", f"a message may nest {MAX_DEPTH} levels deep")
+
+
+def _check_depth(value: object, levels: int) -> None:
+    if isinstance(value, dict | list):
+        if not levels:
+            raise _too_deep()
+        for each in value.values() if isinstance(value, dict) else value:
+            _check_depth(each, levels - 1)
+
+
+def parse(kind: type[Message], fields: dict[str, Any]) -> Message:
+    _check_depth(fields, MAX_DEPTH)
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:5])
+        raise Refusal("invalid", "; ".join(faults).replace("Value error, ", "")[:1000]) from None

@@ -1,0 +1,77 @@
+"""Who may send what, and which handler takes it: the whole protocol in one table."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from daemon import messages as m
+from daemon import views
+from daemon.desk import Desk, Reply, known
+from daemon.handlers import attendance, orders, pieces, reports, stations, supervision
+from twin.plant import Plant
+
+
+class Route(NamedTuple):
+    """A `query` changes nothing and is not stored. With no handler, the ledger answers it."""
+
+    message: type[m.Message]
+    handler: Callable[[Desk, Any], Reply] | None
+    query: bool = False
+
+
+_COMMON: dict[str, dict[str, Route]] = {
+    "worker": {
+        "clock_in": Route(m.Message, attendance.clock_in),
+        "clock_out": Route(m.Message, attendance.clock_out),
+        "help": Route(m.Remark, attendance.call_for_help),
+    },
+    "station": {
+        "down": Route(m.Down, stations.down),
+        "up": Route(m.Remark, stations.up),
+    },
+    "supervisor": {
+        "ping": Route(m.Message, lambda *_: {}, query=True),
+        "status": Route(m.Message, views.status, query=True),
+        "history": Route(m.History, None, query=True),
+        "add_order": Route(m.AddOrder, orders.add_order),
+        "import_orders": Route(m.ImportOrders, orders.import_orders),
+        "change_order": Route(m.ChangeOrder, orders.change_order),
+        "hold_order": Route(m.AboutOrder, orders.change_status),
+        "resume_order": Route(m.AboutOrder, orders.change_status),
+        "cancel_order": Route(m.AboutOrder, orders.change_status),
+        "absence": Route(m.Absence, supervision.absence),
+        "downtime": Route(m.Downtime, supervision.downtime),
+        "overtime": Route(m.Overtime, supervision.overtime),
+        "correct": Route(m.Correct, supervision.correct),
+        "acknowledge": Route(m.Acknowledge, supervision.acknowledge),
+        "replan": Route(m.Message, supervision.replan),
+    },
+}
+_CARRIED: dict[str, dict[str, Route]] = {
+    "worker": {
+        "next_job": Route(m.Message, pieces.next_job),
+        "next_station": Route(m.AboutJob, pieces.next_station),
+        "arrived": Route(m.Report, reports.report),
+        "started": Route(m.Report, reports.report),
+        "finished": Route(m.Report, reports.report),
+        "paused": Route(m.Pause, pieces.paused),
+        "resumed": Route(m.AboutJob, pieces.resumed),
+        "scrapped": Route(m.Scrap, pieces.scrapped),
+        "rework": Route(m.Rework, pieces.rework),
+    },
+    "station": {},
+    "supervisor": {"reassign": Route(m.Reassign, supervision.reassign)},
+}
+ROUTES = {"carried": {role: _COMMON[role] | _CARRIED[role] for role in _COMMON}}
+
+
+def route(plant: Plant, role: str, name: str, kind: object) -> Route:
+    """The route of a message, or a refusal of its sender or type."""
+    roles = ROUTES[plant.settings.flow]
+    routes = roles[known("role", role, roles)]
+    if role != "supervisor":
+        known(role, name, plant.workers if role == "worker" else plant.work_stations)
+    if not isinstance(kind, str):
+        raise m.Refusal("malformed", "give the message a `type`")
+    if kind not in routes and any(kind in others for others in roles.values()):
+        raise m.Refusal("forbidden", f"a {role} cannot send {kind!r} in this plant")
+    return routes[known("type", kind, routes)]

@@ -1,0 +1,170 @@
+"""The message loop: the one task that touches the state."""
+
+import asyncio
+import json
+import logging
+import time
+from collections import deque
+from collections.abc import Callable
+from itertools import islice
+
+from adapters import systemd
+from adapters.metrics import Metrics
+from adapters.mqtt.address import Broker, Topics
+from adapters.mqtt.embedded import DAEMON_USER
+from adapters.mqtt.link import Delivery, Link, Will
+from daemon.ledger import Committed, Ledger, Letter
+from daemon.machines import Machines
+from daemon.replanning import Replanner
+
+log = logging.getLogger(__name__)
+
+BATCH = 200
+STUCK_SECONDS = 10.0
+
+
+def wall_minutes() -> float:
+    return time.time() / 60
+
+
+class Service:
+    def __init__(self, ledger: Ledger, broker: Broker, metrics: Metrics) -> None:
+        self.ledger, self.controller, self._metrics = ledger, ledger.controller, metrics
+        plant = self.controller.plant
+        self._topics = topics = Topics(plant.settings.mqtt.prefix, plant.name)
+        self._letters: deque[Letter] = deque()
+        self._chores: deque[Callable[[], None]] = deque()
+        self._wanted = asyncio.Event()
+        self._stopping = self.ready = False
+        self._turned, self._fed = time.monotonic(), 0.0
+        self._told_trouble = ""
+        self.replanner = Replanner(self.controller, metrics, self._wanted.set)
+        self.machines = Machines(self.controller, metrics, self._wanted.set)
+        ledger.on_recovery = self.machines.repeat
+        self.link = Link(
+            broker,
+            f"{DAEMON_USER}/{topics.prefix}/{topics.plant}",
+            [topics.inbox()],
+            self._received,
+            on_subscribed=self._announce,
+            will=lambda: Will(topics.online, "false"),
+            durable=True,
+        )
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._wanted.set()
+
+    def later(self, chore: Callable[[], None]) -> None:
+        """Have the loop do something to the state between two batches."""
+        self._chores.append(chore)
+        self._wanted.set()
+
+    def troubles(self) -> list[str]:
+        stuck = time.monotonic() - self._turned > STUCK_SECONDS
+        away = "" if self.link.subscribed.is_set() else self.link.trouble or "Not connected yet"
+        return [each for each in (self.ledger.trouble, away, "The loop is stuck" * stuck) if each]
+
+    async def run(self) -> None:
+        """Answer until stopped, then say goodbye."""
+        pulse = min(1.0, (systemd.watchdog_seconds() or 4.0) / 4)
+        beat = asyncio.create_task(self._beat(pulse))
+        try:
+            while not self._stopping:
+                self._wanted.clear()
+                self._turn(pulse)
+                if self._letters and self._may_answer():
+                    await asyncio.sleep(0)
+                else:
+                    await self._wanted.wait()
+        finally:
+            beat.cancel()
+            self.replanner.stop()
+        systemd.notify("STOPPING=1")
+        self.link.publish(self._topics.online, "false", retain=True)
+        await self.link.drain()
+
+    async def _beat(self, seconds: float) -> None:
+        while True:
+            await asyncio.sleep(seconds)
+            self._wanted.set()
+
+    def _may_answer(self) -> bool:
+        """Under the events clock a replan that is due comes before the next answer."""
+        return self.controller.clock == "wall" or not self.replanner.busy or bool(self.ledger.trouble)
+
+    def _turn(self, pulse: float) -> None:
+        self._turned = began = time.monotonic()
+        self._do_chores()
+        if self._letters and self._may_answer():
+            letters = list(islice(self._letters, BATCH))
+            letters = letters[: self.ledger.answer(letters, self._may_answer)]
+            self._send(self.ledger.commit(letters), letters)
+            self._metrics.batches.observe(time.monotonic() - began)
+            if self.controller.causes:
+                self._wanted.set()
+        if began - self._fed >= pulse:
+            self._fed = began
+            systemd.notify("WATCHDOG=1")
+
+    def _do_chores(self) -> None:
+        """All that changes the state without a message."""
+        self.ledger.retry()
+        if self.ledger.trouble:
+            return
+        try:
+            if self.controller.clock == "wall":
+                self.controller.advance(wall_minutes())
+            while self._chores:
+                self._chores.popleft()()
+            self.machines.turn()
+            self.replanner.turn()
+        except Exception:
+            log.exception("A fault in floortwin; what it had begun is undone")
+            self.ledger.undo()
+        if self.controller.entries or self.controller.notices:
+            self._send(self.ledger.commit(), [])
+        if not self.ready and self.link.subscribed.is_set():
+            self._become_ready()
+
+    def _become_ready(self) -> None:
+        self.ready = True
+        self._announce()
+        systemd.notify("READY=1")
+        log.info("%s is online at %s", self.controller.plant.name, self.link.broker)
+
+    def _announce(self) -> None:
+        self._wanted.set()
+        if self.ready:
+            self.link.publish(self._topics.online, "true", retain=True)
+
+    def _received(self, delivery: Delivery) -> None:
+        role, name = self._topics.sender(delivery.topic) or ("", "")
+        self._letters.append(Letter(role, name, delivery.payload, wall_minutes(), delivery))
+        self._wanted.set()
+
+    def _send(self, committed: Committed, letters: list[Letter]) -> None:
+        topics, link, failed = self._topics, self.link, 0
+        for letter in letters:
+            assert letter.reply is not None
+            self._letters.popleft()
+            failed += '"ok":false' in letter.reply[:150]
+            link.publish(topics.outbox(letter.role, letter.name), letter.reply)
+            link.ack(letter.ticket)
+        for number, (role, name, fields) in enumerate(committed.notices):
+            head = {"id": f"notice-{self.controller.seq}-{number}", "ok": True, "notice": True}
+            link.publish(topics.outbox(role, name), json.dumps(head | fields))
+        for alert in committed.alerts:
+            log.warning("%s", alert.message)
+            self._publish_alert(alert.code, alert.subject, alert.message)
+        if self.ledger.trouble not in ("", self._told_trouble):
+            self._publish_alert("storage", "", self.ledger.trouble)
+        self._told_trouble = self.ledger.trouble
+        link.flush()
+        self._metrics.messages.labels("ok").inc(len(letters) - failed)
+        if failed:
+            self._metrics.messages.labels("refused").inc(failed)
+
+    def _publish_alert(self, code: str, subject: str, message: str) -> None:
+        alert = {"code": code, "subject": subject, "message": message}
+        self.link.publish(self._topics.alerts, json.dumps(alert))
