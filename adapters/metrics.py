@@ -25,11 +25,16 @@ class Metrics:
     def __init__(self) -> None:
         self.registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
-        self.messages = Counter("floortwin_messages", "Messages answered", ["result"], registry=registry)
+        self.messages = Counter(
+            "floortwin_messages", "Messages answered", ["result"], registry=registry
+        )
         self.replans = Counter("floortwin_replans", "Replans ended", ["result"], registry=registry)
         self.readings = Counter("floortwin_readings", "Values from machines", registry=registry)
         self.batches = Histogram(
-            "floortwin_batch_seconds", "Deciding and storing a batch", buckets=_SECONDS, registry=registry
+            "floortwin_batch_seconds",
+            "Deciding and storing a batch",
+            buckets=_SECONDS,
+            registry=registry,
         )
 
     def gauge(self, name: str, meaning: str, value: Callable[[], float]) -> None:

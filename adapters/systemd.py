@@ -6,6 +6,8 @@ import socket
 import sys
 from contextlib import suppress
 
+from twin.words import printable
+
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4, logging.ERROR: 3}
 
 
@@ -27,14 +29,15 @@ class _OneLine(logging.Formatter):
 
     def formatMessage(self, record: logging.LogRecord) -> str:
         record.priority = _PRIORITIES.get(record.levelno, 2)
-        line = super().formatMessage(record)
-        return "".join(each if each.isprintable() else repr(each)[1:-1] for each in line)
+        return printable(super().formatMessage(record))
 
 
 def log_to_stderr() -> None:
     """Under journald lines carry a priority and no time; elsewhere a time and a level."""
     under_journald = "JOURNAL_STREAM" in os.environ
-    pattern = "<%(priority)d>%(message)s" if under_journald else "%(asctime)s %(levelname)s %(message)s"
+    pattern = (
+        "<%(priority)d>%(message)s" if under_journald else "%(asctime)s %(levelname)s %(message)s"
+    )
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_OneLine(pattern, "%Y-%m-%d %H:%M:%S"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

@@ -25,16 +25,22 @@ def misfits(plant: Plant, state: State) -> Iterator[Problem]:
     """What `plant` lacks that work in progress needs."""
     remedy = "Put it back until that work is done or cancelled"
     for order in state.orders.values():
-        if (order.to_release or order.status == "held") and order.terms.product not in plant.routings:
+        if (
+            order.to_release or order.status == "held"
+        ) and order.terms.product not in plant.routings:
             dropped = order.listed and all(row.order != order.id for row in plant.orders)
             if not dropped:
                 yield Problem("routings", f"order {order.id} needs {order.terms.product!r}", remedy)
     for job in state.jobs.values():
         steps = plant.routings.get(job.product, ())
         if job.step > len(steps):
-            yield Problem("routings", f"job {job.id} is at step {job.step} of {job.product!r}", remedy)
+            yield Problem(
+                "routings", f"job {job.id} is at step {job.step} of {job.product!r}", remedy
+            )
         elif job.station and job.station not in steps[job.step - 1].minutes:
-            yield Problem("routings", f"job {job.id} needs {job.station} for step {job.step}", remedy)
+            yield Problem(
+                "routings", f"job {job.id} needs {job.station} for step {job.step}", remedy
+            )
     for name, worker in state.workers.items():
         if worker.present and name not in plant.workers:
             yield Problem("workers", f"{name} is clocked in", "Remove them after their shift")
@@ -49,7 +55,9 @@ def misfits(plant: Plant, state: State) -> Iterator[Problem]:
 def _merged(order: Order, listed: ev.Terms) -> ev.Terms:
     """A cell that the planner has edited wins; elsewhere a supervisor's change stays."""
     before = order.listed or order.terms
-    fields = (name for name in listed.__struct_fields__ if getattr(listed, name) != getattr(before, name))
+    fields = (
+        name for name in listed.__struct_fields__ if getattr(listed, name) != getattr(before, name)
+    )
     return replace(order.terms, **{name: getattr(listed, name) for name in fields})
 
 
@@ -64,9 +72,16 @@ def enter_tables(desk: Desk) -> None:
             if terms != listed:
                 orders.set_terms(desk, name, terms)
     for order in state.orders.values():
-        if order.listed and order.id not in rows and order.status != "cancelled" and not order.complete:
+        if (
+            order.listed
+            and order.id not in rows
+            and order.status != "cancelled"
+            and not order.complete
+        ):
             orders.set_status(desk, order, "cancelled")
-            desk.flag("order_removed", order.id, f"{order.id} left the orders table and is cancelled")
+            desk.flag(
+                "order_removed", order.id, f"{order.id} left the orders table and is cancelled"
+            )
     for worker in state.workers.values():
         if worker.present and worker.shift and worker.shift.id not in state.overtime:
             shift = worker.shift

@@ -67,7 +67,9 @@ class Background:
             request = (function, None if plant is self._plant else plant, arguments)
             self._plant = plant
             try:
-                result, error = await asyncio.wait_for(asyncio.to_thread(self._ask, request), seconds)
+                result, error = await asyncio.wait_for(
+                    asyncio.to_thread(self._ask, request), seconds
+                )
             except TimeoutError:
                 self.stop()
                 raise BackgroundError(f"it took more than {seconds:.0f} s") from None
@@ -89,7 +91,10 @@ class Background:
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process, self._plant = context.Process(target=_serve, args=(theirs,), daemon=True), None
+        self._process, self._plant = (
+            context.Process(target=_serve, args=(theirs,), daemon=True),
+            None,
+        )
         self._process.start()
         theirs.close()
 

@@ -13,8 +13,8 @@ from daemon.clockwork import keep_time
 from daemon.desk import Desk, Notice, Passing, Reply
 from daemon.messages import Message, MessageId, Refusal
 from daemon.routes import Route
-from planners.dispatch.rules import dispatcher_for
-from planners.replan import check_method
+from planners.dispatch.rules import dispatcher_for, method_for, plain, rule_for
+from planners.replan import believed
 from twin import events as ev
 from twin.apply import apply
 from twin.errors import InputError
@@ -38,13 +38,15 @@ def encode_reply(message_id: MessageId | None, result: Reply | Refusal) -> str:
 class Controller:
     """`entries` and `notices` pile up until they are taken; `causes` until a replan begins.
 
-    Under the events clock, `state.now` is 0 until the first message tells the time.
+    `plant` is `tables` with what had been learned at the last replan. While `hurried`, questions
+    get the plain rule. Under the events clock, `state.now` is 0 until the first message tells the time.
     """
 
     def __init__(
         self, plant: Plant, state: State, seq: int, clock: Clock, rule: str | None, today: float
     ) -> None:
-        self.state, self.seq, self.clock, self.rule = state, seq, clock, rule
+        self.state, self.seq, self.clock, self._asked_rule = state, seq, clock, rule
+        self.hurried = False
         self.entries: list[Entry] = []
         self.notices: list[Notice] = []
         self.causes: list[str] = []
@@ -58,9 +60,11 @@ class Controller:
         """Work with `plant` from now on, or raise InputError and keep the old one."""
         if problems := list(adoption.misfits(plant, self.state)):
             raise InputError(*problems)
-        check_method(plant)
-        self.dispatcher = dispatcher_for(plant, self.rule)
-        self.plant, self._minute = plant, -1
+        rule = rule_for(plant, self._asked_rule)
+        method_for(plant, rule)
+        self._dispatchers = dispatcher_for(plant, rule), dispatcher_for(plant, plain(rule))
+        self.rule, self.tables, self._minute = rule, plant, -1
+        self.plant = believed(plant, self.state, rule)
         with self.desk("tables") as desk:
             desk.replan(cause)
             adoption.enter_tables(desk)
@@ -72,7 +76,9 @@ class Controller:
         self.entries, self.notices = [], []
 
     def view(self) -> Desk:
-        return Desk(self.plant, self.state, self.dispatcher, self.state.now, self.passing)
+        return Desk(
+            self.plant, self.state, self._dispatchers[self.hurried], self.state.now, self.passing
+        )
 
     @contextmanager
     def desk(self, kind: str) -> Iterator[Desk]:
@@ -81,11 +87,15 @@ class Controller:
         yield desk
         self._collect(desk, kind)
 
-    def _collect(self, desk: Desk, kind: str, key: str | None = None, reply: str | None = None) -> None:
+    def _collect(
+        self, desk: Desk, kind: str, key: str | None = None, reply: str | None = None
+    ) -> None:
         if desk.events or key:
             self.seq += 1
             sender = f"{desk.role}/{desk.name}" if desk.name else desk.role
-            self.entries.append(Entry(self.seq, self.state.now, sender, kind, desk.events, key, reply))
+            self.entries.append(
+                Entry(self.seq, self.state.now, sender, kind, desk.events, key, reply)
+            )
         self.notices += desk.notices
         self.causes += desk.causes[: max(20 - len(self.causes), 0)]
 
@@ -119,7 +129,9 @@ class Controller:
     def _is_plausible(self, stamp: float) -> bool:
         now = self.state.now
         if self.clock == "wall":
-            return -OLDEST_REPORT <= stamp - now <= self.plant.settings.floor.clock_tolerance_minutes
+            return (
+                -OLDEST_REPORT <= stamp - now <= self.plant.settings.floor.clock_tolerance_minutes
+            )
         known = now or self.plant.first_moment
         return stamp > DAY and (known is None or abs(stamp - known) < LONGEST_JUMP)
 
@@ -147,7 +159,7 @@ class Controller:
     def begin_replan(self) -> tuple[State, str]:
         """A snapshot to plan from, and why."""
         causes, self.causes = list(dict.fromkeys(self.causes)), []
-        self._replanned = self.state.now
+        self._replanned, self.plant = self.state.now, believed(self.tables, self.state, self.rule)
         return self.snapshot(), "; ".join(causes[:3]) + (" and more" if causes[3:] else "")
 
     def snapshot(self) -> State:

@@ -9,7 +9,7 @@ import msgspec
 
 from adapters.store.database import StoreError
 from adapters.store.journal import Entry, Journal
-from daemon import views
+from daemon import outlook, views
 from daemon.controller import Controller, encode_reply
 from daemon.desk import Notice
 from daemon.messages import History, Message, Refusal, envelope, parse
@@ -24,6 +24,8 @@ SNAPSHOT_EVERY = 10_000
 SEARCH_SPAN = 20_000
 RECENT_QUERIES = 16
 RETRY_SECONDS = 0.2
+CROWD = 24
+"""With more messages waiting than this, nobody gets a look-ahead."""
 
 
 class Letter:
@@ -34,6 +36,7 @@ class Letter:
         self.fields: dict[str, Any] = {}
         self.key = ""
         self.reply: str | None = None
+        self.question: outlook.Question | None = None
         self.stored = self.counted = False
         try:
             self.fields = envelope(payload)
@@ -70,6 +73,7 @@ class Ledger:
         Tells how many were answered. Nothing may be sent before `commit`.
         """
         known = self._stored_replies(letters)
+        self.controller.hurried = len(letters) > CROWD
         for done, letter in enumerate(letters):
             if letter.reply is None:
                 letter.reply = known.get(letter.key) or self._queries.get(letter.key)
@@ -120,17 +124,34 @@ class Ledger:
         if isinstance(message, History):
             letter.reply = self._history(message)
             return
+        if found.handler is None:
+            return self._put_off(letter, message)
         letter.reply = self.controller.answer(letter.role, letter.name, found, message, letter.key)
         letter.stored = not found.query
         if found.query:
-            self._queries[letter.key] = letter.reply
-            if len(self._queries) > RECENT_QUERIES:
-                del self._queries[next(iter(self._queries))]
+            self.remember(letter.key, letter.reply)
+
+    def remember(self, key: str, reply: str) -> None:
+        """Keep a query's reply for a short while, in case it is asked again."""
+        self._queries[key] = reply
+        if len(self._queries) > RECENT_QUERIES:
+            del self._queries[next(iter(self._queries))]
+
+    def _put_off(self, letter: Letter, message: Message) -> None:
+        controller = self.controller
+        try:
+            state = controller.snapshot()
+            letter.question = outlook.question(controller.view(), state, controller.rule, message)
+            letter.reply = ""
+        except Refusal as refusal:
+            letter.refuse(refusal)
 
     def _history(self, query: History) -> str:
         before = min(query.before or 2**62, self._seq + 1)
         try:
-            entries = self._journal.search(query.text.replace("\0", ""), before, SEARCH_SPAN, query.limit)
+            entries = self._journal.search(
+                query.text.replace("\0", ""), before, SEARCH_SPAN, query.limit
+            )
         except StoreError as error:
             return encode_reply(query.id, Refusal("storage_failed", str(error)))
         older = entries[-1].seq if len(entries) == query.limit else before - SEARCH_SPAN
@@ -150,7 +171,10 @@ class Ledger:
                 lost = {entry.key for entry in entries}
                 for letter in letters:
                     if letter.key in lost or not letter.stored:
-                        letter.reply, letter.stored = letter.reply if not letter.key else None, False
+                        letter.reply, letter.stored = (
+                            letter.reply if not letter.key else None,
+                            False,
+                        )
                 self.answer(letters, lambda: True)
         elif entries:
             self._rebuild([])
@@ -188,7 +212,9 @@ class Ledger:
         log.error("%s Messages are refused until it works again.", error)
         self.trouble, self._retry_at = str(error), time.monotonic() + RETRY_SECONDS
         self._rebuild([])
-        self.controller.passing.alerts["storage"] = Alert("storage", "", self.trouble, self.controller.state.now)
+        self.controller.passing.alerts["storage"] = Alert(
+            "storage", "", self.trouble, self.controller.state.now
+        )
 
     def retry(self) -> None:
         """Try a failed database again. Its word counts: a commit may have gone through unheard."""
@@ -211,5 +237,5 @@ class Ledger:
         log.info("The database works again")
         self.controller.entries, self.trouble = [], ""
         del self.controller.passing.alerts["storage"]
-        self.controller.adopt(self.controller.plant, "the database is back")
+        self.controller.adopt(self.controller.tables, "the database is back")
         self.on_recovery()

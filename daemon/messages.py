@@ -131,6 +131,7 @@ class ChangeOrder(AboutOrder):
 class Period(Command):
     start: Time | None = None
     end: Time | None = None
+    minutes: Annotated[float, Field(gt=0, le=1e7)] | None = None
     reason: Text | None = None
     cancel: bool = False
 
@@ -165,6 +166,10 @@ class Correct(Command):
 
 class Acknowledge(Command):
     alert: Text
+
+
+class WhatIf(Command):
+    changes: Annotated[list[dict[str, Any]], Field(max_length=50)]
 
 
 class History(Command):
@@ -207,5 +212,7 @@ def parse(kind: type[Message], fields: dict[str, Any]) -> Message:
     try:
         return kind.model_validate(fields)
     except ValidationError as error:
-        faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:5])
+        faults = (
+            f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:5]
+        )
         raise Refusal("invalid", "; ".join(faults).replace("Value error, ", "")[:1000]) from None

@@ -2,20 +2,24 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
+from typing import Any
 
 from msgspec.structs import replace
 
 from adapters.metrics import Metrics
+from daemon import outlook
 from daemon.background import Background, BackgroundError
 from daemon.controller import Controller
-from daemon.desk import Desk
-from planners.replan import replan
+from daemon.desk import Desk, Reply
+from daemon.messages import Refusal
+from planners.replan import Replanned, replan
 from twin import events as ev
 from twin.plan import Plan
 
 log = logging.getLogger(__name__)
 
+MAX_QUESTIONS = 3
 SPARE_SECONDS = 120.0
 """What a replan may take beyond three times its limit, for starting up and compiling."""
 
@@ -24,8 +28,9 @@ class Replanner:
     def __init__(self, controller: Controller, metrics: Metrics, wake: Callable[[], None]) -> None:
         self._controller, self._metrics, self._wake = controller, metrics, wake
         self._background = Background()
-        self._task: asyncio.Task[Plan] | None = None
-        self._plant = controller.plant
+        self._questions: dict[str, asyncio.Task[None]] = {}
+        self._task: asyncio.Task[Replanned] | None = None
+        self._plant = controller.tables
 
     @property
     def busy(self) -> bool:
@@ -38,31 +43,64 @@ class Replanner:
             with self._controller.desk("replan") as desk:
                 self._conclude(desk, task)
         if self._task is None and self._controller.causes:
-            self._plant = plant = self._controller.plant
+            self._plant = plant = self._controller.tables
             state, cause = self._controller.begin_replan()
-            limit = 3 * plant.settings.replan.seconds + SPARE_SECONDS
-            work = self._background.run(limit, replan, plant, state, cause, self._controller.rule)
+            work = self._in_background(replan, state, cause, self._controller.rule)
             self._task = asyncio.create_task(work)
             self._task.add_done_callback(lambda _: self._wake())
 
-    def _conclude(self, desk: Desk, task: asyncio.Task[Plan]) -> None:
+    def _in_background(
+        self, work: Callable[..., Any], *arguments: object
+    ) -> Coroutine[Any, Any, Any]:
+        plant = self._controller.tables
+        limit = 3 * plant.settings.replan.seconds + SPARE_SECONDS
+        return self._background.run(limit, work, plant, *arguments)
+
+    def ask(
+        self, key: str, question: outlook.Question, send: Callable[[Reply | Refusal], None]
+    ) -> None:
+        """Have a question answered between replans. One that is being worked on is a repeat."""
+
+        async def answer() -> None:
+            try:
+                send(question.tell(await self._in_background(question.work, *question.arguments)))
+            except BackgroundError as error:
+                send(Refusal("forecast_failed", str(error)))
+            finally:
+                del self._questions[key]
+
+        if key in self._questions:
+            return
+        if len(self._questions) < MAX_QUESTIONS:
+            self._questions[key] = asyncio.create_task(answer())
+        else:
+            send(Refusal("rate_limited", f"{MAX_QUESTIONS} forecasts are waiting; send it again"))
+
+    def _conclude(self, desk: Desk, task: asyncio.Task[Replanned]) -> None:
         try:
-            plan = task.result()
+            plan, forecast = task.result()
         except BackgroundError as error:
             self._metrics.replans.labels("failed").inc()
             desk.flag("replan_failed", "", f"The replan failed and the last plan stays: {error}")
             return
-        if desk.plant is not self._plant:
+        if self._controller.tables is not self._plant:
             self._metrics.replans.labels("outdated").inc()
             return
         self._metrics.replans.labels("adopted").inc()
         desk.emit(ev.PlanAdopted(desk.at, _caught_up(desk, plan)))
         desk.clear("replan_failed", "")
-        log.info("Plan %d (%s) moved %d: %s", desk.state.plan.version, plan.method, plan.moved, plan.cause)
+        outlook.take_in(desk, forecast)
+        log.info(
+            "Plan %d (%s) moved %d: %s",
+            desk.state.plan.version,
+            plan.method,
+            plan.moved,
+            plan.cause,
+        )
 
     def stop(self) -> None:
-        if self._task is not None:
-            self._task.cancel()
+        for task in filter(None, [self._task, *self._questions.values()]):
+            task.cancel()
         self._background.stop()
 
 

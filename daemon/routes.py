@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from daemon import messages as m
-from daemon import views
+from daemon import outlook, views
 from daemon.desk import Desk, Reply, known
 from daemon.handlers import attendance, orders, pieces, reports, stations, supervision
 from twin.plant import Plant
@@ -31,7 +31,11 @@ _COMMON: dict[str, dict[str, Route]] = {
     "supervisor": {
         "ping": Route(m.Message, lambda *_: {}, query=True),
         "status": Route(m.Message, views.status, query=True),
+        "plant": Route(m.Message, views.about_plant, query=True),
         "history": Route(m.History, None, query=True),
+        "forecast": Route(m.Message, None, query=True),
+        "what_if": Route(m.WhatIf, None, query=True),
+        "learned": Route(m.Message, outlook.learned, query=True),
         "add_order": Route(m.AddOrder, orders.add_order),
         "import_orders": Route(m.ImportOrders, orders.import_orders),
         "change_order": Route(m.ChangeOrder, orders.change_order),

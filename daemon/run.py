@@ -22,6 +22,7 @@ from adapters.store.journal import Journal
 from daemon.adoption import fixed_settings
 from daemon.controller import Clock, Controller
 from daemon.ledger import Ledger
+from daemon.places import default_database, state_folder
 from daemon.service import Service, wall_minutes
 from twin.connections import Mqtt
 from twin.errors import Failure, InputError
@@ -39,15 +40,6 @@ class Options:
     clock: Clock = "wall"
     rule: str | None = None
     metrics_port: int | None = None
-
-
-def state_folder(plant_folder: Path) -> Path:
-    """Where the daemon keeps its own files: systemd's state directory, or else by the plant."""
-    return Path(os.environ.get("STATE_DIRECTORY", "").split(":")[0] or plant_folder)
-
-
-def default_database(plant_folder: Path) -> str:
-    return str(state_folder(plant_folder) / "floortwin.db")
 
 
 async def run_daemon(options: Options) -> None:
@@ -72,7 +64,9 @@ async def run_daemon(options: Options) -> None:
 
 async def _assemble(stack: AsyncExitStack, options: Options) -> Service:
     plant = load_plant(options.folder)
-    journal = stack.enter_context(Journal(options.db or default_database(options.folder), write=True))
+    journal = stack.enter_context(
+        Journal(options.db or default_database(options.folder), write=True)
+    )
     stack.callback(os.close, lock(options.folder, f"the plant {options.folder}"))
     journal.claim(plant.name, plant.settings.timezone)
     state, seq = journal.recover()
@@ -80,7 +74,9 @@ async def _assemble(stack: AsyncExitStack, options: Options) -> Service:
     broker = await _broker(stack, options, plant)
     metrics = Metrics()
     service = Service(Ledger(controller, journal, (state, seq)), broker, metrics)
-    feeds = feeds_of(plant.settings, options.folder, state_folder(options.folder), broker, service.machines)
+    feeds = feeds_of(
+        plant.settings, options.folder, state_folder(options.folder), broker, service.machines
+    )
     if options.metrics_port:
         _add_gauges(metrics, service)
         stack.enter_context(metrics.served(options.metrics_port, service.troubles))
@@ -107,7 +103,9 @@ async def _broker(stack: AsyncExitStack, options: Options, plant: Plant) -> Brok
     settings = plant.settings.mqtt
     if options.broker is None:
         address = broker_at(options.listen or DEFAULT_BROKER, Mqtt(), options.folder, "--listen")
-        return await stack.enter_async_context(embedded_broker(address, settings, plant.name, options.folder))
+        return await stack.enter_async_context(
+            embedded_broker(address, settings, plant.name, options.folder)
+        )
     broker = broker_at(options.broker, settings, options.folder)
     if await _another_daemon_answers(broker, plant):
         raise Failure(f"Another floortwin daemon is already running {plant.name!r} at {broker}.")
@@ -116,7 +114,9 @@ async def _broker(stack: AsyncExitStack, options: Options, plant: Plant) -> Brok
 
 async def _another_daemon_answers(broker: Broker, plant: Plant) -> bool:
     """A retained `online` may be stale, so it only says whether asking is worth the wait."""
-    async with Client(broker, plant.settings.mqtt.prefix, plant.name, "supervisor", "floortwin") as client:
+    async with Client(
+        broker, plant.settings.mqtt.prefix, plant.name, "supervisor", "floortwin"
+    ) as client:
         await client.link.subscribed.wait()
         await asyncio.sleep(0.1)
         try:
@@ -150,12 +150,14 @@ def _take_on(controller: Controller, loaded: Plant | InputError) -> None:
     try:
         if isinstance(loaded, InputError):
             raise loaded
-        if problems := list(fixed_settings(controller.plant, loaded)):
+        if problems := list(fixed_settings(controller.tables, loaded)):
             raise InputError(*problems)
         controller.adopt(loaded, "the tables were reloaded")
         log.info("Reloaded the plant")
     except InputError as error:
         with controller.desk("tables") as desk:
             faults = " ".join(map(str, error.problems[:3]))
-            desk.flag("reload_refused", "", f"The reload was refused and the old plant stays. {faults}")
+            desk.flag(
+                "reload_refused", "", f"The reload was refused and the old plant stays. {faults}"
+            )
     systemd.notify("READY=1")

@@ -6,6 +6,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 
 from adapters import systemd
@@ -13,6 +14,9 @@ from adapters.metrics import Metrics
 from adapters.mqtt.address import Broker, Topics
 from adapters.mqtt.embedded import DAEMON_USER
 from adapters.mqtt.link import Delivery, Link, Will
+from daemon.controller import encode_reply
+from daemon.desk import Reply
+from daemon.messages import Refusal
 from daemon.ledger import Committed, Ledger, Letter
 from daemon.machines import Machines
 from daemon.replanning import Replanner
@@ -91,7 +95,9 @@ class Service:
 
     def _may_answer(self) -> bool:
         """Under the events clock a replan that is due comes before the next answer."""
-        return self.controller.clock == "wall" or not self.replanner.busy or bool(self.ledger.trouble)
+        return (
+            self.controller.clock == "wall" or not self.replanner.busy or bool(self.ledger.trouble)
+        )
 
     def _turn(self, pulse: float) -> None:
         self._turned = began = time.monotonic()
@@ -149,7 +155,10 @@ class Service:
             assert letter.reply is not None
             self._letters.popleft()
             failed += '"ok":false' in letter.reply[:150]
-            link.publish(topics.outbox(letter.role, letter.name), letter.reply)
+            if letter.question and not letter.reply:
+                self.replanner.ask(letter.key, letter.question, partial(self._send_late, letter))
+            else:
+                link.publish(topics.outbox(letter.role, letter.name), letter.reply)
             link.ack(letter.ticket)
         for number, (role, name, fields) in enumerate(committed.notices):
             head = {"id": f"notice-{self.controller.seq}-{number}", "ok": True, "notice": True}
@@ -164,6 +173,12 @@ class Service:
         self._metrics.messages.labels("ok").inc(len(letters) - failed)
         if failed:
             self._metrics.messages.labels("refused").inc(failed)
+
+    def _send_late(self, letter: Letter, result: Reply | Refusal) -> None:
+        reply = encode_reply(letter.fields["id"], result)
+        if not isinstance(result, Refusal):
+            self.ledger.remember(letter.key, reply)
+        self.link.publish(self._topics.outbox(letter.role, letter.name), reply)
 
     def _publish_alert(self, code: str, subject: str, message: str) -> None:
         alert = {"code": code, "subject": subject, "message": message}

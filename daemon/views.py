@@ -27,7 +27,24 @@ def status(desk: Desk, _: Message) -> Reply:
         "stations": {name: _station(desk, name) for name in plant.work_stations},
         "workers": {name: _worker(desk, name) for name in plant.workers},
         "plan": _plan(desk),
+        "forecast": desk.passing.forecast,
         "alerts": alerts(desk, [*state.alerts.values(), *desk.passing.alerts.values()]),
+    }
+
+
+def about_plant(desk: Desk, _: Message) -> Reply:
+    """What changes only with a reload."""
+    plant = desk.plant
+    return {
+        "plant": plant.name,
+        "flow": plant.settings.flow,
+        "timezone": plant.settings.timezone,
+        "tables": plant.settings.tables.model_dump(),
+        "products": list(plant.routings),
+        "stations": {
+            n: {"kind": row.kind, "x": row.x, "y": row.y} for n, row in plant.stations.items()
+        },
+        "workers": list(plant.workers),
     }
 
 
@@ -107,7 +124,8 @@ def _plan(desk: Desk) -> Reply:
             if shift.id in plan.shifts
         ],
         "unplanned": {
-            name: {"quantity": quantity, "why": why} for name, (quantity, why) in plan.unplanned.items()
+            name: {"quantity": quantity, "why": why}
+            for name, (quantity, why) in plan.unplanned.items()
         },
     }
 
@@ -126,5 +144,7 @@ def history_entry(desk: Desk, entry: Entry) -> Reply:
 
 def _brief(event: Reply) -> Reply:
     if plan := event.get("plan"):
-        return {"type": event["type"]} | {key: plan.get(key) for key in ("version", "cause", "moved")}
+        return {"type": event["type"]} | {
+            key: plan.get(key) for key in ("version", "cause", "moved")
+        }
     return event

@@ -1,0 +1,28 @@
+"""Real-time shop-floor control with a digital twin. What `__all__` lists is the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from adapters.files.plant import load_plant
+    from floortwin.planning import plan
+    from floortwin.simulation import simulate
+    from floortwin.tuning import tune
+    from twin.errors import InputError
+
+__all__ = ["InputError", "load_plant", "plan", "simulate", "tune"]
+
+# Imported on first use, so that a command which needs no solver starts at once.
+_HOMES = {
+    "InputError": "twin.errors",
+    "load_plant": "adapters.files.plant",
+    "plan": "floortwin.planning",
+    "simulate": "floortwin.simulation",
+    "tune": "floortwin.tuning",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'floortwin' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -6,7 +6,7 @@ that is resumed therefore meets the same luck, and two runs that are compared sh
 
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from statistics import NormalDist, fmean
 from typing import NamedTuple
@@ -51,6 +51,9 @@ class Chance:
     breakdown_every_hours: float | None = None
     repair_minutes: float = 60.0
     scripted: tuple[Breakdown, ...] = ()
+
+    def with_seed(self, seed: int) -> "Chance":
+        return replace(self, seed=seed)
 
     def factor(self, who: int, count: int) -> float:
         """What the `count`th operation of worker or station number `who` is multiplied by."""

@@ -124,7 +124,10 @@ class Connections(Section):
     def feeds(self) -> list[tuple[str, str, Signals]]:
         """The section, station and signals of everything that is read from machines."""
         sources = [("opcua", server.stations.items()) for server in self.opcua]
-        others = ("sparkplug", self.sparkplug.stations.items()), ("mqtt", self.mqtt.stations.items())
+        others = (
+            ("sparkplug", self.sparkplug.stations.items()),
+            ("mqtt", self.mqtt.stations.items()),
+        )
         return [(key, name, each) for key, items in (*sources, *others) for name, each in items]
 
     def machine_counts(self, station: str, counter: Counter) -> bool:

@@ -28,12 +28,16 @@ class Dispatcher(Protocol):
         """The station for the job's step. There is always one."""
 
 
-def explain(rule: str, summary: str, chosen: str, options: Mapping[str, Criteria], low: bool) -> Why:
+def explain(
+    rule: str, summary: str, chosen: str, options: Mapping[str, Criteria], low: bool
+) -> Why:
     """The `why` of a choice by a sum of criteria, of which the `low`est or the highest wins."""
 
     def entry(name: str) -> Why:
         size = sum(map(abs, options[name].values()))
-        shares = {key: round(part / size, 3) if size else 0.0 for key, part in options[name].items()}
+        shares = {
+            key: round(part / size, 3) if size else 0.0 for key, part in options[name].items()
+        }
         return {"name": name, "score": round(sum(options[name].values()), 2), "shares": shares}
 
     others = sorted(options, key=lambda name: sum(options[name].values()), reverse=not low)

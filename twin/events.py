@@ -111,6 +111,18 @@ class Finished(Event, frozen=True):
     by_machine: bool = False
 
 
+class Sampled(Event, frozen=True):
+    """A step went undisturbed and took `minutes` a piece. `standard` and `pace` are the tables'."""
+
+    product: str
+    step: int
+    station: str
+    minutes: float
+    standard: float
+    worker: str | None = None
+    pace: float = 1.0
+
+
 class Progressed(Event, frozen=True):
     """Work done so far is booked, before something stops it."""
 

@@ -1,11 +1,11 @@
 """The plant: what does not change while the floor works."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from twin.calendar import Calendar
@@ -20,9 +20,13 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One step of a routing: standard minutes per piece on each able station."""
+    """One step of a routing: standard minutes per piece on each able station.
+
+    `expected` minutes are the standard ones, unless others have been learned.
+    """
 
     minutes: Mapping[str, float]
+    expected: Mapping[str, float]
     sublot: int | None = None
 
     @property
@@ -30,9 +34,15 @@ class Step:
         return fmean(self.minutes.values())
 
 
-@dataclass(frozen=True)
+class Leg(NamedTuple):
+    metres: float
+    travel: float
+    work: float
+
+
+@dataclass(frozen=True, eq=False)
 class Plant:
-    """A validated plant. Build one with `build_plant`."""
+    """A validated plant. Build one with `build_plant`. `paces` are learned ones."""
 
     settings: Settings
     stations: Mapping[str, StationRow]
@@ -45,9 +55,8 @@ class Plant:
     travel: Mapping[tuple[str, str], float]
     downtime: Mapping[str, tuple[Span, ...]]
     groups: Mapping[str, tuple[str, ...]]
-    _piece_minutes: dict[tuple[str, str], tuple[float, ...]] = field(
-        default_factory=dict, init=False, repr=False
-    )
+    paces: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    _legs: dict[str, Sequence[Leg]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -80,6 +89,10 @@ class Plant:
         return {name: sum(step.standard for step in steps) for name, steps in self.routings.items()}
 
     @cached_property
+    def mean_step_minutes(self) -> float:
+        return fmean(step.standard for steps in self.routings.values() for step in steps)
+
+    @cached_property
     def first_moment(self) -> float | None:
         """The first dated shift, or else the earliest release."""
         releases = [row.release for row in self.orders if row.release is not None]
@@ -94,16 +107,19 @@ class Plant:
 
     def pace(self, worker: str, product: str) -> float:
         """What standard times are multiplied by for this worker."""
+        return self.paces.get((worker, product)) or self.table_pace(worker, product)
+
+    def table_pace(self, worker: str, product: str) -> float:
         return 2 - self.skill(worker, product) / 100
 
     def step_minutes(self, worker: str, product: str, step: int, station: str) -> float:
-        return self.routings[product][step - 1].minutes[station] * self.pace(worker, product)
+        return self.routings[product][step - 1].expected[station] * self.pace(worker, product)
 
     def metres(self, origin: str, destination: str) -> float:
         a, b = self.stations[origin], self.stations[destination]
         if a.x is None or a.y is None or b.x is None or b.y is None:
             return 0.0
-        return math.hypot(a.x - b.x, a.y - b.y)
+        return math.sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y))
 
     def walk(self, worker: str | None, origin: str | None, destination: str | None) -> float:
         """Minutes from one station to another; with no worker, at 1 m/s."""
@@ -124,18 +140,23 @@ class Plant:
 
     def piece_minutes(self, worker: str, product: str, step: int = 1) -> float:
         """Work and walking from `step` to the end of a piece, with no waiting."""
-        if (worker, product) not in self._piece_minutes:
-            self._piece_minutes[worker, product] = self._minutes_from_each_step(worker, product)
-        return self._piece_minutes[worker, product][step - 1]
+        metres, travel, work = self.legs(product)[step - 1]
+        speed = self.workers[worker].walk_speed
+        return metres / (speed * 60) + travel + work * self.pace(worker, product)
 
-    def _minutes_from_each_step(self, worker: str, product: str) -> tuple[float, ...]:
-        legs: list[float] = []
-        origins: Iterable[str | None] = [self.input]
-        for step in self.routings[product]:
-            walk = fmean(self.walk(worker, a, b) for a in origins for b in step.minutes)
-            legs.append(walk + step.standard * self.pace(worker, product))
-            origins = step.minutes
-        return tuple(sum(legs[index:]) for index in range(len(legs)))
+    def legs(self, product: str) -> Sequence[Leg]:
+        """From each step to the end: mean metres walked, minutes of listed travel, and of work."""
+        if product not in self._legs:
+            legs, origins = [], [self.input] if self.input else []
+            for step in self.routings[product]:
+                ways = [(a, b) for a in origins for b in step.minutes]
+                metres = sum(self.metres(*way) for way in ways if way not in self.travel)
+                travel = sum(self.travel.get(way, 0.0) for way in ways if way[0] != way[1])
+                count, origins = len(ways) or 1, list(step.minutes)
+                legs.append((metres / count, travel / count, fmean(step.expected.values())))
+            sums = (map(math.fsum, zip(*legs[index:], strict=True)) for index in range(len(legs)))
+            self._legs[product] = [Leg(*each) for each in sums]
+        return self._legs[product]
 
 
 def build_plant(settings: Settings, tables: Tables) -> Plant:
@@ -172,6 +193,6 @@ def _routings(tables: Tables) -> dict[str, tuple[Step, ...]]:
     for row in tables.routings:
         minutes.setdefault(row.product, {}).setdefault(row.step, {})[row.station] = row.minutes
     return {
-        product: tuple(Step(steps[n], sublots.get((product, n))) for n in sorted(steps))
+        product: tuple(Step(steps[n], steps[n], sublots.get((product, n))) for n in sorted(steps))
         for product, steps in minutes.items()
     }

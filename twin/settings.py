@@ -28,6 +28,7 @@ class Weights(Section):
 
 class Dispatch(Weights):
     rule: str | None = None
+    lookahead_milliseconds: Annotated[float, Field(gt=0, le=10_000)] = 10
 
 
 class Replan(Section):
@@ -52,11 +53,34 @@ class Twin(Section):
     scatter: Annotated[float, Field(ge=0, le=1)] = 0.15
     breakdown_every_hours: Positive | None = None
     repair_minutes: Positive = 60
+    forecast_runs: Annotated[int, Field(ge=1, le=10_000)] = 39
+
+
+class Learning(Section):
+    enabled: bool = True
 
 
 class Limits(Section):
     messages_per_second: Positive = 100
     burst: Annotated[int, Field(ge=1)] = 2000
+
+
+class TableSpelling(Section):
+    """What decides where a table's own cells leave a doubt."""
+
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    durations: Literal["h:mm", "m:ss"] | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "ascii")
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is not an encoding such as 'cp1252'") from None
+        return name
 
 
 class Tending(Section):
@@ -73,6 +97,8 @@ class Settings(Connections):
     replan: Replan = Replan()
     floor: Floor = Floor()
     twin: Twin = Twin()
+    learning: Learning = Learning()
+    tables: TableSpelling = TableSpelling()
     limits: Limits = Limits()
     tending: Tending = Tending()
 

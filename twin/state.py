@@ -117,6 +117,15 @@ class Tally(Struct, omit_defaults=True):
     last_finish: float | None = None
 
 
+class Estimate(Struct, omit_defaults=True):
+    """What has been learned about a value that the tables give as `table`."""
+
+    table: float
+    value: float
+    samples: int = 0
+    outliers: int = 0
+
+
 class Alert(Struct):
     code: str
     subject: str
@@ -139,6 +148,8 @@ class State(Struct, omit_defaults=True):
     tallies: dict[str, Tally] = {}
     plan: Plan = field(default_factory=Plan)
     alerts: dict[str, Alert] = {}
+    paces: dict[str, dict[str, Estimate]] = {}
+    times: dict[str, dict[str, Estimate]] = {}
     finished: int = 0
     earned: float = 0.0
     last_finish: float | None = None

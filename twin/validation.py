@@ -150,7 +150,11 @@ class _Checks:
                     yield self.problem(table, row.row, "days", cause, remedy)
 
     def qualified(self) -> Problems:
-        if self.tables.skills is None or not self.tables.roster or {"skills", "roster"} & {*self.skip}:
+        if (
+            self.tables.skills is None
+            or not self.tables.roster
+            or {"skills", "roster"} & {*self.skip}
+        ):
             return
         rostered = {row.worker for row in self.tables.roster}
         able = {r.product for r in self.tables.skills if r.percent > 0 and r.worker in rostered}
@@ -173,7 +177,9 @@ class _Checks:
         for shift in self._sample_shifts():
             by_name.setdefault(shift.name, []).append(shift)
         for row in {row.shift: row for row in self.tables.shifts}.values():
-            if any(a.id == b.id or a.end > b.start for a, b in pairwise(by_name.get(row.shift, ()))):
+            if any(
+                a.id == b.id or a.end > b.start for a, b in pairwise(by_name.get(row.shift, ()))
+            ):
                 cause = f"shift {row.shift!r} overlaps itself or starts twice on one day"
                 yield self.problem("shifts", row.row, "shift", cause, "Rename or remove one row")
         duties: dict[str, dict[str, int]] = {}

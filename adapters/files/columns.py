@@ -4,8 +4,47 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from adapters.files import cells
+from adapters.files import dates, names, numbers
+from adapters.files.grids import Cell
+from adapters.files.spelling import Spelling
 from twin import tables as rows
+
+Parser = Callable[[Cell, Spelling], object]
+
+_PRODUCTS = "part partno partnumber item article material sku"
+SYNONYMS = {
+    "station": "machine workstation workcenter workcentre resource equipment workplace",
+    "kind": "role store",
+    "x": "posx xpos xm",
+    "y": "posy ypos ym",
+    "product": _PRODUCTS,
+    "step": "operation op opno seq sequence",
+    "minutes": "min mins time duration cycletime minutesperpiece minperpiece timeperpiece runtime "
+    "processingtime setuptime setupminutes traveltime timemin hours seconds",
+    "sublot": "sublotsize lotsize batch batchsize transferbatch",
+    "order": "workorder wo productionorder job",
+    "quantity": "qty amount pieces pcs orderqty orderquantity",
+    "release": "releasedate released earlieststart start startdate",
+    "due": "duedate deadline deliverydate",
+    "priority": "prio",
+    "worker": "operator employee person staff badge",
+    "walk_speed": "speed walkingspeed",
+    "team": "crew",
+    "setup": "cansetup setter",
+    "percent": "skill skillpercent efficiency efficiencypercent pct percentage",
+    "start": "from begin starttime startdate starts",
+    "end": "to until finish endtime enddate ends",
+    "days": "weekdays day",
+    "date": "day holiday",
+    "from": "origin source fromstation frommachine",
+    "to": "destination target tostation tomachine",
+    "from_product": "from frompart fromitem previousproduct",
+    "to_product": "to topart toitem nextproduct",
+    "from_step": "fromoperation fromop",
+    "to_step": "tooperation toop",
+    "group": "cell",
+}
+"""Other headings for our columns, without case, spaces or signs."""
 
 
 @dataclass(frozen=True)
@@ -13,31 +52,42 @@ class Column:
     """`field` names the row's attribute where it cannot be the heading."""
 
     heading: str
-    parse: cells.Parser
+    parse: Parser
     note: str
     required: bool = True
     field: str | None = None
+    also: str | None = None
+
+    @property
+    def synonyms(self) -> str:
+        return SYNONYMS.get(self.heading, "") if self.also is None else self.also
+
+    @property
+    def is_name(self) -> bool:
+        return self.parse is names.name
 
 
 @dataclass(frozen=True)
 class Table:
+    """`row` is the named tuple that its rows become."""
+
     name: str
-    row: Callable[..., Any]
+    row: Any
     columns: tuple[Column, ...]
 
 
-def _optional(heading: str, parse: cells.Parser, note: str) -> Column:
+def _optional(heading: str, parse: Parser, note: str) -> Column:
     return Column(heading, parse, note, required=False)
 
 
-_STATION = Column("station", cells.name, "A station's name")
-_PRODUCT = Column("product", cells.name, "A product's name, as in routings")
-_WORKER = Column("worker", cells.name, "A worker's name or badge number")
-_SHIFT = Column("shift", cells.name, "A shift's name")
+_STATION = Column("station", names.name, "A station's name")
+_PRODUCT = Column("product", names.name, "A product's name, as in routings")
+_WORKER = Column("worker", names.name, "A worker's name or badge number")
+_SHIFT = Column("shift", names.name, "A shift's name")
 _SPAN = (
-    Column("start", cells.when, "A date and time, or a clock time that repeats"),
-    Column("end", cells.when, "As start; a clock time before the start is on the next day"),
-    _optional("days", cells.weekdays, "Days on which it starts, such as Mon-Fri; blank: all"),
+    Column("start", dates.when, "A date and time, or a clock time that repeats"),
+    Column("end", dates.when, "As start; a clock time before the start is on the next day"),
+    _optional("days", dates.weekdays, "Days on which it starts, such as Mon-Fri; blank: all"),
 )
 
 TABLES = (
@@ -46,32 +96,32 @@ TABLES = (
         rows.StationRow,
         (
             _STATION,
-            _optional("kind", cells.station_kind, "input or output for the stores, else blank"),
-            _optional("x", cells.coordinate, "Position in metres"),
-            _optional("y", cells.coordinate, "Position in metres"),
+            _optional("kind", names.station_kind, "input or output for the stores, else blank"),
+            _optional("x", numbers.coordinate, "Position in metres"),
+            _optional("y", numbers.coordinate, "Position in metres"),
         ),
     ),
     Table(
         "routings",
         rows.RoutingRow,
         (
-            Column("product", cells.name, "A product's name"),
-            Column("step", cells.step, "1, 2, 3, ...; one row for each station able to do it"),
+            Column("product", names.name, "A product's name"),
+            Column("step", numbers.step, "1, 2, 3, ...; one row for each station able to do it"),
             _STATION,
-            Column("minutes", cells.minutes, "Standard minutes per piece on this station"),
-            _optional("sublot", cells.quantity, "Pieces that move together; blank: the order"),
+            Column("minutes", numbers.minutes, "Standard minutes per piece on this station"),
+            _optional("sublot", numbers.quantity, "Pieces that move together; blank: the order"),
         ),
     ),
     Table(
         "orders",
         rows.OrderRow,
         (
-            Column("order", cells.name, "The order's number"),
+            Column("order", names.name, "The order's number"),
             _PRODUCT,
-            Column("quantity", cells.quantity, "Good pieces wanted"),
-            _optional("release", cells.moment, "Not to be started before this date and time"),
-            _optional("due", cells.deadline, "Wanted by then; a date alone means its end"),
-            _optional("priority", cells.priority, "A whole number; higher wins; blank: 0"),
+            Column("quantity", numbers.quantity, "Good pieces wanted"),
+            _optional("release", dates.moment, "Not to be started before this date and time"),
+            _optional("due", dates.deadline, "Wanted by then; a date alone means its end"),
+            _optional("priority", numbers.priority, "A whole number; higher wins; blank: 0"),
         ),
     ),
     Table(
@@ -79,9 +129,9 @@ TABLES = (
         rows.WorkerRow,
         (
             _WORKER,
-            _optional("walk_speed", cells.speed, "Metres per second; blank: 1"),
-            _optional("team", cells.name, "Three with one team name may tend a cell of four"),
-            _optional("setup", cells.yes_no, "May change a station over: yes or no; blank: yes"),
+            _optional("walk_speed", numbers.speed, "Metres per second; blank: 1"),
+            _optional("team", names.name, "Three with one team name may tend a cell of four"),
+            _optional("setup", names.yes_no, "May change a station over: yes or no; blank: yes"),
         ),
     ),
     Table(
@@ -90,32 +140,32 @@ TABLES = (
         (
             _WORKER,
             _PRODUCT,
-            Column("percent", cells.percent, "100 is standard, more is faster, 0 not qualified"),
+            Column("percent", numbers.percent, "100 is standard, more is faster, 0 not qualified"),
         ),
     ),
     Table("shifts", rows.ShiftRow, (_SHIFT, *_SPAN)),
     Table("roster", rows.RosterRow, (_SHIFT, _WORKER)),
     Table("breaks", rows.ShiftRow, (_SHIFT, *_SPAN)),
-    Table("holidays", rows.HolidayRow, (Column("date", cells.day, "No weekly shift starts then"),)),
+    Table("holidays", rows.HolidayRow, (Column("date", dates.day, "No weekly shift starts then"),)),
     Table(
         "travel",
         rows.TravelRow,
         (
-            Column("from", cells.name, "A station's name", field="origin"),
-            Column("to", cells.name, "A station's name", field="destination"),
-            Column("minutes", cells.minutes, "Replaces the distance, in this direction"),
+            Column("from", names.name, "A station's name", field="origin"),
+            Column("to", names.name, "A station's name", field="destination"),
+            Column("minutes", numbers.minutes, "Replaces the distance, in this direction"),
         ),
     ),
     Table(
         "setups",
         rows.SetupRow,
         (
-            _optional("station", cells.name, "Blank: any station"),
-            _optional("from_product", cells.name, "Blank: any product"),
-            _optional("from_step", cells.step, "Blank: any step"),
-            _optional("to_product", cells.name, "Blank: any product"),
-            _optional("to_step", cells.step, "Blank: any step"),
-            Column("minutes", cells.minutes, "Changeover time; the most specific row wins"),
+            _optional("station", names.name, "Blank: any station"),
+            _optional("from_product", names.name, "Blank: any product"),
+            _optional("from_step", numbers.step, "Blank: any step"),
+            _optional("to_product", names.name, "Blank: any product"),
+            _optional("to_step", numbers.step, "Blank: any step"),
+            Column("minutes", numbers.minutes, "Changeover time; the most specific row wins"),
         ),
     ),
     Table(
@@ -123,13 +173,15 @@ TABLES = (
         rows.DowntimeRow,
         (
             _STATION,
-            Column("start", cells.moment, "Date and time at which a planned stop begins"),
-            Column("end", cells.deadline, "Date and time at which it ends"),
+            Column("start", dates.moment, "Date and time at which a planned stop begins"),
+            Column("end", dates.deadline, "Date and time at which it ends"),
         ),
     ),
     Table(
         "groups",
         rows.GroupRow,
-        (Column("group", cells.name, "Two stations for one worker, or four for a team"), _STATION),
+        (Column("group", names.name, "Two stations for one worker, or four for a team"), _STATION),
     ),
 )
+
+ORDERS = next(table for table in TABLES if table.name == "orders")

@@ -1,35 +1,72 @@
 """A plant's folder as a Plant."""
 
+from os import PathLike
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from adapters.files.cells import Spelling
-from adapters.files.columns import TABLES
+from adapters.files.columns import TABLES, Table
+from adapters.files.headings import find_header, missing
+from adapters.files.matrix import read_matrix
 from adapters.files.settings import read_settings
-from adapters.files.table import read_table
+from adapters.files.sources import Source, find_sources
+from adapters.files.spelling import Spelling
+from adapters.files.table import Read, read_table
 from twin.errors import InputError, Problem
 from twin.plant import Plant, build_plant
 from twin.tables import Tables
 from twin.validation import find_problems
 
 
-def load_plant(folder: str | Path) -> Plant:
-    """Read the plant in `folder`. An InputError lists every problem in it."""
-    folder = Path(folder)
-    settings = read_settings(folder)
-    spelling = Spelling(ZoneInfo(settings.timezone))
-    read: dict[str, Any] = {}
-    problems: list[Problem] = []
-    broken: set[str] = set()
+def _read(table: Table, sources: list[Source], spelling: Spelling, before: dict[str, Read]) -> Read:
+    label = sources[0].label
+    if sources[1:]:
+        cause = f"{table.name} also stands in {sources[1].label}"
+        return Read(label, problems=[Problem(label, cause, "Keep one of the two")])
+    try:
+        grids = sources[0].grids()
+        if (
+            table.name == "skills"
+            and (header := find_header(grids, table))
+            and missing(header, table)
+        ):
+            workers, products = (
+                {row[1] for row in before.get(n, Read("")).rows} for n in ("workers", "routings")
+            )
+            is_list = len(header.places) > 1
+            if not is_list and (matrix := read_matrix(grids, workers, products, spelling)):
+                return matrix
+        return read_table(grids, table, spelling)
+    except InputError as error:
+        return Read(label, problems=list(error.problems))
+
+
+def read_plant(folder: Path) -> tuple[Plant, list[Problem]]:
+    """The plant, and warnings of what was assumed or passed over in reading it."""
+    settings, problems = read_settings(folder)
+    spelling = Spelling(ZoneInfo(settings.timezone), settings.tables)
+    sources, warnings = find_sources(folder, spelling)
+    read: dict[str, Read] = {}
     for table in TABLES:
-        if (path := folder / f"{table.name}.csv").exists():
-            rows, found = read_table(path, table, spelling)
-            read[table.name] = tuple(rows)
-            problems += found
-            broken |= {table.name} if found else set()
+        if table.name in sources:
+            found = read[table.name] = _read(table, sources[table.name], spelling, read)
+            problems += found.problems
+            warnings += found.warnings
     if "orders" not in read:
         problems.append(Problem("orders.csv", "the table is missing", "Add it; it may be empty"))
+    rows: dict[str, Any] = {name: tuple(each.rows) for name, each in read.items()}
+    tables = Tables(**rows, files={name: each.label for name, each in read.items()})
     if problems:
-        raise InputError(*problems, *find_problems(settings, Tables(**read), broken))
-    return build_plant(settings, Tables(**read))
+        broken = {name for name, each in read.items() if each.problems}
+        broken |= (
+            {"workers", "shifts", "roster"} - read.keys()
+            if "flow" not in settings.model_fields_set
+            else set()
+        )
+        raise InputError(*problems, *find_problems(settings, tables, broken))
+    return build_plant(settings, tables), warnings
+
+
+def load_plant(folder: str | PathLike[str]) -> Plant:
+    """Read the plant in `folder`. An InputError lists every problem in it."""
+    return read_plant(Path(folder))[0]

@@ -1,5 +1,6 @@
 """plant.toml as settings."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, get_args
@@ -7,20 +8,24 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from twin.errors import InputError, Problem, bad_input, suggest
+from adapters.files.text import read_text
+from twin.errors import Problem, bad_input, suggest
 from twin.settings import Settings
 
 FILE = "plant.toml"
 MAX_BYTES = 2_000_000
 
 
-def read_settings(folder: Path) -> Settings:
-    raw = _read(folder / FILE)
+def read_settings(folder: Path) -> tuple[Settings, list[Problem]]:
+    """The settings without the sections that have problems, so that the tables can be checked."""
+    raw = {"name": folder.resolve().name, **_read(folder / FILE)}
     try:
-        return Settings.model_validate({"name": folder.resolve().name, **raw})
+        return Settings.model_validate(raw), []
     except ValidationError as error:
-        by_key = {_key(each): _problem(each) for each in error.errors()}
-        raise InputError(*by_key.values()) from None
+        problems = {_key(each): _problem(each) for each in error.errors()}
+        broken = {each["loc"][0] for each in error.errors()}
+        good = {key: value for key, value in raw.items() if key not in broken}
+        return Settings.model_validate({"name": "plant", **good}), list(problems.values())
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -28,14 +33,8 @@ def _read(path: Path) -> dict[str, Any]:
         remedy = "Name a plant's folder, or write one with `floortwin init DIR`"
         raise bad_input(str(path), "there is no such file", remedy)
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise bad_input(FILE, f"it is larger than {MAX_BYTES:,} bytes", "Shorten it")
-        data = path.read_bytes()
-        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
-    except UnicodeError:
-        raise bad_input(FILE, "it is not UTF-8", "Save it with the UTF-8 encoding") from None
-    except (OSError, ValueError, RecursionError) as error:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", read_text(path, limit=MAX_BYTES)))
+    except (ValueError, RecursionError) as error:
         remedy = 'Write settings like name = "my-plant"'
         raise bad_input(FILE, f"it cannot be read: {error}", remedy) from None
 

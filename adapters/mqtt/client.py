@@ -58,12 +58,19 @@ class Client:
     async def ask(self, kind: str, seconds: float | None = 10.0, **fields: object) -> Reply:
         return await self.send({"id": uuid.uuid4().hex, "type": kind, **fields}, seconds)
 
-    async def send(self, message: Reply, seconds: float | None = 10.0) -> Reply:
-        """The reply to `message`, or NoReply after `seconds`. Passing errors are waited out."""
+    async def send(
+        self, message: Reply, seconds: float | None = 10.0, sender: tuple[str, str] | None = None
+    ) -> Reply:
+        """The reply to `message`, or NoReply after `seconds`. Passing errors are waited out.
+
+        A client whose role and name are `+` hears every reply, and can be any `sender`.
+        """
         reply = None
         try:
             async with asyncio.timeout(seconds):
-                topic = Topics(self.prefix, await self._plant()).inbox(self.role, self.name)
+                topic = Topics(self.prefix, await self._plant()).inbox(
+                    *sender or (self.role, self.name)
+                )
                 while True:
                     reply = await self._once(topic, message) or reply
                     if reply and reply.get("error", {}).get("code") not in PASSING_ERRORS:

@@ -36,7 +36,11 @@ class Logins(BaseAuthPlugin):
         expected, given = passwords.get(session.username), session.password or ""
         if session.username != DAEMON_USER and f"{session.client_id}".startswith(DAEMON_USER):
             return not passwords
-        return not passwords or bool(expected) and hmac.compare_digest(expected.encode(), given.encode())
+        return (
+            not passwords
+            or bool(expected)
+            and hmac.compare_digest(expected.encode(), given.encode())
+        )
 
 
 class OwnTopics(BaseTopicPlugin):
@@ -49,7 +53,11 @@ class OwnTopics(BaseTopicPlugin):
         roles: dict[str, str] = field(default_factory=dict)
 
     async def topic_filtering(
-        self, *, session: Session | None = None, topic: str | None = None, action: Action | None = None
+        self,
+        *,
+        session: Session | None = None,
+        topic: str | None = None,
+        action: Action | None = None,
     ) -> bool:
         name = session.username if session else None
         if name == DAEMON_USER or name not in self.config.roles:
@@ -76,7 +84,9 @@ async def embedded_broker(
     plugins: dict[str, Any] = {f"{__name__}.Logins": {}}
     if settings.users:
         address = replace(address, username=DAEMON_USER, password=secrets.token_hex())
-        passwords = {n: read_secret(user.password_file, folder) for n, user in settings.users.items()}
+        passwords = {
+            n: read_secret(user.password_file, folder) for n, user in settings.users.items()
+        }
         roles = {name: user.role for name, user in settings.users.items()}
         plugins = {
             f"{__name__}.Logins": {"passwords": {**passwords, DAEMON_USER: address.password}},
@@ -90,6 +100,8 @@ async def embedded_broker(
         advice = "If a broker runs there, use --broker; otherwise choose another port with --listen"
         raise Failure(f"Cannot listen on {address.host}:{address.port}. {advice}.") from None
     try:
-        yield replace(address, host={"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address.host, address.host))
+        yield replace(
+            address, host={"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address.host, address.host)
+        )
     finally:
         await asyncio.wait([asyncio.create_task(broker.shutdown())], timeout=2)

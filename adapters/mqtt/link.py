@@ -183,14 +183,18 @@ class Link:
         self.subscribed.clear()
         self._closed.set()
 
-    def _connected(self, client: paho.Client, _data: Any, _flags: Any, code: ReasonCode, _: Any) -> None:
+    def _connected(
+        self, client: paho.Client, _data: Any, _flags: Any, code: ReasonCode, _: Any
+    ) -> None:
         if not code.is_failure:
             self._accepted = True
             client.subscribe([(each, 1) for each in self._filters])
         elif "protocol" not in str(code).casefold():
             self._complain(f"refused the login: {code}")
 
-    def _granted(self, _client: Any, _data: Any, _mid: int, codes: list[ReasonCode], _: Any) -> None:
+    def _granted(
+        self, _client: Any, _data: Any, _mid: int, codes: list[ReasonCode], _: Any
+    ) -> None:
         if any(code.is_failure for code in codes):
             self._complain(f"refused a subscription to {', '.join(self._filters)}")
             return
@@ -202,7 +206,9 @@ class Link:
 
     def _received(self, _client: Any, _data: Any, message: paho.MQTTMessage) -> None:
         topic, payload, retained = message.topic, message.payload, message.retain
-        self._on_message(Delivery(topic, payload, retained, message.mid, message.qos, self.connections))
+        self._on_message(
+            Delivery(topic, payload, retained, message.mid, message.qos, self.connections)
+        )
 
     def _confirmed(self, *_: Any) -> None:
         self._unconfirmed -= 1

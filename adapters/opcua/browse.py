@@ -89,6 +89,8 @@ def settings_block(server: OpcUaServer, tree: Branch) -> str:
     lines = ["[[opcua]]", *pairs(server.model_dump(exclude_defaults=True))]
     lines.append("# Guessed from the names: check each station's name and `states`.")
     for name, keys in dict(_stations(tree)).items():
-        key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+        key = (
+            name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+        )
         lines += [f"[opcua.stations.{key}]", *pairs(dict(keys))]
     return "\n".join(lines)

@@ -35,7 +35,9 @@ class OpcUaFeed:
     Counters are absolute, so what they counted during a cut arrives with their first value.
     """
 
-    def __init__(self, server: OpcUaServer, folder: Path, own: Path, sink: Sink, trial: bool) -> None:
+    def __init__(
+        self, server: OpcUaServer, folder: Path, own: Path, sink: Sink, trial: bool
+    ) -> None:
         self._server, self._folder, self._own, self._sink = server, folder, own, sink
         self._trial = trial
         self._maps = {name: StationMap(name, each, sink) for name, each in server.stations.items()}

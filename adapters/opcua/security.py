@@ -46,9 +46,14 @@ def own_certificate(own: Path) -> tuple[Path, Path]:
     if not certificate.exists() or not key_file.exists():
         folder.mkdir(parents=True, exist_ok=True)
         key = cert_gen.generate_private_key()
-        names = [x509.UniformResourceIdentifier(APPLICATION_URI), x509.DNSName(socket.gethostname())]
+        names = [
+            x509.UniformResourceIdentifier(APPLICATION_URI),
+            x509.DNSName(socket.gethostname()),
+        ]
         uses = [ExtendedKeyUsageOID.CLIENT_AUTH]
-        made = cert_gen.generate_self_signed_app_certificate(key, "floortwin", {}, names, uses, 7300)
+        made = cert_gen.generate_self_signed_app_certificate(
+            key, "floortwin", {}, names, uses, 7300
+        )
         with open(os.open(key_file, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
             file.write(cert_gen.dump_private_key_as_pem(key))
         certificate.write_bytes(made.public_bytes(Encoding.DER))
@@ -105,7 +110,11 @@ async def session(server: OpcUaServer, folder: Path, own: Path) -> AsyncIterator
     """A connected client. Whatever goes wrong, here or in the block, becomes NoSession."""
     logging.getLogger("asyncua").setLevel(logging.CRITICAL)
     client = Client(server.endpoint, PATIENCE_SECONDS, watchdog_intervall=PATIENCE_SECONDS)
-    client.application_uri, client.name, client.session_timeout = APPLICATION_URI, "floortwin", 30_000
+    client.application_uri, client.name, client.session_timeout = (
+        APPLICATION_URI,
+        "floortwin",
+        30_000,
+    )
     try:
         if server.username:
             client.set_user(server.username)

@@ -91,7 +91,9 @@ class Edge:
     def _learn(self, device: str | None, payload: Any) -> None:
         self._dead.discard(device)
         self._types[device] = {metric.name: metric.datatype for metric in payload.metrics}
-        self._aliases |= {each.alias: each.name for each in payload.metrics if each.HasField("alias")}
+        self._aliases |= {
+            each.alias: each.name for each in payload.metrics if each.HasField("alias")
+        }
         for station, signal, name in self._signals(device):
             if name not in self._types[device]:
                 some = ", ".join(list(self._types[device])[:12])

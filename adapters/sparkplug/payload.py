@@ -9,7 +9,14 @@ BOOLEAN = 11
 GOOD_QUALITY = 192
 _INTEGER_BITS = {1: 8, 2: 16, 3: 32, 4: 64, 5: 8, 6: 16, 7: 32, 8: 64}
 _SIGNED = (1, 2, 3, 4)
-_VALUES = ("int_value", "long_value", "float_value", "double_value", "boolean_value", "string_value")
+_VALUES = (
+    "int_value",
+    "long_value",
+    "float_value",
+    "double_value",
+    "boolean_value",
+    "string_value",
+)
 _MESSAGES = {
     "Property": "3 uint32 int_value",
     "Properties": "1 string[] keys, 2 Property[] values",
@@ -28,7 +35,10 @@ def _payload_class() -> Any:
         message = file.message_type.add(name=title)
         for number, kind, name in map(str.split, fields.split(", ")):
             label = kinds.LABEL_REPEATED if kind.endswith("[]") else kinds.LABEL_OPTIONAL
-            field, kind = message.field.add(name=name, number=int(number), label=label), kind.rstrip("[]")
+            field, kind = (
+                message.field.add(name=name, number=int(number), label=label),
+                kind.rstrip("[]"),
+            )
             if kind in _MESSAGES:
                 field.type, field.type_name = kinds.TYPE_MESSAGE, kind
             else:

@@ -11,7 +11,7 @@ from sqlmodel import SQLModel
 
 from adapters.store import schema
 from adapters.store.database import Database, StoreError
-from twin.apply import EFFECTS, apply
+from twin.apply import EVENT_TYPES, apply
 from twin.errors import bad_input
 from twin.events import Event, Ticked
 from twin.state import State
@@ -22,7 +22,7 @@ SNAPSHOTS: Table = _TABLES[str(schema.SnapshotRow.__tablename__)]
 FACTS: Table = _TABLES[str(schema.FactRow.__tablename__)]
 PAGE = 2000
 
-_ANY_EVENT: Any = reduce(operator.or_, EFFECTS)
+_ANY_EVENT: Any = reduce(operator.or_, EVENT_TYPES)
 _EVENTS = msgspec.json.Decoder(list[_ANY_EVENT])
 _INSERT = insert(ENTRIES)
 _REPLIES = select(ENTRIES.c.key, ENTRIES.c.reply).where(
@@ -67,11 +67,14 @@ class Journal:
     def facts(self) -> dict[str, str]:
         return {row.name: row.value for row in self.rows(select(FACTS))}
 
-    def claim(self, plant: str, timezone: str) -> None:
-        """Make the database this plant's, unless it is another's."""
+    def check_owner(self, plant: str) -> None:
         if (owner := self.facts().get("plant", plant)) != plant:
             cause = f"{self.database.label} holds the journal of the plant {owner!r}"
             raise bad_input("--db", cause, "Give each plant its own database")
+
+    def claim(self, plant: str, timezone: str) -> None:
+        """Make the database this plant's, unless it is another's."""
+        self.check_owner(plant)
         facts = [{"name": "plant", "value": plant}, {"name": "timezone", "value": timezone}]
         with self.database.errors():
             self.database.connection.execute(delete(FACTS))

@@ -43,7 +43,9 @@ def _is_on_shift(desk: Desk) -> bool:
 
 def clock_in(desk: Desk, _: Message) -> Reply:
     if not _is_on_shift(desk):
-        _enter(desk, shift_for(desk, desk.name, desk.at) or shift_for(desk, desk.name, desk.state.now))
+        _enter(
+            desk, shift_for(desk, desk.name, desk.at) or shift_for(desk, desk.name, desk.state.now)
+        )
     shift = desk.state.workers[desk.name].shift
     return {"shift": shift.id if shift else None, "until": desk.time(shift.end if shift else None)}
 

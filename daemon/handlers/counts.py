@@ -22,7 +22,9 @@ def counted(desk: Desk, reading: CountReading) -> None:
         return
     made = 0 if previous is None else increase(previous, value, reading.span)
     if made is None:
-        text = f"The {counter} counter of {name} went from {previous} to {value}; nothing is counted"
+        text = (
+            f"The {counter} counter of {name} went from {previous} to {value}; nothing is counted"
+        )
         desk.flag("counter", name, text)
     loose, owed = 0, station.owed.get(counter, 0)
     if desk.plant.settings.machine_counts(name, counter):
@@ -38,6 +40,7 @@ def _book(desk: Desk, station: str, counter: Counter, count: int) -> int:
     """Give the pieces to the jobs at the station, and tell how many are left over."""
     jobs = _in_turn(desk, station)[:count] if count else []
     for job in jobs:
+        timed = job.phase == "working" and count == 1
         if job.phase != "working":
             desk.emit(ev.Started(desk.at, job.id, station, moves.waited(desk.state, job, desk.at)))
         if counter == "scrap":
@@ -46,6 +49,8 @@ def _book(desk: Desk, station: str, counter: Counter, count: int) -> int:
         else:
             finished = moves.finish(desk.plant, desk.state, job, station, desk.at)
             desk.tell("worker", job.worker or "", "counted", job=job.id, done=bool(finished.earned))
+            if timed:
+                pieces.sample(desk, job, finished)
             desk.emit(replace(finished, by_machine=True))
     return count - len(jobs)
 

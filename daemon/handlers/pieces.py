@@ -86,6 +86,16 @@ def resumed(desk: Desk, message: AboutJob) -> Reply:
     return {"job": job.id, "step": job.step, "held": job.worker == desk.name}
 
 
+def sample(desk: Desk, job: Job, done: ev.Finished) -> None:
+    """Learn from a step, unless a pause, a break, a stop or a doubtful clock touched it."""
+    unbroken = not job.disturbed and done.worked == done.at - job.since
+    trusted = f"wrong_clock:{job.worker}" not in desk.state.alerts
+    if desk.plant.settings.learning.enabled and job.worker and unbroken and trusted:
+        pace = desk.plant.table_pace(job.worker, job.product)
+        facts = job.product, job.step, done.station, done.worked, done.standard
+        desk.emit(ev.Sampled(done.at, *facts, job.worker, pace))
+
+
 def scrap(desk: Desk, job: Job, station: str | None, reason: str | None) -> Reply:
     desk.emit_all(moves.book(desk.plant, desk.state, job, desk.at))
     desk.emit(ev.Scrapped(desk.at, job.id, job.order, station, reason or ""))

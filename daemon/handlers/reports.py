@@ -62,7 +62,9 @@ def _step_meant(desk: Desk, job: Job, station: str, named: int | None) -> int:
     if earlier and job.by_machine and job.phase == "held" and station == job.last_station:
         return earlier[-1]
     if earlier and desk.stamp is not None and job.stamp is not None:
-        same_report = desk.stamp == job.stamp and job.phase == "held" and station == job.last_station
+        same_report = (
+            desk.stamp == job.stamp and job.phase == "held" and station == job.last_station
+        )
         if desk.stamp < job.stamp or same_report:
             return earlier[-1]
     moved_on = job.phase in ("waiting", "working") and job.step + 1 in able
@@ -73,7 +75,9 @@ def _step_meant(desk: Desk, job: Job, station: str, named: int | None) -> int:
     if job.step - 1 in able:
         return job.step - 1
     places = " or ".join(steps[job.step - 1].minutes)
-    raise Refusal("wrong_station", f"step {job.step} of {job.id} is done at {places}, not {station}")
+    raise Refusal(
+        "wrong_station", f"step {job.step} of {job.id} is done at {places}, not {station}"
+    )
 
 
 def _finish_forgotten(desk: Desk, job: Job) -> None:
@@ -98,7 +102,8 @@ def _follow(desk: Desk, job: Job, station: str, message: Report) -> Reply:
         return {}
     if job.paused:
         desk.emit(ev.Resumed(at, job.id))
-    if job.phase != "working":
+    timed = job.phase == "working"
+    if not timed:
         if job.phase != "waiting" or message.type == "finished":
             skipped = "started" if message.type == "finished" else "arrived"
             desk.flag("missing_report", desk.name, f"{desk.name} skipped `{skipped}` for {job.id}")
@@ -109,6 +114,8 @@ def _follow(desk: Desk, job: Job, station: str, message: Report) -> Reply:
     if message.scrap:
         return {"done": False, **pieces.scrap(desk, job, station, message.reason)}
     finished = moves.finish(plant, state, job, station, at, desk.stamp)
+    if timed:
+        pieces.sample(desk, job, finished)
     desk.emit(finished)
     desk.owe(station, "good")
     return _reply(message, done=finished.earned is not None)

@@ -14,7 +14,9 @@ def send_elsewhere(desk: Desk, station: str) -> None:
     """Tell those who wait for a station that has stopped where to go instead."""
     for job in moves.stranded(desk.plant, desk.state, station):
         assert job.worker is not None
-        desk.tell("worker", job.worker, "redirect", reason=f"{station} is down", **direct(desk, job))
+        desk.tell(
+            "worker", job.worker, "redirect", reason=f"{station} is down", **direct(desk, job)
+        )
 
 
 def go_down(desk: Desk, station: str, reason: str, until: float | None) -> None:
@@ -60,7 +62,9 @@ def up(desk: Desk, _: Message) -> Reply:
     if _is_stale(desk):
         return {"late": True}
     if not desk.state.station(desk.name).outage:
-        desk.emit(ev.StationUp(desk.at, desk.name))  # So that a `down` it overtook is known as late.
+        desk.emit(
+            ev.StationUp(desk.at, desk.name)
+        )  # So that a `down` it overtook is known as late.
     come_up(desk, desk.name)
     return {}
 

@@ -23,7 +23,8 @@ FAR = 3660 * DAY
 
 def _span(desk: Desk, message: Period, default_end: float | None) -> Span:
     start = desk.minutes(message.start) or desk.state.now
-    end = desk.minutes(message.end) or (start + FAR if message.cancel else default_end)
+    end = start + message.minutes if message.minutes else desk.minutes(message.end)
+    end = end or (start + FAR if message.cancel else default_end)
     if end is None or end <= start:
         raise Refusal("invalid", "end: give a time after the start")
     return start, end
@@ -47,13 +48,15 @@ def absence(desk: Desk, message: Absence) -> Reply:
 def downtime(desk: Desk, message: Downtime) -> Reply:
     """With no times, the station is down until further notice, or with `cancel` up again."""
     name = known("station", message.station, desk.plant.work_stations)
-    if message.start is None and message.end is None:
+    if message.start is None and message.end is None and message.minutes is None:
         if not message.cancel:
             stations.go_down(desk, name, message.reason or "", None)
             return {"station": name}
         stations.come_up(desk, name)
     start, end = _span(desk, message, None)
-    desk.emit(ev.DowntimeMarked(desk.at, name, start, end, not message.cancel, message.reason or ""))
+    desk.emit(
+        ev.DowntimeMarked(desk.at, name, start, end, not message.cancel, message.reason or "")
+    )
     if not message.cancel and start <= desk.state.now < end:
         stations.send_elsewhere(desk, name)
     desk.replan(f"downtime of {name} changed")
@@ -101,10 +104,14 @@ def correct(desk: Desk, message: Correct) -> Reply:
     finished = 0 if message.finished is None else message.finished - order.finished
     scrapped = 0 if message.scrapped is None else message.scrapped - order.scrapped
     if finished > 0 and order.finished + finished + order.running > order.terms.quantity:
-        cause = f"{order.id} is for {order.terms.quantity} pieces, and {order.running} are under way"
+        cause = (
+            f"{order.id} is for {order.terms.quantity} pieces, and {order.running} are under way"
+        )
         raise Refusal("too_many", cause)
     earned = finished * desk.plant.standard_minutes.get(order.terms.product, 0.0)
-    desk.emit(ev.CountCorrected(desk.at, order.id, finished, scrapped, earned, desk.name, message.reason))
+    desk.emit(
+        ev.CountCorrected(desk.at, order.id, finished, scrapped, earned, desk.name, message.reason)
+    )
     desk.replan(f"order {order.id} was corrected")
     return {"order": order.id, "finished": order.finished, "scrapped": order.scrapped}
 

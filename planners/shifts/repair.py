@@ -52,7 +52,9 @@ class RepairModel:
         self.plant, self.state, self.near, self.load = plant, state, near, load
         self.shifts = horizon(plant, state)
         self.crews = {shift.id: crew(plant, state, shift) for shift in self.shifts}
-        self.orders = sorted((o for o in state.orders.values() if o.to_release), key=lambda o: o.rank)
+        self.orders = sorted(
+            (o for o in state.orders.values() if o.to_release), key=lambda o: o.rank
+        )
         self.program = IntegerProgram()
         self.cells: dict[str, dict[str, _Cell]] = {s.id: defaultdict(_Cell) for s in self.shifts}
         for family in (
@@ -126,7 +128,7 @@ class RepairModel:
                 use: dict[str, float] = defaultdict(float)
                 for product, step in steps:
                     if step.minutes.keys() <= group:
-                        use[product] += step.standard
+                        use[product] += sum(step.expected.values()) / len(step.expected)
                 terms = [
                     (variable, minutes * self.plant.pace(worker, product))
                     for product, minutes in use.items()

@@ -26,7 +26,9 @@ def expected_minutes(plant: Plant, job: Job) -> float:
 
 
 def is_at_work(state: State, job: Job) -> bool:
-    return job.phase == "working" and not job.paused and not state.stations[job.station or ""].outage
+    return (
+        job.phase == "working" and not job.paused and not state.stations[job.station or ""].outage
+    )
 
 
 def worked(plant: Plant, state: State, job: Job, at: float) -> float:

@@ -1,0 +1,1 @@
+"""The commands. Each imports what is slow to load only when it runs."""

@@ -1,0 +1,80 @@
+"""Commands that write and check a plant's files."""
+
+import asyncio
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from floortwin.commands.options import Json, PlantFolder, text
+from floortwin.output import Result, say, show
+from twin.errors import InputError, Problem
+
+commands = Typer()
+
+
+@commands.command()
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    as_json: Json = False,
+) -> None:
+    """Write a starter plant.
+
+    Example: floortwin init my-plant
+    """
+    from adapters.files.writing import write_plant
+    from floortwin.starters import assembly_floor
+
+    files = write_plant(folder, *assembly_floor(folder.resolve().name))
+    lines = f"Wrote {', '.join(files)} to {folder}.", f"Edit them, then: floortwin check {folder}"
+    show({"folder": str(folder), "files": files}, as_json, lambda _: say(*lines))
+
+
+@commands.command()
+def check(
+    folder: PlantFolder,
+    connect: Annotated[bool, Option("--connect", help="Try the broker and every feed.")] = False,
+    broker: Annotated[str | None, text("URL", "The broker to try.", "FLOORTWIN_BROKER")] = None,
+    timeout: Annotated[float, text("SECONDS", "How long to wait for a feed.")] = 10.0,
+    as_json: Json = False,
+) -> None:
+    """List every problem in a plant.
+
+    Example: floortwin check my-plant --connect
+    """
+    from adapters.files.plant import read_plant
+    from floortwin.trial import try_connections
+    from planners.dispatch.rules import method_for, rule_for
+
+    result: Result = {"problems": [], "warnings": []}
+    try:
+        plant, warnings = read_plant(folder)
+        result["warnings"] = [asdict(each) for each in warnings]
+        method_for(plant, rule_for(plant))
+        result["plant"] = plant.name
+        result["counts"] = {
+            "stations": len(plant.work_stations),
+            "products": len(plant.routings),
+            "orders": len(plant.orders),
+            "workers": len(plant.workers),
+        }
+        if connect:
+            result["feeds"], problems = asyncio.run(try_connections(plant, folder, broker, timeout))
+            if problems:
+                raise InputError(*problems)
+    except InputError as error:
+        result["problems"] = [asdict(each) for each in error.problems]
+    show(result, as_json, _tell_check)
+    raise Exit(2 if result["problems"] else 0)
+
+
+def _tell_check(result: Result) -> None:
+    say(*(f"{name}: {state}" for name, state in result.get("feeds", {}).items()))
+    say(*(str(Problem(**each)) for each in result["problems"]))
+    say(*(f"Warning: {Problem(**each)}" for each in result["warnings"]))
+    if count := len(result["problems"]):
+        say(f"{count} problem{'s' * (count > 1)}.")
+    else:
+        counts = ", ".join(f"{count} {what}" for what, count in result["counts"].items())
+        say(f"{result['plant']} has no problems: {counts}.")

@@ -1,0 +1,91 @@
+"""Commands that run a daemon or look after its database."""
+
+import asyncio
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from floortwin.commands.options import Database, Dispatch, Json, PlantFolder, Seed, text
+from floortwin.output import Result, print_json, say, show
+from twin.errors import bad_input
+
+commands = Typer()
+
+
+@commands.command()
+def demo(
+    headless: Annotated[bool, Option("--headless", help="No screen: print the outcome.")] = False,
+    shifts: Annotated[int, Option(min=1, max=14, help="How many shifts to play.")] = 2,
+    speed: Annotated[float, Option(min=0.1, help="Floor minutes per second on screen.")] = 4.0,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Watch a simulated factory under control.
+
+    Example: floortwin demo --headless --shifts 1
+    """
+    import sys
+
+    from floortwin.demo.show import play
+
+    on_screen = not headless and not as_json and sys.stdout.isatty() and sys.stdin.isatty()
+    show(asyncio.run(play(shifts, speed if on_screen else None, seed)), as_json, _tell_demo)
+
+
+def _tell_demo(result: Result) -> None:
+    say(
+        f"The simulated floor finished {result['finished']} pieces in {result['hours']:g} hours.",
+        f"The daemon gave {result['answers']} answers over MQTT and made {result['replans']} plans.",
+        f"It read {result['opcua_events']} values over OPC UA.",
+        *result["story"],
+    )
+
+
+@commands.command()
+def run(
+    folder: PlantFolder,
+    broker: Annotated[
+        str | None, text("URL", "The MQTT broker to use.", "FLOORTWIN_BROKER")
+    ] = None,
+    listen: Annotated[
+        str | None, text("HOST:PORT", "Host a broker; default 127.0.0.1:1883.")
+    ] = None,
+    db: Database = None,
+    clock: Annotated[Literal["wall", "events"], Option(help="Where the time comes from.")] = "wall",
+    dispatch: Dispatch = None,
+    metrics_port: Annotated[
+        int | None, Option(min=1, max=65535, help="Serve /metrics and /health on loopback.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run the daemon.
+
+    Example: floortwin run my-plant --broker mqtt://127.0.0.1:1883
+    """
+    from adapters.systemd import log_to_stderr
+    from daemon.run import Options, run_daemon
+
+    if broker and listen:
+        raise bad_input("--listen", "it cannot go with --broker", "Use a broker, or host one")
+    log_to_stderr()
+    asyncio.run(run_daemon(Options(folder, broker, listen, db, clock, dispatch, metrics_port)))
+    if as_json:
+        print_json({"stopped": True})
+
+
+@commands.command()
+def backup(
+    target: Annotated[str, Argument(help="A new SQLite file, or an empty PostgreSQL database.")],
+    db: Database = None,
+    as_json: Json = False,
+) -> None:
+    """Copy the database, also while the daemon runs.
+
+    Example: floortwin backup monday.db --db my-plant/floortwin.db
+    """
+    from adapters.store.backup import back_up
+    from daemon.places import default_database
+
+    result = {"entries": back_up(db or default_database(Path()), target)}
+    show(result, as_json, lambda _: say(f"Copied {result['entries']} entries."))

@@ -1,0 +1,1 @@
+"""The demo: a simulated floor that talks to a real daemon."""

@@ -1,0 +1,102 @@
+"""What happens on the demo's floor: work, a breakdown and a rush order."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from floortwin.demo import machines
+from floortwin.demo.terminals import CarriedFloor, Message, Terminals
+from twin import events as ev
+from twin.chance import Breakdown, Chance
+from twin.errors import Failure
+from twin.floor import horizon, initial_state
+from twin.plant import Plant
+from twin.times import rfc3339, to_datetime
+
+BREAKDOWN_AFTER, REPAIR_MINUTES, RUSH_AFTER, RUSH_DUE = 70.0, 50.0, 150.0, 240.0
+RUSH, RUSH_PIECES = "RUSH-1", 12
+STRIDE = 0.5
+PATIENCE_SECONDS = 30
+
+
+class Story:
+    """Runs in a thread of its own, and blocks on every message as a terminal would."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        start: float,
+        terminals: Terminals,
+        show: Callable[[str, int], None],
+        seed: int,
+    ) -> None:
+        self.plant, self.start, self.terminals, self._show = plant, start, terminals, show
+        self.lines: list[str] = []
+        self.stop = threading.Event()
+        at = start + BREAKDOWN_AFTER
+        self._chance = Chance(seed, 0.15, scripted=(Breakdown(at, at + REPAIR_MINUTES, "Test1"),))
+        self._floor = CarriedFloor(
+            plant, initial_state(plant, start), terminals, self._chance, self._heard
+        )
+
+    def play(self, shifts: int, speed: float | None) -> Message:
+        """`speed` is in floor minutes a second; None is as fast as the daemon answers."""
+        end = horizon(self.plant, self._floor.state)[:shifts][-1].end + STRIDE
+        self._wait_for(
+            lambda stations: all(each["state"] != "unknown" for each in stations.values())
+        )
+        for days, order in enumerate(self.plant.orders, 2):
+            self._supervise(
+                "change_order", order=order.order, due=rfc3339(self.start + 1200 * days)
+            )
+        now = self.start
+        while now < end and not self.stop.is_set():
+            began, now = time.monotonic(), now + STRIDE
+            self._floor.run(now)
+            if now == self.start + RUSH_AFTER:
+                self._rush(now)
+            self.stop.wait(STRIDE / speed - (time.monotonic() - began) if speed else 0)
+        status = self._supervise("status")
+        if rush := status["orders"].get(RUSH):
+            self._note(now, f"{rush['finished']} of its {RUSH_PIECES} pieces are finished")
+        return {
+            "simulated": True,
+            "hours": round((now - self.start) / 60, 1),
+            "finished": status["finished"],
+            "answers": self.terminals.answers,
+            "replans": status["plan"]["version"],
+            "opcua_events": status["readings"],
+            "story": self.lines,
+        }
+
+    def _supervise(self, kind: str, **fields: object) -> Message:
+        return self.terminals.ask(self._floor.state.now, "supervisor", "demo", kind, **fields)
+
+    def _note(self, at: float, what: str) -> None:
+        self.lines.append(f"{to_datetime(at, self.plant.zone):%a %H:%M}  {what}.")
+
+    def _rush(self, now: float) -> None:
+        terms = ev.Terms(list(self.plant.routings)[-1], RUSH_PIECES, None, now + RUSH_DUE, 5)
+        fields = {"product": terms.product, "quantity": terms.quantity, "priority": terms.priority}
+        self._supervise("add_order", order=RUSH, due=rfc3339(now + RUSH_DUE), **fields)
+        self._floor.emit(ev.OrderSet(now, RUSH, terms))
+        self._note(now, f"A rush order came, {RUSH}")
+
+    def _wait_for(self, condition: Callable[[Message], bool]) -> None:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not condition(self._supervise("status")["stations"]) and not self.stop.wait(0.02):
+            if time.monotonic() > deadline:
+                raise Failure("The daemon does not follow the demo's OPC UA server.")
+
+    def _heard(self, event: ev.Event) -> None:
+        if isinstance(event, ev.Started | ev.Finished):
+            self._show(
+                event.station, machines.EXECUTE if isinstance(event, ev.Started) else machines.IDLE
+            )
+        elif isinstance(event, ev.StationDown | ev.StationUp):
+            name, down = event.station, isinstance(event, ev.StationDown)
+            self._show(name, machines.ABORTED if down else machines.IDLE)
+            self._wait_for(lambda stations: (stations[name]["state"] == "down") == down)
+            self._note(
+                event.at, f"{name} {'broke down' if down else 'came back'}, by its OPC UA state"
+            )

@@ -1,0 +1,89 @@
+"""Small made-up plants that work on any date: what `init` writes and `demo` plays."""
+
+import json
+import re
+
+from adapters.files.writing import Sheets
+
+_ASSEMBLY_SETTINGS = """\
+name = {name}
+timezone = "UTC"    # such as "Europe/Budapest"
+flow = "carried"    # a worker takes one piece through all its steps
+handover = true     # a piece left at the end of a shift is offered first in the next
+
+[replan]
+every_minutes = 60
+seconds = 2
+"""
+_ASSEMBLY_STATIONS = "Kit 4 6, Press 9 2, Weld 9 10, Bench1 15 2, Bench2 15 6, Bench3 15 10, Test1 21 3, Test2 21 9, Pack 26 6"
+_ASSEMBLY_ROUTES = {
+    "Pump": "Kit 1.2 > Press 2.4 > Bench1 6.0, Bench2 6.4, Bench3 6.8 > Test1 3.6, Test2 4.0 > Pack 1.0",
+    "Valve": "Kit 0.8 > Weld 3.0 > Bench2 4.2, Bench3 4.0 > Test1 2.4, Test2 2.2 > Pack 0.8",
+    "Gearbox": "Kit 1.6 > Press 3.2 > Weld 2.6 > Bench1 9.0, Bench2 9.5 > Test2 4.5 > Pack 1.4",
+}
+_ASSEMBLY_SKILLS = {
+    "Ana": (115, 100, 90),
+    "Ben": (90, 120, 0),
+    "Cleo": (100, 85, 120),
+    "Dev": (105, 105, 0),
+    "Eli": (0, 110, 100),
+    "Fay": (120, 0, 105),
+    "Gus": (95, 115, 80),
+    "Hana": (110, 95, 115),
+    "Ivo": (85, 100, 0),
+    "Jun": (100, 110, 110),
+}
+
+
+def _plant_name(name: str) -> str:
+    return json.dumps(re.sub(r"[^\w.-]+", "-", name)[:100] or "plant", ensure_ascii=False)
+
+
+def _stations(listed: str) -> list[tuple[object, ...]]:
+    return [(name, "", int(x), int(y)) for name, x, y in map(str.split, listed.split(", "))]
+
+
+def _routings(routes: dict[str, str]) -> list[tuple[object, ...]]:
+    return [
+        (product, number, station, float(minutes))
+        for product, route in routes.items()
+        for number, step in enumerate(route.split(" > "), 1)
+        for station, minutes in map(str.split, step.split(", "))
+    ]
+
+
+def assembly_floor(name: str) -> tuple[str, Sheets]:
+    """Ten people in two daily shifts, who carry three products through nine stations."""
+    workers = list(_ASSEMBLY_SKILLS)
+    stations = [("In", "input", 0, 6), *_stations(_ASSEMBLY_STATIONS), ("Out", "output", 30, 6)]
+    skills = [
+        (worker, product, percent)
+        for worker, percents in _ASSEMBLY_SKILLS.items()
+        for product, percent in zip(_ASSEMBLY_ROUTES, percents, strict=True)
+    ]
+    return _ASSEMBLY_SETTINGS.format(name=_plant_name(name)), {
+        "stations": [("station", "kind", "x", "y"), *stations],
+        "routings": [("product", "step", "station", "minutes"), *_routings(_ASSEMBLY_ROUTES)],
+        "orders": [
+            ("order", "product", "quantity", "release", "due", "priority"),
+            ("WO-1", "Pump", 400, "", "", 0),
+            ("WO-2", "Valve", 500, "", "", 0),
+            ("WO-3", "Gearbox", 150, "", "", 0),
+        ],
+        "workers": [("worker", "walk_speed"), *((worker, 1.1) for worker in workers)],
+        "skills": [("worker", "product", "percent"), *skills],
+        "shifts": [
+            ("shift", "start", "end", "days"),
+            ("Early", "06:00", "14:00", "Mon-Sun"),
+            ("Late", "14:00", "22:00", "Mon-Sun"),
+        ],
+        "roster": [
+            ("shift", "worker"),
+            *(("Early" if i < 5 else "Late", w) for i, w in enumerate(workers)),
+        ],
+        "breaks": [
+            ("shift", "start", "end"),
+            ("Early", "10:00", "10:20"),
+            ("Late", "18:00", "18:20"),
+        ],
+    }

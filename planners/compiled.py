@@ -1,0 +1,57 @@
+"""How the inner loops are compiled. Their machine code is cached on disk."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Array = np.ndarray[Any, Any]
+Record = Any
+"""One element of a structured array. Compiled code reads its fields as attributes."""
+
+# Without reference counts (_nrt) a call costs no more than in C, but nothing can be allocated.
+_PLAIN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _Announcer(event.Listener):
+    told = False
+
+    def on_start(self, _: object) -> None:
+        if not self.told:
+            self.told = True
+            logging.getLogger(__name__).warning(
+                "Compiling; only the first run has to wait for this"
+            )
+
+    def on_end(self, _: object) -> None:
+        """The end needs no words."""
+
+
+event.register("numba:compile", _Announcer())
+
+
+def inner(function: Function) -> Function:
+    """A part of a kernel, which only compiled code can call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_PLAIN)(function))
+
+
+def inlined(function: Function) -> Function:
+    """An `inner` function on a hot path."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_PLAIN)(function))
+
+
+def kernel(function: Function) -> Function:
+    """What Python calls. It lets other threads run meanwhile."""
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_PLAIN)(function))
+    except RuntimeError:  # No folder for the cache can be written.
+        return cast(Function, numba.njit(nogil=True, **_PLAIN)(function))
+
+
+def record(floats: str = "", whole: str = "") -> np.dtype[Any]:
+    """The type of a structured array, from the names of its fields."""
+    return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i8") for n in whole.split()])

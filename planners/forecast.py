@@ -1,0 +1,77 @@
+"""What many runs of the twin say about each order."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from planners.dispatch.rules import COMPILED, dispatcher_for
+from planners.kernel.runs import FastTwin
+from twin.carried.model import CarriedTwin
+from twin.chance import Chance
+from twin.measures import Outcome, measure
+from twin.plant import Plant
+from twin.state import State
+from twin.times import NEVER
+
+
+class Prospect(NamedTuple):
+    """A finish beyond the horizon is NEVER. With no due date, `on_time` is finishing at all."""
+
+    finish_p50: float
+    finish_p90: float
+    on_time: float
+
+
+class Forecast(NamedTuple):
+    """Means over the runs, but for `orders`. The `bottleneck` is the busiest station."""
+
+    at: float
+    runs: int
+    finished: float
+    earned_minutes: float
+    end: float
+    waiting_percent: float
+    utilisation: dict[str, float]
+    bottleneck: str | None
+    orders: dict[str, Prospect]
+
+
+def run_twin(plant: Plant, state: State, rule: str, chance: Chance) -> Outcome:
+    """One run of the SimPy model."""
+    return measure(
+        plant, state, CarriedTwin(plant, state, dispatcher_for(plant, rule), chance).run()
+    )
+
+
+def outcomes(plant: Plant, state: State, rule: str, chance: Chance, seeds: range) -> list[Outcome]:
+    """A run for each seed, compiled where the rule allows."""
+    if rule in COMPILED:
+        return list(map(FastTwin(plant, state, rule, chance).outcome, seeds))
+    return [run_twin(plant, state, rule, chance.with_seed(seed)) for seed in seeds]
+
+
+def quantile(values: Sequence[float], share: float) -> float:
+    """The value that one more run stays within with a chance of at least `share`."""
+    return sorted(values)[min(math.ceil(share * (len(values) + 1)), len(values)) - 1]
+
+
+def summarise(state: State, runs: Sequence[Outcome]) -> Forecast:
+    def prospect(name: str, due: float) -> Prospect:
+        ends = [run.finish.get(name, NEVER) for run in runs]
+        on_time = fmean(end <= due and end != NEVER for end in ends)
+        return Prospect(sorted(ends)[(len(ends) - 1) // 2], quantile(ends, 0.9), on_time)
+
+    use = {name: fmean(run.utilisation[name] for run in runs) for name in runs[0].utilisation}
+    orders = (order for order in state.orders.values() if order.status != "cancelled")
+    return Forecast(
+        at=state.now,
+        runs=len(runs),
+        finished=fmean(run.finished for run in runs),
+        earned_minutes=fmean(run.earned_minutes for run in runs),
+        end=fmean(run.end for run in runs),
+        waiting_percent=fmean(run.waiting_percent for run in runs),
+        utilisation=use,
+        bottleneck=max(use, key=use.__getitem__) if any(use.values()) else None,
+        orders={order.id: prospect(order.id, order.rank[1]) for order in orders},
+    )

@@ -1,0 +1,150 @@
+"""The plain dispatch rules, as in `planners.dispatch.published` and `.quota`."""
+
+import math
+
+from planners.compiled import Record, inlined, inner
+from planners.dispatch import quota
+from planners.dispatch.published import TIE
+from planners.kernel.clock import breaks, expected_up, walk, work_end
+from planners.kernel.layout import AJW, HELD, NOBODY, QUOTA, WALKING, WORKING, Floor
+from twin.times import NEVER
+
+IN_QUOTA, PRIORITY, DUE, SPARE = quota.IN_QUOTA, quota.PRIORITY, quota.DUE, quota.SPARE
+
+
+@inlined
+def _piece_minutes(floor: Floor, who: int, number: int) -> float:
+    product, speed = floor.products[number], floor.workers[who].speed
+    work = product.work * floor.skills[who, number].pace
+    return float(product.metres / (speed * 60) + product.travel + work)
+
+
+@inlined
+def _planned(floor: Floor, shift: int, product: int) -> int:
+    cell, left = floor.cells[shift, product], floor.products[product].left
+    return int(cell.planned if floor.shifts[shift].planned else left and left + cell.released)
+
+
+@inlined
+def _find_offer(floor: Floor, who: int, number: int, now: float) -> bool:
+    """Note the product's most urgent order, if the worker may start a piece of it."""
+    offer, product, worker = floor.offers[number], floor.products[number], floor.workers[who]
+    offer.order, offer.entry = NOBODY, len(floor.orders)
+    if not product.left or floor.skills[who, number].percent <= 0:
+        return False
+    if floor.facts[0].rule != QUOTA:
+        if _planned(floor, worker.shift, number) <= floor.cells[worker.shift, number].released:
+            return False
+    if not floor.facts[0].handover:
+        end = work_end(floor.spans, breaks(floor, worker), now, _piece_minutes(floor, who, number))
+        if end > floor.shifts[worker.shift].end:
+            return False
+    for index in range(product.end_order - 1, product.first_order - 1, -1):
+        order = floor.orders[index]
+        if order.to_release and order.release <= now:
+            offer.order, offer.entry = index, min(offer.entry, order.entry)
+    return bool(offer.order != NOBODY)
+
+
+@inlined
+def _variety(floor: Floor, number: int) -> float:
+    if floor.facts[0].ordered < 2:
+        return 0.0
+    total, entropy = 1, 0.0
+    for index in range(len(floor.products)):
+        total += floor.products[index].running
+    for index in range(len(floor.products)):
+        share = (floor.products[index].running + (index == number)) / total
+        entropy -= share * math.log(share) if share else 0.0
+    return 100 * entropy / math.log(floor.facts[0].ordered)
+
+
+@inlined
+def _ajw_score(floor: Floor, who: int, number: int) -> float:
+    facts, shift = floor.facts[0], floor.workers[who].shift
+    cell, total, count = floor.cells[shift, number], 0.0, 0
+    for index in range(len(floor.products)):
+        if _planned(floor, shift, index) > 0:
+            total, count = total + floor.products[index].standard, count + 1
+    return float(
+        facts.skill_weight * floor.skills[who, number].percent
+        + facts.flexibility_weight * 100 * cell.able
+        + facts.waiting_jobs_weight * 100 * (1 - cell.released / _planned(floor, shift, number))
+        + facts.variety_weight * _variety(floor, number)
+        + facts.lead_time_weight * 100 * floor.products[number].standard / (total / count or 1.0)
+    )
+
+
+@inlined
+def _quota_score(floor: Floor, who: int, number: int) -> float:
+    worker, order = floor.workers[who], floor.orders[floor.offers[number].order]
+    own = floor.quotas[worker.duty, number]
+    urgency = PRIORITY * order.level + DUE * (order.due <= floor.shifts[worker.shift].end)
+    if own.planned > own.released:
+        return float(IN_QUOTA + urgency + (own.planned - own.released - 0.5) / own.planned)
+    minutes = max(_piece_minutes(floor, who, number), 0.01)
+    return float(urgency + SPARE * floor.products[number].standard / minutes)
+
+
+@inner
+def next_order(floor: Floor, who: int, now: float) -> int:
+    rule, top, best = floor.facts[0].rule, -NEVER, NOBODY
+    for number in range(len(floor.products)):
+        if _find_offer(floor, who, number, now):
+            offer = floor.offers[number]
+            if rule == QUOTA:
+                offer.score = _quota_score(floor, who, number)
+            else:
+                offer.score = _ajw_score(floor, who, number) if rule == AJW else 0.0
+            top = max(top, offer.score)
+    for number in range(len(floor.products)):
+        offer = floor.offers[number]
+        if offer.order != NOBODY and offer.score >= top - TIE:
+            best = number if best == NOBODY or offer.entry < floor.offers[best].entry else best
+    return NOBODY if best == NOBODY else int(floor.offers[best].order)
+
+
+@inlined
+def _minutes_ahead(floor: Floor, worker: Record, station: int, arrival: float, now: float) -> float:
+    """The work that the station has before this worker's, those on their way included."""
+    ahead, first = 0.0, NEVER
+    for index in range(len(floor.workers)):
+        other = floor.workers[index]
+        if other.station == station and other.phase != HELD and other.serial != worker.serial:
+            minutes, there = max(1 - other.progress, 0.0) * other.minutes, 0.0
+            if other.phase == WORKING:
+                minutes = max(minutes - (now - other.job_since), 0.1 * minutes)
+            elif other.phase == WALKING:
+                there = max(other.job_since + walk(floor, other, other.place, station) - now, 0.0)
+            if there <= arrival:
+                ahead, first = ahead + minutes, min(first, there)
+    return ahead + first if ahead else 0.0
+
+
+@inlined
+def _station_cost(floor: Floor, who: int, option: Record, now: float) -> float:
+    facts, worker, station = floor.facts[0], floor.workers[who], floor.stations[option.station]
+    if facts.rule != QUOTA:
+        return float(facts.queue_weight * station.waiting + facts.use_weight * station.shift_steps)
+    arrival = walk(floor, worker, worker.place, option.station)
+    start = max(arrival, _minutes_ahead(floor, worker, option.station, arrival, now))
+    pace = floor.skills[who, floor.orders[worker.order].product].pace
+    return float(start + option.minutes * pace + option.onward)
+
+
+@inlined
+def next_option(floor: Floor, who: int, now: float) -> int:
+    """The station for the worker's step, as an index into `options`."""
+    step = floor.steps[floor.workers[who].step]
+    best, lowest, soonest = step.first_option, NEVER, NEVER
+    if step.end_option - step.first_option > 1:
+        for index in range(step.first_option, step.end_option):
+            option = floor.options[index]
+            up = expected_up(floor, floor.stations[option.station], now)
+            if up <= now:
+                cost = _station_cost(floor, who, option, now)
+                if cost < lowest - TIE:
+                    best, lowest = index, cost
+            elif lowest == NEVER and up < soonest:
+                best, soonest = index, up
+    return int(best)

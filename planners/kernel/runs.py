@@ -1,0 +1,95 @@
+"""Runs of the compiled twin from a state."""
+
+import numpy as np
+
+from planners.compiled import Array
+from planners.kernel.layout import NOBODY
+from planners.kernel.packing import Packing
+from planners.kernel.rounds import roll_out
+from twin.calendar import Shift
+from twin.chance import Chance
+from twin.floor import horizon
+from twin.measures import Outcome, open_minutes, percent, remaining_time
+from twin.plant import Plant
+from twin.settings import Weights
+from twin.state import State
+from twin.times import NEVER
+
+
+class FastTwin:
+    """Packs a state once, and runs it with any number of seeds."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        state: State,
+        rule: str,
+        chance: Chance = Chance(),
+        weights: Weights | None = None,
+        shifts: list[Shift] | None = None,
+    ) -> None:
+        self.plant, self.state, self.chance = plant, state, chance
+        self.packing = Packing(plant, state, horizon(plant, state) if shifts is None else shifts)
+        self.floor, self._memory = self.packing.floor(
+            rule, weights or plant.settings.dispatch, chance
+        )
+        self._saved = self._memory.copy()
+
+    def plan_instead(self, quantities: Array) -> None:
+        """Plan these pieces, by shift and product, in place of the state's."""
+        self._memory[:] = self._saved
+        self.floor.cells["planned"][: len(quantities)] = quantities
+        self._saved[:] = self._memory
+
+    def try_moves(self, who: int, moves: list[int], seeds: range, until: float) -> Array:
+        """What the floor has made by `until`, for each first move (rows) and seed (columns)."""
+        trials = np.array([(seed % 2**63, move) for move in moves for seed in seeds], np.int64)
+        values = np.zeros(len(trials))
+        roll_out(self.floor, self._memory, self._saved, who, trials, until, values)
+        return values.reshape(len(moves), len(seeds))
+
+    def run(self, seed: int | None = None) -> None:
+        """To the end of the horizon. The result stands in `floor`."""
+        seed = self.chance.seed if seed is None else seed
+        if self.chance.breakdown_every_hours:
+            self.floor = self.floor._replace(
+                changes=self.packing.changes(self.chance.with_seed(seed))
+            )
+        self.try_moves(NOBODY, [0], range(seed, seed + 1), NEVER)
+
+    def outcome(self, seed: int | None = None) -> Outcome:
+        self.run(seed)
+        plant, state, floor, packing = self.plant, self.state, self.floor, self.packing
+        facts, workers = floor.facts[0], floor.workers
+        available, worked = (
+            open_minutes(packing.planned, state.now),
+            floor.stations["worked"].tolist(),
+        )
+        ends = zip(packing.orders, floor.orders[["left", "finish"]].tolist(), strict=True)
+        orders = {order.id: end for order, end in ends if order.status != "cancelled"}
+        last = floor.shifts["last_finish"].tolist()
+        return Outcome(
+            start=state.now,
+            finished=int(facts["finished"]),
+            earned_minutes=float(facts["earned"]),
+            end=max(float(facts["last_finish"]), state.now),
+            waiting_percent=percent(
+                float(workers["waited"].sum()), float(workers["attended"].sum())
+            ),
+            utilisation={
+                name: percent(worked[packing.site.places[name]], available)
+                for name in plant.work_stations
+            },
+            finish={name: at for name, (left, at) in orders.items() if left <= 0},
+            left={name: left for name, (left, _) in orders.items() if left > 0},
+            released={
+                shift.id: {product: n for product, n in zip(plant.routings, row, strict=True) if n}
+                for shift, row in zip(
+                    packing.planned, floor.cells["released"].tolist(), strict=False
+                )
+            },
+            remaining={
+                shift.id: remaining_time(plant, state, shift, at)
+                for shift, at in zip(packing.planned, last, strict=False)
+            },
+        )

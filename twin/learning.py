@@ -1,0 +1,73 @@
+"""Paces and standard times, learned from finished steps.
+
+A step takes the worker's pace for the product times the standard minutes on the station. Each
+sample corrects both by a Kalman step, more the one that has seen fewer samples. Estimates begin
+at the table's value, and begin again when the table changes.
+"""
+
+from dataclasses import replace
+
+from twin import events as ev
+from twin.plant import Plant, Step
+from twin.state import Estimate, State
+
+TABLE_WEIGHT = 4
+"""The table's value counts as this many samples."""
+MEMORY = 300
+"""With more samples than this, old ones fade."""
+OUTLIER = 3.0
+LARGEST_ERROR = 0.5
+
+
+def place(step: int, station: str) -> str:
+    return f"{step} {station}"
+
+
+def _current(estimate: Estimate | None, table: float) -> Estimate:
+    return estimate if estimate and estimate.table == table else Estimate(table, table)
+
+
+def _doubt(estimate: Estimate) -> float:
+    return 1 / (TABLE_WEIGHT + min(estimate.samples, MEMORY))
+
+
+def learn(state: State, event: ev.Sampled) -> None:
+    times, key = state.times.setdefault(event.product, {}), place(event.step, event.station)
+    estimates, expected = [_current(times.get(key), event.standard)], 1.0
+    times[key] = estimates[0]
+    if event.worker is not None:
+        paces = state.paces.setdefault(event.product, {})
+        paces[event.worker] = _current(paces.get(event.worker), event.pace)
+        estimates.append(paces[event.worker])
+    for estimate in estimates:
+        expected *= estimate.value
+    if not expected / OUTLIER < event.minutes < expected * OUTLIER:
+        estimates[0].outliers += 1
+        return
+    error = min(max(event.minutes / expected - 1, -LARGEST_ERROR), LARGEST_ERROR)
+    total = 1 + sum(map(_doubt, estimates))
+    for estimate in estimates:
+        estimate.value *= 1 + error * _doubt(estimate) / total
+        estimate.samples += 1
+
+
+def learned_plant(plant: Plant, state: State) -> Plant:
+    """`plant` with what has been learned. Who is qualified, and what a piece earns, stay."""
+    if not plant.settings.learning.enabled or not state.times:
+        return plant
+
+    def learned(product: str, number: int, step: Step) -> Step:
+        times, listed = state.times.get(product, {}), step.minutes.items()
+        expected = {name: _current(times.get(place(number, name)), m).value for name, m in listed}
+        return replace(step, expected=expected)
+
+    routings = {
+        product: tuple(learned(product, number, step) for number, step in enumerate(steps, 1))
+        for product, steps in plant.routings.items()
+    }
+    paces = {
+        (worker, product): _current(estimate, plant.table_pace(worker, product)).value
+        for product, estimates in state.paces.items()
+        for worker, estimate in estimates.items()
+    }
+    return replace(plant, routings=routings, paces=paces)

@@ -1,0 +1,10 @@
+"""How long work tells where it stands."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float, str], None]
+"""Called with the share that is done, and a few words on the best result so far."""
+
+
+def quietly(share: float, words: str) -> None:
+    """Progress that nobody watches."""
