@@ -78,7 +78,7 @@ class Replanner:
 
     def _conclude(self, desk: Desk, task: asyncio.Task[Replanned]) -> None:
         try:
-            plan, forecast = task.result()
+            result = task.result()
         except BackgroundError as error:
             self._metrics.replans.labels("failed").inc()
             desk.flag("replan_failed", "", f"The replan failed and the last plan stays: {error}")
@@ -87,21 +87,19 @@ class Replanner:
             self._metrics.replans.labels("outdated").inc()
             return
         self._metrics.replans.labels("adopted").inc()
-        desk.emit(ev.PlanAdopted(desk.at, _caught_up(desk, plan)))
-        desk.clear("replan_failed", "")
-        outlook.take_in(desk, forecast)
-        log.info(
-            "Plan %d (%s) moved %d: %s",
-            desk.state.plan.version,
-            plan.method,
-            plan.moved,
-            plan.cause,
-        )
+        adopt(desk, result)
 
     def stop(self) -> None:
         for task in filter(None, [self._task, *self._questions.values()]):
             task.cancel()
         self._background.stop()
+
+
+def adopt(desk: Desk, result: Replanned) -> None:
+    desk.emit(ev.PlanAdopted(desk.at, plan := _caught_up(desk, result.plan)))
+    desk.clear("replan_failed", "")
+    outlook.take_in(desk, result.forecast)
+    log.info("Plan %d (%s) moved %d: %s", plan.version, plan.method, plan.moved, plan.cause)
 
 
 def _caught_up(desk: Desk, plan: Plan) -> Plan:

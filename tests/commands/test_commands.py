@@ -1,0 +1,77 @@
+import pytest
+import typer
+
+from floortwin.cli import app
+from tests.support import plants
+from tests.support.plants import stamp
+from tests.support.servers import floortwin
+
+
+def every_command(group):
+    for command in group.commands.values():
+        yield command
+        yield from every_command(command) if hasattr(command, "commands") else ()
+
+
+def test_every_command_has_an_example():
+    commands = list(every_command(typer.main.get_command(app)))
+    assert len(commands) > 20 and all("Example: floortwin" in command.help for command in commands)
+
+
+def test_from_init_to_a_forecast(tmp_path):
+    assert "plant.toml" in floortwin("init", tmp_path, "--json")["files"]
+    assert "overwrite" in floortwin("init", tmp_path, status=2)
+    assert floortwin("check", tmp_path, "--json")["problems"] == []
+    assert floortwin("plan", tmp_path, "--method", "mpp", "--json")["shifts"][0]["quantities"]
+    result = floortwin("simulate", tmp_path, "--runs", 20, "--down", "Kit:600", "--json")
+    assert result["makespan"] > result["before"]["makespan"]
+    assert result["orders"]["WO-1"]["finish_p50"] <= result["orders"]["WO-1"]["finish_p90"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["simulate", "nowhere"], "no such file"),
+        (["simulate", ".", "--dispatch", "awj"], "Choose from"),
+        (["simulate", ".", "--runs", "many"], "--runs"),
+        (["plan", ".", "--start", "soon"], "not a time"),
+        (["plan", ".", "--time-limit", "-1"], "out of range"),
+        (["run", ".", "--broker", "http://127.0.0.1"], "not a broker's address"),
+        (["status", "--plant", "a/b"], "MQTT topic"),
+    ],
+)
+def test_bad_input_ends_with_2_and_one_json_object(tmp_path, arguments, words):
+    assert words in floortwin(*arguments, "--json", status=2, cwd=plants.write(tmp_path))["error"]
+
+
+def test_the_demo_runs_a_shift():
+    result = floortwin("demo", "--headless", "--shifts", 1, "--json")
+    assert result["finished"] > 100 and result["answers"] > 2000
+    assert result["replans"] >= 10 and result["opcua_events"] > 100 and len(result["story"]) == 4
+
+
+def test_supervisors_commands(live, broker, tmp_path):
+    _, terminal = live()
+
+    def command(*arguments, **options):
+        return floortwin(*arguments, "--broker", broker.url, "--plant", "test", cwd=tmp_path, **options)
+
+    job = terminal.ask("worker", "Ana", "next_job", at=stamp(0))["job"]
+    for kind, at in ("started", 0), ("finished", 12):
+        terminal.ask("worker", "Ana", kind, job=job, station="A", at=stamp(at))
+    terminal.ask("worker", "Ben", "clock_in")
+    (tmp_path / "erp.csv").write_text("Order No;Part No;Qty;Due\n=E1;Q;5;08.01.2027\n")
+    assert [command("order", "import", "erp.csv", "--json")["added"] for _ in range(2)] == [["=E1"], []]
+    command("order", "add", "[/x]\x1b[2J", "P", 2), command("order", "hold", "=E1")
+    command("order", "change", "O1", "--priority", 3), command("reassign", job, "Ben")
+    command("absence", "Cy"), command("downtime", "B2", "--minutes", 30), command("overtime", 30)
+    command("correct", "--order", "O1", "--finished", 1, "--reason", "found"), command("replan")
+    assert "no order 'O9'" in command("order", "cancel", "O9", status=2)
+    assert "Without the change" in command("forecast", "--absent", "Ana", "--rush", "P:5")
+    command("learned", "--out", "review")
+    assert (tmp_path / "review" / "learned-routings.csv").read_text().count("\n") == 2
+    status, shown = command("status", "--json"), command("status")
+    assert (status["finished"], status["orders"]["=E1"]["status"], status["stations"]["B2"]["state"]) == (1, "held", "down")
+    assert "[/x]\\x1b[2J" in shown
+    assert floortwin("backup", "copy.db", "--db", "plant/floortwin.db", "--json", cwd=tmp_path)["entries"] > 10
+    assert floortwin("simulate", "plant", "--db", "copy.db", "--json", cwd=tmp_path)["start"] == stamp(12)

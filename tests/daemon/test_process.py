@@ -1,0 +1,132 @@
+"""The daemon as a process, behind Debian's Mosquitto."""
+
+import json
+import random
+import signal
+import socket
+import threading
+import urllib.request
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from adapters.files.plant import load_plant
+from floortwin.demo.show import free_port
+from floortwin.demo.terminals import CarriedFloor, Terminals
+from tests.support import plants
+from tests.support.plants import MONDAY, stamp
+from tests.support.servers import floortwin, until
+from twin.chance import Breakdown, Chance
+from twin.floor import initial_state
+
+BUSY = {"orders": "order,product,quantity | O1,P,500 | O2,Q,40"}
+
+
+def floor_of(folder, send, chance):
+    plant, terminals = load_plant(folder), Terminals(send)
+    return CarriedFloor(plant, initial_state(plant, MONDAY), terminals, chance, terminals.report_station)
+
+
+def test_a_whole_shift_with_a_breakdown(live, tmp_path):
+    daemon, terminal = live(**BUSY)
+    chance = Chance(1, 0.15, scripted=(Breakdown(MONDAY + 100, MONDAY + 160, "B1"),))
+    made = floor_of(tmp_path / "plant", terminal.send, chance).run(MONDAY + 481)
+    status = terminal.boss("status")
+    assert status["finished"] == made.finished > 25
+    assert status["plan"]["version"] >= 9 and terminal.online is True
+    assert "B1 went down" in daemon.log and "shift T2 began" in daemon.log
+    assert daemon.stop() == 0
+    until(lambda: terminal.online is False)
+
+
+def test_kills_and_a_broker_restart_lose_and_double_nothing(live, broker, tmp_path):
+    daemon, terminal = live("[replan]\nevery_minutes = 9999", "--dispatch", "ajw", **BUSY)
+    r, sent, killers = random.Random(2), [], []
+
+    def interrupt(victim):
+        victim.stop(signal.SIGKILL)
+        victim.start()
+
+    def send(role, name, message):
+        if len(sent) in (40, 110, 170, 240):
+            killers.append(threading.Timer(r.uniform(0, 0.004), interrupt, [broker if len(sent) == 110 else daemon]))
+            killers[-1].start()
+        sent.append((role, name, message, terminal.send(role, name, message)))
+        return sent[-1][-1]
+
+    def scrap_heap(number):
+        """Messages that would each show if they were applied twice."""
+        return terminal.boss("add_order", order=f"N{number}", product="Q", quantity=1, release=stamp(9999))
+
+    with ThreadPoolExecutor(4) as pool:
+        playing = pool.submit(floor_of(tmp_path / "plant", send, Chance(1, 0.15)).run, MONDAY + 481)
+        until(lambda: len(sent) >= 38)
+        added = list(pool.map(scrap_heap, range(6)))
+        made = playing.result()
+    for killer in killers:
+        killer.join()
+    status = terminal.boss("status")
+    assert len(killers) == 4 and all(reply["added"] for reply in added)
+    assert status["finished"] == made.finished and len(status["orders"]) == 8
+    assert sum(each["good"] for each in status["stations"].values()) == sum(s.good for s in made.stations.values())
+    assert all(terminal.send(*each[:3]) == each[3] for each in sent[::7])
+
+
+def test_a_reload_and_a_refused_one(live, tmp_path):
+    daemon, terminal = live()
+    plants.write(tmp_path / "plant", orders="order,product,quantity | O1,P,10 | O2,Q,1")
+    daemon.process.send_signal(signal.SIGHUP)
+    until(lambda: "O2" in terminal.boss("status")["orders"])
+    plants.write(tmp_path / "plant", orders="order,product,quantity | O1,Nothing,10")
+    daemon.process.send_signal(signal.SIGHUP)
+    assert "unknown product 'Nothing'" in until(lambda: terminal.alert("reload_refused:"))
+    assert terminal.ask("worker", "Ana", "next_job", at=stamp(0))["job"]
+
+
+def test_a_second_daemon_refuses_to_start(live, broker, tmp_path):
+    live()
+    twin = plants.write(tmp_path / "copy")
+    for folder, db in ((twin, "plant/floortwin.db"), (tmp_path / "plant", "other.db"), (twin, "third.db")):
+        assert "Another floortwin daemon" in floortwin("run", folder, "--broker", broker.url, "--db", tmp_path / db, status=1)
+
+
+def test_a_crashed_planner_leaves_the_last_plan_and_raises_an_alert(live):
+    daemon, terminal = live()
+    version = terminal.boss("status")["plan"]["version"]
+    (planner,) = (p for p in psutil.Process(daemon.process.pid).children() if "spawn_main" in str(p.cmdline()))
+    planner.suspend()
+    terminal.boss("replan")
+    with pytest.raises(TimeoutError):
+        terminal.send("supervisor", "Sue", {"id": "held back by the replan", "type": "ping"}, seconds=0.4)
+    planner.kill()
+    assert until(lambda: terminal.alert("replan_failed:"))
+    assert terminal.boss("status")["plan"]["version"] == version
+    terminal.boss("replan")
+    assert terminal.boss("status")["plan"]["version"] == version + 1
+
+
+def test_systemd_metrics_and_health_under_the_wall_clock(live, broker, tmp_path, stack):
+    notices = stack.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
+    notices.bind(f"\0floortwin-{(port := free_port())}")
+    notices.settimeout(60)
+    env = {"NOTIFY_SOCKET": f"@floortwin-{port}", "WATCHDOG_USEC": "2000000", "JOURNAL_STREAM": "1"}
+    env["STATE_DIRECTORY"] = str(tmp_path / "state")
+    shifts = "shift,start,end | T1,00:00,12:00 | T2,12:00,00:00"
+    daemon, terminal = live("", "--clock", "wall", "--metrics-port", port, env=env, shifts=shifts)
+    until(lambda: notices.recv(99) == b"READY=1")
+    assert notices.recv(99) == b"WATCHDOG=1"
+    assert terminal.ask("worker", "Ana", "next_job")["job"] == "O1.1"
+    assert terminal.boss("forecast")["orders"]["O1"]["on_time"] == 1
+
+    def get(path):
+        try:
+            return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://127.0.0.1:{port}/{path}")
+        except urllib.error.HTTPError as error:
+            return error
+
+    assert b'floortwin_messages_total{result="ok"}' in get("metrics").read()
+    assert json.load(get("health")) == {"ok": True, "troubles": []}
+    assert daemon.log.startswith("<") and (tmp_path / "state" / "floortwin.db").exists()
+    broker.stop()
+    until(lambda: get("health").status == 503)

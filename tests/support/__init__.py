@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: plants, a daemon in process, and real servers."""

@@ -1,0 +1,103 @@
+"""The SimPy model of a carried plant, on cases worked by hand."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from planners.dispatch.rules import dispatcher_for
+from planners.shifts.mpp import ipp
+from tests.support.plants import MONDAY, plant, random_carried
+from twin import events as ev
+from twin.apply import apply
+from twin.carried.model import CarriedTwin
+from twin.chance import Breakdown, Chance
+from twin.floor import initial_state
+from twin.measures import measure
+
+ONE_PIECE = "order,product,quantity | O1,P,1"
+ANA_THEN_CY = "shift,worker | T1,Ana | T2,Cy"
+
+
+def run(floor, chance=Chance()):
+    state, log = initial_state(floor, MONDAY), []
+    after = CarriedTwin(floor, state, dispatcher_for(floor, "fsjs"), chance, log.append).run()
+    return measure(floor, state, after), log
+
+
+def times(log, kind):
+    return [round(event.at - MONDAY, 6) for event in log if isinstance(event, kind)]
+
+
+def test_time_depends_on_skill_and_walking():
+    floor = plant(
+        stations="station,kind,x,y | In,input,0,0 | A,,60,0 | B1,,60,120 | B2,,900,0 | Out,output,0,120",
+        skills="worker,product,percent | Ana,P,120",
+        orders="order,product,quantity | O1,P,2",
+        routings="product,step,station,minutes | P,1,A,10 | P,2,B1,20",
+    )
+    outcome, log = run(floor)
+    assert times(log, ev.Finished) == [1 + 8, 9 + 2 + 16, 27 + 1 + 2 + 9, 39 + 18]
+    assert (outcome.finished, outcome.earned_minutes) == (2, 60)
+
+
+def test_a_station_serves_in_order_of_arrival_and_waiting_is_measured():
+    outcome, log = run(plant(orders="order,product,quantity | O1,Q,2"))
+    assert times(log, ev.Started) == [0, 5]
+    assert outcome.waiting_percent == pytest.approx(100 * 5 / (3 * 480))
+    assert outcome.utilisation["B1"] == pytest.approx(100 * 10 / 960)
+
+
+def test_breaks_and_downtime_pause_work():
+    breaks = "shift,start,end | T1,06:05,06:20"
+    downtime = "station,start,end | A,2027-01-04 06:15,2027-01-04 06:30"
+    _, log = run(plant(orders=ONE_PIECE, breaks=breaks, downtime=downtime))
+    first = next(event for event in log if isinstance(event, ev.Finished))
+    assert (first.at - MONDAY, first.worked) == (35, 10)
+
+
+def test_with_handover_a_piece_keeps_its_progress():
+    routings = "product,step,station,minutes | P,1,A,500"
+    _, log = run(plant(orders=ONE_PIECE, routings=routings, roster=ANA_THEN_CY))
+    assert [event.worker for event in log if isinstance(event, ev.Taken)] == ["Cy"]
+    assert times(log, ev.Finished) == [500]
+
+
+def test_without_handover_nothing_is_released_that_would_overrun():
+    routings = "product,step,station,minutes | P,1,A,200"
+    _, log = run(plant("handover = false", routings=routings, roster=ANA_THEN_CY))
+    assert times(log, ev.Released) == [0, 200, 480, 680]
+
+
+def test_without_handover_a_piece_that_overruns_is_completed():
+    floor = plant("handover = false", routings="product,step,station,minutes | P,1,A,300")
+    _, log = run(floor)
+    assert times(log, ev.Finished)[:2] == [300, 600]
+    assert not times(log, ev.Parked)
+
+
+def test_a_breakdown_stops_the_work_at_hand():
+    chance = Chance(scripted=(Breakdown(MONDAY + 4, MONDAY + 34, "A"),))
+    _, log = run(plant(orders=ONE_PIECE), chance)
+    assert times(log, ev.Finished) == [40, 60]
+
+
+def test_scatter_keeps_the_mean():
+    factors = [Chance(3, 0.15).factor(0, count) for count in range(20_000)]
+    assert sum(factors) / len(factors) == pytest.approx(1, abs=0.005)
+    assert (sum((f - 1) ** 2 for f in factors) / len(factors)) ** 0.5 == pytest.approx(0.15, abs=0.005)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.floats(0, 330), st.sampled_from(["ajw", "fsjs", "quota"]))
+def test_going_on_from_any_moment_ends_as_the_whole_run_does(seed, minutes, rule):
+    floor = random_carried(seed)
+    chance = Chance(seed, 0.2 * (seed % 2), breakdown_every_hours=4, repair_minutes=15)
+    start, rules, log = initial_state(floor, MONDAY), dispatcher_for(floor, rule), []
+    start.plan = ipp(floor, start)
+    whole = CarriedTwin(floor, start, rules, chance, log.append).run()
+    halfway = CarriedTwin(floor, start, rules, chance).run(MONDAY + min(minutes, 329))
+    resumed = CarriedTwin(floor, halfway, rules, chance).run()
+    assert (resumed.orders, resumed.workers, resumed.jobs) == (whole.orders, whole.workers, whole.jobs)
+    for event in log:
+        apply(start, event)
+    assert start == whole
