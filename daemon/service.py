@@ -146,7 +146,9 @@ class Service:
 
     def _received(self, delivery: Delivery) -> None:
         role, name = self._topics.sender(delivery.topic) or ("", "")
-        self._letters.append(Letter(role, name, delivery.payload, wall_minutes(), delivery))
+        self._letters.append(letter := Letter(role, name, delivery.payload, wall_minutes(), delivery))
+        if not self._may_answer() and role == "supervisor" and letter.fields.get("type") == "ping":
+            self._send_late(letter, {})  # A second daemon must not take a replan for silence.
         self._wanted.set()
 
     def _send(self, committed: Committed, letters: list[Letter]) -> None:

@@ -13,6 +13,9 @@ Array = np.ndarray[Any, Any]
 Record = Any
 """One element of a structured array. Compiled code reads its fields as attributes."""
 
+signed = cast(Callable[[Any], int], np.int64)
+"""In compiled code `int` leaves an unsigned number unsigned, and mixing the two gives a float."""
+
 # Without reference counts (_nrt) a call costs no more than in C, but nothing can be allocated.
 _PLAIN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -52,6 +55,17 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True, **_PLAIN)(function))
 
 
-def record(floats: str = "", whole: str = "") -> np.dtype[Any]:
-    """The type of a structured array, from the names of its fields."""
-    return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i8") for n in whole.split()])
+def record(floats: str = "", whole: str = "", indexes: str = "") -> np.dtype[Any]:
+    """The type of a structured array, from the names of its fields.
+
+    `indexes` have no sign, which spares every look-up the test for a negative index.
+    """
+    kinds = (floats, "f8"), (whole, "i8"), (indexes, "u4")
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+@inlined
+def draw(facts: Record) -> float:
+    """A number from 0 to 1, by a linear congruential step on the record's field `luck`."""
+    facts.luck = facts.luck * 6364136223846793005 + 1442695040888963407
+    return float(((facts.luck >> 33) & 0x7FFFFFFF) / 0x80000000)

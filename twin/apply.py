@@ -1,7 +1,7 @@
 """`apply`, the only thing that changes a state: live, in recovery and in simulation."""
 
 from twin import events as ev
-from twin.effects import orders, pieces, shifts, stations  # noqa: F401 (they fill EFFECTS)
+from twin.effects import lots, orders, pieces, shifts, stations  # noqa: F401 (they fill EFFECTS)
 from twin.effects.records import EFFECTS
 from twin.state import State
 

@@ -27,7 +27,8 @@ class Alarm(simpy.Event):
     def __init__(self, env: simpy.Environment, at: float, rank: int) -> None:
         super().__init__(env)
         self._ok, self._value = True, None
-        env.schedule(self, EventPriority(rank), max(at - env.now, 0.0))
+        if at != NEVER:
+            env.schedule(self, EventPriority(rank), max(at - env.now, 0.0))
 
 
 class Engine:

@@ -12,6 +12,7 @@ from msgspec import Struct
 from twin.calendar import Shift
 from twin.connections import Counter, StationState
 from twin.plan import Plan
+from twin.schedule import Mode
 
 OrderStatus = Literal["open", "held", "cancelled"]
 
@@ -160,6 +161,80 @@ class Reworked(Event, frozen=True):
     job: str
     step: int
     reason: str = ""
+
+
+class LotOpened(Event, frozen=True):
+    """An order's unreleased pieces become a lot, in sublots of `sizes` at each step."""
+
+    order: str
+    quantity: int
+    sizes: tuple[int, ...]
+
+
+class SetupStarted(Event, frozen=True):
+    station: str
+    product: str
+    step: int
+    minutes: float
+
+
+class SetupFinished(Event, frozen=True):
+    station: str
+    worked: float
+
+
+class Assigned(Event, frozen=True):
+    job: str
+    station: str
+
+
+class SublotStarted(Event, frozen=True):
+    """Nothing is learned from a `disturbed` run."""
+
+    job: str
+    disturbed: bool = False
+
+
+class Booked(Event, frozen=True):
+    """A station has spent `minutes` more on its setup or sublot, and may be paused or resumed."""
+
+    station: str
+    minutes: float
+    paused: bool | None = None
+
+
+class Returned(Event, frozen=True):
+    job: str
+    worked: float
+
+
+class Produced(Event, frozen=True):
+    """Some or all pieces of a sublot are through their step."""
+
+    job: str
+    station: str
+    good: int
+    scrap: int
+    worked: float
+    standard: float
+    earned: float
+
+
+class Pinned(Event, frozen=True):
+    """With no station, the pin is taken out."""
+
+    job: str
+    station: str | None
+    start: float = 0.0
+
+
+class Tends(Event, frozen=True):
+    """`day` is the ordinal of the date on which the worker's shift started."""
+
+    worker: str
+    stations: tuple[str, ...]
+    mode: Mode
+    day: int
 
 
 class StationDown(Event, frozen=True):

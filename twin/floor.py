@@ -13,6 +13,7 @@ from twin.times import DAY, Pauses, next_open, union
 
 WEEKLY_HORIZON_DAYS = 7
 DATED_HORIZON_DAYS = 92
+PRIORITY_STEP = 4.0
 
 
 def terms_of(row: OrderRow) -> ev.Terms:
@@ -47,7 +48,7 @@ def shifts_between(plant: Plant, state: State, start: float, end: float) -> list
 def horizon(plant: Plant, state: State) -> list[Shift]:
     """The shifts that are planned and simulated from now on, any running ones first."""
     calendar = plant.calendar
-    usual = WEEKLY_HORIZON_DAYS if calendar.repeats else DATED_HORIZON_DAYS
+    usual = WEEKLY_HORIZON_DAYS if calendar.repeats and not plant.crewed else DATED_HORIZON_DAYS
     length = (plant.settings.replan.horizon_days or usual) * DAY
     last = max(state.now + 60 * DAY, calendar.dated[-1].start if calendar.dated else 0.0)
     shifts = shifts_between(plant, state, state.now, last + length)
@@ -92,4 +93,11 @@ def station_state(plant: Plant, state: State, name: str) -> StationState:
         return "unknown"
     if expected_up(plant, state, name) > state.now:
         return "down"
-    return station.signal or ("busy" if station.working else "idle")
+    return station.signal or ("setup" if station.setup else "busy" if station.working else "idle")
+
+
+def priority_weights(state: State) -> dict[int, float]:
+    """What a minute of work or lateness weighs at each priority in use; only their order matters."""
+    levels = sorted({order.terms.priority for order in state.orders.values() if not order.complete})
+    step = min(PRIORITY_STEP, 1000 ** (1 / max(len(levels) - 1, 1)))
+    return {priority: step**index for index, priority in enumerate(levels)}

@@ -11,7 +11,8 @@ from zoneinfo import ZoneInfo
 from twin.calendar import Calendar
 from twin.errors import InputError
 from twin.settings import Settings
-from twin.tables import OrderRow, StationRow, Tables, WorkerRow
+from twin.setups import Setups
+from twin.tables import DecisionRow, OrderRow, StationRow, Tables, WorkerRow
 from twin.times import Span, merged
 from twin.validation import find_problems
 
@@ -55,6 +56,8 @@ class Plant:
     travel: Mapping[tuple[str, str], float]
     downtime: Mapping[str, tuple[Span, ...]]
     groups: Mapping[str, tuple[str, ...]]
+    setups: Setups
+    decisions: Mapping[str, DecisionRow]
     paces: Mapping[tuple[str, str], float] = field(default_factory=dict)
     _legs: dict[str, Sequence[Leg]] = field(default_factory=dict, init=False, repr=False)
 
@@ -69,6 +72,21 @@ class Plant:
     @cached_property
     def queued(self) -> bool:
         return self.settings.flow == "queued"
+
+    @cached_property
+    def crewed(self) -> bool:
+        """Whether stations work only while they are tended."""
+        return self.queued and bool(self.roster)
+
+    @cached_property
+    def steps_at(self) -> Mapping[str, Mapping[str, list[int]]]:
+        """The steps that each station can do, by product."""
+        found: dict[str, dict[str, list[int]]] = {name: {} for name in self.stations}
+        for product, steps in self.routings.items():
+            for number, step in enumerate(steps, 1):
+                for name in step.minutes:
+                    found[name].setdefault(product, []).append(number)
+        return found
 
     @cached_property
     def input(self) -> str | None:
@@ -177,6 +195,8 @@ def build_plant(settings: Settings, tables: Tables) -> Plant:
         travel={(row.origin, row.destination): row.minutes for row in tables.travel},
         downtime={station: merged(spans) for station, spans in downtime.items()},
         groups=_grouped((row.group, row.station) for row in tables.groups),
+        setups=Setups(tables.setups),
+        decisions={row.station: row for row in tables.decisions},
     )
 
 

@@ -35,6 +35,11 @@ class Replan(Section):
     every_minutes: Positive = 60
     seconds: Annotated[float, Field(gt=0, le=3600)] = 2
     method: str | None = None
+    frozen_minutes: NotNegative = 20
+    least_gain_percent: NotNegative = 0.3
+    move_price_percent: NotNegative = 1.5
+    agents_blocked_minutes: NotNegative = 1440
+    agents_window: Annotated[int, Field(ge=1)] = 500
     horizon_days: Annotated[float, Field(gt=0, le=366)] | None = None
 
 

@@ -9,6 +9,8 @@ from twin.calendar import Shift
 from twin.connections import StationState
 from twin.events import OrderStatus, Terms
 from twin.plan import Plan, Quantities
+from twin.schedule import Mode
+from twin.setups import Kind
 from twin.times import NEVER, Span
 
 Phase = Literal["held", "walking", "waiting", "working", "parked"]
@@ -66,6 +68,42 @@ class Job(Struct, omit_defaults=True):
     by_machine: bool = False
 
 
+class Sublot(Struct, omit_defaults=True, gc=False):
+    """`left` pieces are still to go through the step; scrap in earlier steps makes them fewer."""
+
+    left: int
+    phase: Literal["open", "assigned", "working", "done"] = "open"
+    station: str | None = None
+    good: int = 0
+    ended: float = 0.0
+
+
+class Lot(Struct, omit_defaults=True):
+    """Pieces of an order that travel through a queued plant. `lost` are the scrapped ranges."""
+
+    order: str
+    serial: int
+    product: str
+    quantity: int
+    sizes: tuple[int, ...]
+    steps: list[list[Sublot]]
+    lost: tuple[Span, ...] = ()
+
+
+def lot_key(order: str, serial: int) -> str:
+    return f"{order}/{serial}"
+
+
+def new_lot(order: str, serial: int, product: str, quantity: int, sizes: tuple[int, ...]) -> Lot:
+    steps = [[Sublot(min(n, quantity - first)) for first in range(0, quantity, n)] for n in sizes]
+    return Lot(order, serial, product, quantity, sizes, steps)
+
+
+class Pin(Struct, frozen=True):
+    station: str
+    start: float
+
+
 class Worker(Struct, omit_defaults=True):
     """`place` is the station last reached. `recent` tells how the last jobs left their hands."""
 
@@ -81,6 +119,9 @@ class Worker(Struct, omit_defaults=True):
     attended: float = 0.0
     worked: float = 0.0
     waited: float = 0.0
+    tends: tuple[str, ...] = ()
+    mode: Mode = "single"
+    parallel_days: tuple[int, ...] = ()
 
 
 class Outage(Struct, frozen=True):
@@ -90,7 +131,11 @@ class Outage(Struct, frozen=True):
 
 
 class Station(Struct, omit_defaults=True):
-    """`working` holds one job, or more if reports from the floor say so."""
+    """`working` holds one job, or more if reports from the floor say so.
+
+    The fields from `kind` on serve queued plants. `setup` is the length of a changeover under way,
+    and `spent` the minutes that had gone into it, or into the sublot, at `since`.
+    """
 
     queue: list[str] = []
     working: list[str] = []
@@ -105,6 +150,15 @@ class Station(Struct, omit_defaults=True):
     scrap: int = 0
     worked: float = 0.0
     standard: float = 0.0
+    kind: Kind | None = None
+    last_job: str | None = None
+    setup: float = 0.0
+    since: float = 0.0
+    spent: float = 0.0
+    paused: bool = False
+    disturbed: bool = False
+    tenders: list[str] = []
+    set_up: float = 0.0
 
 
 class Tally(Struct, omit_defaults=True):
@@ -141,6 +195,8 @@ class State(Struct, omit_defaults=True):
     orders: dict[str, Order] = {}
     retired: set[str] = set()
     jobs: dict[str, Job] = {}
+    lots: dict[str, Lot] = {}
+    pins: dict[str, Pin] = {}
     workers: dict[str, Worker] = {}
     stations: dict[str, Station] = {}
     shifts: dict[str, Shift] = {}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from twin.errors import Problem
 
 MAX_QUANTITY = 10_000_000
+MAX_SUBLOTS = 200_000
 
 When = float | time
 """An instant, or a clock time that repeats."""
@@ -103,6 +104,24 @@ class GroupRow(NamedTuple):
     station: str
 
 
+class DecisionRow(NamedTuple):
+    """A station's decision table: nine conditions, each wanted true, false or not at all."""
+
+    row: int
+    station: str
+    next_load_over_own_longest: bool | None = None
+    own_load_over_previous_longest: bool | None = None
+    next_shortest_over_own_shortest: bool | None = None
+    next_median_over_own_longest_onward: bool | None = None
+    previous_shortest_under_own_shortest: bool | None = None
+    previous_longest_over_own_longest: bool | None = None
+    previous_load_over_own_load: bool | None = None
+    own_longest_over_next_longest: bool | None = None
+    previous_median_over_own_longest: bool | None = None
+    then: str | None = None
+    otherwise: str = "shortest with next"
+
+
 @dataclass(frozen=True)
 class Tables:
     """`skills` is None where there is no such table, which qualifies everyone."""
@@ -120,6 +139,7 @@ class Tables:
     setups: tuple[SetupRow, ...] = ()
     downtime: tuple[DowntimeRow, ...] = ()
     groups: tuple[GroupRow, ...] = ()
+    decisions: tuple[DecisionRow, ...] = ()
     files: dict[str, str] = field(default_factory=dict)
 
     def file(self, table: str) -> str:

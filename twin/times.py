@@ -7,6 +7,8 @@ from datetime import UTC, datetime, tzinfo
 
 DAY = 1440.0
 NEVER = math.inf
+TOLERANCE = 1e-6
+"""Rounding must not decide on which side of a pause something falls."""
 
 Span = tuple[float, float]
 Pauses = Sequence[Span]
@@ -60,7 +62,7 @@ def next_open(at: float, pauses: Pauses) -> float:
     if not pauses:
         return at
     index = _first_ending_after(pauses, at)
-    return pauses[index][1] if index < len(pauses) and pauses[index][0] <= at else at
+    return pauses[index][1] if index < len(pauses) and pauses[index][0] <= at + TOLERANCE else at
 
 
 def work_end(start: float, minutes: float, pauses: Pauses) -> float:
@@ -68,7 +70,7 @@ def work_end(start: float, minutes: float, pauses: Pauses) -> float:
     if pauses:
         for index in range(_first_ending_after(pauses, start), len(pauses)):
             begin, end = pauses[index]
-            if start + minutes <= begin:
+            if start + minutes <= begin + TOLERANCE:
                 break
             minutes -= max(begin - start, 0.0)
             start = end

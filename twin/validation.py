@@ -11,7 +11,7 @@ from twin.calendar import Calendar, Shift
 from twin.connections import check_topic_level
 from twin.errors import Problem, suggest
 from twin.settings import Settings
-from twin.tables import Tables
+from twin.tables import MAX_QUANTITY, MAX_SUBLOTS, Tables
 from twin.times import DAY
 
 Problems = Iterator[Problem]
@@ -21,13 +21,14 @@ _KEYS = {
     "routings": ("product", "step", "station"),
     "orders": ("order",),
     "workers": ("worker",),
+    "decisions": ("station",),
     "skills": ("worker", "product"),
     "travel": ("origin", "destination"),
     "setups": ("station", "from_product", "from_step", "to_product", "to_step"),
 }
 _REFERENCES = {
     "station": "routings.station travel.origin travel.destination setups.station "
-    "downtime.station groups.station",
+    "downtime.station groups.station decisions.station",
     "product": "orders.product skills.product setups.from_product setups.to_product",
     "worker": "skills.worker roster.worker",
     "shift": "roster.shift breaks.shift",
@@ -52,6 +53,7 @@ def find_problems(settings: Settings, tables: Tables, skip: Collection[str] = ()
         checks.overlaps,
         checks.breaks,
         checks.groups,
+        checks.sublots,
         checks.feeds,
     )
     return [problem for family in families for problem in family()]
@@ -215,6 +217,19 @@ class _Checks:
             if len(members[row.group]) not in (2, 4):
                 cause = f"group {row.group!r} has {len(members[row.group])} stations"
                 yield self.problem("groups", row.row, "group", cause, "List two or four")
+
+    def sublots(self) -> Problems:
+        sizes: dict[str, dict[int, int]] = {}
+        for step in self.tables.routings if self.settings.flow == "queued" else ():
+            known = sizes.setdefault(step.product, {})
+            known[step.step] = step.sublot or known.get(step.step, MAX_QUANTITY)
+        count = 0
+        for row in self.tables.orders:
+            count += sum(-(-row.quantity // size) for size in sizes.get(row.product, {}).values())
+            if count > MAX_SUBLOTS:
+                cause = f"the orders up to here make more than {MAX_SUBLOTS:,} sublots"
+                yield self.problem("orders", row.row, "quantity", cause, "Use larger sublots")
+                return
 
     def feeds(self) -> Problems:
         known = {row.station for row in self.tables.stations if row.kind is None}

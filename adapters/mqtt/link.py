@@ -112,7 +112,8 @@ class Link:
         loop, client = asyncio.get_running_loop(), self._new_client()
         await asyncio.to_thread(self._connect, client)
         sock = client.socket()
-        assert isinstance(sock, socket.socket)
+        if not isinstance(sock, socket.socket):
+            raise ConnectionError("it closed the connection at once")
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._client, self._writing, self._closed = client, False, asyncio.Event()
         self.connections += 1

@@ -4,7 +4,7 @@ import numpy as np
 
 from planners.compiled import Array, Record, inlined, inner
 from planners.kernel.layout import Floor
-from twin.times import NEVER
+from twin.times import NEVER, TOLERANCE
 
 Ranges = tuple[int, int, int, int]
 
@@ -38,7 +38,7 @@ def _has_pauses(ranges: Ranges) -> bool:
 def next_open(spans: Array, ranges: Ranges, at: float) -> float:
     if _has_pauses(ranges):
         begin, end = _next_pause(spans, ranges, at)
-        if begin <= at:
+        if begin <= at + TOLERANCE:
             return end
     return at
 
@@ -47,7 +47,7 @@ def next_open(spans: Array, ranges: Ranges, at: float) -> float:
 def work_end(spans: Array, ranges: Ranges, start: float, minutes: float) -> float:
     while _has_pauses(ranges):
         begin, end = _next_pause(spans, ranges, start)
-        if start + minutes <= begin:
+        if start + minutes <= begin + TOLERANCE:
             break
         minutes -= max(begin - start, 0.0)
         start = end

@@ -1,5 +1,9 @@
 """What a plan has moved, and why it leaves pieces out."""
 
+import zlib
+
+import msgspec
+
 from planners.shifts.mpp import released_in
 from twin.floor import crew, horizon
 from twin.measures import Outcome
@@ -19,6 +23,19 @@ def moved_pieces(state: State, plan: Plan) -> int:
             side = gained if change > 0 else lost
             side[product] = side.get(product, 0) + abs(change)
     return sum(min(count, gained.get(product, 0)) for product, count in lost.items())
+
+
+def basis(plant: Plant, state: State) -> int:
+    """A checksum that stays the same while the floor only works, and a shift ends."""
+    shifts = horizon(plant, state)
+    facts = (
+        [(name, order.terms, order.status, order.scrapped) for name, order in state.orders.items()],
+        [(name, worker.absences) for name, worker in state.workers.items() if worker.absences],
+        [(n, s.outage, s.downtime) for n, s in state.stations.items() if s.outage or s.downtime],
+        [sorted(odd) for s in shifts if (odd := {*crew(plant, state, s)} ^ {*plant.roster.get(s.name, ())})],
+        (shifts[-1:], state.overtime, plant.roster),
+    )
+    return zlib.crc32(msgspec.msgpack.encode(facts))
 
 
 def unplanned(plant: Plant, state: State, outcome: Outcome) -> dict[str, tuple[int, str]]:

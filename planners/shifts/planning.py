@@ -10,7 +10,8 @@ from planners.kernel.runs import FastTwin
 from planners.shifts import account
 from planners.shifts.genetic import genetic
 from planners.shifts.mpp import Judged, carried_over, ipp, sbppc
-from planners.shifts.repair import priority_weights, repair
+from planners.shifts.repair import repair
+from twin.floor import priority_weights
 from twin.chance import Chance
 from twin.measures import Outcome
 from twin.plan import Plan
@@ -54,7 +55,7 @@ class Bench:
             if order.to_release:
                 terms, left = order.terms, outcome.left.get(order.id, 0)
                 piece = weights[terms.priority] * self.plant.standard_minutes[terms.product]
-                total += piece * (terms.quantity - left)
+                total += piece * (terms.quantity - order.finished - left)
                 late = outcome.finish.get(order.id, outcome.end + DAY) - order.rank[1]
                 if late > 0:
                     total -= (
@@ -64,7 +65,8 @@ class Bench:
 
 
 def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
-    """The best of MPP's plan and its repairs. With quotas in force, those are what is repaired."""
+    """The best of MPP's plan and its repairs. With quotas in force, those are what is repaired,
+    and unless something has happened they stay until a repair is clearly better."""
     plant, state = bench.plant, bench.state
     half = (time.monotonic() + deadline) / 2
     kept = carried_over(plant, state)
@@ -82,6 +84,10 @@ def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
         if plan := repair(plant, state, near, load, left / 2, EFFORT, seed):
             tried.insert(0, (bench.worth(plan, seed), load, plan))
     tried.append((bench.worth(published, seed), 0.0, published))
+    if state.plan.basis == account.basis(plant, state):
+        same = Plan(method=state.plan.method, shifts=kept.shifts, quotas=state.plan.quotas)
+        worth = bench.worth(same, seed)
+        tried.append((worth + abs(worth) * plant.settings.replan.least_gain_percent / 100, 0.0, same))
     return max(tried, key=lambda each: each[0])[2]
 
 
@@ -124,4 +130,4 @@ def plan_shifts(
     plan = _topped_up(plan, outcome) if rule == "quota" else plan
     unplanned = account.unplanned(plant, state, outcome)
     moved = account.moved_pieces(state, plan)
-    return Judged(replace(plan, made=state.now, unplanned=unplanned, moved=moved), outcome)
+    return Judged(replace(plan, made=state.now, unplanned=unplanned, moved=moved, basis=account.basis(plant, state)), outcome)

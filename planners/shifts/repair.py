@@ -6,26 +6,18 @@ from dataclasses import dataclass, field
 from planners.integer import IntegerProgram, Terms
 from planners.shifts.mpp import released_in
 from twin.calendar import Shift
-from twin.floor import crew, downtime, expected_up, horizon
+from twin.floor import crew, downtime, expected_up, horizon, priority_weights
 from twin.plan import Plan
 from twin.plant import Plant
 from twin.state import Order, State
 from twin.times import merged, union, work_between
 
 # Prices, as shares of what a piece is worth.
-PRIORITY_STEP = 4.0
 LATE = 0.5
 LATER_SHIFT = 0.002
 MOVED = 0.002
 MOVED_NOW = 0.01
 WORKER_TIME = 0.1
-
-
-def priority_weights(state: State) -> dict[int, float]:
-    """What a standard minute is worth at each priority in use; only their order matters."""
-    levels = sorted({order.terms.priority for order in state.orders.values() if not order.complete})
-    step = min(PRIORITY_STEP, 1000 ** (1 / max(len(levels) - 1, 1)))
-    return {priority: step**index for index, priority in enumerate(levels)}
 
 
 def cycle_minutes(plant: Plant, worker: str, product: str) -> float:

@@ -98,7 +98,7 @@ def test_a_crashed_planner_leaves_the_last_plan_and_raises_an_alert(live):
     planner.suspend()
     terminal.boss("replan")
     with pytest.raises(TimeoutError):
-        terminal.send("supervisor", "Sue", {"id": "held back by the replan", "type": "ping"}, seconds=0.4)
+        terminal.send("supervisor", "Sue", {"id": "held back by the replan", "type": "status"}, seconds=0.4)
     planner.kill()
     assert until(lambda: terminal.alert("replan_failed:"))
     assert terminal.boss("status")["plan"]["version"] == version

@@ -2,6 +2,8 @@
 require("./commands")(async ({ url }) => {
   const client = require("sparkplug-client").newClient({
     serverUrl: url,
+    username: "edge",
+    password: "",
     groupId: "Hall 1",
     edgeNode: "Edge",
     clientId: "edge",

@@ -3,7 +3,7 @@ from distributed import LocalCluster
 
 import floortwin
 from planners import batches
-from tests.support.plants import plant
+from tests.support.plants import EXAMPLES, plant
 from twin.errors import Failure
 
 CROWDED = {
@@ -31,7 +31,7 @@ def test_a_scheduler_with_a_bad_address_is_reported():
 
 
 def test_tuned_weights_are_no_worse_and_can_be_pasted():
-    tuned = floortwin.tune(plant(**CROWDED), time_limit=1)
+    tuned = floortwin.tune(EXAMPLES / "assembly", time_limit=1)
     assert tuned["best"] > tuned["baseline"]
     pasted = plant(tuned["settings"], **CROWDED).settings.dispatch
     assert pasted.model_dump(include=set(tuned["weights"])) == tuned["weights"]

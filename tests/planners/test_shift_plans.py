@@ -54,7 +54,7 @@ def test_mpp_moves_work_back_to_the_first_shift():
 
 def test_the_genetic_baseline_improves_on_ipp():
     result = floortwin.plan(plant("handover = false", **SLOW_THEN_FAST), method="ga", time_limit=1)
-    assert result["finished"] == 16 == sum(each["P"] for each in quantities(result))
+    assert result["finished"] == 16 == sum(each.get("P", 0) for each in quantities(result))
 
 
 def test_order_crossover():

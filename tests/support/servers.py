@@ -44,7 +44,7 @@ def listens(port):
 def floortwin(*arguments, status=0, **options):
     """Run a command to its end; with --json, give the object that it printed."""
     command = [sys.executable, "-m", "floortwin", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, **options)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=150, **options)
     assert done.returncode == status and "Traceback" not in done.stderr, done.stdout + done.stderr
     return json.loads(done.stdout) if "--json" in arguments else done.stdout + done.stderr
 

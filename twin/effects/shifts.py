@@ -59,6 +59,11 @@ def _absence_marked(state: State, event: ev.AbsenceMarked) -> None:
 
 @effect
 def _retired(state: State, event: ev.Retired) -> None:
+    for key, lot in list(state.lots.items()):
+        order = state.orders[lot.order]
+        at_rest = all(each.phase in ("open", "done") for step in lot.steps for each in step)
+        if order.status == "cancelled" and order.changed < event.before and at_rest:
+            order.running -= sum(each.left for each in state.lots.pop(key).steps[-1])
     for order in list(state.orders.values()):
         closed = order.complete or order.status == "cancelled"
         if closed and not order.running and order.changed < event.before:

@@ -16,8 +16,10 @@ def _station_down(state: State, event: ev.StationDown) -> None:
 @effect
 def _station_up(state: State, event: ev.StationUp) -> None:
     station = station_record(state, event.station)
-    for job in station.working if station.outage else ():
-        state.jobs[job].since = max(event.at, state.jobs[job].since)
+    if station.outage:
+        for job in state.jobs.keys() & station.working:
+            state.jobs[job].since = max(event.at, state.jobs[job].since)
+        station.since, station.disturbed = max(event.at, station.since), True
     station.outage, station.changed = None, event.at
 
 

@@ -1,0 +1,1 @@
+"""Which sublot runs where and when, in a queued plant."""
