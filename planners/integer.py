@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 
 from ortools.linear_solver import pywraplp
@@ -21,6 +22,16 @@ def new_solver(seconds: float, seed: int, workers: int) -> cp_model.CpSolver:
     solver.parameters.num_workers = workers
     solver.parameters.catch_sigint_signal = False  # Or Ctrl-C would later kill the process.
     return solver
+
+
+def solve_until(solver: cp_model.CpSolver, model: cp_model.CpModel, go_on: Callable[[], bool]) -> object:
+    """The status of a solve that also ends once `go_on` says no."""
+    with ThreadPoolExecutor(1) as executor:
+        solving = executor.submit(solver.solve, model)
+        while wait([solving], 0.02).not_done:
+            if not go_on():
+                solver.stop_search()
+    return solving.result()
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """A schedule of a queued plant, whoever made it. Its times are instants."""
 
+from collections.abc import Container
 from typing import Literal
 
 from msgspec import Struct
@@ -58,13 +59,13 @@ class Schedule(Struct, frozen=True, omit_defaults=True):
         return ends
 
 
-def joined(rows: list[Tending]) -> list[Tending]:
-    """The same tending, with rows that follow one another made one. Teams keep a row a shift."""
+def joined(rows: list[Tending], shift_starts: Container[float]) -> list[Tending]:
+    """The same tending, with rows that follow one another in a shift made one."""
     result: list[Tending] = []
     for row in sorted(rows, key=lambda row: (row.worker, row.station, row.start)):
         last = result[-1] if result else row
         same = (last.worker, last.station, last.mode) == (row.worker, row.station, row.mode)
-        if result and same and row.mode != "team" and abs(last.end - row.start) < 1e-6:
+        if result and same and row.start not in shift_starts and abs(last.end - row.start) < 1e-6:
             result[-1] = Tending(row.worker, row.station, last.start, row.end, row.mode)
         elif row.end > row.start:
             result.append(row)

@@ -67,6 +67,7 @@ class Searcher:
         self.nodes = self.graph.nodes[:count]
         if home is not None:
             self.nodes["home"] = problem.options["station"][home.options]
+        self.stalled = False
         self._best = np.zeros((2, count), np.uint32)
         self.points, self.kept = np.zeros((archive, 3)), np.zeros((archive, 2, count), np.uint32)
 
@@ -91,6 +92,7 @@ class Searcher:
         self._search(True, stride)
         while self.facts["stall"] < patience and go_on():
             self._search(False, stride)
+        self.stalled = bool(self.facts["stall"] >= patience)
         return self.lay_out(Solution(*self._best.copy()))
 
     def schedule(self, solution: Solution) -> Schedule:

@@ -119,7 +119,11 @@ def ranks(solution: Solution) -> Array:
 
 def ordered(problem: Problem, keys: Array, first: Array) -> Array:
     """The tasks by `keys`, which must grow along each lot; those in `first` lead, as they stand."""
-    keys = (keys[problem.leaders] if problem.mode == "together" else keys).astype(float)
+    if problem.mode == "together":
+        apart = problem.tasks["lot"].astype(int) * len(problem)
+        keys = np.unique(keys, return_inverse=True)[1][problem.leaders]
+        keys = np.maximum.accumulate(keys + apart) - apart
+    keys = keys.astype(float)
     keys[first] = np.arange(len(first)) + keys.min() - len(first) - 1
     return np.argsort(keys, kind="stable")
 

@@ -116,7 +116,7 @@ def _best_move(g: Graph) -> Record:
 
 
 @inlined
-def _forbid_return(g: Graph, move: Record) -> None:
+def forbid_return(g: Graph, move: Record) -> None:
     facts, own = g.facts[0], g.nodes[move.first]
     if move.choice != own.option - own.first_option:
         until = facts.iteration + signed(facts.station_tenure * (1 + draw(facts)))
@@ -173,7 +173,7 @@ def search(g: Graph, best: Array, fresh: bool, iterations: int, points: Array, k
             facts.stall += 50
             continue
         move = _best_move(g)
-        _forbid_return(g, move)
+        forbid_return(g, move)
         stale = relocate(g, move.first, move.last, move.choice, move.after)
         if price(g) < facts.best - 1e-9 - 1e-13 * facts.best:
             facts.best, facts.stall = facts.cost, 0

@@ -1,7 +1,7 @@
 """Lots and their sublots. A lot enters the state when its first sublot is given out."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -66,10 +66,13 @@ def next_lot(plant: Plant, order: Order) -> Lot | None:
     return _unopened(order.id, order.serial, product, quantity, sublot_sizes(plant, product, quantity))
 
 
-def open_lots(plant: Plant, state: State) -> Iterator[Lot]:
-    """The lots of the orders that are neither held nor cancelled."""
-    yield from (lot for lot in state.lots.values() if state.orders[lot.order].status == "open")
-    yield from filter(None, (next_lot(plant, order) for order in state.orders.values()))
+def open_lots(plant: Plant, state: State, products: Container[str] | None = None) -> Iterator[Lot]:
+    """The lots of the orders that are neither held nor cancelled, or of those for `products`."""
+    products, orders = plant.routings if products is None else products, state.orders
+    begun = (lot for lot in state.lots.values() if lot.product in products)
+    yield from (lot for lot in begun if orders[lot.order].status == "open")
+    wanted = (order for order in orders.values() if order.terms.product in products)
+    yield from filter(None, (next_lot(plant, order) for order in wanted))
 
 
 def work_at(plant: Plant, state: State, order: str, serial: int, step: int, number: int) -> Work | None:

@@ -95,14 +95,17 @@ class QueuedTwin(Engine):
         plant, state, station = self.plant, self.state, self.state.station(name)
         work = lots.held_at(plant, state, name)
         running = work is not None and work.sublot.phase == "working"
-        if not (station.setup or running) or not moves.can_work(plant, state, name):
+        if not (station.setup or running):
             return NEVER
         minutes = station.setup
         if work and running:
             minutes = self.chance.factor(luck_key(work.id), 0) * moves.expected_minutes(plant, work, name)
-        due = work_end(station.since, max(minutes - station.spent, 0.0), moves.stops(plant, state, name))
-        if due > now + TOLERANCE:
-            return due
+        if (minutes := minutes - station.spent) > 10 * TOLERANCE:
+            due = work_end(station.since, minutes, moves.stops(plant, state, name))
+            if not moves.can_work(plant, state, name):
+                return NEVER
+            if due > now + TOLERANCE:
+                return due
         if work and running:
             self.emit(moves.produce(plant, state, name, work, now, work.sublot.left))
             for later in plant.routings[work.lot.product][work.step : work.step + 1]:

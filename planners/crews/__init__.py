@@ -1,0 +1,1 @@
+"""Who tends which station, where there are fewer workers than stations."""

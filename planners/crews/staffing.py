@@ -1,0 +1,114 @@
+"""Who tends what right now: as planned where that still fits, and nobody idle beside work."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from planners.schedule.index import index_of
+from twin.floor import downtime
+from twin.plant import Plant
+from twin.queued import lots, moves
+from twin.queued.lots import Work
+from twin.queued.model import Pick
+from twin.queued.tending import TEAM_SIZE, Post, crews_of, day_of, may_tend, speed, speed_cap
+from twin.state import State
+from twin.times import NEVER, TOLERANCE, next_open
+
+
+class Need(NamedTuple):
+    work: Work
+    setup: bool
+
+
+class Staffed:
+    """The crews' side of a way of control. With `exact_crews` only the plan counts."""
+
+    exact_crews = False
+
+    def next_sublot(self, plant: Plant, state: State, station: str) -> Pick:
+        raise NotImplementedError
+
+    def need(self, plant: Plant, state: State, name: str) -> tuple[Need | None, float]:
+        """What a worker would find to do at a station, and when that may change by itself."""
+        station, now, stops = state.station(name), state.now, downtime(plant, state, name)
+        if station.outage or station.paused or next_open(now, stops) > now:
+            return None, next_open(now, stops) if next_open(now, stops) > now else NEVER
+        work, again = lots.held_at(plant, state, name), next((a for a, _ in stops if a > now + TOLERANCE), NEVER)
+        pick = Pick(work) if work else self.next_sublot(plant, state, name)
+        work = pick.work or pick.coming
+        setup = work is not None and (station.setup > 0 or moves.setup_minutes(plant, state, name, work) > 0)
+        return Need(work, setup) if work and (pick.work or setup) else None, min(again, pick.retry)
+
+    def posts(self, plant: Plant, state: State) -> tuple[Mapping[str, Post], float]:
+        planned, again = index_of(state).posts(state.now)
+        if self.exact_crews:
+            return planned, again
+        found = {name: self.need(plant, state, name) for name in plant.work_stations}
+        board = _Board(plant, state, {name: need for name, (need, _) in found.items() if need})
+        present = {n: Post(w.tends, w.mode) for n, w in state.workers.items() if w.present}
+        for posts in (present, planned):
+            board.keep_teams(posts)
+        for posts in (planned, present):
+            board.keep(posts)
+        queues = index_of(state).queues
+        for name in sorted(board.needs, key=lambda name: -queues[name][-1].end if name in queues else 0):
+            board.fill(name)
+        return board.posts, min(again, *(at for _, at in found.values()))
+
+
+class _Board:
+    """`needs` holds the stations that nobody has yet."""
+
+    def __init__(self, plant: Plant, state: State, needs: dict[str, Need]) -> None:
+        self.plant, self.state, self.needs, self._all = plant, state, needs, dict(needs)
+        self.posts: dict[str, Post] = {}
+        there = ((name, state.worker(name)) for name in plant.workers)
+        self.free = [n for n, w in there if w.present and w.shift and state.now < w.shift.end]
+
+    def place(self, worker: str, post: Post) -> None:
+        self.posts[worker] = post
+        self.free = [name for name in self.free if name != worker]
+        for name in post.stations:
+            self.needs.pop(name, None)
+
+    def allows(self, worker: str, stations: tuple[str, ...]) -> bool:
+        plant, needs, record = self.plant, [self._all[name] for name in stations], self.state.workers[worker]
+        if not all(may_tend(plant, worker, need.work.lot.product, need.setup) for need in needs):
+            return False
+        if len(stations) == 1:
+            return True
+        assert record.shift is not None
+        together = sum(speed(plant, name, need.work.kind) for name, need in zip(stations, needs, strict=True))
+        is_pair = any(set(pair) == set(stations) for pair in crews_of(plant).pairs)
+        rested = day_of(plant, record.shift) - 1 not in record.parallel_days
+        return is_pair and rested and together <= speed_cap(plant) and not any(need.setup for need in needs)
+
+    def keep_teams(self, posts: Mapping[str, Post]) -> None:
+        for team in crews_of(self.plant).teams:
+            cells = [posts[name].stations for name in team if name in self.free and name in posts and posts[name].mode == "team"]
+            taken = {name for post in self.posts.values() for name in post.stations}
+            if len(cells) == TEAM_SIZE and not taken & set(cells[0]):
+                for name in team:
+                    self.place(name, Post(cells[0], "team"))
+
+    def keep(self, posts: Mapping[str, Post]) -> None:
+        for worker, post in posts.items():
+            wanted = tuple(name for name in post.stations if name in self.needs and post.mode != "team")
+            for stations in (wanted, wanted[:1], wanted[1:]):
+                if stations and worker in self.free and self.allows(worker, stations):
+                    self.place(worker, Post(stations, "parallel" if stations[1:] else "single"))
+
+    def fill(self, station: str) -> None:
+        """By a free worker, by one whom a free worker relieves, or by one who takes on a second."""
+        able = [name for name in self.free if self.allows(name, (station,))]
+        if able:
+            return self.place(min(able, key=lambda name: self.plant.workers[name].setup), Post((station,)))
+        singles = {name: post for name, post in self.posts.items() if post.mode == "single"}
+        for name, post in singles.items():
+            relief = next((each for each in self.free if self.allows(each, post.stations)), None)
+            if relief and self.allows(name, (station,)):
+                self.place(relief, post)
+                return self.place(name, Post((station,)))
+        for name, post in singles.items():
+            if self.allows(name, (*post.stations, station)):
+                return self.place(name, Post((*post.stations, station), "parallel"))
+        return None

@@ -1,0 +1,102 @@
+"""What waits in front of a station, and the rules that choose from it."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+from planners.crews.staffing import Staffed
+from twin.decisions import explain, plainly
+from twin.plant import Plant
+from twin.queued import lots, moves
+from twin.queued.lots import Work
+from twin.queued.model import Pick
+from twin.state import State
+from twin.times import NEVER, TOLERANCE
+
+NOTHING_WAITS = "no sublot is waiting for this station"
+
+
+class Waiting(NamedTuple):
+    work: Work
+    arrival: float
+
+
+def bound_for(plant: Plant, state: State, station: str) -> Iterator[Waiting]:
+    """The sublots that the station may take, and whose pieces are at it or on their way."""
+    steps_at, in_turn = plant.steps_at[station], plant.settings.sublots == "together"
+    for lot in lots.open_lots(plant, state, steps_at):
+        for step in steps_at[lot.product]:
+            if step > 1 and all(each.phase != "done" for each in lot.steps[step - 2]):
+                continue
+            for number, sublot in enumerate(lot.steps[step - 1], 1):
+                if sublot.phase == "open":
+                    work = Work(lot, step, number)
+                    at = lots.arrival(plant, state, work, station)
+                    if at < NEVER and station in lots.able_stations(plant, state, work):
+                        yield Waiting(work, at)
+                    if in_turn:
+                        break
+
+
+def keep_together(plant: Plant, state: State, station: str, rule: str) -> Pick | None:
+    """The answer for a station that is in the middle of a step whose sublots run back to back."""
+    if (work := lots.follow_up(plant, state, station)) is None:
+        return None
+    if (at := lots.arrival(plant, state, work, station)) > state.now + TOLERANCE:
+        return Pick(None, reason=f"{work.id} comes next, and its pieces are not here yet", coming=work, retry=at)
+    return Pick(work, plainly(rule, "the sublots of a step run back to back", work.id).why)
+
+
+Key = Callable[[Plant, State, str, Waiting], float]
+
+
+def _remaining(of_stations: Callable[[Iterable[float]], float]) -> Key:
+    def key(plant: Plant, _state: State, _station: str, waiting: Waiting) -> float:
+        steps = zip(plant.routings[waiting.work.lot.product], waiting.work.lot.steps, strict=True)
+        return -sum(of_stations(step.minutes.values()) * sum(s.left for s in sublots) for step, sublots in steps)
+
+    return key
+
+
+def _due(_plant: Plant, state: State, _station: str, waiting: Waiting) -> float:
+    return min(state.orders[waiting.work.lot.order].rank[1] - state.now, 1e9)
+
+
+KEYS: Mapping[str, tuple[str, Key]] = {
+    "set": ("the shortest setup", lambda p, s, name, w: moves.setup_minutes(p, s, name, w.work)),
+    "fif": ("first in the queue", lambda p, s, name, w: w.arrival - s.now),
+    "lif": ("last in the queue", lambda p, s, name, w: s.now - w.arrival),
+    "pes": ("the most work left in its lot, on the slowest stations", _remaining(max)),
+    "opt": ("the most work left in its lot, on the fastest stations", _remaining(min)),
+    "avg": ("the most work left in its lot, on average stations", _remaining(fmean)),
+    "spt": ("the shortest processing time", lambda p, s, name, w: moves.expected_minutes(p, w.work, name)),
+    "edd": ("the earliest due date", _due),
+}
+"""Each rule's meaning, and the minutes of which the lowest wins."""
+
+
+@dataclass(frozen=True)
+class QueueRule(Staffed):
+    """A station never waits while it could work. The rule decides within the highest priority,
+    and of equals the first to arrive wins."""
+
+    name: str
+
+    def next_sublot(self, plant: Plant, state: State, station: str) -> Pick:
+        if pick := keep_together(plant, state, station, self.name):
+            return pick
+        coming = sorted(bound_for(plant, state, station), key=lambda each: each.arrival)
+        here = [each for each in coming if each.arrival <= state.now + TOLERANCE]
+        if not here:
+            return Pick(None, reason=NOTHING_WAITS, retry=coming[0].arrival if coming else NEVER)
+        priorities = [state.orders[each.work.lot.order].terms.priority for each in here]
+        top = max(priorities)
+        return self.choose(plant, state, station, [w for w, p in zip(here, priorities, strict=True) if p == top])
+
+    def choose(self, plant: Plant, state: State, station: str, here: list[Waiting]) -> Pick:
+        summary, key = KEYS[self.name]
+        keys = {each.work.id: key(plant, state, station, each) for each in here}
+        best = min(here, key=lambda each: keys[each.work.id]).work
+        options = {job: {"minutes": value} for job, value in keys.items()}
+        return Pick(best, lambda: explain(self.name, summary, best.id, options, low=True))

@@ -1,0 +1,1 @@
+"""Whether a schedule keeps the plant's rules. It shares no code with any solver."""
