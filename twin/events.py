@@ -228,6 +228,10 @@ class Pinned(Event, frozen=True):
     start: float = 0.0
 
 
+class MasterSet(Event, frozen=True):
+    operations: list[tuple[str, str]]
+
+
 class Tends(Event, frozen=True):
     """`day` is the ordinal of the date on which the worker's shift started."""
 

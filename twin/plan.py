@@ -15,6 +15,7 @@ class Plan(Struct, frozen=True, omit_defaults=True):
     found no place and why. `moved` counts the pieces that changed shift since the plan before,
     or the operations that changed station or rank; `changes` describes the first of them.
     `basis` is a checksum of the orders, crews and stops that the plan was made for.
+    A `master` schedule was chosen by a planner, and its stations are kept where they can be.
     """
 
     version: int = 0
@@ -27,4 +28,5 @@ class Plan(Struct, frozen=True, omit_defaults=True):
     moved: int = 0
     changes: list[str] = []
     basis: int = 0
+    master: bool = False
     schedule: Schedule | None = None

@@ -189,13 +189,17 @@ class Alert(Struct):
 
 
 class State(Struct, omit_defaults=True):
-    """Everything that is known about the floor at `now`."""
+    """Everything that is known about the floor at `now`.
+
+    `master` holds the jobs and stations of a schedule that was handed in, until it is laid out.
+    """
 
     now: float = 0.0
     orders: dict[str, Order] = {}
     retired: set[str] = set()
     jobs: dict[str, Job] = {}
     lots: dict[str, Lot] = {}
+    master: list[tuple[str, str]] = []
     pins: dict[str, Pin] = {}
     workers: dict[str, Worker] = {}
     stations: dict[str, Station] = {}

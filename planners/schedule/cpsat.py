@@ -27,11 +27,13 @@ Go = Callable[[], bool]
 
 
 class Exact(NamedTuple):
-    """`bound` is on the makespan, and 0 where nothing is known."""
+    """`bound` is on the makespan, and 0 where nothing is known. `solution` is the better of
+    the given one and the `last` that CP-SAT found."""
 
     solution: Solution
     bound: float
     proven: bool
+    last: Solution
 
 
 def model_size(searcher: Searcher) -> int:
@@ -238,20 +240,20 @@ class ScheduleModel:
     def solve(self, seconds: float, seed: int, workers: int, go_on: Go) -> Exact:
         """Least tardiness first, where there are goals, and then least makespan."""
         found, proven, bound = self.searcher.lay_out(self.solution), self.is_whole and self.exact, 0.0
-        tardiness = self._tardiness()
+        last, tardiness = found, self._tardiness()
         objectives = [self.overrun] if isinstance(tardiness, int) else [tardiness, self.overrun]
         for objective in objectives:
             self.model.minimize(objective)
             solver = new_solver(seconds / len(objectives), seed, workers)
             status = solve_until(solver, self.model, go_on)
             if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                return Exact(found, bound, False)
+                return Exact(found, bound, False, last)
             proven = proven and status == cp_model.OPTIMAL
-            found = min(self._read(solver), found, key=lambda each: each.cost)
+            found = min(last := self._read(solver), found, key=lambda each: each.cost)
             self.model.add(objective <= solver.value(objective))
             if self.is_whole and self.exact and len(objectives) == 1:
                 bound = self.makespan + solver.best_objective_bound / self.scale
-        return Exact(found, bound, proven)
+        return Exact(found, bound, proven, last)
 
 
 def repair_window(searcher: Searcher, solution: Solution, rng: np.random.Generator, size: int, seconds: float, go_on: Go) -> Solution:

@@ -19,9 +19,9 @@ LONGEST_RUN = 1 / 25
 def some_style(problem: Problem, rng: np.random.Generator) -> Style:
     flexible = len(problem.options) > len(problem) or problem.setups.any()
     return Style(
-        tenure=int(rng.choice([3, 6, 12])),
-        station_tenure=int(rng.choice([8, 24, 60])),
-        work_bias=float(rng.choice([0.0, 0.3, 1.0, 2.0])) * flexible,
+        tenure=int(rng.choice([5, 8, 14])),
+        station_tenure=int(rng.choice([6, 12, 24])),
+        work_bias=float(rng.choice([0.0, 0.2, 1.0, 2.0, 5.0])) * flexible,
         exact=problem.has_goals and rng.random() < 0.8 or len(problem) < 40 and rng.random() < 0.5,
     )
 

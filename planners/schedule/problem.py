@@ -106,7 +106,7 @@ def _square(plant: Plant, station: str, kinds: Iterable[Kind]) -> tuple[Mapping[
     return known[station]
 
 
-def _pause_rows(pauses: Pauses, now: float) -> list[tuple[float, float, float, float]]:
+def pause_rows(pauses: Pauses, now: float) -> list[tuple[float, float, float, float]]:
     rows, skipped = [], 0.0
     for start, end in ((max(start - now, 0.0), end - now) for start, end in pauses if end > now):
         rows.append((start, end, start - skipped, skipped))
@@ -122,7 +122,7 @@ def _unstaffed(plant: Plant, state: State) -> Pauses:
 
 
 class _Builder:
-    def __init__(self, plant: Plant, state: State, last_step: float, hurry: bool) -> None:
+    def __init__(self, plant: Plant, state: State, hurry: bool) -> None:
         self.plant, self.state, self.hurry = plant, state, hurry
         self.numbers = {name: number for number, name in enumerate(plant.work_stations)}
         self.works = [
@@ -130,7 +130,7 @@ class _Builder:
             for lot in lots.open_lots(plant, state)
             for step, sublots in enumerate(lot.steps, 1)
             for number, sublot in enumerate(sublots, 1)
-            if sublot.phase != "done" and step <= last_step
+            if sublot.phase != "done"
         ]
         self.tasks = np.zeros(len(self.works), TASK)
         self.options: list[tuple[float, float, str, Kind]] = []
@@ -205,7 +205,7 @@ class _Builder:
         stations, pauses, first, closed = [], [], 0, _unstaffed(plant, state)
         for name, (slots, square) in squares.items():
             outage = (now, expected_up(plant, state, name))
-            own = _pause_rows(merged([*downtime(plant, state, name), *closed, outage]), now)
+            own = pause_rows(merged([*downtime(plant, state, name), *closed, outage]), now)
             slot = slots.get(state.station(name).kind or ("", 0), 0)
             stations.append((self._busy_for(name), slot, len(square), first, len(pauses), len(pauses) + len(own) - 1))
             pauses, first = pauses + own, first + square.size
@@ -221,9 +221,9 @@ class _Builder:
         )
 
 
-def problem_of(plant: Plant, state: State, last_step: float = NEVER, hurry: bool = False) -> Problem:
+def problem_of(plant: Plant, state: State, hurry: bool = False) -> Problem:
     """With `hurry`, an order of raised priority and no due date is wanted at once."""
-    builder = _Builder(plant, state, last_step, hurry)
+    builder = _Builder(plant, state, hurry)
     if builder.works:
         builder.link()
         builder.fix()

@@ -130,6 +130,11 @@ def _pinned(state: State, event: ev.Pinned) -> None:
 
 
 @effect
+def _master_set(state: State, event: ev.MasterSet) -> None:
+    state.master = event.operations
+
+
+@effect
 def _tends(state: State, event: ev.Tends) -> None:
     worker = worker_record(state, event.worker)
     for name in worker.tends:

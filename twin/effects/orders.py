@@ -34,6 +34,7 @@ def _count_corrected(state: State, event: ev.CountCorrected) -> None:
 @effect
 def _plan_adopted(state: State, event: ev.PlanAdopted) -> None:
     state.plan = event.plan
+    state.master = [] if event.plan.method == "master" else state.master
 
 
 @effect

@@ -1,0 +1,1 @@
+"""Fronts over makespan, total workload and largest workload."""

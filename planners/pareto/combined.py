@@ -1,0 +1,101 @@
+"""Our best front: MOHKA founds it, and tabu search and CP-SAT under bounds push it out."""
+
+import threading
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from planners.pareto.archive import Archive
+from planners.pareto.swarms import swarm_front
+from planners.schedule.assignment import MAX_OPTIONS, AssignmentModel
+from planners.schedule.cpsat import ScheduleModel, in_time_order
+from planners.schedule.pool import some_style
+from planners.schedule.problem import Problem, Solution
+from planners.schedule.searcher import Searcher, Style
+from planners.schedule.solver import Effort, first_solution
+from planners.schedule.starts import between
+
+MOST_POINTS = 400
+EXACT_TASKS = 60
+Rng = np.random.Generator
+
+
+class _Front:
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        self.problem, self.effort, self._lock = problem, effort, threading.Lock()
+        self.archive = Archive(max(min(MOST_POINTS, 100_000 // len(problem)), 20))
+        self.founders = [first_solution(problem, effort.seed), *swarm_front(problem, "mohka", effort.part(0.01))]
+        self._began = time.monotonic()
+
+    def elapsed(self) -> float:
+        return 1.0 if self.effort.stop() else (time.monotonic() - self._began) / (0.97 * self.effort.seconds)
+
+    def search(self, searcher: Searcher, start: Solution, style: Style, patience: int) -> None:
+        """Every solution that the run passes through is offered to the archive."""
+        known, until = self.archive.points, self.elapsed() + 0.03
+        searcher.points[: len(known)], searcher.facts["archived"] = known, len(known)
+        searcher.improve(start, style, patience, lambda: self.elapsed() < min(until, 1))
+        points = searcher.points[: searcher.facts["archived"]]
+        new = np.append((points[: len(known)] != known).any(axis=1), np.ones(len(points) - len(known), bool))
+        if new.any():
+            with self._lock:
+                self.archive.add(points[new], searcher.kept[: len(points)][new])
+
+    def drawn(self, rng: Rng, objective: int | None = None) -> tuple[Solution, list[float]]:
+        """Any member, or one that is near the best in an objective."""
+        with self._lock:
+            points, items = self.archive.points, self.archive.items
+        ranked = np.argsort(points[:, objective or 0], kind="stable")
+        index = ranked[rng.integers(len(points) if objective is None else min(len(points), 3))]
+        return Solution(*items[index]), points[index].tolist()
+
+    def priced(self, rng: Rng, largest: float) -> Style:
+        """A random trade of makespan against work, and against load above a cap."""
+        prices = np.exp(rng.uniform(np.log([0.02, 0.3]), np.log([4, 3]))).tolist()
+        cap = largest * rng.uniform(0.93, 1.0) if rng.random() < 0.5 else Style.load_cap
+        style = replace(some_style(self.problem, rng), work_bias=0.0, side_moves=int(rng.choice([0, 3, 10])))
+        return replace(style, work_price=prices[0], load_price=prices[1], load_cap=cap)
+
+    def lean_assignments(self, searcher: Searcher, rng: Rng) -> None:
+        """The least total workload under ever lower caps on the largest, each then sequenced."""
+        model, cap, until = AssignmentModel(self.problem), 1e9, self.elapsed() + 0.3
+        while self.elapsed() < min(until, 1) and (found := model.leanest(cap, 0.02 * self.effort.seconds, 0)):
+            start = searcher.lay_out(self.drawn(rng)[0]._replace(options=found.options))
+            largest, least = searcher.graph.loads.max(), self.archive.points[:, 2].min()
+            self.search(searcher, start, Style(work_price=50, load_price=50, load_cap=largest), 300)
+            cap = largest - max((largest - least) / 10, 1 / model.scale)
+
+    def bounded(self, searcher: Searcher, rng: Rng) -> None:
+        """The least makespan with less work, or less load, than some member has."""
+        start, (_, work, load) = self.drawn(rng)
+        model, less = ScheduleModel(searcher, in_time_order(searcher, start), room=2.0), rng.integers(3)
+        loads = model.loads()
+        model.model.add(sum(loads) <= model.whole(work) - int(less == 1))
+        for each in (each for each in loads if not isinstance(each, int)):
+            model.model.add(each <= model.whole(load) - int(less == 2))
+        self.search(searcher, model.solve(0.03 * self.effort.seconds, 0, 1, lambda: self.elapsed() < 1).last, Style(), 1)
+
+    def work(self, number: int) -> None:
+        problem, seed = self.problem, self.effort.seed * 100 + number
+        searcher, rng = Searcher(problem, seed, archive=2 * self.archive.size), np.random.default_rng(seed)
+        for founder in self.founders[:8]:
+            self.search(searcher, founder, some_style(problem, rng), 200 * (self.elapsed() < 0.1))
+        if not number and len(problem.options) <= MAX_OPTIONS:
+            self.lean_assignments(searcher, rng)
+        while (elapsed := self.elapsed()) < 1:
+            if not number and len(problem) <= EXACT_TASKS and elapsed > 0.7 and rng.random() < 0.2:
+                self.bounded(searcher, rng)
+            elif rng.random() < 0.08:
+                style = replace(some_style(problem, rng), work_price=0.01)
+                self.search(searcher, self.drawn(rng, 0)[0], style, 20 * len(problem))
+            else:
+                start, (_, _, largest) = self.drawn(rng)
+                start = between(searcher, rng, start, self.drawn(rng)[0], 0.3) if rng.random() < 0.15 else start
+                self.search(searcher, start, self.priced(rng, largest), 3 * len(problem) + 100)
+
+
+def combined_front(problem: Problem, effort: Effort) -> list[Solution]:
+    front = _Front(problem, effort)
+    effort.on_every_core(front.work, lambda: (front.elapsed(), f"{len(front.archive.points)} points"))
+    return [Solution(*each) for each in front.archive.items]

@@ -1,0 +1,78 @@
+"""The schedule in force run by rank with scatter, on the compiled graph: the twin's quick double."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planners.schedule import rolling
+from planners.schedule.problem import PAUSE, Problem, pause_rows, problem_of
+from planners.schedule.searcher import Searcher
+from twin.chance import Chance
+from twin.engine import station_changes
+from twin.floor import downtime
+from twin.measures import Outcome, percent
+from twin.plant import Plant
+from twin.queued import moves
+from twin.queued.model import luck_key
+from twin.schedule import Schedule
+from twin.state import State
+from twin.times import merged
+
+
+def _with_breakdowns(problem: Problem, chance: Chance, end: float) -> Problem:
+    plant, state, stations, pauses = problem.plant, problem.state, problem.stations.copy(), []
+    edges = {name: [state.now] * bool(state.station(name).outage) for name in plant.work_stations}
+    for at, _, name in station_changes(plant, state, chance, end):
+        edges[name].append(at)
+    for number, (name, own) in enumerate(edges.items()):
+        rows = pause_rows(merged([*downtime(plant, state, name), *zip(own[::2], own[1::2], strict=True)]), state.now)
+        stations["first_pause"][number], stations["end_pause"][number] = len(pauses), len(pauses) + len(rows) - 1
+        pauses += rows
+    return replace(problem, stations=stations, pauses=np.array(pauses, PAUSE))
+
+
+class Replay:
+    def __init__(self, plant: Plant, state: State, chance: Chance) -> None:
+        self.problem, self.chance = problem_of(plant, state), chance
+        if len(self.problem):
+            self.solution = rolling.right_shift(self.problem, rolling.sequenced(state.plan.schedule or Schedule()))
+        self._keys = [luck_key(work.id) for work in self.problem.works]
+
+    def _minutes(self, chance: Chance) -> list[float]:
+        problem, plant, state = self.problem, self.problem.plant, self.problem.state
+        minutes = problem.options["minutes"][self.solution.options].tolist()
+        factors = [chance.factor(key, 0) for key in self._keys]
+        for index in np.flatnonzero(problem.tasks["fixed"]).tolist():
+            if (work := problem.works[index]).sublot.phase == "working" and (name := work.sublot.station):
+                whole = factors[index] * moves.expected_minutes(plant, work, name)
+                minutes[index], factors[index] = max(whole - moves.spent(plant, state, name, state.now), 0.0), 1.0
+        return [each * factor for each, factor in zip(minutes, factors, strict=True)]
+
+    def outcome(self, seed: int) -> Outcome:
+        problem, plant, state, chance = self.problem, self.problem.plant, self.problem.state, self.chance.with_seed(seed)
+        finish = {order.id: order.changed for order in state.orders.values() if order.complete}
+        span, loads = 0.0, [0.0] * len(problem.stations)
+        if len(problem):
+            options = problem.options.copy()
+            options["minutes"][self.solution.options] = self._minutes(chance)
+            if chance.breakdown_every_hours or chance.scripted:
+                problem = _with_breakdowns(problem, chance, state.now + 3 * min(self.solution.cost, 50_000))
+            searcher = Searcher(replace(problem, options=options))
+            searcher.lay_out(self.solution)
+            span, loads = float(searcher.facts["makespan"]), searcher.graph.loads.tolist()
+            for work, end in zip(problem.works, (searcher.nodes["end"] + state.now).tolist(), strict=True):
+                finish[work.lot.order] = max(finish.get(work.lot.order, 0.0), end)
+        lacking = {o.id: o.terms.quantity - o.finished for o in state.orders.values() if o.status != "cancelled"}
+        made = {name: count for name, count in lacking.items() if name in finish}
+        return Outcome(
+            start=state.now,
+            finished=sum(made.values()),
+            earned_minutes=sum(n * plant.standard_minutes[state.orders[name].terms.product] for name, n in made.items() if n),
+            end=state.now + span,
+            waiting_percent=0.0,
+            utilisation={name: percent(load, span) for name, load in zip(plant.work_stations, loads, strict=True)},
+            finish=finish,
+            left={name: count for name, count in lacking.items() if name not in finish},
+            released={},
+            remaining={},
+        )
