@@ -1,13 +1,14 @@
 """What the passing of time brings: shifts, no-shows and forgotten clock-outs."""
 
 from daemon.desk import Desk
+from daemon.handlers.crews import place_crews
 from daemon.handlers.stations import send_elsewhere
 from twin import events as ev
 from twin.calendar import Shift
 from twin.carried import moves
 from twin.floor import expected_up, shifts_between
 from twin.state import Worker
-from twin.times import DAY, next_open
+from twin.times import DAY, next_open, to_datetime
 
 KEEP_DAYS = 14
 """How long closed orders and past shifts stay in the live state."""
@@ -25,6 +26,7 @@ def keep_time(desk: Desk) -> None:
     for station in {job.station for job in desk.state.jobs.values() if job.station}:
         if expected_up(desk.plant, desk.state, station) > desk.state.now:
             send_elsewhere(desk, station)
+    place_crews(desk)
 
 
 def _turn_shifts(desk: Desk) -> None:
@@ -36,8 +38,16 @@ def _turn_shifts(desk: Desk) -> None:
     for shift in running.values():
         if shift.id not in state.shifts:
             desk.emit(ev.ShiftStarted(shift.start, shift))
-            desk.emit(ev.Retired(state.now, state.now - KEEP_DAYS * DAY))
+            _begin_period(desk, shift.start)
             desk.replan(f"shift {shift.id} began")
+    days = {to_datetime(at, desk.plant.zone).date() for at in (state.period, state.now)}
+    if len(days) > 1 and not desk.plant.calendar.dated and not desk.plant.calendar.repeats:
+        _begin_period(desk, state.now)
+
+
+def _begin_period(desk: Desk, at: float) -> None:
+    desk.emit(ev.PeriodBegan(at))
+    desk.emit(ev.Retired(desk.state.now, desk.state.now - KEEP_DAYS * DAY))
 
 
 def _last_call(desk: Desk, worker: Worker) -> float:

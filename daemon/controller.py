@@ -11,20 +11,23 @@ from adapters.store.journal import Entry
 from daemon import adoption
 from daemon.clockwork import keep_time
 from daemon.desk import Desk, Notice, Passing, Reply
+from daemon.handlers.crews import place_crews
 from daemon.messages import Message, MessageId, Refusal
 from daemon.routes import Route
-from planners.dispatch.rules import dispatcher_for, method_for, plain, rule_for
+from planners.dispatch.rules import control_for, dispatcher_for, method_for, plain, rule_for
 from planners.replan import believed
 from twin import events as ev
 from twin.apply import apply
 from twin.errors import InputError
 from twin.floor import default_start
 from twin.plant import Plant
+from twin.queued.lots import open_lots
 from twin.state import State
 from twin.times import DAY, to_minutes
 
 Clock = Literal["wall", "events"]
 
+PERIODIC = "it was due"
 OLDEST_REPORT = DAY / 2
 LONGEST_JUMP = 270 * DAY
 
@@ -62,6 +65,7 @@ class Controller:
             raise InputError(*problems)
         rule = rule_for(plant, self._asked_rule)
         method_for(plant, rule)
+        self._control = control_for(plant, rule)
         self._dispatchers = dispatcher_for(plant, rule), dispatcher_for(plant, plain(rule))
         self.rule, self.tables, self._minute = rule, plant, -1
         self.plant = believed(plant, self.state, rule)
@@ -77,7 +81,7 @@ class Controller:
 
     def view(self) -> Desk:
         return Desk(
-            self.plant, self.state, self._dispatchers[self.hurried], self.state.now, self.passing
+            self.plant, self.state, self._dispatchers[self.hurried], self._control, self.state.now, self.passing
         )
 
     @contextmanager
@@ -90,6 +94,8 @@ class Controller:
     def _collect(
         self, desk: Desk, kind: str, key: str | None = None, reply: str | None = None
     ) -> None:
+        if desk.events and kind != "time":
+            place_crews(desk)
         if desk.events or key:
             self.seq += 1
             sender = f"{desk.role}/{desk.name}" if desk.name else desk.role
@@ -109,10 +115,12 @@ class Controller:
                 keep_time(desk)
             due = now >= self._replanned + self.plant.settings.replan.every_minutes
             if due and not self.causes and self._has_work():
-                self.causes.append("it was due")
+                self.causes.append(PERIODIC)
 
     def _has_work(self) -> bool:
-        return bool(self.state.shifts) or self.plant.queued
+        if self.plant.queued and not self.plant.crewed:
+            return any(open_lots(self.plant, self.state))
+        return bool(self.state.shifts)
 
     def hear(self, message: Message, query: bool, received: float) -> None:
         """Move the clock for a message that is about to be answered."""
@@ -142,6 +150,7 @@ class Controller:
         plausible = desk.stamp is None or self._is_plausible(desk.stamp)
         if desk.stamp is not None and plausible and role != "supervisor":
             since = self.state.worker(name).since if role == "worker" else 0.0
+            since = max(since, self.state.station(name).since) if message.type not in ("down", "up") else since
             desk.at = min(max(desk.stamp, since), self.state.now)
         assert route.handler is not None
         try:

@@ -12,6 +12,7 @@ from twin.connections import Counter
 from twin.decisions import Dispatcher
 from twin.errors import suggest
 from twin.plant import Plant
+from twin.queued.model import Control
 from twin.state import Alert, Job, Order, State, alert_key
 from twin.times import rfc3339_or_none, to_datetime, to_minutes
 
@@ -33,6 +34,7 @@ class Passing:
     alerts: dict[str, Alert] = field(default_factory=dict)
     readings: int = 0
     forecast: Reply | None = None
+    parts: dict[str, tuple[float, object]] = field(default_factory=dict)
 
 
 @dataclass
@@ -45,6 +47,7 @@ class Desk:
     plant: Plant
     state: State
     dispatcher: Dispatcher
+    control: Control
     at: float
     passing: Passing = field(default_factory=Passing)
     role: str = "daemon"

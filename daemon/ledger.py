@@ -21,6 +21,8 @@ from twin.state import Alert, State
 log = logging.getLogger(__name__)
 
 SNAPSHOT_EVERY = 10_000
+PLANS_KEPT = 20
+"""Plans can be large, so that many of them also call for a snapshot."""
 SEARCH_SPAN = 20_000
 RECENT_QUERIES = 16
 RETRY_SECONDS = 0.2
@@ -65,7 +67,7 @@ class Ledger:
         self._retry_at = 0.0
         self._base, self._seq = msgspec.msgpack.encode(stored[0]), stored[1]
         self._tail: list[Entry] = []
-        self._snapshot_due = True
+        self._snapshot_due, self._plans = True, 0
 
     def answer(self, letters: Sequence[Letter], may_go_on: Callable[[], bool]) -> int:
         """Give `letters` their replies, up to the one whose time calls for a replan first.
@@ -184,13 +186,14 @@ class Ledger:
         return Committed(notices, [event for event in events if isinstance(event, Flagged)])
 
     def _store(self, entries: list[Entry]) -> None:
-        due = self._snapshot_due or len(self._tail) + len(entries) >= SNAPSHOT_EVERY
+        self._plans += sum(entry.type == "replan" for entry in entries)
+        due = self._snapshot_due or len(self._tail) + len(entries) >= SNAPSHOT_EVERY or self._plans >= PLANS_KEPT
         snapshot = msgspec.msgpack.encode(self.controller.state) if due else None
         self._journal.append(entries, snapshot)
         self._seq, self._snapshot_due = entries[-1].seq, False
         self._tail += entries
         if snapshot is not None:
-            self._base, self._tail = snapshot, []
+            self._base, self._tail, self._plans = snapshot, [], 0
 
     def _rebuild(self, keep: list[Entry]) -> None:
         """Undo all that is not stored, but for the entries in `keep`."""

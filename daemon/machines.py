@@ -7,6 +7,7 @@ from adapters.feeds.readings import CountReading, Reading, StateReading
 from adapters.metrics import Metrics
 from daemon.controller import Controller
 from daemon.handlers import counts, stations
+from twin.queued.lots import held_at
 
 BACKLOG = 100_000
 
@@ -35,6 +36,8 @@ class Machines:
 
     def at_work(self, station: str) -> tuple[str, str]:
         state = self._controller.state
+        if work := held_at(self._controller.plant, state, station):
+            return work.id, work.lot.product
         job = next((state.jobs[each] for each in state.station(station).working), None)
         return (job.id, job.product) if job else ("", "")
 

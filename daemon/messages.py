@@ -40,7 +40,7 @@ def _printable(name: str) -> str:
 
 
 Time = Annotated[datetime, BeforeValidator(_time)]
-Name = Annotated[str, Field(max_length=256), AfterValidator(_printable)]
+Name = Annotated[str, Field(max_length=300), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=1000)]
 Count = Annotated[int, Field(ge=0, le=MAX_QUANTITY)]
 Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY)]
@@ -61,6 +61,15 @@ class Command(Message):
     """A supervisor's message, in which a misspelt field must not go unnoticed."""
 
     model_config = ConfigDict(extra="forbid")
+
+
+class Status(Message):
+    parts: list[str] | None = None
+    max_age: Annotated[float, Field(ge=0, le=60)] = 0
+
+
+class AtStation(Message):
+    station: Name | None = None
 
 
 class AboutJob(Message):
@@ -152,6 +161,19 @@ class Overtime(Command):
 class Reassign(Command):
     job: Name
     worker: Name
+
+
+class Pin(Command):
+    job: Name
+    station: Name | None = None
+    start: Time | None = None
+    cancel: bool = False
+
+
+class SetSchedule(Command):
+    """Each operation is a job and its station."""
+
+    operations: list[Annotated[list[str], Field(min_length=2, max_length=2)]]
 
 
 class Correct(Command):

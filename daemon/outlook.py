@@ -42,6 +42,8 @@ def changed(desk: Desk, state: State, changes: Iterable[dict[str, Any]]) -> Stat
 
 
 def question(desk: Desk, state: State, rule: str, message: m.Message) -> Question:
+    if message.type == "front":
+        return Question(replan.front, (state,), _described_front)
     if not isinstance(message, m.WhatIf):
         return Question(replan.forecast, (state, rule), lambda found: described(desk, found))
     return Question(
@@ -49,6 +51,11 @@ def question(desk: Desk, state: State, rule: str, message: m.Message) -> Questio
         (state, changed(desk, state, message.changes), rule),
         lambda both: {"before": described(desk, both[0]), "after": described(desk, both[1])},
     )
+
+
+def _described_front(front: list[tuple[tuple[float, ...], object]]) -> Reply:
+    keys = "makespan", "total_workload", "max_workload", "operations"
+    return {"front": [dict(zip(keys, (*point, jobs), strict=True)) for point, jobs in front]}
 
 
 def described(desk: Desk, forecast: Forecast) -> Reply:

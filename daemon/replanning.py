@@ -10,12 +10,15 @@ from msgspec.structs import replace
 from adapters.metrics import Metrics
 from daemon import outlook
 from daemon.background import Background, BackgroundError
-from daemon.controller import Controller
+from daemon.controller import PERIODIC, Controller
 from daemon.desk import Desk, Reply
 from daemon.messages import Refusal
+from planners.dispatch.rules import FOLLOW
 from planners.replan import Replanned, replan
+from planners.schedule.index import index_of
 from twin import events as ev
 from twin.plan import Plan
+from twin.state import State
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +30,7 @@ SPARE_SECONDS = 120.0
 class Replanner:
     def __init__(self, controller: Controller, metrics: Metrics, wake: Callable[[], None]) -> None:
         self._controller, self._metrics, self._wake = controller, metrics, wake
-        self._background = Background()
+        self._background, self._shifted = Background(), False
         self._questions: dict[str, asyncio.Task[None]] = {}
         self._task: asyncio.Task[Replanned] | None = None
         self._plant = controller.tables
@@ -45,9 +48,19 @@ class Replanner:
         if self._task is None and self._controller.causes:
             self._plant = plant = self._controller.tables
             state, cause = self._controller.begin_replan()
-            work = self._in_background(replan, state, cause, self._controller.rule)
+            method = "right-shift" if self._shifts_first(state, cause) else None
+            work = self._in_background(replan, state, cause, self._controller.rule, method)
             self._task = asyncio.create_task(work)
             self._task.add_done_callback(lambda _: self._wake())
+
+    def _shifts_first(self, state: State, cause: str) -> bool:
+        """After a disturbance a floor in real time gets the shifted schedule before the search."""
+        controller, was_shifted = self._controller, self._shifted
+        waits = controller.clock == "wall" and controller.rule == FOLLOW and state.plan.schedule
+        self._shifted = bool(waits) and not was_shifted and cause != PERIODIC and not state.master
+        if self._shifted:
+            controller.causes.append(cause)
+        return self._shifted
 
     def _in_background(
         self, work: Callable[..., Any], *arguments: object
@@ -97,6 +110,7 @@ class Replanner:
 
 def adopt(desk: Desk, result: Replanned) -> None:
     desk.emit(ev.PlanAdopted(desk.at, plan := _caught_up(desk, result.plan)))
+    index_of(desk.state)  # So that no station's question has to wait for it.
     desk.clear("replan_failed", "")
     outlook.take_in(desk, result.forecast)
     log.info("Plan %d (%s) moved %d: %s", plan.version, plan.method, plan.moved, plan.cause)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from daemon import messages as m
 from daemon import outlook, views
 from daemon.desk import Desk, Reply, known
-from daemon.handlers import attendance, orders, pieces, reports, stations, supervision
+from daemon.handlers import attendance, crews, orders, pieces, production, reports, schedules, stations, sublots, supervision
 from twin.plant import Plant
 
 
@@ -30,7 +30,7 @@ _COMMON: dict[str, dict[str, Route]] = {
     },
     "supervisor": {
         "ping": Route(m.Message, lambda *_: {}, query=True),
-        "status": Route(m.Message, views.status, query=True),
+        "status": Route(m.Status, views.status, query=True),
         "plant": Route(m.Message, views.about_plant, query=True),
         "history": Route(m.History, None, query=True),
         "forecast": Route(m.Message, None, query=True),
@@ -65,7 +65,31 @@ _CARRIED: dict[str, dict[str, Route]] = {
     "station": {},
     "supervisor": {"reassign": Route(m.Reassign, supervision.reassign)},
 }
-ROUTES = {"carried": {role: _COMMON[role] | _CARRIED[role] for role in _COMMON}}
+_AT_A_STATION = {
+    "next_job": Route(m.AtStation, sublots.next_job),
+    "next_station": Route(m.AboutJob, sublots.next_station),
+    "setup_started": Route(m.Report, production.setup_started),
+    "setup_finished": Route(m.AtStation, production.setup_finished),
+    "started": Route(m.Report, production.started),
+    "finished": Route(m.Report, production.finished),
+    "paused": Route(m.Pause, production.pause),
+    "resumed": Route(m.Pause, production.pause),
+    "scrapped": Route(m.Scrap, production.scrapped),
+}
+_QUEUED: dict[str, dict[str, Route]] = {
+    "worker": _AT_A_STATION | {"next_job": Route(m.AtStation, crews.next_job)},
+    "station": _AT_A_STATION,
+    "supervisor": {
+        "schedule": Route(m.Message, schedules.schedule, query=True),
+        "front": Route(m.Message, None, query=True),
+        "pin": Route(m.Pin, schedules.pin),
+        "set_schedule": Route(m.SetSchedule, schedules.set_schedule),
+    },
+}
+ROUTES = {
+    flow: {role: _COMMON[role] | own[role] for role in _COMMON}
+    for flow, own in (("carried", _CARRIED), ("queued", _QUEUED))
+}
 
 
 def route(plant: Plant, role: str, name: str, kind: object) -> Route:

@@ -1,35 +1,45 @@
 """The state as supervisors see it."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Callable
 
 import msgspec
 
 from adapters.store.journal import Entry
-from daemon.desk import Desk, Reply
-from daemon.messages import Message
-from twin.floor import horizon, station_state
+from daemon.desk import Desk, Reply, known
+from daemon.messages import Message, Status
+from planners.schedule.index import index_of
+from twin import events as ev
+from twin.floor import downtime, horizon, station_state
 from twin.measures import percent
-from twin.state import Alert, Order, alert_key
-from twin.times import next_open
+from twin.oee import oee
+from twin.queued import lots
+from twin.state import Order, alert_key
+from twin.times import next_open, union, work_between
+
+TREND_HOURS = 24
 
 
-def status(desk: Desk, _: Message) -> Reply:
-    plant, state = desk.plant, desk.state
-    return {
+def status(desk: Desk, message: Status) -> Reply:
+    """Screens ask for some `parts` and allow an age, so that many of them cost as much as one."""
+    plant, state, cache = desk.plant, desk.state, desk.passing.parts
+    hour = int(state.now // 60)
+    reply: Reply = {
         "plant": plant.name,
         "flow": plant.settings.flow,
         "timezone": plant.settings.timezone,
         "now": desk.time(state.now) if state.now else None,
         "finished": state.finished,
-        "readings": desk.passing.readings,
         "earned_minutes": round(state.earned, 1),
-        "orders": {name: _order(desk, order) for name, order in state.orders.items()},
-        "stations": {name: _station(desk, name) for name in plant.work_stations},
-        "workers": {name: _worker(desk, name) for name in plant.workers},
-        "plan": _plan(desk),
-        "forecast": desk.passing.forecast,
-        "alerts": alerts(desk, [*state.alerts.values(), *desk.passing.alerts.values()]),
+        "hourly": [state.hourly.get(each, 0) for each in range(hour - TREND_HOURS + 1, hour + 1)],
+        "readings": desk.passing.readings,
+        "pins": list(state.pins),
     }
+    for name in [known("part", each, _PARTS) for each in message.parts or _PARTS]:
+        if name not in cache or time.monotonic() - cache[name][0] >= message.max_age:
+            cache[name] = time.monotonic(), msgspec.Raw(msgspec.json.encode(_PARTS[name](desk)))
+        reply[name] = cache[name][1]
+    return reply
 
 
 def about_plant(desk: Desk, _: Message) -> Reply:
@@ -41,18 +51,16 @@ def about_plant(desk: Desk, _: Message) -> Reply:
         "timezone": plant.settings.timezone,
         "tables": plant.settings.tables.model_dump(),
         "products": list(plant.routings),
-        "stations": {
-            n: {"kind": row.kind, "x": row.x, "y": row.y} for n, row in plant.stations.items()
-        },
+        "stations": {n: {"kind": row.kind, "x": row.x, "y": row.y} for n, row in plant.stations.items()},
         "workers": list(plant.workers),
+        "feeds": {name: section for section, name, _ in plant.settings.feeds},
     }
 
 
-def alerts(desk: Desk, each_of: Iterable[Alert]) -> list[Reply]:
+def _alerts(desk: Desk) -> list[Reply]:
     return [
-        msgspec.structs.asdict(alert)
-        | {"id": alert_key(alert.code, alert.subject), "at": desk.time(alert.at)}
-        for alert in each_of
+        msgspec.structs.asdict(alert) | {"id": alert_key(alert.code, alert.subject), "at": desk.time(alert.at)}
+        for alert in (*desk.state.alerts.values(), *desk.passing.alerts.values())
     ]
 
 
@@ -72,17 +80,41 @@ def _order(desk: Desk, order: Order) -> Reply:
     }
 
 
-def _station(desk: Desk, name: str) -> Reply:
-    station, jobs = desk.state.station(name), desk.state.jobs
-    return {
-        "state": station_state(desk.plant, desk.state, name),
-        "reason": station.outage.reason if station.outage else None,
-        "jobs": list(station.working),
-        "workers": [jobs[job].worker for job in station.working],
-        "queue": [jobs[job].worker for job in station.queue],
-        "good": station.good,
-        "scrap": station.scrap,
-    }
+def _queues(desk: Desk) -> dict[str, list[str]]:
+    """Who waits at each station; in a queued plant, which sublots of begun lots wait for it."""
+    plant, state, queues = desk.plant, desk.state, dict[str, list[str]]()
+    if not plant.queued:
+        return {name: [state.jobs[job].worker or "" for job in each.queue] for name, each in state.stations.items()}
+    for lot in state.lots.values():
+        for step, sublots in enumerate(lot.steps, 1):
+            if step == 1 or any(each.phase == "done" for each in lot.steps[step - 2]):
+                works = (lots.Work(lot, step, n) for n, each in enumerate(sublots, 1) if each.phase == "open")
+                for work in (each for each in works if all(f.sublot.phase == "done" for f in each.feeders())):
+                    planned = index_of(state).jobs.get(work.id)
+                    queues.setdefault(planned.station if planned else lots.able_stations(plant, state, work)[0], []).append(work.id)
+    return queues
+
+
+def _stations(desk: Desk) -> Reply:
+    plant, state, queues = desk.plant, desk.state, _queues(desk)
+    breaks = next((shift.breaks for shift in state.shifts.values()), ())
+    until = state.now if state.shifts or plant.queued else state.last_finish or 0.0
+
+    def described(name: str) -> Reply:
+        station = state.station(name)
+        planned = work_between(state.period or until, until, union(breaks, downtime(plant, state, name)))
+        return {
+            "state": station_state(plant, state, name),
+            "reason": station.outage.reason if station.outage else None,
+            "jobs": station.working,
+            "workers": station.tenders if plant.queued else [state.jobs[job].worker for job in station.working],
+            "queue": queues.get(name, []),
+            "good": station.good,
+            "scrap": station.scrap,
+            "oee": oee(station.at_period, station.output, planned)._asdict(),
+        }
+
+    return {name: described(name) for name in plant.work_stations}
 
 
 def _worker(desk: Desk, name: str) -> Reply:
@@ -90,7 +122,7 @@ def _worker(desk: Desk, name: str) -> Reply:
     job = desk.state.jobs.get(worker.job or "")
     activity = "absent" if next_open(now, worker.absences) > now else "away"
     if worker.present:
-        activity = "free" if job is None else "paused" if job.paused else job.phase
+        activity = "tending" if worker.tends else "free" if job is None else "paused" if job.paused else job.phase
     attended = worker.attended + (now - worker.arrived if worker.present else 0.0)
     return {
         "state": activity,
@@ -99,6 +131,7 @@ def _worker(desk: Desk, name: str) -> Reply:
         "job": worker.job,
         "step": job.step if job else None,
         "station": job.station if job else None,
+        "tends": worker.tends,
         "worked_minutes": round(worker.worked, 2),
         "waiting_percent": round(percent(worker.waited, attended), 1),
     }
@@ -111,7 +144,9 @@ def _plan(desk: Desk) -> Reply:
         "method": plan.method,
         "cause": plan.cause,
         "made": desk.time(plan.made) if plan.version else None,
+        "end": desk.time(plan.schedule.end) if plan.schedule and plan.schedule.operations else None,
         "moved": plan.moved,
+        "changes": plan.changes,
         "shifts": [
             {
                 "shift": shift.id,
@@ -120,31 +155,37 @@ def _plan(desk: Desk) -> Reply:
                 "quantities": plan.shifts[shift.id],
                 "finished": state.tallies[shift.id].finished if shift.id in state.tallies else {},
             }
-            for shift in (horizon(desk.plant, state) if state.now else [])
+            for shift in (horizon(desk.plant, state) if state.now and plan.shifts else [])
             if shift.id in plan.shifts
         ],
-        "unplanned": {
-            name: {"quantity": quantity, "why": why}
-            for name, (quantity, why) in plan.unplanned.items()
-        },
+        "unplanned": {name: {"quantity": quantity, "why": why} for name, (quantity, why) in plan.unplanned.items()},
     }
 
 
+_PARTS: dict[str, Callable[[Desk], object]] = {
+    "orders": lambda desk: {name: _order(desk, order) for name, order in desk.state.orders.items()},
+    "stations": _stations,
+    "workers": lambda desk: {name: _worker(desk, name) for name in desk.plant.workers},
+    "plan": _plan,
+    "forecast": lambda desk: desk.passing.forecast,
+    "alerts": _alerts,
+}
+
+
 def history_entry(desk: Desk, entry: Entry) -> Reply:
-    events = msgspec.to_builtins(entry.events)
+    events = (_brief(event) | {"at": desk.time(event.at)} for event in entry.events[:50])
     return {
         "entry": entry.seq,
         "at": desk.time(entry.at),
         "sender": entry.sender,
         "type": entry.type,
-        "events": [_brief(event) | {"at": desk.time(event["at"])} for event in events[:50]],
+        "events": list(events),
         "reply": msgspec.json.decode(entry.reply) if entry.reply else None,
     }
 
 
-def _brief(event: Reply) -> Reply:
-    if plan := event.get("plan"):
-        return {"type": event["type"]} | {
-            key: plan.get(key) for key in ("version", "cause", "moved")
-        }
-    return event
+def _brief(event: ev.Event) -> Reply:
+    """An event without its bulk."""
+    if isinstance(event, ev.PlanAdopted):
+        return {"type": "PlanAdopted"} | {key: getattr(event.plan, key) for key in ("version", "method", "cause", "moved")}
+    return {"type": "MasterSet"} if isinstance(event, ev.MasterSet) else dict(msgspec.to_builtins(event))

@@ -7,10 +7,11 @@ if TYPE_CHECKING:
     from adapters.files.plant import load_plant
     from floortwin.planning import plan
     from floortwin.simulation import simulate
+    from floortwin.solving import solve
     from floortwin.tuning import tune
     from twin.errors import InputError
 
-__all__ = ["InputError", "load_plant", "plan", "simulate", "tune"]
+__all__ = ["InputError", "load_plant", "plan", "simulate", "solve", "tune"]
 
 # Imported on first use, so that a command which needs no solver starts at once.
 _HOMES = {
@@ -18,6 +19,7 @@ _HOMES = {
     "load_plant": "adapters.files.plant",
     "plan": "floortwin.planning",
     "simulate": "floortwin.simulation",
+    "solve": "floortwin.solving",
     "tune": "floortwin.tuning",
 }
 

@@ -8,8 +8,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from floortwin.commands import machines, offline, orders, plants, screens, serving, supervising
-from floortwin.output import print_json, printable
+from floortwin.commands import machines, offline, orders, plants, schedules, screens, serving, supervising
+from floortwin.output import print_json
+from twin.words import printable
 from twin.errors import Failure, InputError, Problem, bad_input
 
 app = typer.Typer(
@@ -19,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (plants, serving, screens, offline, supervising):
+for module in (plants, serving, screens, offline, schedules, supervising):
     app.add_typer(module.commands)
 app.add_typer(orders.commands, name="order")
 app.add_typer(machines.commands, name="opcua")

@@ -13,11 +13,10 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.progress import Progress, quietly
-from twin.words import printable
+from twin.words import cell_text, printable
 
 Result = dict[str, Any]
 
-__all__ = ["Result", "print_json", "printable", "progress_bar", "say", "show", "table"]
 
 
 def print_json(result: Result) -> None:
@@ -33,10 +32,6 @@ def say(*lines: str) -> None:
         print(printable(line))
 
 
-def cell(value: object) -> str:
-    return "-" if value is None else f"{value:,.1f}" if isinstance(value, float) else str(value)
-
-
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Nothing is printed without rows. Columns of numbers stand to the right."""
     if rows := list(rows):
@@ -47,7 +42,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
                 Text(printable(heading)), justify="right" if numbers else "left", overflow="fold"
             )
         for row in rows:
-            grid.add_row(*(Text(printable(cell(value))) for value in row))
+            grid.add_row(*(Text(printable(cell_text(value))) for value in row))
         print()
         Console(width=None if sys.stdout.isatty() else 240).print(grid)
 

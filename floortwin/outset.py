@@ -3,8 +3,10 @@
 import time
 from datetime import datetime
 from os import PathLike
+from pathlib import Path
 from typing import NamedTuple
 
+from adapters.files.instances import load_instance
 from adapters.files.plant import load_plant
 from twin import events as ev
 from twin.apply import apply
@@ -45,7 +47,8 @@ def _instant(plant: Plant, start: datetime | str) -> float:
 
 def outset(source: PlantSource, start: Start = None, db: str | None = None) -> Outset:
     """With `db`, the floor as the daemon's journal has it; otherwise one with nothing done."""
-    plant = source if isinstance(source, Plant) else load_plant(source)
+    is_instance = not isinstance(source, Plant) and Path(source).is_file() and Path(source).stem != "plant"
+    plant = source if isinstance(source, Plant) else load_instance(Path(source)) if is_instance else load_plant(source)
     if db is None:
         at = default_start(plant, time.time() / 60) if start is None else _instant(plant, start)
         return Outset(plant, initial_state(plant, at))

@@ -1,32 +1,27 @@
-"""Fitting a plant's dispatch rule."""
+"""Fitting a plant's dispatch rule: weights for a carried plant, decision tables for a line."""
 
+from dataclasses import replace
 from typing import Any
 
-from floortwin.outset import PlantSource, Start, check_search, outset
+import numpy as np
+
+from floortwin.outset import Outset, PlantSource, Start, check_search, outset
 from planners.batches import Batches
+from planners.forecast import run_twin
+from planners.tables import evolution, genes
+from planners.tables.line import line_arrays
 from planners.tuning import tune_weights
+from twin.chance import Chance
+from twin.errors import bad_input
 from twin.progress import Progress, quietly
 
+UNSEEN_LISTS = 200
 
-def tune(
-    plant: PlantSource,
-    *,
-    start: Start = None,
-    time_limit: float = 30.0,
-    seed: int = 0,
-    scheduler: str | None = None,
-    progress: Progress = quietly,
-) -> dict[str, Any]:
-    """Search the dispatch settings of a plant, and give what `floortwin tune --json` prints."""
-    check_search(time_limit, seed)
-    with Batches(scheduler) as batches:
-        tuned = tune_weights(*outset(plant, start), time_limit, seed, batches, progress)
+
+def _weights(begin: Outset, *search: Any) -> dict[str, Any]:
+    tuned = tune_weights(*begin, *search)
     weights = tuned.weights.model_dump()
-    lines = [
-        "[dispatch]",
-        'rule = "ajw"',
-        *(f"{key} = {value:g}" for key, value in weights.items()),
-    ]
+    lines = ["[dispatch]", 'rule = "ajw"', *(f"{key} = {value:g}" for key, value in weights.items())]
     return {
         "objective": "earned_minutes",
         "baseline": round(tuned.baseline, 2),
@@ -35,3 +30,48 @@ def tune(
         "weights": weights,
         "settings": "\n".join(lines),
     }
+
+
+def _tables(begin: Outset, lists: int, seconds: float, seed: int, *search: Any) -> dict[str, Any]:
+    (plant, state), rng = begin, np.random.default_rng([seed, 1])
+    line = line_arrays(plant, state)
+    unseen = [evolution.shuffled(line, rng) for _ in range(UNSEEN_LISTS)]
+    lines = [line, *(evolution.shuffled(line, rng) for _ in range(lists - 1))]
+    tables, evaluations = evolution.evolve(lines, seconds, seed, *search)
+    rows = {name: genes.as_row(name, own) for name, own in zip(genes.line_of(plant), tables.tolist(), strict=True)}
+    ends = (run_twin(replace(plant, decisions=rows), state, rule, Chance()).end for rule in ("spt", "tables"))
+    baseline, best = map(begin.offset, ends)
+    before, after = evolution.mean_makespans(unseen, np.stack([evolution.spt_tables(line), tables])).round(2).tolist()
+    return {
+        "objective": "makespan",
+        "baseline": baseline,
+        "best": best,
+        "evaluations": evaluations,
+        "unseen": {"lists": UNSEEN_LISTS, "baseline": before, "best": after},
+        "tables": [{key: value for key, value in row._asdict().items() if key != "row"} for row in rows.values()],
+        "words": [each for row in rows.values() for each in genes.in_words(row)],
+        "settings": '[dispatch]\nrule = "tables"',
+    }
+
+
+def tune(
+    plant: PlantSource,
+    *,
+    lists: int = 1,
+    start: Start = None,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    scheduler: str | None = None,
+    progress: Progress = quietly,
+) -> dict[str, Any]:
+    """Search the dispatch settings of a plant, and give what `floortwin tune --json` prints.
+
+    Decision tables are evolved on the plant's orders and on `lists` - 1 job lists like them.
+    """
+    check_search(time_limit, seed)
+    if not 1 <= lists <= 1000:
+        raise bad_input("--lists", f"{lists} is out of range", "Give a number from 1 to 1,000")
+    begin = outset(plant, start)
+    with Batches(scheduler) as batches:
+        search = time_limit, seed, batches, progress
+        return _tables(begin, lists, *search) if begin.plant.queued else _weights(begin, *search)

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from planners.dispatch.rules import COMPILED, dispatcher_for
+from planners.dispatch.rules import BY_RANK, COMPILED, FOLLOW, control_for, dispatcher_for
 from planners.kernel.runs import FastTwin
+from planners.schedule.replay import Replay
 from twin.carried.model import CarriedTwin
 from twin.chance import Chance
 from twin.measures import Outcome, measure
 from twin.plant import Plant
+from twin.queued.model import QueuedTwin
 from twin.state import State
 from twin.times import NEVER
 
@@ -39,14 +41,22 @@ class Forecast(NamedTuple):
 
 def run_twin(plant: Plant, state: State, rule: str, chance: Chance) -> Outcome:
     """One run of the SimPy model."""
+    if plant.queued:
+        return measure(plant, state, QueuedTwin(plant, state, control_for(plant, rule), chance).run())
     return measure(
         plant, state, CarriedTwin(plant, state, dispatcher_for(plant, rule), chance).run()
     )
 
 
+def is_compiled(plant: Plant, rule: str) -> bool:
+    return rule in (FOLLOW, BY_RANK) and not plant.crewed or rule in COMPILED
+
+
 def outcomes(plant: Plant, state: State, rule: str, chance: Chance, seeds: range) -> list[Outcome]:
-    """A run for each seed, compiled where the rule allows."""
-    if rule in COMPILED:
+    """A run for each seed, compiled where the rule allows. There a schedule is followed by rank."""
+    if is_compiled(plant, rule) and plant.queued:
+        return list(map(Replay(plant, state, chance).outcome, seeds))
+    if is_compiled(plant, rule):
         return list(map(FastTwin(plant, state, rule, chance).outcome, seeds))
     return [run_twin(plant, state, rule, chance.with_seed(seed)) for seed in seeds]
 

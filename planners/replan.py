@@ -1,17 +1,20 @@
 """The daemon's slow work, which its background process does."""
 
+import time
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from planners.dispatch.rules import PUBLISHED, method_for, plain
-from planners.forecast import Forecast, outcomes, summarise
+from planners.dispatch.rules import PUBLISHED, QUEUE_RULES, method_for, plain
+from planners.forecast import Forecast, is_compiled, outcomes, summarise
 from twin.chance import assumed_chance
 from twin.learning import learned_plant
+from twin.measures import Outcome
 from twin.plan import Plan
 from twin.plant import Plant
 from twin.state import State
 
+FRONT_POINTS = 9
 FORECAST_SEEDS = 1_000_000
 """Forecasts meet other luck than the runs by which plans are chosen."""
 
@@ -29,23 +32,43 @@ def believed(plant: Plant, state: State, rule: str) -> Plant:
 def new_plan(
     plant: Plant, state: State, rule: str, method: str | None = None, seed: int = 0
 ) -> Plan:
-    from planners.shifts.planning import plan_shifts  # Keeps OR-Tools out of the daemon's process.
+    # Imported here, OR-Tools stays out of the daemon's own process.
+    from planners.schedule.replanning import new_schedule
+    from planners.shifts.planning import plan_shifts
 
     method, seconds = method_for(plant, rule, method), plant.settings.replan.seconds
+    if plant.queued:
+        return new_schedule(believed(plant, state, rule), state, rule if rule in QUEUE_RULES else method, seed)
     return plan_shifts(believed(plant, state, rule), state, method, plain(rule), seconds, seed).plan
 
 
 def forecast(plant: Plant, state: State, rule: str) -> Forecast:
+    """Where the twin is not compiled, from as many runs as fit in half a replan's time."""
     seeds = range(FORECAST_SEEDS, FORECAST_SEEDS + plant.settings.twin.forecast_runs)
     plant, chance = learned_plant(plant, state), assumed_chance(plant, 0)
-    return summarise(state, outcomes(plant, state, plain(rule), chance, seeds))
+    if is_compiled(plant, plain(rule)):
+        return summarise(state, outcomes(plant, state, plain(rule), chance, seeds))
+    deadline, runs = time.monotonic() + plant.settings.replan.seconds / 2, list[Outcome]()
+    while len(runs) < len(seeds) and (not runs or time.monotonic() < deadline):
+        runs += outcomes(plant, state, rule, chance, seeds[len(runs) :][:1])
+    return summarise(state, runs)
 
 
-def replan(plant: Plant, state: State, cause: str, rule: str) -> Replanned:
-    plan = replace(new_plan(plant, state, rule), cause=cause)
+def replan(plant: Plant, state: State, cause: str, rule: str, method: str | None = None) -> Replanned:
+    plan = replace(new_plan(plant, state, rule, method, state.plan.version), cause=cause)
     return Replanned(plan, forecast(plant, replace(state, plan=plan), rule))
 
 
 def what_if(plant: Plant, now: State, changed: State, rule: str) -> tuple[Forecast, Forecast]:
     """Both states are planned anew and meet the same luck, so that only the change differs."""
     return replan(plant, now, "", rule).forecast, replan(plant, changed, "", rule).forecast
+
+
+def front(plant: Plant, state: State) -> list[tuple[tuple[float, float, float], list[tuple[str, str]]]]:
+    """A few trade-offs for what is left to do, each with its jobs and stations."""
+    from planners.pareto.fronts import make_front
+    from planners.schedule.solver import Effort
+
+    effort = Effort(2 * plant.settings.replan.seconds, threads=1)
+    found = make_front(learned_plant(plant, state), state, "auto", effort, FRONT_POINTS)
+    return [(point, schedule.sequenced()) for point, schedule in found]

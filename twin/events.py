@@ -39,6 +39,10 @@ class ShiftStarted(Event, frozen=True):
     shift: Shift
 
 
+class PeriodBegan(Event, frozen=True):
+    """A shift has begun, or in a plant without shifts a day."""
+
+
 class ShiftEnded(Event, frozen=True):
     shift: str
 
@@ -218,6 +222,7 @@ class Produced(Event, frozen=True):
     worked: float
     standard: float
     earned: float
+    reason: str = ""
 
 
 class Pinned(Event, frozen=True):

@@ -59,6 +59,11 @@ def percent(part: float, whole: float) -> float:
     return 100 * part / whole if whole > 0 else 0.0
 
 
+def idle_percent(utilisation: dict[str, float]) -> float:
+    """In a queued plant it is the stations that wait: all of their time but processing."""
+    return 100 - sum(utilisation.values()) / len(utilisation)
+
+
 def measure(plant: Plant, before: State, after: State) -> Outcome:
     """The outcome of a run that led from `before` to `after`."""
     shifts = horizon(plant, before)
@@ -68,16 +73,14 @@ def measure(plant: Plant, before: State, after: State) -> Outcome:
     attended = sum(w.attended - before.worker(name).attended for name, w in after.workers.items())
     tallies = {s.id: after.tallies[s.id] for s in shifts if s.id in after.tallies}
     orders = [order for order in after.orders.values() if order.status != "cancelled"]
+    use = {n: percent(after.station(n).worked - before.station(n).worked, available) for n in plant.work_stations}
     return Outcome(
         start=before.now,
         finished=after.finished - before.finished,
         earned_minutes=after.earned - before.earned,
         end=end,
-        waiting_percent=percent(waited, attended),
-        utilisation={
-            name: percent(after.station(name).worked - before.station(name).worked, available)
-            for name in plant.work_stations
-        },
+        waiting_percent=idle_percent(use) if plant.queued else percent(waited, attended),
+        utilisation=use,
         finish={order.id: order.changed for order in orders if order.complete},
         left={o.id: o.terms.quantity - o.finished for o in orders if not o.complete},
         released={key: dict(tally.released) for key, tally in tallies.items()},

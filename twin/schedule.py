@@ -52,6 +52,11 @@ class Schedule(Struct, frozen=True, omit_defaults=True):
             queues.setdefault(each.station, []).append(each)
         return queues
 
+    def sequenced(self) -> list[tuple[str, str]]:
+        """Each job with its station, in order of their starts."""
+        ranked = sorted(self.operations, key=lambda each: (round(each.start, 4), round(each.end, 4)))
+        return [(each.job, each.station) for each in ranked]
+
     def finishes(self) -> dict[str, float]:
         ends: dict[str, float] = {}
         for each in self.operations:

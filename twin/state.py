@@ -13,6 +13,8 @@ from twin.schedule import Mode
 from twin.setups import Kind
 from twin.times import NEVER, Span
 
+Output = tuple[int, int, float, float]
+"""Good and scrapped pieces, and the minutes worked and their standard."""
 Phase = Literal["held", "walking", "waiting", "working", "parked"]
 
 
@@ -75,6 +77,7 @@ class Sublot(Struct, omit_defaults=True, gc=False):
     phase: Literal["open", "assigned", "working", "done"] = "open"
     station: str | None = None
     good: int = 0
+    scrap: int = 0
     ended: float = 0.0
 
 
@@ -159,6 +162,11 @@ class Station(Struct, omit_defaults=True):
     disturbed: bool = False
     tenders: list[str] = []
     set_up: float = 0.0
+    at_period: Output = (0, 0, 0.0, 0.0)
+
+    @property
+    def output(self) -> Output:
+        return self.good, self.scrap, self.worked, self.standard
 
 
 class Tally(Struct, omit_defaults=True):
@@ -192,6 +200,7 @@ class State(Struct, omit_defaults=True):
     """Everything that is known about the floor at `now`.
 
     `master` holds the jobs and stations of a schedule that was handed in, until it is laid out.
+    `hourly` counts the pieces of the last hours. `period` is when the shift, or else the day, began.
     """
 
     now: float = 0.0
@@ -212,6 +221,8 @@ class State(Struct, omit_defaults=True):
     times: dict[str, dict[str, Estimate]] = {}
     finished: int = 0
     earned: float = 0.0
+    hourly: dict[int, int] = {}
+    period: float = 0.0
     last_finish: float | None = None
 
     def worker(self, name: str) -> Worker:

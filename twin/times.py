@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, tzinfo
+from functools import lru_cache
 
 DAY = 1440.0
 NEVER = math.inf
@@ -24,6 +25,7 @@ def to_datetime(minutes: float, zone: tzinfo = UTC) -> datetime:
     return datetime.fromtimestamp(round(minutes * 60, 3), zone)
 
 
+@lru_cache(maxsize=8192)
 def rfc3339(minutes: float, zone: tzinfo = UTC) -> str:
     return to_datetime(round(minutes * 60) / 60, zone).isoformat()
 

@@ -161,8 +161,9 @@ class _Checks:
         rostered = {row.worker for row in self.tables.roster}
         able = {r.product for r in self.tables.skills if r.percent > 0 and r.worker in rostered}
         products = {row.product for row in self.tables.routings}
+        teams = self.tables.groups and any(row.team for row in self.tables.workers)
         for row in self.tables.orders:
-            if row.product in products - able and self.settings.flow == "carried":
+            if row.product in products - able and (self.settings.flow == "carried" or not teams):
                 cause = f"nobody on the roster is qualified for {row.product!r}"
                 remedy = f"Give a rostered worker a percent above 0 in {self.tables.file('skills')}"
                 yield self.problem("orders", row.row, "product", cause, remedy)

@@ -12,7 +12,13 @@ def printable(text: str) -> str:
 
 def short_time(stamp: str | None) -> str | None:
     """An RFC 3339 time as the clock on the plant's wall shows it."""
-    return None if stamp is None else f"{datetime.fromisoformat(stamp):%a %d %b %H:%M}"
+    return None if stamp is None else cell_text(datetime.fromisoformat(stamp))
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%a %d %b %H:%M}"
+    return "-" if value is None else f"{round(value, 2):,.10g}" if isinstance(value, float) else str(value)
 
 
 def duration(minutes: float) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 
 from adapters.files.grids import Cell
 from adapters.files.spelling import CellError, Spelling
@@ -42,3 +43,12 @@ def station_kind(cell: Cell, _: Spelling) -> str | None:
     if text not in ("input", "output", "work", "machine", "station"):
         raise CellError(f"unknown kind {text[:60]!r}", "Write input or output, or leave it blank")
     return text if text in ("input", "output") else None
+
+
+def one_of(*words: str) -> Callable[[Cell, Spelling], str]:
+    def parse(cell: Cell, _: Spelling) -> str:
+        if (text := " ".join(as_name(cell).casefold().split())) not in words:
+            raise CellError(f"{text[:60]!r} is not known here", f"Write {' or '.join(words)}")
+        return text
+
+    return parse

@@ -43,6 +43,7 @@ def _read(table: Table, sources: list[Source], spelling: Spelling, before: dict[
 
 def read_plant(folder: Path) -> tuple[Plant, list[Problem]]:
     """The plant, and warnings of what was assumed or passed over in reading it."""
+    folder = folder.parent if folder.stem == "plant" and folder.is_file() else folder
     settings, problems = read_settings(folder)
     spelling = Spelling(ZoneInfo(settings.timezone), settings.tables)
     sources, warnings = find_sources(folder, spelling)

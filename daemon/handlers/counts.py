@@ -4,11 +4,12 @@ from msgspec.structs import replace
 
 from adapters.feeds.readings import CountReading
 from daemon.desk import Desk
-from daemon.handlers import pieces
+from daemon.handlers import pieces, production
 from twin import events as ev
 from twin.carried import moves
 from twin.connections import Counter
 from twin.counters import increase
+from twin.queued.lots import held_at
 from twin.state import Job
 
 BY_COUNTER = "counted by the machine"
@@ -30,10 +31,23 @@ def counted(desk: Desk, reading: CountReading) -> None:
     if desk.plant.settings.machine_counts(name, counter):
         reported = owed if previous is None or made is None else min(owed, made)
         desk.owe(name, counter, -reported)
-        loose = _book(desk, name, counter, max((made or 0) - reported, 0))
+        loose = (_book_sublot if desk.plant.queued else _book)(desk, name, counter, max((made or 0) - reported, 0))
     desk.emit(ev.CounterRead(desk.at, name, counter, value, loose))
     if loose and f"loose_pieces:{name}" not in desk.state.alerts:
         desk.flag("loose_pieces", name, f"{name} counted {loose} {counter} with no job at it")
+
+
+def _book_sublot(desk: Desk, station: str, counter: Counter, count: int) -> int:
+    """As `_book`, for the sublot that the station holds."""
+    work = held_at(desk.plant, desk.state, station)
+    if work is None or not count:
+        return count
+    taken = min(count, work.sublot.left)
+    counts = (taken, 0) if counter == "good" else (0, taken)
+    production.count(desk, station, production.start(desk, station, work, reported=False), *counts, BY_COUNTER)
+    if not work.sublot.left:
+        desk.tell("station", station, "counted", job=work.id, done=True)
+    return count - taken
 
 
 def _book(desk: Desk, station: str, counter: Counter, count: int) -> int:

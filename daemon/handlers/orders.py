@@ -5,11 +5,18 @@ from msgspec.structs import replace
 from daemon.desk import Desk, Reply, known
 from daemon.messages import AboutOrder, AddOrder, ChangeOrder, ImportOrders, OrderTerms, Refusal
 from twin import events as ev
+from twin.queued.lots import sublot_count
 from twin.state import Order
+from twin.tables import MAX_SUBLOTS
+
+
+def _check_size(desk: Desk, product: str, quantity: int) -> None:
+    if desk.plant.queued and sublot_count(desk.plant, product, quantity) > MAX_SUBLOTS // 10:
+        raise Refusal("too_many", f"an order may make {MAX_SUBLOTS // 10:,} sublots; split it")
 
 
 def _terms(desk: Desk, given: OrderTerms) -> ev.Terms:
-    known("product", given.product, desk.plant.routings)
+    _check_size(desk, known("product", given.product, desk.plant.routings), given.quantity)
     release, due = desk.minutes(given.release), desk.minutes(given.due)
     return ev.Terms(given.product, given.quantity, release, due, given.priority or 0)
 
@@ -27,7 +34,8 @@ def objection(order: Order, terms: ev.Terms) -> str | None:
 def set_terms(desk: Desk, name: str, terms: ev.Terms, listed: bool = False) -> None:
     desk.replan(f"order {name} {'changed' if name in desk.state.orders else 'was added'}")
     desk.emit(ev.OrderSet(desk.at, name, terms, listed))
-    if not any(desk.plant.skill(worker, terms.product) > 0 for worker in desk.plant.workers):
+    needs_people = desk.plant.crewed or not desk.plant.queued
+    if needs_people and not any(desk.plant.skill(worker, terms.product) > 0 for worker in desk.plant.workers):
         desk.flag("nobody_qualified", name, f"Nobody is qualified for {terms.product} of {name}")
 
 
@@ -61,6 +69,7 @@ def change_order(desk: Desk, message: ChangeOrder) -> Reply:
     if not changes:
         raise Refusal("invalid", "give a quantity, release, due or priority")
     terms = replace(order.terms, **changes)
+    _check_size(desk, known("product", terms.product, desk.plant.routings), terms.quantity)
     if cause := objection(order, terms):
         raise Refusal("too_few", cause)
     set_terms(desk, order.id, terms)

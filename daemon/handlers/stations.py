@@ -6,12 +6,18 @@ from daemon.messages import Down, Message, Refusal
 from twin import events as ev
 from twin.carried import moves
 from twin.connections import StationState
+from twin.queued import lots
+from twin.queued import moves as queued
 
 BY_MACHINE = "reported by the machine"
 
 
 def send_elsewhere(desk: Desk, station: str) -> None:
     """Tell those who wait for a station that has stopped where to go instead."""
+    held = lots.held_at(desk.plant, desk.state, station)
+    if held and held.sublot.phase == "assigned" and desk.state.stations[station].outage:
+        desk.tell("station", station, "withdrawn", job=held.id, reason=f"{station} is down")
+        desk.emit_all(queued.give_back(desk.plant, desk.state, station, desk.at))
     for job in moves.stranded(desk.plant, desk.state, station):
         assert job.worker is not None
         desk.tell(
@@ -20,7 +26,9 @@ def send_elsewhere(desk: Desk, station: str) -> None:
 
 
 def go_down(desk: Desk, station: str, reason: str, until: float | None) -> None:
-    for job in desk.state.station(station).working:
+    if desk.plant.queued:
+        desk.emit(queued.book(desk.plant, desk.state, station, desk.at))
+    for job in () if desk.plant.queued else desk.state.station(station).working:
         desk.emit_all(moves.book(desk.plant, desk.state, desk.state.jobs[job], desk.at))
     desk.emit(ev.StationDown(desk.at, station, reason, until))
     desk.flag("station_down", station, f"{station} is down" + (f": {reason}" if reason else ""))

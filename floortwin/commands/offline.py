@@ -1,5 +1,7 @@
 """Commands that plan and simulate without a daemon."""
 
+import os
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option, Typer
@@ -21,6 +23,8 @@ def simulate(
     plan: Annotated[
         str | None, opt.text("METHOD", "How to plan first, as `plan --method`.")
     ] = None,
+    schedule: Annotated[Path | None, opt.text("FILE", "Replay what `solve --json` printed.")] = None,
+    point: Annotated[int | None, Option(min=1, help="The point of a front to replay.")] = None,
     runs: Annotated[int | None, Option(help="Forecast from so many runs with scatter.")] = None,
     scatter: Annotated[float | None, opt.text("SHARE", "Scatter of times, such as 0.15.")] = None,
     start: opt.Start = None,
@@ -38,6 +42,8 @@ def simulate(
             folder,
             dispatch=dispatch,
             plan=plan,
+            schedule=schedule,
+            point=point,
             runs=runs,
             scatter=scatter,
             what_if=what_if,
@@ -95,6 +101,8 @@ def _tell_plan(result: Result) -> None:
 @commands.command()
 def tune(
     folder: opt.PlantFolder,
+    lists: Annotated[int, Option(help="Evolve decision tables on so many job lists.")] = 1,
+    out: Annotated[Path | None, opt.text("FILE", "Their file; default PLANT/decisions.csv.")] = None,
     start: opt.Start = None,
     time_limit: opt.TimeLimit = 30.0,
     seed: opt.Seed = 0,
@@ -107,14 +115,31 @@ def tune(
     """
     with progress_bar("Tuning") as progress:
         search: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "progress": progress}
-        result = floortwin.tune(folder, start=start, scheduler=scheduler, **search)
+        result = floortwin.tune(folder, lists=lists, start=start, scheduler=scheduler, **search)
+    if "tables" in result:
+        result["file"] = str(_save_tables(result["tables"], folder, out))
     show(result, as_json, _tell_tuning)
+
+
+def _save_tables(tables: list[Result], folder: Path, out: Path | None) -> Path:
+    """Tables that were there before are kept beside the new ones."""
+    from adapters.files.writing import write_csv
+
+    path = out or (folder if folder.is_dir() and os.access(folder, os.W_OK) else Path()) / "decisions.csv"
+    if path.exists():
+        path.replace(path.with_name(f"{path.name}.before"))
+    words = {True: "yes", False: "no"}
+    write_csv(path, [list(tables[0]), *([words.get(v, v) for v in row.values()] for row in tables)])
+    return path
 
 
 def _tell_tuning(result: Result) -> None:
     before, after = result["baseline"], result["best"]
     change = f" ({after / before - 1:+.1%})" if before else ""
-    say(
-        f"Simulated earned minutes on fresh seeds: {before:,.0f} before, {after:,.0f} after{change}."
-    )
+    if unseen := result.get("unseen"):
+        say(*result["words"], "", f"Simulated makespan: {before:g} under SPT, {after:g} under these tables{change}.")
+        say(f"On {unseen['lists']} job lists that they were not evolved on: {unseen['baseline']:g} and {unseen['best']:g}.")
+        say(f"They are saved as {result['file']}.")
+    else:
+        say(f"Simulated earned minutes on fresh seeds: {before:,.0f} before, {after:,.0f} after{change}.")
     say("For plant.toml:", "", *result["settings"].splitlines())

@@ -45,13 +45,14 @@ def check(
     """
     from adapters.files.plant import read_plant
     from floortwin.trial import try_connections
-    from planners.dispatch.rules import method_for, rule_for
+    from planners.dispatch.rules import control_for, method_for, rule_for
 
     result: Result = {"problems": [], "warnings": []}
     try:
         plant, warnings = read_plant(folder)
         result["warnings"] = [asdict(each) for each in warnings]
-        method_for(plant, rule_for(plant))
+        method_for(plant, rule := rule_for(plant))
+        control_for(plant, rule)
         result["plant"] = plant.name
         result["counts"] = {
             "stations": len(plant.work_stations),

@@ -11,7 +11,7 @@ from twin.queued.lots import Work
 from twin.queued.model import Pick
 from twin.queued.tending import TEAM_SIZE, Post, crews_of, day_of, may_tend, speed, speed_cap
 from twin.state import State
-from twin.times import NEVER, TOLERANCE, next_open
+from twin.times import DAY, NEVER, TOLERANCE, next_open
 
 
 class Need(NamedTuple):
@@ -97,6 +97,14 @@ class _Board:
                 if stations and worker in self.free and self.allows(worker, stations):
                     self.place(worker, Post(stations, "parallel" if stations[1:] else "single"))
 
+    def _pairs_tomorrow(self, name: str) -> bool:
+        """A pair that is not planned must not cost the worker a day of planned ones."""
+        worker, rows = self.state.workers[name], index_of(self.state).schedule.tending
+        assert worker.shift is not None
+        since = worker.shift.start + 2 * DAY / 3
+        planned = any(r.worker == name and r.mode == "parallel" and since <= r.start < since + DAY for r in rows)
+        return planned and day_of(self.plant, worker.shift) not in worker.parallel_days
+
     def fill(self, station: str) -> None:
         """By a free worker, by one whom a free worker relieves, or by one who takes on a second."""
         able = [name for name in self.free if self.allows(name, (station,))]
@@ -109,6 +117,6 @@ class _Board:
                 self.place(relief, post)
                 return self.place(name, Post((station,)))
         for name, post in singles.items():
-            if self.allows(name, (*post.stations, station)):
+            if self.allows(name, (*post.stations, station)) and not self._pairs_tomorrow(name):
                 return self.place(name, Post((*post.stations, station), "parallel"))
         return None

@@ -25,7 +25,9 @@ class _Front:
     def __init__(self, problem: Problem, effort: Effort) -> None:
         self.problem, self.effort, self._lock = problem, effort, threading.Lock()
         self.archive = Archive(max(min(MOST_POINTS, 100_000 // len(problem)), 20))
-        self.founders = [first_solution(problem, effort.seed), *swarm_front(problem, "mohka", effort.part(0.01))]
+        self.is_fresh = not problem.state.lots and not problem.state.pins
+        self.founders = [first_solution(problem, effort.seed)]
+        self.founders += swarm_front(problem, "mohka", effort.part(0.01)) if self.is_fresh else []
         self._began = time.monotonic()
 
     def elapsed(self) -> float:
@@ -81,7 +83,7 @@ class _Front:
         searcher, rng = Searcher(problem, seed, archive=2 * self.archive.size), np.random.default_rng(seed)
         for founder in self.founders[:8]:
             self.search(searcher, founder, some_style(problem, rng), 200 * (self.elapsed() < 0.1))
-        if not number and len(problem.options) <= MAX_OPTIONS:
+        if not number and self.is_fresh and len(problem.options) <= MAX_OPTIONS:
             self.lean_assignments(searcher, rng)
         while (elapsed := self.elapsed()) < 1:
             if not number and len(problem) <= EXACT_TASKS and elapsed > 0.7 and rng.random() < 0.2:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from planners.crews import methods as crews
 from planners.crews.rota import Rota
+from planners.dispatch.rules import QUEUE_RULES
 from planners.schedule import rolling
 from planners.schedule.methods import checked, make_schedule
 from planners.schedule.problem import Problem, Solution
@@ -60,12 +61,16 @@ def _restaffed(problem: Problem, shifted: Solution, old: Sequenced, method: str,
 
 
 def new_schedule(plant: Plant, state: State, method: str, seed: int = 0) -> Plan:
-    """A master schedule that was handed in is laid out as it is; with none in force, one is made."""
+    """A master schedule that was handed in is laid out as it is; with none in force, one is made.
+
+    Under a dispatching rule the schedule only shows what the rule is expected to do."""
     effort = Effort(plant.settings.replan.seconds, seed, threads=1)
-    old = state.master or rolling.sequenced(state.plan.schedule or Schedule())
+    old = state.master or (state.plan.schedule or Schedule()).sequenced()
     problem, left_out = crews.crew_problem(plant, state, hurry=True)
     known = {job for job, _ in old}
-    if len(problem) and any(work.id in known for work in problem.works):
+    if method in QUEUE_RULES:
+        schedule, _, _, left_out, _ = make_schedule(plant, state, method, effort)
+    elif len(problem) and any(work.id in known for work in problem.works):
         method = "right-shift" if state.master else method
         repair = _restaffed if plant.crewed else _repaired
         schedule, searched = repair(problem, rolling.right_shift(problem, old), old, method, effort)

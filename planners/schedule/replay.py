@@ -10,7 +10,7 @@ from planners.schedule.searcher import Searcher
 from twin.chance import Chance
 from twin.engine import station_changes
 from twin.floor import downtime
-from twin.measures import Outcome, percent
+from twin.measures import Outcome, idle_percent, percent
 from twin.plant import Plant
 from twin.queued import moves
 from twin.queued.model import luck_key
@@ -35,7 +35,7 @@ class Replay:
     def __init__(self, plant: Plant, state: State, chance: Chance) -> None:
         self.problem, self.chance = problem_of(plant, state), chance
         if len(self.problem):
-            self.solution = rolling.right_shift(self.problem, rolling.sequenced(state.plan.schedule or Schedule()))
+            self.solution = rolling.right_shift(self.problem, (state.plan.schedule or Schedule()).sequenced())
         self._keys = [luck_key(work.id) for work in self.problem.works]
 
     def _minutes(self, chance: Chance) -> list[float]:
@@ -64,13 +64,14 @@ class Replay:
                 finish[work.lot.order] = max(finish.get(work.lot.order, 0.0), end)
         lacking = {o.id: o.terms.quantity - o.finished for o in state.orders.values() if o.status != "cancelled"}
         made = {name: count for name, count in lacking.items() if name in finish}
+        use = {name: percent(load, span) for name, load in zip(plant.work_stations, loads, strict=True)}
         return Outcome(
             start=state.now,
             finished=sum(made.values()),
             earned_minutes=sum(n * plant.standard_minutes[state.orders[name].terms.product] for name, n in made.items() if n),
             end=state.now + span,
-            waiting_percent=0.0,
-            utilisation={name: percent(load, span) for name, load in zip(plant.work_stations, loads, strict=True)},
+            waiting_percent=idle_percent(use),
+            utilisation=use,
             finish=finish,
             left={name: count for name, count in lacking.items() if name not in finish},
             released={},

@@ -18,10 +18,6 @@ Sequenced = Sequence[tuple[str, str]]
 """Jobs with their stations, in order of their starts."""
 
 
-def sequenced(schedule: Schedule) -> list[tuple[str, str]]:
-    return [(each.job, each.station) for each in sorted(schedule.operations, key=lambda each: (each.start, each.end))]
-
-
 def right_shift(problem: Problem, old: Sequenced) -> Solution:
     """Every sublot keeps its station and rank, and starts when it can. New lots come after."""
     places = {job: (rank, station) for rank, (job, station) in enumerate(old)}

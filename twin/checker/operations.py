@@ -26,6 +26,11 @@ def find_faults(plant: Plant, state: State, schedule: Schedule, left_out: Collec
     return [fault for family in families for fault in family()]
 
 
+def find_gaps(plant: Plant, state: State, schedule: Schedule) -> list[str]:
+    """What keeps a schedule from being one of this floor at all, whatever its times."""
+    return list(_Check(plant, state, schedule).completeness(()))
+
+
 def _lots(plant: Plant, state: State) -> Iterator[Lot]:
     yield from (lot for lot in state.lots.values() if state.orders[lot.order].status == "open")
     for order in state.orders.values():

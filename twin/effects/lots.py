@@ -1,7 +1,7 @@
 """Sublots, setups and tending in a queued plant."""
 
 from twin import events as ev
-from twin.effects.records import effect, station_record, tally_record, worker_record
+from twin.effects.records import count_finished, effect, station_record, tally_record, worker_record
 from twin.queued.lots import Work, parse_job
 from twin.state import Lot, Pin, State, Station, lot_key, new_lot
 from twin.times import gaps, merged
@@ -93,6 +93,7 @@ def _produced(state: State, event: ev.Produced) -> None:
     lot, sublot, order = work.lot, work.sublot, state.orders[work.lot.order]
     sublot.left -= event.good + event.scrap
     sublot.good += event.good
+    sublot.scrap += event.scrap
     sublot.station, sublot.ended = event.station, event.at
     station.good += event.good
     station.scrap += event.scrap
@@ -111,9 +112,7 @@ def _produced(state: State, event: ev.Produced) -> None:
     order.scrapped += event.scrap
     order.changed = max(order.changed, event.at)
     if done:
-        state.finished += done
-        state.earned += event.earned
-        state.last_finish = max(event.at, state.last_finish or 0.0)
+        count_finished(state, event.at, done, event.earned)
         for shift in list(state.shifts.values())[:1]:
             finished = tally_record(state, shift).finished
             finished[lot.product] = finished.get(lot.product, 0) + done

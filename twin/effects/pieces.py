@@ -1,7 +1,7 @@
 """Pieces that workers carry."""
 
 from twin import events as ev
-from twin.effects.records import effect, station_record, tally_record
+from twin.effects.records import count_finished, effect, station_record, tally_record
 from twin.state import Job, Order, State
 
 RECENT_JOBS = 16
@@ -111,9 +111,7 @@ def _finished(state: State, event: ev.Finished) -> None:
         job.last_station, job.stamp, job.by_machine = event.station, event.stamp, event.by_machine
         return
     _close(state, job, event.at, "finished").finished += 1
-    state.finished += 1
-    state.earned += event.earned
-    state.last_finish = max(event.at, state.last_finish or 0.0)
+    count_finished(state, event.at, 1, event.earned)
     if worker.shift:
         tally = tally_record(state, worker.shift)
         tally.finished[job.product] = tally.finished.get(job.product, 0) + 1

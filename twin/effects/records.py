@@ -8,6 +8,8 @@ from twin.calendar import Shift
 from twin.state import State, Station, Tally, Worker
 from twin.times import Span, gaps, merged
 
+REMEMBERED_HOURS = 48
+
 Effect = Callable[[State, Any], None]
 AnEffect = TypeVar("AnEffect", bound=Effect)
 EFFECTS: dict[type[ev.Event], Effect] = {}
@@ -34,3 +36,13 @@ def marked(spans: tuple[Span, ...], start: float, end: float, on: bool) -> tuple
     if on:
         return merged([*spans, (start, end)])
     return tuple(piece for span in spans for piece in gaps([(start, end)], *span))
+
+
+def count_finished(state: State, at: float, pieces: int, earned: float) -> None:
+    state.finished += pieces
+    state.earned += earned
+    state.last_finish = max(at, state.last_finish or 0.0)
+    hour = int(at // 60)
+    state.hourly[hour] = state.hourly.get(hour, 0) + pieces
+    if len(state.hourly) > REMEMBERED_HOURS:
+        del state.hourly[min(state.hourly)]

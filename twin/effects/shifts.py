@@ -21,6 +21,13 @@ def _shift_started(state: State, event: ev.ShiftStarted) -> None:
 
 
 @effect
+def _period_began(state: State, event: ev.PeriodBegan) -> None:
+    state.period = event.at
+    for station in state.stations.values():
+        station.at_period = station.output
+
+
+@effect
 def _shift_ended(state: State, event: ev.ShiftEnded) -> None:
     del state.shifts[event.shift]
 
@@ -68,6 +75,7 @@ def _retired(state: State, event: ev.Retired) -> None:
         closed = order.complete or order.status == "cancelled"
         if closed and not order.running and order.changed < event.before:
             state.retired.add(state.orders.pop(order.id).id)
+    state.pins = {job: pin for job, pin in state.pins.items() if pin.start >= event.before}
     state.tallies = {key: each for key, each in state.tallies.items() if each.end >= event.before}
     state.overtime = {key: end for key, end in state.overtime.items() if end >= event.before}
     for worker in state.workers.values():

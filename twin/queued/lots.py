@@ -96,7 +96,7 @@ def find(plant: Plant, state: State, job: str) -> Work | None:
 
 def held_at(plant: Plant, state: State, station: str) -> Work | None:
     record = state.stations.get(station)
-    return find(plant, state, record.working[0]) if record and record.working else None
+    return find(plant, state, record.working[0]) if plant.queued and record and record.working else None
 
 
 def arrival(plant: Plant, state: State, work: Work, station: str, known_only: bool = False) -> float:

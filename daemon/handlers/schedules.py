@@ -1,0 +1,62 @@
+"""Supervisors see the schedule, pin sublots and hand in a schedule of their own."""
+
+from daemon.desk import Desk, Reply
+from daemon.handlers.sublots import work_named
+from daemon.messages import Message, Pin, Refusal, SetSchedule
+from planners.schedule.index import index_of
+from twin import events as ev
+from twin.queued import lots
+from twin.schedule import Schedule
+
+
+def schedule(desk: Desk, _: Message) -> Reply:
+    """Times are minutes from `start`. Rows are lists, in the order of `columns`."""
+    plan = desk.state.plan
+    current, origin = plan.schedule or Schedule(), plan.made
+
+    def since(at: float | None) -> float | None:
+        return None if at is None else round(at - origin, 2)
+
+    return {
+        "version": plan.version,
+        "start": desk.time(origin) if plan.version else None,
+        "frozen_minutes": desk.plant.settings.replan.frozen_minutes,
+        "columns": ["job", "order", "quantity", "station", "setup_start", "start", "end"],
+        "operations": [(o.job, o.order, o.quantity, o.station, *map(since, (o.setup_start, o.start, o.end))) for o in current.operations],
+        "tending": [(row.worker, row.station, since(row.start), since(row.end), row.mode) for row in current.tending],
+    }
+
+
+def pin(desk: Desk, message: Pin) -> Reply:
+    """By default where and when the schedule has it."""
+    work, planned = work_named(desk, message.job), index_of(desk.state).jobs.get(message.job)
+    if message.cancel:
+        desk.emit(ev.Pinned(desk.at, message.job, None))
+        return {"job": message.job}
+    if work is None or work.sublot.phase != "open":
+        raise Refusal("too_late", f"{message.job} has been given out already")
+    station = message.station or (planned.station if planned else "")
+    bound = {each.sublot.station for each in work.siblings()} - {None} if desk.plant.settings.sublots != "free" else set()
+    able = [name for name in desk.plant.step(*work.kind).minutes if not bound or name in bound]
+    if station not in able:
+        raise Refusal("wrong_station", f"{work.id} can run at {' or '.join(able)}")
+    start = desk.minutes(message.start) or (planned.start if planned else desk.state.now)
+    desk.emit(ev.Pinned(desk.at, work.id, station, start))
+    desk.replan(f"{work.id} was pinned")
+    return {"job": work.id, "station": station, "start": desk.time(start)}
+
+
+def set_schedule(desk: Desk, message: SetSchedule) -> Reply:
+    """Sublots that have run meanwhile are passed over, and those that it lacks are added."""
+    waiting = []
+    for job, station in message.operations:
+        work = work_named(desk, job)
+        if work and station not in desk.plant.step(*work.kind).minutes:
+            raise Refusal("wrong_station", f"{job} cannot run at {station}")
+        if work and work.sublot.phase != "done":
+            waiting.append((job, station))
+    if not waiting or not any(lots.open_lots(desk.plant, desk.state)):
+        raise Refusal("invalid", "operations: none of them is still to be done")
+    desk.emit(ev.MasterSet(desk.at, waiting))
+    desk.replan(f"{desk.name} handed in a schedule")
+    return {"operations": len(waiting)}
