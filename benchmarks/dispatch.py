@@ -40,7 +40,10 @@ def week(plant, rule, seed, floor=None):
 
 def _through_daemon(case):
     name, rule, seed = case
-    with through_mosquitto(EXAMPLES / name, "--clock", "events", "--dispatch", rule) as (terminal, _):
+    with through_mosquitto(EXAMPLES / name, "--clock", "events", "--dispatch", rule) as (
+        terminal,
+        _,
+    ):
         return play(floortwin.load_plant(EXAMPLES / name), terminal.send, Chance(seed, 0.15))
 
 
@@ -58,7 +61,10 @@ def daemon(pool):
         for title, outcomes in results.items():
             pairs = zip(outcomes, results["published"], strict=True)
             gain = interval(100 * (a.earned_minutes / b.earned_minutes - 1) for a, b in pairs)
-            means = (fmean(getattr(o, key) for o in outcomes) for key in ("finished", "earned_minutes", "waiting_percent"))
+            means = (
+                fmean(getattr(o, key) for o in outcomes)
+                for key in ("finished", "earned_minutes", "waiting_percent")
+            )
             row(name, title, *(f"{each:.1f}" for each in means), gain)
         for kind in ("next_job", "next_station"):
             print(kind, milliseconds([each for _, seconds in runs for each in seconds[kind]]))
@@ -82,11 +88,16 @@ def _learning_on(seed):
     plant, r = generated(seed), random.Random(seed)
     paces = {(w, p): plant.pace(w, p) * r.uniform(0.75, 1.25) for w, p in plant.skills}
     routings = {
-        product: tuple(replace(s, expected={k: m * r.uniform(0.75, 1.25) for k, m in s.minutes.items()}) for s in steps)
+        product: tuple(
+            replace(s, expected={k: m * r.uniform(0.75, 1.25) for k, m in s.minutes.items()})
+            for s in steps
+        )
         for product, steps in plant.routings.items()
     }
     true = replace(plant, paces=paces, routings=routings)
-    deaf = replace(plant, settings=plant.settings.model_copy(update={"learning": Learning(enabled=False)}))
+    deaf = replace(
+        plant, settings=plant.settings.model_copy(update={"learning": Learning(enabled=False)})
+    )
     (outcome, state), (without, _) = (week(each, "quota", seed, true) for each in (plant, deaf))
     cells = [
         (worker, product, number, station)
@@ -105,7 +116,9 @@ def _learning_on(seed):
 def learning(pool):
     """True paces and times lie up to 25 % either side of the tables'."""
     titles = "error of the tables, %", "error after a week, %", "gain in earned minutes, %"
-    for title, values in zip(titles, zip(*pool.map(_learning_on, range(6)), strict=True), strict=True):
+    for title, values in zip(
+        titles, zip(*pool.map(_learning_on, range(6)), strict=True), strict=True
+    ):
         row(title, interval(values))
 
 
@@ -117,7 +130,10 @@ def _held(case):
         promised = daemon.boss("forecast")["orders"]
         outcome, _ = play(plant, daemon.send, Chance(seed, 0.15))
     return [
-        [outcome.finish.get(name, NEVER) <= to_minutes(datetime.fromisoformat(each[key])) for key in ("finish_p50", "finish_p90")]
+        [
+            outcome.finish.get(name, NEVER) <= to_minutes(datetime.fromisoformat(each[key]))
+            for key in ("finish_p50", "finish_p90")
+        ]
         for name, each in promised.items()
         if each["finish_p90"]
     ]
@@ -126,8 +142,16 @@ def _held(case):
 def calibration(pool):
     """Monday morning's forecast against the week that the daemon then controls."""
     for rule in sys.argv[2:] or ("lookahead",):
-        held = [each for orders in pool.map(_held, [(seed, rule) for seed in range(24)]) for each in orders]
-        row(rule, f"{len(held)} orders", *(f"{fmean(column):.0%}" for column in zip(*held, strict=True)))
+        held = [
+            each
+            for orders in pool.map(_held, [(seed, rule) for seed in range(24)])
+            for each in orders
+        ]
+        row(
+            rule,
+            f"{len(held)} orders",
+            *(f"{fmean(column):.0%}" for column in zip(*held, strict=True)),
+        )
 
 
 def _seconds(work, *arguments, times=5):
@@ -147,7 +171,13 @@ def speed(_):
         simpy = _seconds(run_twin, plant, state, "ajw", Chance(0, 0.15), times=3)
         fast = _seconds(FastTwin(plant, state, "ajw", Chance(0, 0.15)).run)
         again = _seconds(replan, plant, state, "", "lookahead", times=3)
-        row(name, f"SimPy {simpy:.3f} s", f"kernel {1000 * fast:.2f} ms", f"{simpy / fast:.0f}×", f"replan {again:.2f} s")
+        row(
+            name,
+            f"SimPy {simpy:.3f} s",
+            f"kernel {1000 * fast:.2f} ms",
+            f"{simpy / fast:.0f}×",
+            f"replan {again:.2f} s",
+        )
 
 
 if __name__ == "__main__":

@@ -48,14 +48,40 @@ def main():
     parser.add_argument("--methods", nargs="+", default=["auto"])
     parser.add_argument("--only", nargs="+")
     given = parser.parse_args()
-    row("file", "method", "points", "published points met", "hypervolume ratio", "mean points met", "our mean", "MOHKA's")
+    row(
+        "file",
+        "method",
+        "points",
+        "published points met",
+        "hypervolume ratio",
+        "mean points met",
+        "our mean",
+        "MOHKA's",
+    )
     for name, theirs in published(given.folder).items():
         for method in given.methods if name in (given.only or [name]) else ():
-            result = floortwin.solve(given.folder / "fjsp" / f"{name}.txt", pareto=True, method=method, time_limit=given.seconds)
-            ours, corner = np.array([[each[key] for key in KEYS] for each in result["front"]]), 1.1 * theirs.max(axis=0)
+            result = floortwin.solve(
+                given.folder / "fjsp" / f"{name}.txt",
+                pareto=True,
+                method=method,
+                time_limit=given.seconds,
+            )
+            ours, corner = (
+                np.array([[each[key] for key in KEYS] for each in result["front"]]),
+                1.1 * theirs.max(axis=0),
+            )
             ratio = moocore.hypervolume(ours, ref=corner) / moocore.hypervolume(theirs, ref=corner)
             means = MEAN_POINTS.get(name, [])
-            row(name, method, len(ours), covered(ours, theirs), f"{ratio:.3f}", covered(ours, means), ours.mean(axis=0).round(1).tolist(), means[:1])
+            row(
+                name,
+                method,
+                len(ours),
+                covered(ours, theirs),
+                f"{ratio:.3f}",
+                covered(ours, means),
+                ours.mean(axis=0).round(1).tolist(),
+                means[:1],
+            )
 
 
 if __name__ == "__main__":

@@ -6,7 +6,9 @@ from adapters.files.plant import load_plant
 from adapters.files.writing import write_plant
 
 SETTINGS = 'name = "test"\ntimezone = "Europe/Budapest"\nhandover = false\n'
-WEEK = [(f"T{day}", f"2027-01-0{day + 3} 06:00", f"2027-01-0{day + 3} 14:00") for day in range(1, 6)]
+WEEK = [
+    (f"T{day}", f"2027-01-0{day + 3} 06:00", f"2027-01-0{day + 3} 14:00") for day in range(1, 6)
+]
 
 
 def assembly(folder, seed, scale=1, shifts=WEEK, workers=14, pieces=450, settings=""):
@@ -31,7 +33,9 @@ def assembly(folder, seed, scale=1, shifts=WEEK, workers=14, pieces=450, setting
             route = [[name] for name in r.sample(singles, r.randint(5, 9))] + cells
             for step, able in enumerate(route, 1):
                 usual = r.uniform(0.8, 2.0) if len(able) == 1 else r.uniform(1.2, 1.8) * len(able)
-                tables["routings"] += [(product, step, s, round(usual * r.uniform(0.9, 1.1), 2)) for s in able]
+                tables["routings"] += [
+                    (product, step, s, round(usual * r.uniform(0.9, 1.1), 2)) for s in able
+                ]
             tables["orders"].append((f"WO-{product}", product, int(pieces * r.uniform(0.6, 1.4))))
         for number in range(workers):
             name = f"H{hall}-{number}"

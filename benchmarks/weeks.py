@@ -38,7 +38,9 @@ def through_mosquitto(source, *arguments):
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         shutil.copytree(source, folder / "plant", copy_function=shutil.copyfile)
         broker = stack.enter_context(Mosquitto(folder))
-        daemon = stack.enter_context(Daemon(folder / "plant", "--broker", broker.url, *arguments)).ready()
+        daemon = stack.enter_context(
+            Daemon(folder / "plant", "--broker", broker.url, *arguments)
+        ).ready()
         yield stack.enter_context(Terminal(broker.port, load_plant(source).name)), daemon
 
 

@@ -44,10 +44,16 @@ def misfits(plant: Plant, state: State) -> Iterator[Problem]:
     for lot in state.lots.values():
         steps = plant.routings.get(lot.product, ())
         if len(steps) != len(lot.steps):
-            yield Problem("routings", f"a lot of {lot.order} is on its way through {len(lot.steps)} steps", remedy)
+            yield Problem(
+                "routings",
+                f"a lot of {lot.order} is on its way through {len(lot.steps)} steps",
+                remedy,
+            )
         for number, (step, sublots) in enumerate(zip(steps, lot.steps, strict=False), 1):
             for name in {each.station for each in sublots if each.station} - step.minutes.keys():
-                yield Problem("routings", f"a lot of {lot.order} needs {name} for step {number}", remedy)
+                yield Problem(
+                    "routings", f"a lot of {lot.order} needs {name} for step {number}", remedy
+                )
     for name, worker in state.workers.items():
         if worker.present and name not in plant.workers:
             yield Problem("workers", f"{name} is clocked in", "Remove them after their shift")

@@ -53,7 +53,7 @@ class Controller:
         self.entries: list[Entry] = []
         self.notices: list[Notice] = []
         self.causes: list[str] = []
-        self.passing = Passing()
+        self.passing = Passing(clock)
         self._today, self._minute, self._replanned = today, -1, state.now
         if clock == "wall":
             apply(state, ev.Ticked(today))
@@ -81,7 +81,12 @@ class Controller:
 
     def view(self) -> Desk:
         return Desk(
-            self.plant, self.state, self._dispatchers[self.hurried], self._control, self.state.now, self.passing
+            self.plant,
+            self.state,
+            self._dispatchers[self.hurried],
+            self._control,
+            self.state.now,
+            self.passing,
         )
 
     @contextmanager
@@ -150,7 +155,11 @@ class Controller:
         plausible = desk.stamp is None or self._is_plausible(desk.stamp)
         if desk.stamp is not None and plausible and role != "supervisor":
             since = self.state.worker(name).since if role == "worker" else 0.0
-            since = max(since, self.state.station(name).since) if message.type not in ("down", "up") else since
+            since = (
+                max(since, self.state.station(name).since)
+                if message.type not in ("down", "up")
+                else since
+            )
             desk.at = min(max(desk.stamp, since), self.state.now)
         assert route.handler is not None
         try:

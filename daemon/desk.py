@@ -31,6 +31,7 @@ class Notice(NamedTuple):
 class Passing:
     """What is known and not stored: an alert about the store itself, and what can be had again."""
 
+    clock: str = "wall"
     alerts: dict[str, Alert] = field(default_factory=dict)
     readings: int = 0
     forecast: Reply | None = None

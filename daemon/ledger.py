@@ -125,7 +125,7 @@ class Ledger:
     def _handle(self, letter: Letter, found: Route, message: Message) -> None:
         if isinstance(message, History):
             letter.reply = self._history(message)
-            return
+            return None
         if found.handler is None:
             return self._put_off(letter, message)
         letter.reply = self.controller.answer(letter.role, letter.name, found, message, letter.key)
@@ -187,7 +187,11 @@ class Ledger:
 
     def _store(self, entries: list[Entry]) -> None:
         self._plans += sum(entry.type == "replan" for entry in entries)
-        due = self._snapshot_due or len(self._tail) + len(entries) >= SNAPSHOT_EVERY or self._plans >= PLANS_KEPT
+        due = (
+            self._snapshot_due
+            or len(self._tail) + len(entries) >= SNAPSHOT_EVERY
+            or self._plans >= PLANS_KEPT
+        )
         snapshot = msgspec.msgpack.encode(self.controller.state) if due else None
         self._journal.append(entries, snapshot)
         self._seq, self._snapshot_due = entries[-1].seq, False

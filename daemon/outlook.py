@@ -9,10 +9,11 @@ from daemon.desk import Desk, Reply, known
 from daemon.handlers import orders, supervision
 from planners import replan
 from planners.forecast import Forecast
+from twin.floor import expected_up
 from twin.learning import place
-from twin.state import State
+from twin.state import Order, State
 
-LIKELY = 0.5
+LIKELY, DOUBTFUL = 0.5, 0.9
 CHANGES: dict[str, tuple[type[m.Message], Callable[[Desk, Any], Reply]]] = {
     "absence": (m.Absence, supervision.absence),
     "downtime": (m.Downtime, supervision.downtime),
@@ -79,10 +80,34 @@ def described(desk: Desk, forecast: Forecast) -> Reply:
     }
 
 
+def _why_late(desk: Desk, order: Order, forecast: Forecast) -> str:
+    """The likeliest cause: its dates, a stop, or the fullest station on its way."""
+    plant, state, terms = desk.plant, desk.state, order.terms
+    if order.complete or order.rank[1] < state.now:
+        return "its due time has passed"
+    if (terms.release or 0.0) >= order.rank[1]:
+        return "it is released after its due time"
+    stations = [name for step in plant.routings.get(terms.product, ()) for name in step.minutes]
+    if stopped := [name for name in stations if expected_up(plant, state, name) > state.now]:
+        return f"{stopped[0]}, which it passes, is down"
+    fullest = max(stations, key=lambda name: forecast.utilisation.get(name, 0.0), default="")
+    use = forecast.utilisation.get(fullest, 0.0)
+    return (
+        f"there is more work than fits before then; {fullest} is its busiest station ({use:.0f} %)"
+    )
+
+
 def take_in(desk: Desk, forecast: Forecast) -> None:
     """Keep a replan's forecast for `status`, and warn of each order that will likely be late."""
     before = desk.passing.forecast["orders"] if desk.passing.forecast else {}
     desk.passing.forecast = described(desk, forecast)
+    for name, prospect in desk.passing.forecast["orders"].items():
+        if (
+            prospect["on_time"] < DOUBTFUL
+            and (order := desk.state.orders.get(name))
+            and order.terms.due
+        ):
+            prospect["why"] = _why_late(desk, order, forecast)
     for name, order in desk.state.orders.items():
         prospect, due = forecast.orders.get(name), order.terms.due
         if prospect is None or due is None or order.complete or prospect.on_time >= LIKELY:

@@ -6,7 +6,18 @@ from typing import Any, NamedTuple
 from daemon import messages as m
 from daemon import outlook, views
 from daemon.desk import Desk, Reply, known
-from daemon.handlers import attendance, crews, orders, pieces, production, reports, schedules, stations, sublots, supervision
+from daemon.handlers import (
+    attendance,
+    crews,
+    orders,
+    pieces,
+    production,
+    reports,
+    schedules,
+    stations,
+    sublots,
+    supervision,
+)
 from twin.plant import Plant
 
 
@@ -22,6 +33,7 @@ _COMMON: dict[str, dict[str, Route]] = {
     "worker": {
         "clock_in": Route(m.Message, attendance.clock_in),
         "clock_out": Route(m.Message, attendance.clock_out),
+        "my_work": Route(m.AtStation, crews.my_work, query=True),
         "help": Route(m.Remark, attendance.call_for_help),
     },
     "station": {

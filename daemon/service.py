@@ -16,9 +16,9 @@ from adapters.mqtt.embedded import DAEMON_USER
 from adapters.mqtt.link import Delivery, Link, Will
 from daemon.controller import encode_reply
 from daemon.desk import Reply
-from daemon.messages import Refusal
 from daemon.ledger import Committed, Ledger, Letter
 from daemon.machines import Machines
+from daemon.messages import Refusal
 from daemon.replanning import Replanner
 
 log = logging.getLogger(__name__)
@@ -130,7 +130,8 @@ class Service:
             self.ledger.undo()
         if self.controller.entries or self.controller.notices:
             self._send(self.ledger.commit(), [])
-        if not self.ready and self.link.subscribed.is_set():
+        has_plan = self.controller.state.plan.version or not self.replanner.busy
+        if not self.ready and has_plan and self.link.subscribed.is_set():
             self._become_ready()
 
     def _become_ready(self) -> None:
@@ -146,7 +147,9 @@ class Service:
 
     def _received(self, delivery: Delivery) -> None:
         role, name = self._topics.sender(delivery.topic) or ("", "")
-        self._letters.append(letter := Letter(role, name, delivery.payload, wall_minutes(), delivery))
+        self._letters.append(
+            letter := Letter(role, name, delivery.payload, wall_minutes(), delivery)
+        )
         if not self._may_answer() and role == "supervisor" and letter.fields.get("type") == "ping":
             self._send_late(letter, {})  # A second daemon must not take a replan for silence.
         self._wanted.set()

@@ -33,6 +33,9 @@ def status(desk: Desk, message: Status) -> Reply:
         "earned_minutes": round(state.earned, 1),
         "hourly": [state.hourly.get(each, 0) for each in range(hour - TREND_HOURS + 1, hour + 1)],
         "readings": desk.passing.readings,
+        "plan_version": state.plan.version,
+        "period": desk.time(state.period or None),
+        "shift": _shift(desk),
         "pins": list(state.pins),
     }
     for name in [known("part", each, _PARTS) for each in message.parts or _PARTS]:
@@ -40,6 +43,23 @@ def status(desk: Desk, message: Status) -> Reply:
             cache[name] = time.monotonic(), msgspec.Raw(msgspec.json.encode(_PARTS[name](desk)))
         reply[name] = cache[name][1]
     return reply
+
+
+def _shift(desk: Desk) -> Reply | None:
+    state = desk.state
+    if (shift := next(iter(state.shifts.values()), None)) is None:
+        return None
+    planned = state.plan.shifts.get(shift.id)
+    passed, whole = (work_between(shift.start, end, shift.breaks) for end in (state.now, shift.end))
+    return {
+        "id": shift.id,
+        "name": shift.name,
+        "elapsed": round(percent(passed, whole) / 100, 3),
+        "finished": sum(state.tallies[shift.id].finished.values())
+        if shift.id in state.tallies
+        else 0,
+        "planned": None if planned is None else sum(planned.values()),
+    }
 
 
 def about_plant(desk: Desk, _: Message) -> Reply:
@@ -51,7 +71,9 @@ def about_plant(desk: Desk, _: Message) -> Reply:
         "timezone": plant.settings.timezone,
         "tables": plant.settings.tables.model_dump(),
         "products": list(plant.routings),
-        "stations": {n: {"kind": row.kind, "x": row.x, "y": row.y} for n, row in plant.stations.items()},
+        "stations": {
+            n: {"kind": row.kind, "x": row.x, "y": row.y} for n, row in plant.stations.items()
+        },
         "workers": list(plant.workers),
         "feeds": {name: section for section, name, _ in plant.settings.feeds},
     }
@@ -59,7 +81,8 @@ def about_plant(desk: Desk, _: Message) -> Reply:
 
 def _alerts(desk: Desk) -> list[Reply]:
     return [
-        msgspec.structs.asdict(alert) | {"id": alert_key(alert.code, alert.subject), "at": desk.time(alert.at)}
+        msgspec.structs.asdict(alert)
+        | {"id": alert_key(alert.code, alert.subject), "at": desk.time(alert.at)}
         for alert in (*desk.state.alerts.values(), *desk.passing.alerts.values())
     ]
 
@@ -84,14 +107,26 @@ def _queues(desk: Desk) -> dict[str, list[str]]:
     """Who waits at each station; in a queued plant, which sublots of begun lots wait for it."""
     plant, state, queues = desk.plant, desk.state, dict[str, list[str]]()
     if not plant.queued:
-        return {name: [state.jobs[job].worker or "" for job in each.queue] for name, each in state.stations.items()}
+        return {
+            name: [state.jobs[job].worker or "" for job in each.queue]
+            for name, each in state.stations.items()
+        }
     for lot in state.lots.values():
         for step, sublots in enumerate(lot.steps, 1):
             if step == 1 or any(each.phase == "done" for each in lot.steps[step - 2]):
-                works = (lots.Work(lot, step, n) for n, each in enumerate(sublots, 1) if each.phase == "open")
-                for work in (each for each in works if all(f.sublot.phase == "done" for f in each.feeders())):
+                works = (
+                    lots.Work(lot, step, n)
+                    for n, each in enumerate(sublots, 1)
+                    if each.phase == "open"
+                )
+                for work in (
+                    each for each in works if all(f.sublot.phase == "done" for f in each.feeders())
+                ):
                     planned = index_of(state).jobs.get(work.id)
-                    queues.setdefault(planned.station if planned else lots.able_stations(plant, state, work)[0], []).append(work.id)
+                    queues.setdefault(
+                        planned.station if planned else lots.able_stations(plant, state, work)[0],
+                        [],
+                    ).append(work.id)
     return queues
 
 
@@ -102,12 +137,16 @@ def _stations(desk: Desk) -> Reply:
 
     def described(name: str) -> Reply:
         station = state.station(name)
-        planned = work_between(state.period or until, until, union(breaks, downtime(plant, state, name)))
+        planned = work_between(
+            state.period or until, until, union(breaks, downtime(plant, state, name))
+        )
         return {
             "state": station_state(plant, state, name),
             "reason": station.outage.reason if station.outage else None,
             "jobs": station.working,
-            "workers": station.tenders if plant.queued else [state.jobs[job].worker for job in station.working],
+            "workers": station.tenders
+            if plant.queued
+            else [state.jobs[job].worker for job in station.working],
             "queue": queues.get(name, []),
             "good": station.good,
             "scrap": station.scrap,
@@ -122,7 +161,15 @@ def _worker(desk: Desk, name: str) -> Reply:
     job = desk.state.jobs.get(worker.job or "")
     activity = "absent" if next_open(now, worker.absences) > now else "away"
     if worker.present:
-        activity = "tending" if worker.tends else "free" if job is None else "paused" if job.paused else job.phase
+        activity = (
+            "tending"
+            if worker.tends
+            else "free"
+            if job is None
+            else "paused"
+            if job.paused
+            else job.phase
+        )
     attended = worker.attended + (now - worker.arrived if worker.present else 0.0)
     return {
         "state": activity,
@@ -158,7 +205,10 @@ def _plan(desk: Desk) -> Reply:
             for shift in (horizon(desk.plant, state) if state.now and plan.shifts else [])
             if shift.id in plan.shifts
         ],
-        "unplanned": {name: {"quantity": quantity, "why": why} for name, (quantity, why) in plan.unplanned.items()},
+        "unplanned": {
+            name: {"quantity": quantity, "why": why}
+            for name, (quantity, why) in plan.unplanned.items()
+        },
     }
 
 
@@ -187,5 +237,11 @@ def history_entry(desk: Desk, entry: Entry) -> Reply:
 def _brief(event: ev.Event) -> Reply:
     """An event without its bulk."""
     if isinstance(event, ev.PlanAdopted):
-        return {"type": "PlanAdopted"} | {key: getattr(event.plan, key) for key in ("version", "method", "cause", "moved")}
-    return {"type": "MasterSet"} if isinstance(event, ev.MasterSet) else dict(msgspec.to_builtins(event))
+        return {"type": "PlanAdopted"} | {
+            key: getattr(event.plan, key) for key in ("version", "method", "cause", "moved")
+        }
+    return (
+        {"type": "MasterSet"}
+        if isinstance(event, ev.MasterSet)
+        else dict(msgspec.to_builtins(event))
+    )

@@ -8,10 +8,20 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from floortwin.commands import machines, offline, orders, plants, schedules, screens, serving, supervising
+from floortwin.commands import (
+    history,
+    machines,
+    offline,
+    orders,
+    plants,
+    schedules,
+    screens,
+    serving,
+    supervising,
+)
 from floortwin.output import print_json
-from twin.words import printable
 from twin.errors import Failure, InputError, Problem, bad_input
+from twin.words import printable
 
 app = typer.Typer(
     help="Real-time shop-floor control with a digital twin.\n\nExample: floortwin demo",
@@ -20,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (plants, serving, screens, offline, schedules, supervising):
+for module in (plants, serving, screens, offline, schedules, supervising, history):
     app.add_typer(module.commands)
 app.add_typer(orders.commands, name="order")
 app.add_typer(machines.commands, name="opcua")

@@ -18,7 +18,6 @@ from twin.words import cell_text, printable
 Result = dict[str, Any]
 
 
-
 def print_json(result: Result) -> None:
     print(json.dumps(result))
 

@@ -1,7 +1,7 @@
 """The plant and the state that an offline command starts from."""
 
 import time
-from datetime import datetime
+from datetime import datetime, tzinfo
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -33,24 +33,36 @@ class Outset(NamedTuple):
         return None if at == NEVER else round(at - self.state.now, 6)
 
 
-def _instant(plant: Plant, start: datetime | str) -> float:
+def instant(start: datetime | str, zone: tzinfo, flag: str) -> float:
     try:
         moment = datetime.fromisoformat(start) if isinstance(start, str) else start
         if not 1971 <= moment.year <= 9000:
             raise ValueError
     except ValueError:
         raise bad_input(
-            "--start", f"{start!r} is not a time", "Write it like 2027-01-04T06:00"
+            flag, f"{start!r} is not a time", "Write it like 2027-01-04T06:00"
         ) from None
-    return to_minutes(moment, plant.zone)
+    return to_minutes(moment, zone)
 
 
 def outset(source: PlantSource, start: Start = None, db: str | None = None) -> Outset:
     """With `db`, the floor as the daemon's journal has it; otherwise one with nothing done."""
-    is_instance = not isinstance(source, Plant) and Path(source).is_file() and Path(source).stem != "plant"
-    plant = source if isinstance(source, Plant) else load_instance(Path(source)) if is_instance else load_plant(source)
+    is_instance = (
+        not isinstance(source, Plant) and Path(source).is_file() and Path(source).stem != "plant"
+    )
+    plant = (
+        source
+        if isinstance(source, Plant)
+        else load_instance(Path(source))
+        if is_instance
+        else load_plant(source)
+    )
     if db is None:
-        at = default_start(plant, time.time() / 60) if start is None else _instant(plant, start)
+        at = (
+            default_start(plant, time.time() / 60)
+            if start is None
+            else instant(start, plant.zone, "--start")
+        )
         return Outset(plant, initial_state(plant, at))
     if start is not None:
         raise bad_input("--start", "with --db the journal tells the time", "Leave one of them out")

@@ -17,7 +17,9 @@ from twin.schedule import Schedule
 ScheduleSource = str | PathLike[str] | dict[str, Any]
 
 
-def scheduled_outset(plant: PlantSource, source: ScheduleSource, point: int | None, start: Start) -> Outset:
+def scheduled_outset(
+    plant: PlantSource, source: ScheduleSource, point: int | None, start: Start
+) -> Outset:
     """The floor with that schedule in force, if it fits the plant and its ranks can be kept."""
     written = read_schedule(source if isinstance(source, dict) else Path(source), point)
     plant, state = outset(plant, start or written.start)
@@ -27,11 +29,25 @@ def scheduled_outset(plant: PlantSource, source: ScheduleSource, point: int | No
         state.orders[name].status = "held"
     schedule, plant = written.schedule(state.now), in_mode(plant, "free")
     operations = [each for each in schedule.operations if each.order not in written.unplanned]
-    state.plan = Plan(method="replay", schedule=(schedule := Schedule(operations, schedule.tending)))
+    state.plan = Plan(
+        method="replay", schedule=(schedule := Schedule(operations, schedule.tending))
+    )
     gaps = find_gaps(plant, state, schedule)
-    gaps += [f"{r.worker} or {r.station} is unknown" for r in schedule.tending if r.worker not in plant.workers or r.station not in plant.work_stations]
+    gaps += [
+        f"{r.worker} or {r.station} is unknown"
+        for r in schedule.tending
+        if r.worker not in plant.workers or r.station not in plant.work_stations
+    ]
     if gaps:
-        raise InputError(*(Problem("--schedule", gap, "Solve this plant again") for gap in gaps[:20]))
-    if not plant.crewed and len(recorded_run(plant, state, Follow(by_rank=True))[1].operations) < len(operations):
-        raise bad_input("--schedule", "its stations wait for one another in a circle", "Correct the order of its starts")
+        raise InputError(
+            *(Problem("--schedule", gap, "Solve this plant again") for gap in gaps[:20])
+        )
+    if not plant.crewed and len(
+        recorded_run(plant, state, Follow(by_rank=True))[1].operations
+    ) < len(operations):
+        raise bad_input(
+            "--schedule",
+            "its stations wait for one another in a circle",
+            "Correct the order of its starts",
+        )
     return Outset(plant, state)

@@ -9,17 +9,17 @@ from floortwin.outset import Outset, PlantSource, Start, check_search, outset
 from floortwin.replaying import ScheduleSource, scheduled_outset
 from floortwin.solving import described
 from planners import forecast
+from planners.batches import Batches, chunks
 from planners.dispatch.following import Follow
 from planners.dispatch.quota import Quota
-from planners.batches import Batches, chunks
 from planners.dispatch.rules import BY_RANK, FOLLOW, QUEUE_RULES, control_for, plain, rule_for
 from planners.replan import new_plan
 from twin.chance import Chance, assumed_chance
 from twin.errors import bad_input
 from twin.learning import learned_plant
 from twin.measures import Outcome, measure
-from twin.queued.recording import recorded_run
 from twin.progress import Progress, quietly
+from twin.queued.recording import recorded_run
 from twin.state import State
 
 MAX_RUNS = 100_000
@@ -55,8 +55,14 @@ def simulate(
     if scatter is not None and not 0 <= scatter <= 1:
         raise bad_input("--scatter", f"{scatter} is out of range", "Give a share such as 0.15")
     if schedule is not None and db:
-        raise bad_input("--schedule", "it cannot go with --db", "Hand it to the daemon with `floortwin adopt`")
-    begin = outset(plant, start, db) if schedule is None else scheduled_outset(plant, schedule, point, start)
+        raise bad_input(
+            "--schedule", "it cannot go with --db", "Hand it to the daemon with `floortwin adopt`"
+        )
+    begin = (
+        outset(plant, start, db)
+        if schedule is None
+        else scheduled_outset(plant, schedule, point, start)
+    )
     rule = rule_for(begin.plant, dispatch or (None if schedule is None else BY_RANK))
     rule = plain(rule) if runs and not dispatch else rule
     chance = assumed_chance(begin.plant, seed) if runs else Chance(seed)
@@ -66,10 +72,18 @@ def simulate(
     with Batches(scheduler) as batches:
         for state in states:
             if rule not in QUEUE_RULES and (schedule is None or state is not begin.state):
-                state.plan = new_plan(begin.plant, state, rule, plan or ("right-shift" if schedule else None), seed)
+                state.plan = new_plan(
+                    begin.plant, state, rule, plan or ("right-shift" if schedule else None), seed
+                )
             own = Outset(learned_plant(begin.plant, state), state)
-            found = _many(own, rule, chance, runs, batches, progress) if runs else _one(own, rule, chance)
-            results.append({"dispatch": rule, "plan": state.plan.method, "scatter": chance.scatter} | found)
+            found = (
+                _many(own, rule, chance, runs, batches, progress)
+                if runs
+                else _one(own, rule, chance)
+            )
+            results.append(
+                {"dispatch": rule, "plan": state.plan.method, "scatter": chance.scatter} | found
+            )
     return results[0] | ({"before": results[1]} if what_if else {})
 
 
@@ -91,19 +105,27 @@ def _one(begin: Outset, rule: str, chance: Chance) -> dict[str, Any]:
     if not begin.plant.queued:
         return _described(begin, [forecast.run_twin(*begin, rule, chance)], many=False)
     as_planned = rule in (FOLLOW, BY_RANK) and not chance.scatter
-    control = Follow(by_rank=True, exact_crews=True) if as_planned else control_for(begin.plant, rule)
+    control = (
+        Follow(by_rank=True, exact_crews=True) if as_planned else control_for(begin.plant, rule)
+    )
     after, schedule = recorded_run(*begin, control, chance)
     return _described(begin, [measure(*begin, after)], many=False) | described(begin, schedule)
 
 
-def _many(begin: Outset, rule: str, chance: Chance, runs: int, batches: Batches, progress: Progress) -> dict[str, Any]:
+def _many(
+    begin: Outset, rule: str, chance: Chance, runs: int, batches: Batches, progress: Progress
+) -> dict[str, Any]:
     seeds = range(chance.seed * MAX_RUNS, chance.seed * MAX_RUNS + runs)
     work, found = partial(forecast.outcomes, *begin, rule, chance), []
-    for some in batches.map(work, chunks(seeds, 100 if forecast.is_compiled(begin.plant, rule) else 1)):
+    for some in batches.map(
+        work, chunks(seeds, 100 if forecast.is_compiled(begin.plant, rule) else 1)
+    ):
         found += some
         progress(len(found) / runs, f"{len(found)} runs")
     ends = [each.end for each in found]
-    return _described(begin, found, many=True) | {"makespan_p90": begin.offset(forecast.quantile(ends, 0.9))}
+    return _described(begin, found, many=True) | {
+        "makespan_p90": begin.offset(forecast.quantile(ends, 0.9))
+    }
 
 
 def _described(begin: Outset, outcomes: list[Outcome], many: bool) -> dict[str, Any]:

@@ -16,7 +16,10 @@ from twin.schedule import Schedule
 
 
 def in_mode(plant: Plant, sublots: str) -> Plant:
-    return replace(plant, settings=plant.settings.model_copy(update={"sublots": chosen(sublots, MODES, "--sublots")}))
+    return replace(
+        plant,
+        settings=plant.settings.model_copy(update={"sublots": chosen(sublots, MODES, "--sublots")}),
+    )
 
 
 def described(begin: Outset, schedule: Schedule) -> dict[str, Any]:
@@ -29,17 +32,36 @@ def described(begin: Outset, schedule: Schedule) -> dict[str, Any]:
         "max_workload": round(max(loads.values()), 6),
         "weighted_tardiness": quality.tardiness,
         "operations": [
-            {"order": o.order, "step": o.step, "sublot": o.sublot, "quantity": o.quantity, "station": o.station}
+            {
+                "order": o.order,
+                "step": o.step,
+                "sublot": o.sublot,
+                "quantity": o.quantity,
+                "station": o.station,
+            }
             | {"setup_start": None if o.setup_start is None else offset(o.setup_start)}
             | {"start": offset(o.start), "end": offset(o.end)}
-            for o in sorted(schedule.operations, key=lambda each: (offset(each.start), offset(each.end)))
+            for o in sorted(
+                schedule.operations, key=lambda each: (offset(each.start), offset(each.end))
+            )
         ],
     }
     if plant.crewed:
         shifts = [(shift, set(crew(plant, state, shift))) for shift in horizon(plant, state)]
         result["tending"] = [
-            {"worker": r.worker, "station": r.station, "start": offset(r.start), "end": offset(r.end), "mode": r.mode}
-            | {"shift": next((s.id for s, names in shifts if r.start < s.end - 1e-5 and r.worker in names), None)}
+            {
+                "worker": r.worker,
+                "station": r.station,
+                "start": offset(r.start),
+                "end": offset(r.end),
+                "mode": r.mode,
+            }
+            | {
+                "shift": next(
+                    (s.id for s, names in shifts if r.start < s.end - 1e-5 and r.worker in names),
+                    None,
+                )
+            }
             for r in schedule.tending
         ]
     return result
@@ -58,10 +80,17 @@ def _single(begin: Outset, method: str, effort: Effort) -> dict[str, Any]:
     known = methods.CREW_METHODS if begin.plant.crewed else methods.METHODS
     made = methods.make_schedule(*begin, chosen(method, known, "--method"), effort)
     result = described(begin, made.schedule)
-    result |= {"lower_bound": round(min(made.bound, result["makespan"]), 6), "optimal": made.proven, "unplanned": made.left_out}
+    result |= {
+        "lower_bound": round(min(made.bound, result["makespan"]), 6),
+        "optimal": made.proven,
+        "unplanned": made.left_out,
+    }
     if staffing := made.staffing:
         upper = staffing.without_parallel
-        result["bracket"] = {"without_workers": round(staffing.without_workers, 6), "without_parallel": upper and round(upper, 6)}
+        result["bracket"] = {
+            "without_workers": round(staffing.without_workers, 6),
+            "without_parallel": upper and round(upper, 6),
+        }
     return result
 
 
@@ -86,7 +115,9 @@ def solve(
     if not plant.queued:
         raise bad_input("solve", f"{plant.name} is a carried plant", "Use `floortwin plan`")
     begin = Outset(in_mode(plant, sublots or plant.settings.sublots), state)
-    found = (_front if pareto else _single)(begin, method, Effort(time_limit, seed, 0, progress, stop))
+    found = (_front if pareto else _single)(
+        begin, method, Effort(time_limit, seed, 0, progress, stop)
+    )
     return {
         "plant": plant.name,
         "method": method.casefold(),

@@ -35,7 +35,7 @@ _ASSEMBLY_SKILLS = {
 }
 
 
-def _plant_name(name: str) -> str:
+def plant_name(name: str) -> str:
     return json.dumps(re.sub(r"[^\w.-]+", "-", name)[:100] or "plant", ensure_ascii=False)
 
 
@@ -61,7 +61,7 @@ def assembly_floor(name: str) -> tuple[str, Sheets]:
         for worker, percents in _ASSEMBLY_SKILLS.items()
         for product, percent in zip(_ASSEMBLY_ROUTES, percents, strict=True)
     ]
-    return _ASSEMBLY_SETTINGS.format(name=_plant_name(name)), {
+    return _ASSEMBLY_SETTINGS.format(name=plant_name(name)), {
         "stations": [("station", "kind", "x", "y"), *stations],
         "routings": [("product", "step", "station", "minutes"), *_routings(_ASSEMBLY_ROUTES)],
         "orders": [
@@ -87,3 +87,57 @@ def assembly_floor(name: str) -> tuple[str, Sheets]:
             ("Late", "18:00", "18:20"),
         ],
     }
+
+
+_SHOP_SETTINGS = """\
+name = {name}
+timezone = "UTC"        # such as "Europe/Budapest"
+flow = "queued"         # lots wait in front of stations, and stations pull the next one
+sublots = "together"    # together | one-station | free
+
+[replan]
+every_minutes = 60
+seconds = 1
+"""
+_SHOP_STATIONS = "Saw 0 6, Lathe1 8 2, Lathe2 8 10, Drill 16 2, Grinder 16 10, Mill1 24 2, Mill2 24 10, Wash 32 6"
+_SHOP_ROUTES = {
+    "Shaft": "Saw 0.8 > Lathe1 4.0, Lathe2 4.6 > Mill1 2.2, Mill2 2.0 > Grinder 2.4 > Wash 0.6",
+    "Flange": "Saw 0.6 > Lathe1 3.2, Lathe2 2.8 > Drill 2.6, Mill1 3.0 > Wash 0.5",
+    "Housing": "Mill1 5.5, Mill2 6.2 > Drill 2.8 > Wash 1.0",
+    "Bush": "Saw 0.4 > Lathe1 1.8, Lathe2 1.6 > Grinder 1.5 > Wash 0.4",
+    "Bracket": "Saw 0.7 > Mill1 2.8, Mill2 2.5 > Drill 1.4, Mill2 1.9 > Wash 0.5",
+}
+_SHOP_QUANTITIES = (40, 60, 30, 80, 50, 30, 40, 40, 60, 40, 50, 50, 20, 70, 60, 40)
+
+
+def machine_shop(name: str) -> tuple[str, Sheets]:
+    """Eight unattended machines with changeovers, and sixteen orders in sublots of ten."""
+    products = list(_SHOP_ROUTES)
+    orders = [
+        (f"J{n + 1}", products[n % len(products)], pieces, "", "", 0)
+        for n, pieces in enumerate(_SHOP_QUANTITIES)
+    ]
+    changeovers = {
+        "Saw": 4,
+        "Lathe1": 20,
+        "Lathe2": 25,
+        "Mill1": 25,
+        "Mill2": 20,
+        "Drill": 10,
+        "Grinder": 15,
+    }
+    return _SHOP_SETTINGS.format(name=plant_name(name)), {
+        "stations": [("station", "kind", "x", "y"), *_stations(_SHOP_STATIONS)],
+        "routings": [
+            ("product", "step", "station", "minutes", "sublot"),
+            *((*row, 10) for row in _routings(_SHOP_ROUTES)),
+        ],
+        "orders": [("order", "product", "quantity", "release", "due", "priority"), *orders],
+        "setups": [
+            ("station", "from_product", "to_product", "minutes"),
+            *((s, "", "", m) for s, m in changeovers.items()),
+        ],
+    }
+
+
+STARTERS = {"carried": assembly_floor, "queued": machine_shop}

@@ -21,7 +21,11 @@ UNSEEN_LISTS = 200
 def _weights(begin: Outset, *search: Any) -> dict[str, Any]:
     tuned = tune_weights(*begin, *search)
     weights = tuned.weights.model_dump()
-    lines = ["[dispatch]", 'rule = "ajw"', *(f"{key} = {value:g}" for key, value in weights.items())]
+    lines = [
+        "[dispatch]",
+        'rule = "ajw"',
+        *(f"{key} = {value:g}" for key, value in weights.items()),
+    ]
     return {
         "objective": "earned_minutes",
         "baseline": round(tuned.baseline, 2),
@@ -38,17 +42,30 @@ def _tables(begin: Outset, lists: int, seconds: float, seed: int, *search: Any) 
     unseen = [evolution.shuffled(line, rng) for _ in range(UNSEEN_LISTS)]
     lines = [line, *(evolution.shuffled(line, rng) for _ in range(lists - 1))]
     tables, evaluations = evolution.evolve(lines, seconds, seed, *search)
-    rows = {name: genes.as_row(name, own) for name, own in zip(genes.line_of(plant), tables.tolist(), strict=True)}
-    ends = (run_twin(replace(plant, decisions=rows), state, rule, Chance()).end for rule in ("spt", "tables"))
+    rows = {
+        name: genes.as_row(name, own)
+        for name, own in zip(genes.line_of(plant), tables.tolist(), strict=True)
+    }
+    ends = (
+        run_twin(replace(plant, decisions=rows), state, rule, Chance()).end
+        for rule in ("spt", "tables")
+    )
     baseline, best = map(begin.offset, ends)
-    before, after = evolution.mean_makespans(unseen, np.stack([evolution.spt_tables(line), tables])).round(2).tolist()
+    before, after = (
+        evolution.mean_makespans(unseen, np.stack([evolution.spt_tables(line), tables]))
+        .round(2)
+        .tolist()
+    )
     return {
         "objective": "makespan",
         "baseline": baseline,
         "best": best,
         "evaluations": evaluations,
         "unseen": {"lists": UNSEEN_LISTS, "baseline": before, "best": after},
-        "tables": [{key: value for key, value in row._asdict().items() if key != "row"} for row in rows.values()],
+        "tables": [
+            {key: value for key, value in row._asdict().items() if key != "row"}
+            for row in rows.values()
+        ],
         "words": [each for row in rows.values() for each in genes.in_words(row)],
         "settings": '[dispatch]\nrule = "tables"',
     }

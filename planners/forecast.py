@@ -42,7 +42,9 @@ class Forecast(NamedTuple):
 def run_twin(plant: Plant, state: State, rule: str, chance: Chance) -> Outcome:
     """One run of the SimPy model."""
     if plant.queued:
-        return measure(plant, state, QueuedTwin(plant, state, control_for(plant, rule), chance).run())
+        return measure(
+            plant, state, QueuedTwin(plant, state, control_for(plant, rule), chance).run()
+        )
     return measure(
         plant, state, CarriedTwin(plant, state, dispatcher_for(plant, rule), chance).run()
     )

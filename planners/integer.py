@@ -24,7 +24,9 @@ def new_solver(seconds: float, seed: int, workers: int) -> cp_model.CpSolver:
     return solver
 
 
-def solve_until(solver: cp_model.CpSolver, model: cp_model.CpModel, go_on: Callable[[], bool]) -> object:
+def solve_until(
+    solver: cp_model.CpSolver, model: cp_model.CpModel, go_on: Callable[[], bool]
+) -> object:
     """The status of a solve that also ends once `go_on` says no."""
     with ThreadPoolExecutor(1) as executor:
         solving = executor.submit(solver.solve, model)

@@ -38,7 +38,9 @@ def new_plan(
 
     method, seconds = method_for(plant, rule, method), plant.settings.replan.seconds
     if plant.queued:
-        return new_schedule(believed(plant, state, rule), state, rule if rule in QUEUE_RULES else method, seed)
+        return new_schedule(
+            believed(plant, state, rule), state, rule if rule in QUEUE_RULES else method, seed
+        )
     return plan_shifts(believed(plant, state, rule), state, method, plain(rule), seconds, seed).plan
 
 
@@ -54,7 +56,9 @@ def forecast(plant: Plant, state: State, rule: str) -> Forecast:
     return summarise(state, runs)
 
 
-def replan(plant: Plant, state: State, cause: str, rule: str, method: str | None = None) -> Replanned:
+def replan(
+    plant: Plant, state: State, cause: str, rule: str, method: str | None = None
+) -> Replanned:
     plan = replace(new_plan(plant, state, rule, method, state.plan.version), cause=cause)
     return Replanned(plan, forecast(plant, replace(state, plan=plan), rule))
 
@@ -64,7 +68,9 @@ def what_if(plant: Plant, now: State, changed: State, rule: str) -> tuple[Foreca
     return replan(plant, now, "", rule).forecast, replan(plant, changed, "", rule).forecast
 
 
-def front(plant: Plant, state: State) -> list[tuple[tuple[float, float, float], list[tuple[str, str]]]]:
+def front(
+    plant: Plant, state: State
+) -> list[tuple[tuple[float, float, float], list[tuple[str, str]]]]:
     """A few trade-offs for what is left to do, each with its jobs and stations."""
     from planners.pareto.fronts import make_front
     from planners.schedule.solver import Effort

@@ -9,7 +9,11 @@ from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("FLOORTWIN_")]:

@@ -93,7 +93,9 @@ def station_state(plant: Plant, state: State, name: str) -> StationState:
         return "unknown"
     if expected_up(plant, state, name) > state.now:
         return "down"
-    return station.signal or ("setup" if station.setup else "busy" if station.working else "idle")
+    if station.setup and station.signal != "busy":
+        return "setup"
+    return station.signal or ("busy" if station.working else "idle")
 
 
 def priority_weights(state: State) -> dict[int, float]:

@@ -73,7 +73,10 @@ def measure(plant: Plant, before: State, after: State) -> Outcome:
     attended = sum(w.attended - before.worker(name).attended for name, w in after.workers.items())
     tallies = {s.id: after.tallies[s.id] for s in shifts if s.id in after.tallies}
     orders = [order for order in after.orders.values() if order.status != "cancelled"]
-    use = {n: percent(after.station(n).worked - before.station(n).worked, available) for n in plant.work_stations}
+    use = {
+        n: percent(after.station(n).worked - before.station(n).worked, available)
+        for n in plant.work_stations
+    }
     return Outcome(
         start=before.now,
         finished=after.finished - before.finished,

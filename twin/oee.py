@@ -15,12 +15,20 @@ class Oee(NamedTuple):
 
 
 def oee(before: Output, after: Output, planned_minutes: float) -> Oee:
-    good, scrap, worked, standard = (late - early for early, late in zip(before, after, strict=True))
+    good, scrap, worked, standard = (
+        late - early for early, late in zip(before, after, strict=True)
+    )
     parts = [
         min(worked / planned_minutes, 1.0) if planned_minutes > 0 else None,
         standard / worked if worked > 1e-9 else None,
         good / (good + scrap) if good + scrap else None,
     ]
-    availability, effectiveness, quality = (None if part is None else round(part, 3) for part in parts)
-    whole = None if availability is None else round(availability * (effectiveness or 0.0) * (quality or 0.0), 3)
+    availability, effectiveness, quality = (
+        None if part is None else round(part, 3) for part in parts
+    )
+    whole = (
+        None
+        if availability is None
+        else round(availability * (effectiveness or 0.0) * (quality or 0.0), 3)
+    )
     return Oee(availability, effectiveness, quality, whole)

@@ -54,7 +54,9 @@ class Schedule(Struct, frozen=True, omit_defaults=True):
 
     def sequenced(self) -> list[tuple[str, str]]:
         """Each job with its station, in order of their starts."""
-        ranked = sorted(self.operations, key=lambda each: (round(each.start, 4), round(each.end, 4)))
+        ranked = sorted(
+            self.operations, key=lambda each: (round(each.start, 4), round(each.end, 4))
+        )
         return [(each.job, each.station) for each in ranked]
 
     def finishes(self) -> dict[str, float]:

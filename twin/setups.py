@@ -20,7 +20,10 @@ class Setups:
             patterns.setdefault(pattern, {})[key] = row.minutes
         ranked = sorted(patterns, key=lambda pattern: (sum(pattern), pattern), reverse=True)
         self._tables = [
-            (itemgetter(*(index if given else 5 for index, given in enumerate(pattern))), patterns[pattern])
+            (
+                itemgetter(*(index if given else 5 for index, given in enumerate(pattern))),
+                patterns[pattern],
+            )
             for pattern in ranked
         ]
 

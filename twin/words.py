@@ -18,7 +18,13 @@ def short_time(stamp: str | None) -> str | None:
 def cell_text(value: object) -> str:
     if isinstance(value, datetime):
         return f"{value:%a %d %b %H:%M}"
-    return "-" if value is None else f"{round(value, 2):,.10g}" if isinstance(value, float) else str(value)
+    return (
+        "-"
+        if value is None
+        else f"{round(value, 2):,.10g}"
+        if isinstance(value, float)
+        else str(value)
+    )
 
 
 def duration(minutes: float) -> str:

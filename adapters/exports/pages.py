@@ -23,13 +23,22 @@ def table(rows: Sequence[Sequence[object]]) -> str:
     """The first row holds the headings."""
     if not rows[1:]:
         return "<p>None.</p>"
-    numeric = [all(isinstance(value, int | float | None) for value in column) for column in zip(*rows[1:], strict=True)]
+    numeric = [
+        all(isinstance(value, int | float | None) for value in column)
+        for column in zip(*rows[1:], strict=True)
+    ]
 
     def line(tag: str, row: Sequence[object]) -> str:
         kinds = (" class=number" * each for each in numeric)
-        return "<tr>" + "".join(f"<{tag}{kind}>{text(v)}</{tag}>" for v, kind in zip(row, kinds, strict=True))
+        return "<tr>" + "".join(
+            f"<{tag}{kind}>{text(v)}</{tag}>" for v, kind in zip(row, kinds, strict=True)
+        )
 
-    return "<table>" + "\n".join([line("th", rows[0]), *(line("td", row) for row in rows[1:])]) + "</table>"
+    return (
+        "<table>"
+        + "\n".join([line("th", rows[0]), *(line("td", row) for row in rows[1:])])
+        + "</table>"
+    )
 
 
 def page(title: str, summary: str, sections: Iterable[tuple[str, str]]) -> str:

@@ -182,9 +182,20 @@ TABLES = (
         rows.DecisionRow,
         (
             _STATION,
-            *(_optional(name, names.yes_no, "yes, no, or blank for either") for name in rows.DecisionRow._fields[2:11]),
-            _optional("then", names.one_of("longest", "shortest"), "The job to take if all conditions hold"),
-            Column("otherwise", names.one_of("longest with next", "shortest with next", "median"), "The job to take if not"),
+            *(
+                _optional(name, names.yes_no, "yes, no, or blank for either")
+                for name in rows.DecisionRow._fields[2:11]
+            ),
+            _optional(
+                "then",
+                names.one_of("longest", "shortest"),
+                "The job to take if all conditions hold",
+            ),
+            Column(
+                "otherwise",
+                names.one_of("longest with next", "shortest with next", "median"),
+                "The job to take if not",
+            ),
         ),
     ),
     Table(

@@ -27,7 +27,9 @@ def _whole(value: float, what: str, least: int) -> int:
 
 
 def _pairs(values: list[float]) -> list[tuple[int, float]]:
-    return [(_whole(m, "a machine", 0), time) for m, time in zip(values[::2], values[1::2], strict=True)]
+    return [
+        (_whole(m, "a machine", 0), time) for m, time in zip(values[::2], values[1::2], strict=True)
+    ]
 
 
 def _flexible(values: list[float]) -> Job:
@@ -59,7 +61,9 @@ def _numbers(line: str) -> list[float]:
     return values
 
 
-def _jobs(name: str, lines: list[tuple[int, str]], read: Callable[[list[float]], Job]) -> tuple[list[Job], list[Problem]]:
+def _jobs(
+    name: str, lines: list[tuple[int, str]], read: Callable[[list[float]], Job]
+) -> tuple[list[Job], list[Problem]]:
     jobs, problems = [], []
     for number, line in lines:
         try:
@@ -70,19 +74,28 @@ def _jobs(name: str, lines: list[tuple[int, str]], read: Callable[[list[float]],
 
 
 def _problem(name: str, line: int, cause: str) -> Problem:
-    return Problem(name, f"line {line}: {cause}", "Mend it; docs/scheduling.md has the formats", line)
+    return Problem(
+        name, f"line {line}: {cause}", "Mend it; docs/scheduling.md has the formats", line
+    )
 
 
 def load_instance(path: Path) -> Plant:
     """Orders are J1, J2, ... and stations M with the file's own numbers, from 0 or from 1."""
     text = read_text(path, "cp1252", limit=MAX_BYTES)
-    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip()[:1] not in ("", "#")]
+    lines = [
+        (n, line)
+        for n, line in enumerate(text.splitlines(), 1)
+        if line.strip()[:1] not in ("", "#")
+    ]
     (first, head), lines = lines[0] if lines else (1, ""), lines[1:]
     try:
         sizes = _numbers(head.replace(",", "."))
         if len(sizes) not in (2, 3) or sizes[1] > MAX_MACHINES:
             raise _Broken(f"it must give the number of jobs and of machines (up to {MAX_MACHINES})")
-        count, machines = _whole(sizes[0], "the number of jobs", 1), _whole(sizes[1], "that of machines", 1)
+        count, machines = (
+            _whole(sizes[0], "the number of jobs", 1),
+            _whole(sizes[1], "that of machines", 1),
+        )
         if len(lines) != count:
             raise _Broken(f"it announces {count} jobs, and {len(lines)} lines follow")
     except _Broken as error:
@@ -96,9 +109,17 @@ def load_instance(path: Path) -> Plant:
     base = min((min(map(min, job)) for job in jobs), default=1) and 1
     for (number, _), job in zip(lines, jobs, strict=True) if not problems else ():
         if (highest := max(map(max, job))) >= machines + base:
-            problems.append(_problem(path.name, number, f"there is no machine {highest} among {machines} counted from {base}"))
+            problems.append(
+                _problem(
+                    path.name,
+                    number,
+                    f"there is no machine {highest} among {machines} counted from {base}",
+                )
+            )
     if sum(map(len, jobs)) > MAX_SUBLOTS:
-        problems.append(_problem(path.name, first, f"there are more than {MAX_SUBLOTS:,} operations"))
+        problems.append(
+            _problem(path.name, first, f"there are more than {MAX_SUBLOTS:,} operations")
+        )
     if problems:
         raise InputError(*problems[:20])
     tables = Tables(

@@ -45,22 +45,43 @@ class Written(Struct):
     def schedule(self, origin: float) -> Schedule:
         def operation(each: _Operation) -> Operation:
             setup = None if each.setup_start is None else origin + each.setup_start
-            return Operation(each.order, each.step, each.sublot, each.quantity, each.station, setup, origin + each.start, origin + each.end)
+            return Operation(
+                each.order,
+                each.step,
+                each.sublot,
+                each.quantity,
+                each.station,
+                setup,
+                origin + each.start,
+                origin + each.end,
+            )
 
-        rows = [Tending(r.worker, r.station, origin + r.start, origin + r.end, r.mode) for r in self.tending]
+        rows = [
+            Tending(r.worker, r.station, origin + r.start, origin + r.end, r.mode)
+            for r in self.tending
+        ]
         return Schedule(list(map(operation, self.operations or ())), rows)
 
 
 def read_schedule(source: Path | dict[str, Any], point: int | None = None) -> Written:
     """From a file, or from what `floortwin.solve` returned. Of a front, `point` counts from 1."""
-    name, remedy = source.name if isinstance(source, Path) else "the schedule", "Give what `floortwin solve --json` printed"
+    name, remedy = (
+        source.name if isinstance(source, Path) else "the schedule",
+        "Give what `floortwin solve --json` printed",
+    )
     try:
-        found = msgspec.json.decode(read_text(source), type=Written) if isinstance(source, Path) else msgspec.convert(source, Written)
+        found = (
+            msgspec.json.decode(read_text(source), type=Written)
+            if isinstance(source, Path)
+            else msgspec.convert(source, Written)
+        )
     except (msgspec.DecodeError, RecursionError) as error:
         raise bad_input(name, f"it is not a schedule ({error})", remedy) from None
     if found.front is not None:
         if not 1 <= (point := point or len(found.front) == 1) <= len(found.front):
-            raise bad_input(name, f"it is a front of {len(found.front)} points", "Choose one with --point")
+            raise bad_input(
+                name, f"it is a front of {len(found.front)} points", "Choose one with --point"
+            )
         found = msgspec.structs.replace(found.front[point - 1], start=found.start)
     if found.operations is None:
         raise bad_input(name, "it has no operations", remedy)

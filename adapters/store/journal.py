@@ -6,7 +6,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import Select, Table, bindparam, delete, insert, or_, select
+from sqlalchemy import Select, Table, bindparam, delete, func, insert, or_, select
 from sqlmodel import SQLModel
 
 from adapters.store import schema
@@ -99,11 +99,17 @@ class Journal:
             connection.commit()
             self.database.check_files()
 
-    def entries(self, after: int = 0) -> Iterator[Entry]:
+    def entries(self, after: int = 0, containing: Sequence[str] = ()) -> Iterator[Entry]:
+        """In order; with `containing`, only those whose events hold one of these texts."""
         query = select(ENTRIES).order_by(ENTRIES.c.seq).limit(PAGE)
+        if containing:
+            query = query.where(or_(*map(ENTRIES.c.events.contains, containing)))
         while rows := self.rows(query.where(ENTRIES.c.seq > after)):
             yield from map(self._entry, rows)
             after = rows[-1].seq
+
+    def last_time(self) -> float:
+        return float(self.rows(select(func.max(ENTRIES.c.at)))[0][0] or 0.0)
 
     def search(self, text: str, before: int, span: int, limit: int) -> list[Entry]:
         """The newest entries that contain `text`, among the `span` entries below `before`."""

@@ -31,7 +31,9 @@ def counted(desk: Desk, reading: CountReading) -> None:
     if desk.plant.settings.machine_counts(name, counter):
         reported = owed if previous is None or made is None else min(owed, made)
         desk.owe(name, counter, -reported)
-        loose = (_book_sublot if desk.plant.queued else _book)(desk, name, counter, max((made or 0) - reported, 0))
+        loose = (_book_sublot if desk.plant.queued else _book)(
+            desk, name, counter, max((made or 0) - reported, 0)
+        )
     desk.emit(ev.CounterRead(desk.at, name, counter, value, loose))
     if loose and f"loose_pieces:{name}" not in desk.state.alerts:
         desk.flag("loose_pieces", name, f"{name} counted {loose} {counter} with no job at it")
@@ -44,7 +46,9 @@ def _book_sublot(desk: Desk, station: str, counter: Counter, count: int) -> int:
         return count
     taken = min(count, work.sublot.left)
     counts = (taken, 0) if counter == "good" else (0, taken)
-    production.count(desk, station, production.start(desk, station, work, reported=False), *counts, BY_COUNTER)
+    production.count(
+        desk, station, production.start(desk, station, work, reported=False), *counts, BY_COUNTER
+    )
     if not work.sublot.left:
         desk.tell("station", station, "counted", job=work.id, done=True)
     return count - taken

@@ -35,7 +35,9 @@ def set_terms(desk: Desk, name: str, terms: ev.Terms, listed: bool = False) -> N
     desk.replan(f"order {name} {'changed' if name in desk.state.orders else 'was added'}")
     desk.emit(ev.OrderSet(desk.at, name, terms, listed))
     needs_people = desk.plant.crewed or not desk.plant.queued
-    if needs_people and not any(desk.plant.skill(worker, terms.product) > 0 for worker in desk.plant.workers):
+    if needs_people and not any(
+        desk.plant.skill(worker, terms.product) > 0 for worker in desk.plant.workers
+    ):
         desk.flag("nobody_qualified", name, f"Nobody is qualified for {terms.product} of {name}")
 
 

@@ -28,12 +28,16 @@ def _check_can_run(desk: Desk, name: str, work: Work) -> None:
         raise Refusal("not_your_job", f"{work.id} is running at {work.sublot.station}")
     for feeder in work.feeders():
         if feeder.sublot.phase in ("open", "assigned"):
-            raise Refusal("not_ready", f"{feeder.id} holds its pieces and has not run; report that first")
+            raise Refusal(
+                "not_ready", f"{feeder.id} holds its pieces and has not run; report that first"
+            )
 
 
 def _finish_forgotten(desk: Desk, work: Work) -> None:
     name = work.sublot.station or ""
-    desk.flag("missing_report", name, f"{work.id} was not reported finished at {name}; it counts as good")
+    desk.flag(
+        "missing_report", name, f"{work.id} was not reported finished at {name}; it counts as good"
+    )
     desk.owe(name, "good", work.sublot.left)
     desk.emit(moves.produce(desk.plant, desk.state, name, work, desk.at, work.sublot.left))
 
@@ -42,7 +46,11 @@ def _take_over(desk: Desk, name: str, work: Work) -> None:
     """The station runs a sublot that it was not given."""
     plant, state, held = desk.plant, desk.state, lots.held_at(desk.plant, desk.state, name)
     desk.flag("other_job", name, f"{name} runs {work.id}, which it was not given")
-    if held and held.sublot.phase == "working" and (held in work.feeders() or not state.stations[name].paused):
+    if (
+        held
+        and held.sublot.phase == "working"
+        and (held in work.feeders() or not state.stations[name].paused)
+    ):
         _finish_forgotten(desk, held)
     desk.emit_all(moves.give_back(plant, state, name, desk.at))
     for feeder in (each for each in work.feeders() if each.sublot.phase != "done"):
@@ -71,9 +79,15 @@ def start(desk: Desk, name: str, work: Work, reported: bool) -> Work:
 
 def count(desk: Desk, name: str, work: Work, good: int, scrap: int, reason: str | None) -> None:
     plant, station = desk.plant, desk.state.stations[name]
-    made = replace(moves.produce(plant, desk.state, name, work, desk.at, good, scrap), reason=reason or "")
+    made = replace(
+        moves.produce(plant, desk.state, name, work, desk.at, good, scrap), reason=reason or ""
+    )
     unbroken = not station.disturbed and made.worked == desk.at - station.since
-    if plant.settings.learning.enabled and unbroken and f"wrong_clock:{desk.name}" not in desk.state.alerts:
+    if (
+        plant.settings.learning.enabled
+        and unbroken
+        and f"wrong_clock:{desk.name}" not in desk.state.alerts
+    ):
         standard = plant.step(*work.kind).minutes[name]
         desk.emit(ev.Sampled(desk.at, *work.kind, name, made.worked / (good + scrap), standard))
     desk.emit(made)
@@ -116,7 +130,9 @@ def finished(desk: Desk, message: Report) -> Reply:
 
 def scrapped(desk: Desk, message: Scrap) -> Reply:
     counts = {"good": 0, "scrap": message.quantity or 1}
-    return finished(desk, Report.model_validate(message.model_dump(include={"job", "reason"}) | counts))
+    return finished(
+        desk, Report.model_validate(message.model_dump(include={"job", "reason"}) | counts)
+    )
 
 
 def setup_started(desk: Desk, message: Report) -> Reply:
@@ -133,7 +149,9 @@ def setup_started(desk: Desk, message: Report) -> Reply:
 
 
 def setup_finished(desk: Desk, message: AtStation) -> Reply:
-    desk.emit_all(moves.finish_setup(desk.plant, desk.state, station_meant(desk, message.station), desk.at))
+    desk.emit_all(
+        moves.finish_setup(desk.plant, desk.state, station_meant(desk, message.station), desk.at)
+    )
     return {}
 
 

@@ -22,8 +22,14 @@ def schedule(desk: Desk, _: Message) -> Reply:
         "start": desk.time(origin) if plan.version else None,
         "frozen_minutes": desk.plant.settings.replan.frozen_minutes,
         "columns": ["job", "order", "quantity", "station", "setup_start", "start", "end"],
-        "operations": [(o.job, o.order, o.quantity, o.station, *map(since, (o.setup_start, o.start, o.end))) for o in current.operations],
-        "tending": [(row.worker, row.station, since(row.start), since(row.end), row.mode) for row in current.tending],
+        "operations": [
+            (o.job, o.order, o.quantity, o.station, *map(since, (o.setup_start, o.start, o.end)))
+            for o in current.operations
+        ],
+        "tending": [
+            (row.worker, row.station, since(row.start), since(row.end), row.mode)
+            for row in current.tending
+        ],
     }
 
 
@@ -36,7 +42,11 @@ def pin(desk: Desk, message: Pin) -> Reply:
     if work is None or work.sublot.phase != "open":
         raise Refusal("too_late", f"{message.job} has been given out already")
     station = message.station or (planned.station if planned else "")
-    bound = {each.sublot.station for each in work.siblings()} - {None} if desk.plant.settings.sublots != "free" else set()
+    bound = (
+        {each.sublot.station for each in work.siblings()} - {None}
+        if desk.plant.settings.sublots != "free"
+        else set()
+    )
     able = [name for name in desk.plant.step(*work.kind).minutes if not bound or name in bound]
     if station not in able:
         raise Refusal("wrong_station", f"{work.id} can run at {' or '.join(able)}")

@@ -26,7 +26,9 @@ def work_named(desk: Desk, job: str) -> Work | None:
     """None for a sublot whose whole lot is finished."""
     work, parts = lots.find(desk.plant, desk.state, job), lots.parse_job(job)
     order = desk.state.orders.get(parts[0]) if parts else None
-    if work is None and not (parts and order and parts[1] < order.serial and not _lot_is_open(desk, *parts[:2])):
+    if work is None and not (
+        parts and order and parts[1] < order.serial and not _lot_is_open(desk, *parts[:2])
+    ):
         raise Refusal("unknown_job", f"there is no sublot {job!r}; ask with next_job")
     return work
 
@@ -53,13 +55,20 @@ def describe(desk: Desk, station: str, work: Work) -> Reply:
 def next_job(desk: Desk, message: AtStation) -> Reply:
     plant, state, name = desk.plant, desk.state, station_meant(desk, message.station)
     if work := lots.held_at(plant, state, name):
-        return describe(desk, name, work) | {"why": plainly("held", "the station holds this sublot", work.id).why()}
+        return describe(desk, name, work) | {
+            "why": plainly("held", "the station holds this sublot", work.id).why()
+        }
     if (up := expected_up(plant, state, name)) > state.now:
         return {"job": None, "reason": f"{name} is down", "retry_at": desk.time(up + 1 / 120)}
     pick = desk.control.next_sublot(plant, state, name)
     if pick.work is None:
         coming = describe(desk, name, pick.coming) if pick.coming else None
-        return {"job": None, "reason": pick.reason, "retry_at": desk.time(pick.retry + 1 / 120), "coming": coming}
+        return {
+            "job": None,
+            "reason": pick.reason,
+            "retry_at": desk.time(pick.retry + 1 / 120),
+            "coming": coming,
+        }
     reply, why = describe(desk, name, pick.work), pick.why()
     desk.emit_all(moves.assign(plant, state, name, pick.work, state.now))
     return reply | {"phase": "assigned", "why": why}
@@ -70,13 +79,45 @@ def next_station(desk: Desk, message: AboutJob) -> Reply:
     plant, state, work = desk.plant, desk.state, work_named(desk, message.job)
     if work is None or work.step == len(work.lot.steps):
         why = plainly("done", "these pieces are finished", plant.output or "").why()
-        return {"job": message.job, "step": None, "station": plant.output, "done": True, "to": [], "why": why}
+        return {
+            "job": message.job,
+            "step": None,
+            "station": plant.output,
+            "done": True,
+            "to": [],
+            "why": why,
+        }
     planned, places = index_of(state).jobs, []
     for each in Work(work.lot, work.step + 1, 1).siblings():
         if any(feeder.number == work.number for feeder in each.feeders()):
             able, wanted = lots.able_stations(plant, state, each), planned.get(each.id)
-            soonest = min(able, key=lambda name: (expected_up(plant, state, name), len(state.station(name).working)))
-            follows = wanted is not None and wanted.station in able and not state.station(wanted.station).outage
-            places.append({"job": each.id, "station": each.sublot.station or (wanted.station if wanted and follows else soonest)})
-    why = plainly("schedule", "the station on which their next step is expected", places[0]["station"]).why()
-    return {"job": work.id, "step": work.step + 1, "station": places[0]["station"], "done": False, "to": places, "why": why}
+            soonest = min(
+                able,
+                key=lambda name: (
+                    expected_up(plant, state, name),
+                    len(state.station(name).working),
+                ),
+            )
+            follows = (
+                wanted is not None
+                and wanted.station in able
+                and not state.station(wanted.station).outage
+            )
+            places.append(
+                {
+                    "job": each.id,
+                    "station": each.sublot.station
+                    or (wanted.station if wanted and follows else soonest),
+                }
+            )
+    why = plainly(
+        "schedule", "the station on which their next step is expected", places[0]["station"]
+    ).why()
+    return {
+        "job": work.id,
+        "step": work.step + 1,
+        "station": places[0]["station"],
+        "done": False,
+        "to": places,
+        "why": why,
+    }

@@ -23,7 +23,9 @@ def simulate(
     plan: Annotated[
         str | None, opt.text("METHOD", "How to plan first, as `plan --method`.")
     ] = None,
-    schedule: Annotated[Path | None, opt.text("FILE", "Replay what `solve --json` printed.")] = None,
+    schedule: Annotated[
+        Path | None, opt.text("FILE", "Replay what `solve --json` printed.")
+    ] = None,
     point: Annotated[int | None, Option(min=1, help="The point of a front to replay.")] = None,
     runs: Annotated[int | None, Option(help="Forecast from so many runs with scatter.")] = None,
     scatter: Annotated[float | None, opt.text("SHARE", "Scatter of times, such as 0.15.")] = None,
@@ -102,7 +104,9 @@ def _tell_plan(result: Result) -> None:
 def tune(
     folder: opt.PlantFolder,
     lists: Annotated[int, Option(help="Evolve decision tables on so many job lists.")] = 1,
-    out: Annotated[Path | None, opt.text("FILE", "Their file; default PLANT/decisions.csv.")] = None,
+    out: Annotated[
+        Path | None, opt.text("FILE", "Their file; default PLANT/decisions.csv.")
+    ] = None,
     start: opt.Start = None,
     time_limit: opt.TimeLimit = 30.0,
     seed: opt.Seed = 0,
@@ -125,7 +129,10 @@ def _save_tables(tables: list[Result], folder: Path, out: Path | None) -> Path:
     """Tables that were there before are kept beside the new ones."""
     from adapters.files.writing import write_csv
 
-    path = out or (folder if folder.is_dir() and os.access(folder, os.W_OK) else Path()) / "decisions.csv"
+    path = (
+        out
+        or (folder if folder.is_dir() and os.access(folder, os.W_OK) else Path()) / "decisions.csv"
+    )
     if path.exists():
         path.replace(path.with_name(f"{path.name}.before"))
     words = {True: "yes", False: "no"}
@@ -137,9 +144,17 @@ def _tell_tuning(result: Result) -> None:
     before, after = result["baseline"], result["best"]
     change = f" ({after / before - 1:+.1%})" if before else ""
     if unseen := result.get("unseen"):
-        say(*result["words"], "", f"Simulated makespan: {before:g} under SPT, {after:g} under these tables{change}.")
-        say(f"On {unseen['lists']} job lists that they were not evolved on: {unseen['baseline']:g} and {unseen['best']:g}.")
+        say(
+            *result["words"],
+            "",
+            f"Simulated makespan: {before:g} under SPT, {after:g} under these tables{change}.",
+        )
+        say(
+            f"On {unseen['lists']} job lists that they were not evolved on: {unseen['baseline']:g} and {unseen['best']:g}."
+        )
         say(f"They are saved as {result['file']}.")
     else:
-        say(f"Simulated earned minutes on fresh seeds: {before:,.0f} before, {after:,.0f} after{change}.")
+        say(
+            f"Simulated earned minutes on fresh seeds: {before:,.0f} before, {after:,.0f} after{change}."
+        )
     say("For plant.toml:", "", *result["settings"].splitlines())

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -25,6 +25,7 @@ Database = Annotated[
         "--db", metavar="URL", envvar="FLOORTWIN_DB", help="An SQLite file or a PostgreSQL URL."
     ),
 ]
+Flow = Annotated[Literal["carried", "queued"], Option(help="An assembly floor, or a machine shop.")]
 Reason = Annotated[str | None, Option(help="Why; it is kept in the journal.")]
 
 

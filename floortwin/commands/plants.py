@@ -1,15 +1,18 @@
 """Commands that write and check a plant's files."""
 
 import asyncio
+import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from floortwin.commands.options import Json, PlantFolder, text
+from floortwin.commands.options import Flow, Json, PlantFolder, text
 from floortwin.output import Result, say, show
+from twin.cautions import find_cautions
 from twin.errors import InputError, Problem
+from twin.floor import default_start
 
 commands = Typer()
 
@@ -17,16 +20,18 @@ commands = Typer()
 @commands.command()
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    flow: Flow = "carried",
+    excel: Annotated[bool, Option("--excel", help="One workbook in place of CSV files.")] = False,
     as_json: Json = False,
 ) -> None:
     """Write a starter plant.
 
-    Example: floortwin init my-plant
+    Example: floortwin init my-plant --excel
     """
     from adapters.files.writing import write_plant
-    from floortwin.starters import assembly_floor
+    from floortwin.starters import STARTERS
 
-    files = write_plant(folder, *assembly_floor(folder.resolve().name))
+    files = write_plant(folder, *STARTERS[flow](folder.resolve().name), excel)
     lines = f"Wrote {', '.join(files)} to {folder}.", f"Edit them, then: floortwin check {folder}"
     show({"folder": str(folder), "files": files}, as_json, lambda _: say(*lines))
 
@@ -50,6 +55,8 @@ def check(
     result: Result = {"problems": [], "warnings": []}
     try:
         plant, warnings = read_plant(folder)
+        today = time.time() / 60
+        warnings += find_cautions(plant, default_start(plant, today), today)
         result["warnings"] = [asdict(each) for each in warnings]
         method_for(plant, rule := rule_for(plant))
         control_for(plant, rule)

@@ -20,11 +20,17 @@ SHOWN_OPERATIONS = 40
 
 @commands.command()
 def solve(
-    source: Annotated[Path, Argument(metavar="PLANT|FILE", help="A plant's folder or a benchmark file.")],
-    method: Annotated[str, opt.text("NAME", "auto, tabu, cp, two-step, a rule, mohka, ...")] = "auto",
+    source: Annotated[
+        Path, Argument(metavar="PLANT|FILE", help="A plant's folder or a benchmark file.")
+    ],
+    method: Annotated[
+        str, opt.text("NAME", "auto, tabu, cp, two-step, a rule, mohka, ...")
+    ] = "auto",
     sublots: Annotated[str | None, opt.text("MODE", "together, one-station or free.")] = None,
     pareto: Annotated[bool, Option("--pareto", help="Trade makespan against workloads.")] = False,
-    out: Annotated[list[Path] | None, opt.text("FILE", "Write .csv, .xlsx, .html or .json.")] = None,
+    out: Annotated[
+        list[Path] | None, opt.text("FILE", "Write .csv, .xlsx, .html or .json.")
+    ] = None,
     point: Annotated[int, Option(min=1, help="The point of a front that files show.")] = 1,
     start: opt.Start = None,
     time_limit: opt.TimeLimit = 10.0,
@@ -47,8 +53,15 @@ def solve(
     for path in out or ():
         check_target(path)
     with progress_bar("Solving") as progress:
-        search: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "progress": progress, "stop": enough.is_set}
-        result = floortwin.solve(source, method=method, sublots=sublots, pareto=pareto, start=start, **search)
+        search: dict[str, Any] = {
+            "time_limit": time_limit,
+            "seed": seed,
+            "progress": progress,
+            "stop": enough.is_set,
+        }
+        result = floortwin.solve(
+            source, method=method, sublots=sublots, pareto=pareto, start=start, **search
+        )
     written = [each for path in out or () for each in export(result, path, point)]
     show(result, as_json, _tell_front if pareto else _tell_schedule)
     say(*(f"Wrote {path}." for path in written if not as_json))
@@ -57,22 +70,41 @@ def solve(
 def _tell_front(result: Result) -> None:
     say(f"{len(result['front'])} schedules of which none is better than another in all three:")
     keys = "makespan", "total_workload", "max_workload"
-    table(("point", *keys), [(n, *map(each.get, keys)) for n, each in enumerate(result["front"], 1)])
+    table(
+        ("point", *keys), [(n, *map(each.get, keys)) for n, each in enumerate(result["front"], 1)]
+    )
 
 
 def _tell_schedule(result: Result) -> None:
     def length(minutes: float | None) -> str:
-        return "more than the roster covers" if minutes is None else duration(minutes) if result["dated"] else f"{minutes:g}"
+        return (
+            "more than the roster covers"
+            if minutes is None
+            else duration(minutes)
+            if result["dated"]
+            else f"{minutes:g}"
+        )
 
-    proof = "It is optimal" if result["optimal"] else f"None can be below {length(result['lower_bound'])}"
-    say(f"Makespan {length(result['makespan'])} by {result['method']}, sublots {result['sublots']}. {proof}.")
+    proof = (
+        "It is optimal"
+        if result["optimal"]
+        else f"None can be below {length(result['lower_bound'])}"
+    )
+    say(
+        f"Makespan {length(result['makespan'])} by {result['method']}, sublots {result['sublots']}. {proof}."
+    )
     if late := result["weighted_tardiness"]:
         say(f"Weighted tardiness: {late:,.0f} minutes.")
     if bracket := result.get("bracket"):
         alone, singly = length(bracket["without_workers"]), length(bracket["without_parallel"])
-        say(f"The sequenced machines would need {alone} with workers to spare, and {singly} without pairs and teams.")
+        say(
+            f"The sequenced machines would need {alone} with workers to spare, and {singly} without pairs and teams."
+        )
     operations = result["operations"]
-    table(list(operations[0]) if operations else (), [list(each.values()) for each in operations[:SHOWN_OPERATIONS]])
+    table(
+        list(operations[0]) if operations else (),
+        [list(each.values()) for each in operations[:SHOWN_OPERATIONS]],
+    )
     if more := operations[SHOWN_OPERATIONS:]:
         say(f"... and {len(more):,} more; --out writes them all.")
     table(("not scheduled", "why"), result["unplanned"].items())
@@ -92,8 +124,12 @@ def adopt(
     """
     from adapters.files.schedules import read_schedule
 
-    reply = daemon.ask("set_schedule", operations=read_schedule(file, point).schedule(0.0).sequenced())
-    show(reply, as_json, lambda _: say(f"The daemon follows these {reply['operations']} operations."))
+    reply = daemon.ask(
+        "set_schedule", operations=read_schedule(file, point).schedule(0.0).sequenced()
+    )
+    show(
+        reply, as_json, lambda _: say(f"The daemon follows these {reply['operations']} operations.")
+    )
 
 
 @commands.command()
@@ -110,4 +146,8 @@ def pin(
 
     Example: floortwin pin WO-17/2.1 --station Mill2
     """
-    show(daemon.ask("pin", job=job, station=station, start=start, cancel=cancel), as_json, lambda _: say("Done."))
+    show(
+        daemon.ask("pin", job=job, station=station, start=start, cancel=cancel),
+        as_json,
+        lambda _: say("Done."),
+    )

@@ -1,10 +1,17 @@
 """Commands that show a running daemon."""
 
-from typer import Typer
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import quote
+
+from typer import Argument, Typer
 
 from floortwin.commands.connection import Daemon, talks_to_daemon
-from floortwin.commands.options import Json
-from floortwin.output import Result, say, show, table
+from floortwin.commands.options import Json, text
+from floortwin.output import Result, print_json, say, show, table
+from twin.errors import bad_input
 from twin.words import short_time
 
 commands = Typer()
@@ -40,3 +47,50 @@ def _tell_status(status: Result) -> None:
     table(
         ("since", "alert"), [(short_time(each["at"]), each["message"]) for each in status["alerts"]]
     )
+
+
+def _need_a_terminal(command: str) -> None:
+    if not sys.stdin.isatty():
+        raise bad_input(command, "it needs a terminal", "For scripts use `floortwin status --json`")
+
+
+def _closed(command: str, mistake: str | None, as_json: bool) -> None:
+    if mistake:
+        raise bad_input(command, mistake.rstrip("."), "See --help")
+    if as_json:
+        print_json({"closed": True})
+
+
+@commands.command()
+@talks_to_daemon
+def tui(daemon: Daemon, as_json: Json = False) -> None:
+    """Open the supervisor's screen.
+
+    Example: floortwin tui --broker mqtt://127.0.0.1:1883
+    """
+    from tui.supervisor import SupervisorApp
+
+    _need_a_terminal("tui")
+    _closed("tui", SupervisorApp(daemon.client()).run(), as_json)
+
+
+@commands.command()
+@talks_to_daemon
+def terminal(
+    daemon: Daemon,
+    worker: Annotated[str, Argument(help="The worker's name.")],
+    station: Annotated[str | None, text("NAME", "In a queued plant: stay at this station.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Open a worker's terminal.
+
+    Example: floortwin terminal Ana
+    """
+    from tui.terminal.app import TerminalApp
+    from tui.terminal.outbox import Outbox
+
+    _need_a_terminal("terminal")
+    home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / "floortwin"
+    name = quote(f"{daemon.broker.host} {daemon.broker.port} {worker}", safe="")[-200:]
+    app = TerminalApp(daemon.client("worker", worker), Outbox(home / f"{name}.json"), station)
+    _closed("terminal", app.run(), as_json)

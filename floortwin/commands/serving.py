@@ -1,12 +1,13 @@
 """Commands that run a daemon or look after its database."""
 
 import asyncio
+import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from floortwin.commands.options import Database, Dispatch, Json, PlantFolder, Seed, text
+from floortwin.commands.options import Database, Dispatch, Flow, Json, PlantFolder, Seed, text
 from floortwin.output import Result, print_json, say, show
 from twin.errors import bad_input
 
@@ -17,6 +18,7 @@ commands = Typer()
 def demo(
     headless: Annotated[bool, Option("--headless", help="No screen: print the outcome.")] = False,
     shifts: Annotated[int, Option(min=1, max=14, help="How many shifts to play.")] = 2,
+    flow: Flow = "carried",
     speed: Annotated[float, Option(min=0.1, help="Floor minutes per second on screen.")] = 4.0,
     seed: Seed = 0,
     as_json: Json = False,
@@ -25,12 +27,10 @@ def demo(
 
     Example: floortwin demo --headless --shifts 1
     """
-    import sys
-
     from floortwin.demo.show import play
 
     on_screen = not headless and not as_json and sys.stdout.isatty() and sys.stdin.isatty()
-    show(asyncio.run(play(shifts, speed if on_screen else None, seed)), as_json, _tell_demo)
+    show(asyncio.run(play(flow, shifts, speed if on_screen else None, seed)), as_json, _tell_demo)
 
 
 def _tell_demo(result: Result) -> None:

@@ -19,7 +19,7 @@ from adapters.mqtt.client import Client
 from floortwin.demo.machines import feed_settings, machine_server
 from floortwin.demo.story import Story
 from floortwin.demo.terminals import Message, Terminals
-from floortwin.starters import assembly_floor
+from floortwin.starters import STARTERS
 from twin.errors import Failure
 from twin.floor import default_start
 
@@ -67,7 +67,7 @@ def _own_env() -> dict[str, str]:
     return {key: value for key, value in os.environ.items() if not key.startswith("FLOORTWIN_")}
 
 
-async def play(shifts: int, speed: float | None, seed: int) -> Message:
+async def play(flow: str, shifts: int, speed: float | None, seed: int) -> Message:
     """With a `speed` the supervisor's screen is shown, until it is closed."""
     print("Starting the demo. The first start compiles for some seconds.", file=sys.stderr)
     logging.getLogger("adapters").setLevel(logging.ERROR)
@@ -79,9 +79,13 @@ async def play(shifts: int, speed: float | None, seed: int) -> Message:
             Path(stack.enter_context(TemporaryDirectory(prefix="floortwin-"))),
             free_port(),
         )
-        settings, tables = assembly_floor(NAME)
+        settings, tables = STARTERS[flow](NAME)
         stations = [str(row[0]) for row in tables["stations"][1:] if not row[1]]
-        write_plant(folder, settings + feed_settings(port, stations), tables)
+        write_plant(
+            folder,
+            settings.replace("seconds = 1", "seconds = 0.3") + feed_settings(port, stations),
+            tables,
+        )
         plant = load_plant(folder)
         set_state = await stack.enter_async_context(machine_server(port, stations))
         client = await stack.enter_async_context(_daemon(folder, broker))

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from floortwin.demo import machines
-from floortwin.demo.terminals import CarriedFloor, Message, Terminals
+from floortwin.demo.terminals import Message, Terminals, floor_of
 from twin import events as ev
 from twin.chance import Breakdown, Chance
 from twin.errors import Failure
@@ -34,21 +34,23 @@ class Story:
         self.lines: list[str] = []
         self.stop = threading.Event()
         at = start + BREAKDOWN_AFTER
-        self._chance = Chance(seed, 0.15, scripted=(Breakdown(at, at + REPAIR_MINUTES, "Test1"),))
-        self._floor = CarriedFloor(
-            plant, initial_state(plant, start), terminals, self._chance, self._heard
+        chance = Chance(
+            seed, 0.15, scripted=(Breakdown(at, at + REPAIR_MINUTES, plant.work_stations[-3]),)
+        )
+        self._floor = floor_of(plant)(
+            plant, initial_state(plant, start), terminals, chance, self._heard
         )
 
     def play(self, shifts: int, speed: float | None) -> Message:
         """`speed` is in floor minutes a second; None is as fast as the daemon answers."""
-        end = horizon(self.plant, self._floor.state)[:shifts][-1].end + STRIDE
+        ends = [shift.end for shift in horizon(self.plant, self._floor.state)[:shifts]]
+        end = max(ends, default=self.start + 480 * shifts) + STRIDE
         self._wait_for(
             lambda stations: all(each["state"] != "unknown" for each in stations.values())
         )
-        for days, order in enumerate(self.plant.orders, 2):
-            self._supervise(
-                "change_order", order=order.order, due=rfc3339(self.start + 1200 * days)
-            )
+        for number, order in enumerate(self.plant.orders):
+            due = 500 + 110 * number if self.plant.queued else (3600, 4900, 2000)[number]
+            self._supervise("change_order", order=order.order, due=rfc3339(self.start + due))
         now = self.start
         while now < end and not self.stop.is_set():
             began, now = time.monotonic(), now + STRIDE
@@ -58,7 +60,7 @@ class Story:
             self.stop.wait(STRIDE / speed - (time.monotonic() - began) if speed else 0)
         status = self._supervise("status")
         if rush := status["orders"].get(RUSH):
-            self._note(now, f"{rush['finished']} of its {RUSH_PIECES} pieces are finished")
+            self._note(now, f"{RUSH} has {rush['finished']} of its {RUSH_PIECES} pieces")
         return {
             "simulated": True,
             "hours": round((now - self.start) / 60, 1),
@@ -89,10 +91,15 @@ class Story:
                 raise Failure("The daemon does not follow the demo's OPC UA server.")
 
     def _heard(self, event: ev.Event) -> None:
-        if isinstance(event, ev.Started | ev.Finished):
-            self._show(
-                event.station, machines.EXECUTE if isinstance(event, ev.Started) else machines.IDLE
+        if isinstance(event, ev.Started):
+            self._show(event.station, machines.EXECUTE)
+        elif isinstance(event, ev.SublotStarted):
+            (name,) = (
+                n for n, each in self._floor.state.stations.items() if event.job in each.working
             )
+            self._show(name, machines.EXECUTE)
+        elif isinstance(event, ev.Finished | ev.Produced):
+            self._show(event.station, machines.IDLE)
         elif isinstance(event, ev.StationDown | ev.StationUp):
             name, down = event.station, isinstance(event, ev.StationDown)
             self._show(name, machines.ABORTED if down else machines.IDLE)

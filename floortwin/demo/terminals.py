@@ -3,6 +3,7 @@
 import itertools
 import uuid
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from twin import events as ev
@@ -12,8 +13,11 @@ from twin.chance import Chance
 from twin.engine import Listener
 from twin.errors import Failure
 from twin.plant import Plant
+from twin.queued import moves as queued
+from twin.queued.lots import Work, find
+from twin.queued.model import QueuedTwin
 from twin.state import Job, State
-from twin.times import to_datetime
+from twin.times import NEVER, to_datetime, to_minutes
 
 Message = dict[str, Any]
 Send = Callable[[str, str, Message], Message]
@@ -71,3 +75,48 @@ class CarriedFloor(CarriedTwin):
         station = self._ask(now, "worker", job.worker or "", "next_station", job=job.id)["station"]
         self.emit(ev.Directed(now, job.id, station, moves.waited(self.state, job, now)))
         return now
+
+
+class QueuedFloor(QueuedTwin):
+    """A station with nothing to do asks again when it is told to, and every `patience` minutes."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        state: State,
+        terminals: Terminals,
+        chance: Chance,
+        listener: Listener,
+        patience: float = 5.0,
+    ) -> None:
+        self._ask, self._patience = terminals.ask, patience
+        super().__init__(plant, state, None, chance, listener)  # type: ignore[arg-type]
+
+    def emit(self, event: ev.Event) -> None:
+        if isinstance(event, ev.SetupFinished):
+            self._ask(event.at, "station", event.station, "setup_finished")
+        elif isinstance(event, ev.SublotStarted) and (
+            work := find(self.plant, self.state, event.job)
+        ):
+            self._ask(event.at, "station", work.sublot.station or "", "started", job=event.job)
+        elif isinstance(event, ev.Produced):
+            self._ask(
+                event.at, "station", event.station, "finished", job=event.job, good=event.good
+            )
+        super().emit(event)
+
+    def take(self, name: str, now: float) -> tuple[Work | None, float]:
+        plant, state, reply = self.plant, self.state, self._ask(now, "station", name, "next_job")
+        if reply["job"] and (work := find(plant, state, reply["job"])):
+            self.emit_all(queued.assign(plant, state, name, work, now))
+            return work, NEVER
+        coming = reply.get("coming")
+        if coming and coming["setup_minutes"] and (work := find(plant, state, coming["job"])):
+            self._ask(now, "station", name, "setup_started", job=work.id)
+            self.emit_all(queued.set_up(plant, state, name, work, now))
+        told = to_minutes(datetime.fromisoformat(reply["retry_at"])) if reply["retry_at"] else NEVER
+        return None, min(told, now + self._patience) if self.needs_shifts() else NEVER
+
+
+def floor_of(plant: Plant) -> type[CarriedFloor | QueuedFloor]:
+    return QueuedFloor if plant.queued else CarriedFloor

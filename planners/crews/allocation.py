@@ -44,11 +44,22 @@ class Allocation:
     """Without `parallel` there are neither pairs nor teams, which gives the bracket's upper end."""
 
     def __init__(self, rota: Rota, solution: Solution, parallel: bool = True) -> None:
-        self.rota, self.problem, self.solution, self.parallel = rota, rota.problem, solution, parallel
+        self.rota, self.problem, self.solution, self.parallel = (
+            rota,
+            rota.problem,
+            solution,
+            parallel,
+        )
         problem, self.times = self.problem, np.full((len(rota.problem), 3), np.nan)
-        self.machines = [_Machine(k, problem.pauses_of(k)[["start", "end"]].tolist()) for k in range(len(problem.stations))]
+        self.machines = [
+            _Machine(k, problem.pauses_of(k)[["start", "end"]].tolist())
+            for k in range(len(problem.stations))
+        ]
         self.posts: list[tuple[int, int, float, float, Mode]] = []
-        self.parallel_days, self.pairs = rota.was_parallel.copy(), [set(pair) for pair in rota.pairs.tolist()]
+        self.parallel_days, self.pairs = (
+            rota.was_parallel.copy(),
+            [set(pair) for pair in rota.pairs.tolist()],
+        )
         self.stations = problem.options["station"][solution.options].tolist()
         self._fill_queues()
         for duty in rota.duties:
@@ -62,8 +73,13 @@ class Allocation:
         problem, slots = self.problem, self.problem.stations["slot"].tolist()
         for index in self.solution.order.tolist():
             option = self.solution.options[index]
-            (minutes, _, station, slot), queue = problem.options[option].tolist(), self.machines[self.stations[index]].queue
-            setup = problem.setup(station, slots[station], slot) + (0.0 if queue else problem.stations["ready"][station])
+            (minutes, _, station, slot), queue = (
+                problem.options[option].tolist(),
+                self.machines[self.stations[index]].queue,
+            )
+            setup = problem.setup(station, slots[station], slot) + (
+                0.0 if queue else problem.stations["ready"][station]
+            )
             queue += [_Task(index, setup, None)] if setup else []
             queue.append(_Task(index, max(minutes, LEAST_MINUTES), self.rota.speeds[option]))
             slots[station] = slot
@@ -73,7 +89,9 @@ class Allocation:
     def _staff(self, duty: Duty) -> None:
         now = self.problem.state.now
         self.duty, self.breaks = duty, [(a - now, b - now) for a, b in duty.shift.breaks]
-        self.hands: dict[int, list[tuple[float, float, int, float | None]]] = {worker: [] for worker in duty.spans}
+        self.hands: dict[int, list[tuple[float, float, int, float | None]]] = {
+            worker: [] for worker in duty.spans
+        }
         teams, stuck = self.set_teams(), set[int]()
         for machine in self.machines:
             machine.last_worker = -1
@@ -95,11 +113,19 @@ class Allocation:
         duty, taken = self.duty, set[int]()
 
         def suits(machine: _Machine) -> bool:
-            usable = machine.available <= duty.start and next_open(duty.start, machine.pauses) < duty.end
-            return usable and machine.number not in taken and machine.residual >= duty.end - duty.start
+            usable = (
+                machine.available <= duty.start and next_open(duty.start, machine.pauses) < duty.end
+            )
+            return (
+                usable and machine.number not in taken and machine.residual >= duty.end - duty.start
+            )
 
         for team in duty.teams if self.parallel else ():
-            if cells := [cell for cell in self.rota.cells.tolist() if all(suits(self.machines[k]) for k in cell)]:
+            if cells := [
+                cell
+                for cell in self.rota.cells.tolist()
+                if all(suits(self.machines[k]) for k in cell)
+            ]:
                 cell = max(cells, key=lambda cell: sum(self.machines[k].residual for k in cell))
                 taken.update(cell)
                 for worker in self.rota.teams[team].tolist():
@@ -115,25 +141,41 @@ class Allocation:
         problem, task, at = self.problem, machine.queue[-1], max(machine.available, self.duty.start)
         if task.speed is not None:
             preds = range(*problem.tasks[["first_pred", "end_pred"]][task.index].tolist())
-            ends = [self.times[p, 2] + problem.travel[self.stations[p], machine.number] for p in preds]
+            ends = [
+                self.times[p, 2] + problem.travel[self.stations[p], machine.number] for p in preds
+            ]
             if np.isnan(ends).any():
                 return NEVER
-            at = float(max(at, problem.options["release"][self.solution.options[task.index]], *ends))
+            at = float(
+                max(at, problem.options["release"][self.solution.options[task.index]], *ends)
+            )
         return next_open(at, self._pauses(machine))
 
     def sort(self, stuck: set[int]) -> list[_Machine]:
         """By first available instant, then by most work left."""
-        times = {m.number: self.earliest(m) for m in self.machines if m.queue and m.number not in stuck}
+        times = {
+            m.number: self.earliest(m) for m in self.machines if m.queue and m.number not in stuck
+        }
         usable = [self.machines[k] for k, at in times.items() if at < self.duty.end - TOLERANCE]
         return sorted(usable, key=lambda machine: (times[machine.number], -machine.residual))
 
-    def evaluate_conduction(self, worker: int, machine: _Machine, task: _Task) -> tuple[int, float, float]:
+    def evaluate_conduction(
+        self, worker: int, machine: _Machine, task: _Task
+    ) -> tuple[int, float, float]:
         """How the worker can take the task, and from when until when."""
-        segments, start = sorted(self.hands[worker], key=lambda each: each[1]), self.earliest(machine)
+        segments, start = (
+            sorted(self.hands[worker], key=lambda each: each[1]),
+            self.earliest(machine),
+        )
         mode, free = SINGLE, segments[-1][1] if segments else 0.0
         if free > start and self.parallel and not self.parallel_days[worker, self.duty.day - 1]:
             _, _, other, speed = segments[-1]
-            if speed and task.speed and speed + task.speed <= self.rota.cap and {other, machine.number} in self.pairs:
+            if (
+                speed
+                and task.speed
+                and speed + task.speed <= self.rota.cap
+                and {other, machine.number} in self.pairs
+            ):
                 mode, free = PARALLEL, segments[-2][1] if segments[1:] else 0.0
         for begin, end in self.duty.spans[worker]:
             if (at := next_open(max(start, free, begin), self._pauses(machine))) < end - TOLERANCE:
@@ -163,13 +205,22 @@ class Allocation:
         column, end = int(task.speed is not None), work_end(start, task.residual, pauses)
         times[column] = start if np.isnan(times[column]) else times[column]
         if end > limit + TOLERANCE:
-            task.residual, machine.available = task.residual - work_between(start, limit, pauses), limit
+            task.residual, machine.available = (
+                task.residual - work_between(start, limit, pauses),
+                limit,
+            )
             return
         machine.available, times[2] = end, end if column else np.nan
         machine.queue.pop()
 
-    def _note_posts(self, worker: int, segments: list[tuple[float, float, int, float | None]]) -> None:
+    def _note_posts(
+        self, worker: int, segments: list[tuple[float, float, int, float | None]]
+    ) -> None:
         for start, end in pairwise(sorted({edge for each in segments for edge in each[:2]})):
-            stations = [station for begin, until, station, _ in segments if begin <= start and end <= until]
-            self.posts += [(worker, k, start, end, "parallel" if stations[1:] else "single") for k in stations]
+            stations = [
+                station for begin, until, station, _ in segments if begin <= start and end <= until
+            ]
+            self.posts += [
+                (worker, k, start, end, "parallel" if stations[1:] else "single") for k in stations
+            ]
             self.parallel_days[worker, self.duty.day] |= len(stations) > 1

@@ -49,9 +49,16 @@ def _put(hall: Hall, units: Array, genome: Genome, unit: int, station: int, key:
     for choice in range(0 if own.stuck else own.choices):
         if hall.options[own.first_option + choice].station == station:
             low = keys[unit - 1] if unit and units[unit - 1].lot == own.lot else -1.0
-            high = keys[unit + 1] if unit + 1 < len(units) and units[unit + 1].lot == own.lot else len(units)
+            high = (
+                keys[unit + 1]
+                if unit + 1 < len(units) and units[unit + 1].lot == own.lot
+                else len(units)
+            )
             low = max(low, -0.9)
-            genome.choices[unit], keys[unit] = choice, min(max(key, low + 1e-3 * (high - low)), high - 1e-3 * (high - low))
+            genome.choices[unit], keys[unit] = (
+                choice,
+                min(max(key, low + 1e-3 * (high - low)), high - 1e-3 * (high - low)),
+            )
 
 
 @inlined
@@ -72,7 +79,11 @@ def _move_units(hall: Hall, units: Array, genome: Genome) -> None:
         station = _station(hall, units, genome, each)
         if each == unit or how > 0.6 and units[each].kind == own.kind and station == source:
             _put(hall, units, genome, each, target, key + 1e-4 * genome.keys[each])
-        elif 0.45 < how < 0.8 and station == target and (each == other or how > 0.6 and units[each].kind == kind):
+        elif (
+            0.45 < how < 0.8
+            and station == target
+            and (each == other or how > 0.6 and units[each].kind == kind)
+        ):
             _put(hall, units, genome, each, source, old + 1e-4 * genome.keys[each])
 
 
@@ -115,7 +126,17 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @kernel
-def _anneal(hall: Hall, units: Array, genome: Genome, kept: Array, ranked: Array, order: Array, steps: int, heat: float, moving: float) -> None:
+def _anneal(
+    hall: Hall,
+    units: Array,
+    genome: Genome,
+    kept: Array,
+    ranked: Array,
+    order: Array,
+    steps: int,
+    heat: float,
+    moving: float,
+) -> None:
     """`kept` holds the current genes and the best. `moving` is the share of steps that move units."""
     tally, energy, periods, temperature = hall.tally[0], math.inf, 1, 0.0
     for step in range(steps + 1):
@@ -137,12 +158,18 @@ def _units(rota: Rota, solution: Solution) -> Array:
     problem, rows, kinds = rota.problem, list[list[int]](), dict[object, int]()
     stations, before = problem.options["station"].tolist(), None
     for index, task in enumerate(problem.tasks):
-        first, end, stuck = int(task["first_option"]), int(task["end_option"]), int(task["fixed"] or task["pinned"])
+        first, end, stuck = (
+            int(task["first_option"]),
+            int(task["end_option"]),
+            int(task["fixed"] or task["pinned"]),
+        )
         alike = task["group"], stations[first:end], stations[solution.options[index]], stuck
         if alike != before:
             kind = kinds.setdefault(problem.works[index].kind, len(kinds))
             bound = problem.mode != "free" and problem.tasks["fixed"][problem.leaders[index]]
-            rows.append([index, index, first, end - first, kind, int(task["lot"]), int(stuck or bound)])
+            rows.append(
+                [index, index, first, end - first, kind, int(task["lot"]), int(stuck or bound)]
+            )
         rows[-1][1], before = index + 1, alike
     return np.array(list(map(tuple, rows)), UNIT)
 
@@ -150,9 +177,14 @@ def _units(rota: Rota, solution: Solution) -> Array:
 def _neighbours(rota: Rota) -> Array:
     """For each station those that it forms a pair with; no rows where there are no pairs."""
     count, both_ways = len(rota.problem.stations), np.vstack([rota.pairs, rota.pairs[:, ::-1]])
-    lists = [both_ways[both_ways[:, 0] == station, 1].tolist() for station in range(count if len(both_ways) else 0)]
+    lists = [
+        both_ways[both_ways[:, 0] == station, 1].tolist()
+        for station in range(count if len(both_ways) else 0)
+    ]
     width = max(map(len, lists), default=1)
-    return np.array([each + [decoder.NOBODY] * (width - len(each)) for each in lists], int).reshape(-1, width)
+    return np.array([each + [decoder.NOBODY] * (width - len(each)) for each in lists], int).reshape(
+        -1, width
+    )
 
 
 class Annealer:
@@ -164,21 +196,68 @@ class Annealer:
         stations, tally = len(problem.stations), np.zeros(1, decoder.TALLY)
         tally["cap"], tally["best"], tally["luck"] = rota.cap, math.inf, seed * 2654435761 % 2**62
         self.hall = Hall(
-            *(problem.tasks, problem.options, problem.stations, problem.pauses, problem.setups, problem.travel),
-            *(problem.goals.copy(), periods, present, stays, _neighbours(rota), rota.cells, rota.teams, rota.able),
-            *(rota.setters, rota.speeds, rota.product_of, rota.was_parallel, rota.was_parallel.copy()),
-            *(np.zeros(count, int), np.zeros(count, int), np.zeros((count, 3)), np.zeros(stations, decoder.DESK)),
-            *(np.zeros(stations, int), np.zeros(len(rota.workers), decoder.HAND), tally, np.zeros((0, 5))),
+            *(
+                problem.tasks,
+                problem.options,
+                problem.stations,
+                problem.pauses,
+                problem.setups,
+                problem.travel,
+            ),
+            *(
+                problem.goals.copy(),
+                periods,
+                present,
+                stays,
+                _neighbours(rota),
+                rota.cells,
+                rota.teams,
+                rota.able,
+            ),
+            *(
+                rota.setters,
+                rota.speeds,
+                rota.product_of,
+                rota.was_parallel,
+                rota.was_parallel.copy(),
+            ),
+            *(
+                np.zeros(count, int),
+                np.zeros(count, int),
+                np.zeros((count, 3)),
+                np.zeros(stations, decoder.DESK),
+            ),
+            *(
+                np.zeros(stations, int),
+                np.zeros(len(rota.workers), decoder.HAND),
+                tally,
+                np.zeros((0, 5)),
+            ),
         )
         first = self.units["first"]
         keys = np.argsort(solution.order)[first] + problem.tasks["lot"][first].astype(int) * count
         keys = np.maximum.accumulate(keys) % count + np.arange(len(first)) / len(first)
         keys -= (count + 3) * problem.tasks["fixed"][first].astype(int)
         choices = solution.options[first].astype(int) - self.units["first_option"]
-        parts = [keys, choices, np.ones(stations), np.array([0.9]), np.zeros(rota.was_parallel.shape), np.zeros(stays.shape)]
+        parts = [
+            keys,
+            choices,
+            np.ones(stations),
+            np.array([0.9]),
+            np.zeros(rota.was_parallel.shape),
+            np.zeros(stays.shape),
+        ]
         genes = np.concatenate([each.ravel() for each in parts])
-        views = [v.reshape(p.shape) for v, p in zip(np.split(genes, np.cumsum([p.size for p in parts])[:-1]), parts, strict=True)]
-        self.genome, self._kept = Genome(genes, views[0], views[1], Knobs(*views[2:])), np.vstack([genes, genes])
+        views = [
+            v.reshape(p.shape)
+            for v, p in zip(
+                np.split(genes, np.cumsum([p.size for p in parts])[:-1]), parts, strict=True
+            )
+        ]
+        self.genome, self._kept = (
+            Genome(genes, views[0], views[1], Knobs(*views[2:])),
+            np.vstack([genes, genes]),
+        )
         self._ranked, self._order = np.argsort(keys), np.zeros(count, int)
         self._run(self.hall, 0)
 
@@ -187,12 +266,24 @@ class Annealer:
         return float(self.hall.tally["best"][0])
 
     def _run(self, hall: Hall, steps: int, heat: float = 0.0, moving: float = 0.0) -> None:
-        _anneal(hall, self.units, self.genome, self._kept, self._ranked, self._order, steps, heat, moving)
+        _anneal(
+            hall,
+            self.units,
+            self.genome,
+            self._kept,
+            self._ranked,
+            self._order,
+            steps,
+            heat,
+            moving,
+        )
 
     def search(self, elapsed: Callable[[], float], moving: float = 0.75, hot: float = HOT) -> None:
         """Cool down until `elapsed` reaches 1."""
         while (share := elapsed()) < 1:
-            self._run(self.hall, 1 + 20_000 // len(self._order), hot * (COLD / hot) ** share, moving)
+            self._run(
+                self.hall, 1 + 20_000 // len(self._order), hot * (COLD / hot) ** share, moving
+            )
 
     def schedule(self) -> Schedule:
         """The best that was met. The search goes on from it."""
@@ -200,5 +291,10 @@ class Annealer:
         events = 3 * len(self._order) + 13 * len(hall.periods) + 2 * len(hall.pauses)
         log = np.zeros((events * min(len(hall.desks), 2 * len(hall.hands)) + 12, 5))
         self._run(hall._replace(log=log), 0)
-        posts = [(int(w), int(k), a, b, _MODES[int(m)]) for w, k, a, b, m in log[: hall.tally["logged"][0]].tolist()]
-        return self.rota.schedule(hall.chosen, np.where(np.isinf(hall.times), np.nan, hall.times), posts)
+        posts = [
+            (int(w), int(k), a, b, _MODES[int(m)])
+            for w, k, a, b, m in log[: hall.tally["logged"][0]].tolist()
+        ]
+        return self.rota.schedule(
+            hall.chosen, np.where(np.isinf(hall.times), np.nan, hall.times), posts
+        )

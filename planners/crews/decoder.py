@@ -17,7 +17,10 @@ NOBODY = -1
 TEAM_SHARE = 0.6
 """A team takes a cell whose stations each have work for this share of its shift."""
 
-DESK = record("setup work remaining key arrival team_until ended", "task last slot pause activity team worker mode")
+DESK = record(
+    "setup work remaining key arrival team_until ended",
+    "task last slot pause activity team worker mode",
+)
 HAND = record("", "worker day pairs busy")
 TALLY = record("cap makespan staffed spent cost energy best", "luck hands logged period left")
 
@@ -75,7 +78,9 @@ def _take_next(hall: Hall, station: int, task: int) -> None:
 def _arrival(hall: Hall, station: int, task: int) -> float:
     at: float = hall.options[hall.chosen[task]].release
     for pred in range(hall.tasks[task].first_pred, hall.tasks[task].end_pred):
-        at = max(at, hall.times[pred, 2] + hall.travel[hall.options[hall.chosen[pred]].station, station])
+        at = max(
+            at, hall.times[pred, 2] + hall.travel[hall.options[hall.chosen[pred]].station, station]
+        )
     return at
 
 
@@ -110,7 +115,11 @@ def _note(hall: Hall, worker: int, station: int, start: float, end: float, mode:
 
 @inlined
 def _may_pair(hall: Hall, knobs: Knobs, worker: int, day: int) -> bool:
-    return len(hall.pairs) > 0 and not hall.is_parallel[worker, day - 1] and not knobs.rests[worker, day]
+    return (
+        len(hall.pairs) > 0
+        and not hall.is_parallel[worker, day - 1]
+        and not knobs.rests[worker, day]
+    )
 
 
 @inner
@@ -128,17 +137,28 @@ def _open_period(hall: Hall, knobs: Knobs, number: int) -> None:
             least = NEVER
             for place in range(4):
                 desk = hall.desks[hall.cells[cell, place]]
-                least = min(least, desk.remaining if desk.team == NOBODY and desk.task != NOBODY else 0.0)
+                least = min(
+                    least, desk.remaining if desk.team == NOBODY and desk.task != NOBODY else 0.0
+                )
             best, most = (cell, least) if least > most else (best, most)
         for place in range(3):
             worker = hall.teams[team, place]
             fit += _may_pair(hall, knobs, worker, max(hall.present[number, worker], 1))
         wanted = loaded > 0 and fit < 2 and most >= TEAM_SHARE * (until - period.start)
-        for place in range(4 if best != NOBODY and wanted != (knobs.flips[number, team] > 0) else 0):
+        for place in range(
+            4 if best != NOBODY and wanted != (knobs.flips[number, team] > 0) else 0
+        ):
             desk = hall.desks[hall.cells[best, place]]
             desk.team, desk.team_until = team, until
             for member in range(3):
-                _note(hall, hall.teams[team, member], hall.cells[best, place], period.start, until, TEAM)
+                _note(
+                    hall,
+                    hall.teams[team, member],
+                    hall.cells[best, place],
+                    period.start,
+                    until,
+                    TEAM,
+                )
     tally.hands = 0
     for worker in range(len(hall.setters)):
         day = hall.present[number, worker]
@@ -173,9 +193,16 @@ def _pair_up(hall: Hall, station: int) -> bool:
         number = hall.pairs[station, side]
         if number != NOBODY:
             other = hall.desks[number]
-            if other.activity == RUNS and other.worker == NOBODY and other.key > key and hall.speeds[hall.chosen[other.task]] <= room:
+            if (
+                other.activity == RUNS
+                and other.worker == NOBODY
+                and other.key > key
+                and hall.speeds[hall.chosen[other.task]] <= room
+            ):
                 found = _best_hand(hall, desk, other, True)
-                partner, hand, key = (number, found, other.key) if found != NOBODY else (partner, hand, key)
+                partner, hand, key = (
+                    (number, found, other.key) if found != NOBODY else (partner, hand, key)
+                )
     if partner != NOBODY:
         taken, other = hall.hands[hand], hall.desks[partner]
         taken.busy = hall.is_parallel[taken.worker, taken.day] = 1
@@ -205,7 +232,13 @@ def _place_hands(hall: Hall, knobs: Knobs, number: int) -> None:
             desk = desks[station]
             if desk.activity == IDLE or desk.worker != NOBODY or not sweep and desk.key < urgent:
                 continue
-            if sweep != 2 and (short > 0 or sweep == 3) and fit > 0 and desk.activity == RUNS and _pair_up(hall, station):
+            if (
+                sweep != 2
+                and (short > 0 or sweep == 3)
+                and fit > 0
+                and desk.activity == RUNS
+                and _pair_up(hall, station)
+            ):
                 short, free, fit = short - 1, free - 1, fit - 1
                 continue
             hand = _best_hand(hall, desk, desk, False) if sweep % 2 == 0 and free else NOBODY
@@ -224,7 +257,11 @@ def _work(hall: Hall, station: int, now: float, until: float) -> None:
     if desk.mode != TEAM:
         _note(hall, desk.worker, station, now, until, desk.mode)
     left = 0.0 if left - (until - now) <= TOLERANCE else left - (until - now)
-    desk.remaining, desk.last, tally.spent = desk.remaining - (until - now), desk.worker, tally.spent + until - now
+    desk.remaining, desk.last, tally.spent = (
+        desk.remaining - (until - now),
+        desk.worker,
+        tally.spent + until - now,
+    )
     desk.setup, desk.work = (desk.setup, left) if column else (left, desk.work)
     if column and not left:
         period = hall.periods[tally.period]
@@ -239,7 +276,10 @@ def _price(hall: Hall) -> None:
     """`energy` leads the search: it skips unstaffed time, and likes less work and early ends."""
     tally, late, ends, unfinished = hall.tally[0], 0.0, 0.0, 0.0
     for desk in hall.desks:
-        ends, unfinished = ends + desk.ended, unfinished + (desk.remaining if desk.task != NOBODY else 0.0)
+        ends, unfinished = (
+            ends + desk.ended,
+            unfinished + (desk.remaining if desk.task != NOBODY else 0.0),
+        )
     if len(hall.goals) > 1:
         for goal in hall.goals:
             goal.finish = 0.0
@@ -249,26 +289,48 @@ def _price(hall: Hall) -> None:
         for goal in hall.goals:
             late += goal.weight * max(goal.finish - goal.due, 0.0)
     tally.cost = tally.makespan + LATENESS_FIRST * (late + 1000 * tally.left)
-    tally.energy = tally.staffed + (0.2 * ends + tally.spent) / len(hall.desks) + 3 * late + 10 * unfinished + 1000 * tally.left
+    tally.energy = (
+        tally.staffed
+        + (0.2 * ends + tally.spent) / len(hall.desks)
+        + 3 * late
+        + 10 * unfinished
+        + 1000 * tally.left
+    )
 
 
 @inner
 def staff(hall: Hall, knobs: Knobs, order: Array) -> None:
     """Work through the tasks in `order`, each on the station that `chosen` gives it."""
     tally = hall.tally[0]
-    tally.left, tally.logged, tally.spent, tally.makespan, tally.staffed = len(order), 0, 0.0, 0.0, 0.0
+    tally.left, tally.logged, tally.spent, tally.makespan, tally.staffed = (
+        len(order),
+        0,
+        0.0,
+        0.0,
+        0.0,
+    )
     for worker in range(len(hall.setters)):
         for day in range(hall.is_parallel.shape[1]):
             hall.is_parallel[worker, day] = hall.was_parallel[worker, day]
     for station in range(len(hall.desks)):
         desk, row = hall.desks[station], hall.stations[station]
-        desk.task, desk.last, desk.team, desk.team_until, desk.ended = NOBODY, NOBODY, NOBODY, 0.0, 0.0
+        desk.task, desk.last, desk.team, desk.team_until, desk.ended = (
+            NOBODY,
+            NOBODY,
+            NOBODY,
+            0.0,
+            0.0,
+        )
         desk.setup, desk.remaining, desk.slot, desk.pause = row.ready, row.ready, 0, row.first_pause
         hall.ranking[station] = station
     for rank in range(len(order) - 1, -1, -1):
         task, option = order[rank], hall.options[hall.chosen[order[rank]]]
         desk, row = hall.desks[option.station], hall.stations[option.station]
-        desk.remaining += option.minutes + LEAST_MINUTES + hall.setups[row.first_setup + option.slot * row.slots + desk.slot]
+        desk.remaining += (
+            option.minutes
+            + LEAST_MINUTES
+            + hall.setups[row.first_setup + option.slot * row.slots + desk.slot]
+        )
         hall.following[task], desk.task, desk.slot = desk.task, task, option.slot
         hall.times[task, 0] = hall.times[task, 1] = hall.times[task, 2] = NEVER
     for station in range(len(hall.desks)):
@@ -286,7 +348,9 @@ def staff(hall: Hall, knobs: Knobs, order: Array) -> None:
             _place_hands(hall, knobs, number)
             for desk in hall.desks:
                 if desk.activity != IDLE and desk.worker != NOBODY:
-                    until = min(until, now + (desk.setup if desk.activity == SETS_UP else desk.work))
+                    until = min(
+                        until, now + (desk.setup if desk.activity == SETS_UP else desk.work)
+                    )
             for station in range(len(hall.desks)):
                 if hall.desks[station].activity != IDLE and hall.desks[station].worker != NOBODY:
                     _work(hall, station, now, until)

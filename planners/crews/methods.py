@@ -37,7 +37,10 @@ class Staffing(NamedTuple):
 
 def unstaffable(plant: Plant, state: State) -> dict[str, str]:
     """The open orders that nobody in the coming shifts could work on, and why."""
-    crews, rosters = crews_of(plant), [set(crew(plant, state, shift)) for shift in horizon(plant, state)]
+    crews, rosters = (
+        crews_of(plant),
+        [set(crew(plant, state, shift)) for shift in horizon(plant, state)],
+    )
     coming = set[str]().union(*rosters)
     teamed = any(set(team) <= roster for team in crews.teams for roster in rosters)
     by_team = {name for cell in crews.cells for name in cell} if teamed else set()
@@ -49,7 +52,9 @@ def unstaffable(plant: Plant, state: State) -> dict[str, str]:
         nobody = alone and not any(may_tend(plant, name, product, setup=False) for name in coming)
         return f"nobody in the coming shifts is qualified for {product}" if nobody else None
 
-    orders = (order for order in state.orders.values() if order.status == "open" and not order.complete)
+    orders = (
+        order for order in state.orders.values() if order.status == "open" and not order.complete
+    )
     return {order.id: why for order in orders if (why := cause(order.terms.product))}
 
 
@@ -57,7 +62,11 @@ def left_unfinished(problem: Problem, schedule: Schedule) -> dict[str, str]:
     """The orders of which the schedule lacks sublots, and why."""
     plant, state, placed = problem.plant, problem.state, {each.job for each in schedule.operations}
     missing = [work for work in problem.works if work.id not in placed]
-    coming = {name for shift in horizon(plant, state) for name in crew(plant, state, shift)} if missing else set()
+    coming = (
+        {name for shift in horizon(plant, state) for name in crew(plant, state, shift)}
+        if missing
+        else set()
+    )
 
     def cause(product: str) -> str:
         if plant.setups and not any(may_tend(plant, name, product, setup=True) for name in coming):
@@ -73,23 +82,33 @@ def _staffing(rota: Rota, solution: Solution, schedule: Schedule) -> Staffing:
     singly = Allocation(rota, solution, parallel=False).schedule
     labour = rota.labour_bound(float(shortest_minutes(problem).sum()) + least_setups(problem))
     upper = singly.end - problem.state.now if len(singly.operations) == len(problem) else None
-    return Staffing(schedule, float(searcher.facts["makespan"]), upper, max(labour, lower_bound(problem)))
+    return Staffing(
+        schedule, float(searcher.facts["makespan"]), upper, max(labour, lower_bound(problem))
+    )
 
 
 def _stage(problem: Problem, step: int, staffed: Schedule) -> tuple[Problem, list[int]]:
     """One step of every lot, released when the staffed step before it ends; and its tasks."""
-    whole, now, numbers = problem, problem.state.now, {n: k for k, n in enumerate(problem.plant.work_stations)}
+    whole, now, numbers = (
+        problem,
+        problem.state.now,
+        {n: k for k, n in enumerate(problem.plant.work_stations)},
+    )
     indexes = [index for index, work in enumerate(whole.works) if work.step == step]
     tasks, ends = whole.tasks[indexes], {each.job: each for each in staffed.operations}
     kept, stations = np.isin(whole.owners, indexes), whole.stations.copy()
     options = whole.options.copy()
     for option in np.flatnonzero(kept).tolist():
-        for feeder in filter(None, (ends.get(each.id) for each in whole.works[whole.owners[option]].feeders())):
+        for feeder in filter(
+            None, (ends.get(each.id) for each in whole.works[whole.owners[option]].feeders())
+        ):
             way = whole.travel[numbers[feeder.station], options["station"][option]]
             options["release"][option] = max(options["release"][option], feeder.end - now + way)
     for name, queue in staffed.by_station().items():
         pauses, end = whole.pauses_of(numbers[name]), queue[-1].end - now
-        stations["ready"][numbers[name]] = end - (pauses["end"] - pauses["start"])[pauses["end"] <= end].sum()
+        stations["ready"][numbers[name]] = (
+            end - (pauses["end"] - pauses["start"])[pauses["end"] <= end].sum()
+        )
     counts = tasks["end_option"] - tasks["first_option"]
     tasks["first_option"], tasks["end_option"] = counts.cumsum() - counts, counts.cumsum()
     for field in ("first_pred", "end_pred", "first_succ", "end_succ"):
@@ -97,7 +116,9 @@ def _stage(problem: Problem, step: int, staffed: Schedule) -> tuple[Problem, lis
     tasks["lot"] = np.unique(tasks["lot"], return_inverse=True)[1]
     tasks["group"] = tasks["lot"]
     works = [whole.works[index] for index in indexes]
-    return replace(whole, works=works, tasks=tasks, options=options[kept], stations=stations), indexes
+    return replace(
+        whole, works=works, tasks=tasks, options=options[kept], stations=stations
+    ), indexes
 
 
 def two_step(problem: Problem, effort: Effort) -> Staffing:
@@ -129,7 +150,9 @@ def annealed(rota: Rota, start: Solution, effort: Effort, **style: float) -> Ann
     def best() -> Annealer:
         return min(list(searches.values()), key=lambda each: each.cost)
 
-    effort.on_every_core(work, lambda: (elapsed(), f"makespan {best().cost:,.0f}" * (best().cost < 1e6)))
+    effort.on_every_core(
+        work, lambda: (elapsed(), f"makespan {best().cost:,.0f}" * (best().cost < 1e6))
+    )
     return best()
 
 

@@ -38,10 +38,19 @@ class Rota:
         self.workers = list(plant.workers)
         stations, crews = {name: k for k, name in enumerate(plant.work_stations)}, crews_of(plant)
         self.pairs, self.cells = (
-            np.array([[stations[name] for name in each] for each in groups if set(each) <= stations.keys()], int).reshape(-1, size)
+            np.array(
+                [
+                    [stations[name] for name in each]
+                    for each in groups
+                    if set(each) <= stations.keys()
+                ],
+                int,
+            ).reshape(-1, size)
             for groups, size in ((crews.pairs, 2), (crews.cells, 4))
         )
-        self.teams = np.array([list(map(self.workers.index, team)) for team in crews.teams], int).reshape(-1, 3)
+        self.teams = np.array(
+            [list(map(self.workers.index, team)) for team in crews.teams], int
+        ).reshape(-1, 3)
         shifts = horizon(plant, state)
         self._day_zero = day_of(plant, shifts[0]) - 2 if shifts else 0
         self.duties = [duty for shift in shifts if (duty := self._duty(shift)).spans]
@@ -51,11 +60,20 @@ class Rota:
             days = [day - self._day_zero for day in state.worker(name).parallel_days]
             self.was_parallel[number, [day for day in days if 0 < day < self.days]] = 1
         products = list(dict.fromkeys(work.lot.product for work in problem.works))
-        self.product_of = np.array([products.index(work.lot.product) for work in problem.works], int)
-        self.able = np.array([[[may_tend(plant, w, p, setup) for w in self.workers] for p in products] for setup in (False, True)])
+        self.product_of = np.array(
+            [products.index(work.lot.product) for work in problem.works], int
+        )
+        self.able = np.array(
+            [
+                [[may_tend(plant, w, p, setup) for w in self.workers] for p in products]
+                for setup in (False, True)
+            ]
+        )
         self.setters = np.array([plant.workers[name].setup for name in self.workers])
         places = zip(problem.owners.tolist(), problem.options["station"].tolist(), strict=True)
-        self.speeds = np.array([speed(plant, plant.work_stations[k], problem.works[task].kind) for task, k in places])
+        self.speeds = np.array(
+            [speed(plant, plant.work_stations[k], problem.works[task].kind) for task, k in places]
+        )
         self.cap = speed_cap(plant)
 
     def _duty(self, shift: Shift) -> Duty:
@@ -64,37 +82,68 @@ class Rota:
         for name in crew(plant, state, shift):
             if there := gaps(state.worker(name).absences, start, shift.end):
                 spans[self.workers.index(name)] = tuple((a - now, b - now) for a, b in there)
-        whole = {number for number, there in spans.items() if there == ((start - now, shift.end - now),)}
+        whole = {
+            number for number, there in spans.items() if there == ((start - now, shift.end - now),)
+        }
         teams = [number for number, team in enumerate(self.teams.tolist()) if whole >= set(team)]
-        return Duty(shift, start - now, shift.end - now, day_of(plant, shift) - self._day_zero, spans, teams)
+        return Duty(
+            shift, start - now, shift.end - now, day_of(plant, shift) - self._day_zero, spans, teams
+        )
 
     def periods(self) -> tuple[Array, Array, Array]:
         """The periods; each worker's day in them, or 0; and until when a team that can form stays."""
         now = self.problem.state.now
         breaks = [tuple((a - now, b - now) for a, b in duty.shift.breaks) for duty in self.duties]
-        spans = [span for duty, own in zip(self.duties, breaks, strict=True) for there in (own, *duty.spans.values()) for span in there]
+        spans = [
+            span
+            for duty, own in zip(self.duties, breaks, strict=True)
+            for there in (own, *duty.spans.values())
+            for span in there
+        ]
         edges = list(pairwise(sorted({max(edge, 0.0) for span in spans for edge in span})))
         starts = np.array([start for start, _ in edges])
-        present, stays = np.zeros((len(edges), len(self.workers)), int), np.zeros((len(edges), len(self.teams)))
+        present, stays = (
+            np.zeros((len(edges), len(self.workers)), int),
+            np.zeros((len(edges), len(self.teams))),
+        )
         for duty, own in zip(self.duties, breaks, strict=True):
             stays[np.searchsorted(starts, duty.start), duty.teams] = duty.end
             for worker, there in duty.spans.items():
                 for start, end in (piece for span in there for piece in gaps(own, *span)):
-                    present[np.searchsorted(starts, start) : np.searchsorted(starts, end), worker] = duty.day
+                    present[
+                        np.searchsorted(starts, start) : np.searchsorted(starts, end), worker
+                    ] = duty.day
         lengths = np.diff(np.array(edges).reshape(-1, 2)).ravel() * present.any(axis=1)
-        rows = [(*edge, before) for edge, before in zip(edges, lengths.cumsum() - lengths, strict=True)]
+        rows = [
+            (*edge, before) for edge, before in zip(edges, lengths.cumsum() - lengths, strict=True)
+        ]
         return np.array(rows, PERIOD), present, stays
 
-    def schedule(self, options: Array, times: Array, posts: list[tuple[int, int, float, float, Mode]]) -> Schedule:
+    def schedule(
+        self, options: Array, times: Array, posts: list[tuple[int, int, float, float, Mode]]
+    ) -> Schedule:
         """From each task's start of setup, start and end (NaN if it has none), and who stood where."""
         problem, now, names = self.problem, self.problem.state.now, self.problem.plant.work_stations
         operations = []
         for index in np.argsort(times[:, 2], kind="stable").tolist():
             work, (setup, start, end) = problem.works[index], (times[index] + now).tolist()
             if not np.isnan(end):
-                what = work.lot.order, work.step, work.number, work.sublot.left, names[problem.options["station"][options[index]]]
-                operations.append(Operation(*what, None if np.isnan(setup) else setup, start, end, work.lot.serial))
-        rows = [Tending(self.workers[w], names[k], now + start, now + end, mode) for w, k, start, end, mode in posts]
+                what = (
+                    work.lot.order,
+                    work.step,
+                    work.number,
+                    work.sublot.left,
+                    names[problem.options["station"][options[index]]],
+                )
+                operations.append(
+                    Operation(
+                        *what, None if np.isnan(setup) else setup, start, end, work.lot.serial
+                    )
+                )
+        rows = [
+            Tending(self.workers[w], names[k], now + start, now + end, mode)
+            for w, k, start, end, mode in posts
+        ]
         return Schedule(operations, joined(rows, {now + duty.start for duty in self.duties}))
 
     def capacity(self, until: float) -> float:
@@ -104,8 +153,12 @@ class Rota:
         minutes = np.zeros((len(self.workers), self.days))
         for duty in self.duties:
             for worker, there in duty.spans.items():
-                ends = ((next_open(now + a, duty.shift.breaks), now + min(b, until)) for a, b in there)
-                minutes[worker, duty.day] += sum(work_between(*span, duty.shift.breaks) for span in ends)
+                ends = (
+                    (next_open(now + a, duty.shift.breaks), now + min(b, until)) for a, b in there
+                )
+                minutes[worker, duty.day] += sum(
+                    work_between(*span, duty.shift.breaks) for span in ends
+                )
         for worker, days in enumerate(minutes.tolist()):
             plain, doubled = 4 / 3 if worker in in_team else 1.0, 2.0 if len(self.pairs) else 0.0
             rested = tired = 0.0

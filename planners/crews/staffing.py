@@ -32,10 +32,15 @@ class Staffed:
         station, now, stops = state.station(name), state.now, downtime(plant, state, name)
         if station.outage or station.paused or next_open(now, stops) > now:
             return None, next_open(now, stops) if next_open(now, stops) > now else NEVER
-        work, again = lots.held_at(plant, state, name), next((a for a, _ in stops if a > now + TOLERANCE), NEVER)
+        work, again = (
+            lots.held_at(plant, state, name),
+            next((a for a, _ in stops if a > now + TOLERANCE), NEVER),
+        )
         pick = Pick(work) if work else self.next_sublot(plant, state, name)
         work = pick.work or pick.coming
-        setup = work is not None and (station.setup > 0 or moves.setup_minutes(plant, state, name, work) > 0)
+        setup = work is not None and (
+            station.setup > 0 or moves.setup_minutes(plant, state, name, work) > 0
+        )
         return Need(work, setup) if work and (pick.work or setup) else None, min(again, pick.retry)
 
     def posts(self, plant: Plant, state: State) -> tuple[Mapping[str, Post], float]:
@@ -50,7 +55,9 @@ class Staffed:
         for posts in (planned, present):
             board.keep(posts)
         queues = index_of(state).queues
-        for name in sorted(board.needs, key=lambda name: -queues[name][-1].end if name in queues else 0):
+        for name in sorted(
+            board.needs, key=lambda name: -queues[name][-1].end if name in queues else 0
+        ):
             board.fill(name)
         return board.posts, min(again, *(at for _, at in found.values()))
 
@@ -71,20 +78,35 @@ class _Board:
             self.needs.pop(name, None)
 
     def allows(self, worker: str, stations: tuple[str, ...]) -> bool:
-        plant, needs, record = self.plant, [self._all[name] for name in stations], self.state.workers[worker]
+        plant, needs, record = (
+            self.plant,
+            [self._all[name] for name in stations],
+            self.state.workers[worker],
+        )
         if not all(may_tend(plant, worker, need.work.lot.product, need.setup) for need in needs):
             return False
         if len(stations) == 1:
             return True
         assert record.shift is not None
-        together = sum(speed(plant, name, need.work.kind) for name, need in zip(stations, needs, strict=True))
+        together = sum(
+            speed(plant, name, need.work.kind) for name, need in zip(stations, needs, strict=True)
+        )
         is_pair = any(set(pair) == set(stations) for pair in crews_of(plant).pairs)
         rested = day_of(plant, record.shift) - 1 not in record.parallel_days
-        return is_pair and rested and together <= speed_cap(plant) and not any(need.setup for need in needs)
+        return (
+            is_pair
+            and rested
+            and together <= speed_cap(plant)
+            and not any(need.setup for need in needs)
+        )
 
     def keep_teams(self, posts: Mapping[str, Post]) -> None:
         for team in crews_of(self.plant).teams:
-            cells = [posts[name].stations for name in team if name in self.free and name in posts and posts[name].mode == "team"]
+            cells = [
+                posts[name].stations
+                for name in team
+                if name in self.free and name in posts and posts[name].mode == "team"
+            ]
             taken = {name for post in self.posts.values() for name in post.stations}
             if len(cells) == TEAM_SIZE and not taken & set(cells[0]):
                 for name in team:
@@ -92,7 +114,9 @@ class _Board:
 
     def keep(self, posts: Mapping[str, Post]) -> None:
         for worker, post in posts.items():
-            wanted = tuple(name for name in post.stations if name in self.needs and post.mode != "team")
+            wanted = tuple(
+                name for name in post.stations if name in self.needs and post.mode != "team"
+            )
             for stations in (wanted, wanted[:1], wanted[1:]):
                 if stations and worker in self.free and self.allows(worker, stations):
                     self.place(worker, Post(stations, "parallel" if stations[1:] else "single"))
@@ -102,14 +126,19 @@ class _Board:
         worker, rows = self.state.workers[name], index_of(self.state).schedule.tending
         assert worker.shift is not None
         since = worker.shift.start + 2 * DAY / 3
-        planned = any(r.worker == name and r.mode == "parallel" and since <= r.start < since + DAY for r in rows)
+        planned = any(
+            r.worker == name and r.mode == "parallel" and since <= r.start < since + DAY
+            for r in rows
+        )
         return planned and day_of(self.plant, worker.shift) not in worker.parallel_days
 
     def fill(self, station: str) -> None:
         """By a free worker, by one whom a free worker relieves, or by one who takes on a second."""
         able = [name for name in self.free if self.allows(name, (station,))]
         if able:
-            return self.place(min(able, key=lambda name: self.plant.workers[name].setup), Post((station,)))
+            return self.place(
+                min(able, key=lambda name: self.plant.workers[name].setup), Post((station,))
+            )
         singles = {name: post for name, post in self.posts.items() if post.mode == "single"}
         for name, post in singles.items():
             relief = next((each for each in self.free if self.allows(each, post.stations)), None)

@@ -44,7 +44,12 @@ def keep_together(plant: Plant, state: State, station: str, rule: str) -> Pick |
     if (work := lots.follow_up(plant, state, station)) is None:
         return None
     if (at := lots.arrival(plant, state, work, station)) > state.now + TOLERANCE:
-        return Pick(None, reason=f"{work.id} comes next, and its pieces are not here yet", coming=work, retry=at)
+        return Pick(
+            None,
+            reason=f"{work.id} comes next, and its pieces are not here yet",
+            coming=work,
+            retry=at,
+        )
     return Pick(work, plainly(rule, "the sublots of a step run back to back", work.id).why)
 
 
@@ -54,7 +59,10 @@ Key = Callable[[Plant, State, str, Waiting], float]
 def _remaining(of_stations: Callable[[Iterable[float]], float]) -> Key:
     def key(plant: Plant, _state: State, _station: str, waiting: Waiting) -> float:
         steps = zip(plant.routings[waiting.work.lot.product], waiting.work.lot.steps, strict=True)
-        return -sum(of_stations(step.minutes.values()) * sum(s.left for s in sublots) for step, sublots in steps)
+        return -sum(
+            of_stations(step.minutes.values()) * sum(s.left for s in sublots)
+            for step, sublots in steps
+        )
 
     return key
 
@@ -70,7 +78,10 @@ KEYS: Mapping[str, tuple[str, Key]] = {
     "pes": ("the most work left in its lot, on the slowest stations", _remaining(max)),
     "opt": ("the most work left in its lot, on the fastest stations", _remaining(min)),
     "avg": ("the most work left in its lot, on average stations", _remaining(fmean)),
-    "spt": ("the shortest processing time", lambda p, s, name, w: moves.expected_minutes(p, w.work, name)),
+    "spt": (
+        "the shortest processing time",
+        lambda p, s, name, w: moves.expected_minutes(p, w.work, name),
+    ),
     "edd": ("the earliest due date", _due),
 }
 """Each rule's meaning, and the minutes of which the lowest wins."""
@@ -92,7 +103,9 @@ class QueueRule(Staffed):
             return Pick(None, reason=NOTHING_WAITS, retry=coming[0].arrival if coming else NEVER)
         priorities = [state.orders[each.work.lot.order].terms.priority for each in here]
         top = max(priorities)
-        return self.choose(plant, state, station, [w for w, p in zip(here, priorities, strict=True) if p == top])
+        return self.choose(
+            plant, state, station, [w for w, p in zip(here, priorities, strict=True) if p == top]
+        )
 
     def choose(self, plant: Plant, state: State, station: str, here: list[Waiting]) -> Pick:
         summary, key = KEYS[self.name]

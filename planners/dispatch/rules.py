@@ -38,7 +38,10 @@ def rule_for(plant: Plant, rule: str | None = None) -> str:
 def method_for(plant: Plant, rule: str, method: str | None = None) -> str:
     """As `rule_for`. The published rules go with the published way of planning."""
     where = "--method" if method else "plant.toml, replan.method"
-    usual, known = "mpp" if rule in PUBLISHED else "repair", QUEUED_METHODS if plant.queued else CARRIED_METHODS
+    usual, known = (
+        "mpp" if rule in PUBLISHED else "repair",
+        QUEUED_METHODS if plant.queued else CARRIED_METHODS,
+    )
     return chosen(method or plant.settings.replan.method or usual, known, where)
 
 
@@ -53,7 +56,11 @@ def dispatcher_for(plant: Plant, rule: str) -> Dispatcher:
         from planners.dispatch.lookahead import LookAhead  # Only this rule needs numba.
 
         return LookAhead(plant)
-    return (Ajw if rule == "ajw" else FirstSuitable)(plant.settings.dispatch) if rule in PUBLISHED else Quota()
+    return (
+        (Ajw if rule == "ajw" else FirstSuitable)(plant.settings.dispatch)
+        if rule in PUBLISHED
+        else Quota()
+    )
 
 
 def control_for(plant: Plant, rule: str) -> Control:

@@ -4,7 +4,16 @@ import math
 
 from planners.compiled import Array, Record, inlined, inner, kernel
 from planners.kernel import pieces
-from planners.kernel.clock import breaks, expected_up, luck, next_open, pauses, walk, work_end
+from planners.kernel.clock import (
+    breaks,
+    expected_up,
+    luck,
+    next_open,
+    pauses,
+    walk,
+    work_between,
+    work_end,
+)
 from planners.kernel.layout import (
     COMES_UP,
     HELD,
@@ -18,7 +27,6 @@ from planners.kernel.layout import (
 from planners.kernel.rules import next_option, next_order
 from twin.carried.model import OVERRUN_LIMIT
 from twin.times import NEVER
-from planners.kernel.clock import work_between
 
 
 @inlined

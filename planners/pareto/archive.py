@@ -30,9 +30,15 @@ class Archive:
         while len(kept) > self.size:
             kept = np.delete(kept, crowding(both[kept]).argmin())
         new, old = kept[kept < len(points)], kept[kept >= len(points)] - len(points)
-        self.points, self.items = both[kept], np.concatenate([items[new], self.items[old]]) if len(old) else items[new]
+        self.points, self.items = (
+            both[kept],
+            np.concatenate([items[new], self.items[old]]) if len(old) else items[new],
+        )
 
     def leaders(self, rng: np.random.Generator, count: int) -> Array:
         """Items by tournaments of two, which the less crowded wins."""
-        room, (first, second) = crowding(self.points), rng.integers(len(self.points), size=(2, count))
+        room, (first, second) = (
+            crowding(self.points),
+            rng.integers(len(self.points), size=(2, count)),
+        )
         return np.asarray(self.items[np.where(room[first] >= room[second], first, second)])

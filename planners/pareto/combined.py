@@ -31,7 +31,11 @@ class _Front:
         self._began = time.monotonic()
 
     def elapsed(self) -> float:
-        return 1.0 if self.effort.stop() else (time.monotonic() - self._began) / (0.97 * self.effort.seconds)
+        return (
+            1.0
+            if self.effort.stop()
+            else (time.monotonic() - self._began) / (0.97 * self.effort.seconds)
+        )
 
     def search(self, searcher: Searcher, start: Solution, style: Style, patience: int) -> None:
         """Every solution that the run passes through is offered to the archive."""
@@ -39,7 +43,9 @@ class _Front:
         searcher.points[: len(known)], searcher.facts["archived"] = known, len(known)
         searcher.improve(start, style, patience, lambda: self.elapsed() < min(until, 1))
         points = searcher.points[: searcher.facts["archived"]]
-        new = np.append((points[: len(known)] != known).any(axis=1), np.ones(len(points) - len(known), bool))
+        new = np.append(
+            (points[: len(known)] != known).any(axis=1), np.ones(len(points) - len(known), bool)
+        )
         if new.any():
             with self._lock:
                 self.archive.add(points[new], searcher.kept[: len(points)][new])
@@ -56,31 +62,46 @@ class _Front:
         """A random trade of makespan against work, and against load above a cap."""
         prices = np.exp(rng.uniform(np.log([0.02, 0.3]), np.log([4, 3]))).tolist()
         cap = largest * rng.uniform(0.93, 1.0) if rng.random() < 0.5 else Style.load_cap
-        style = replace(some_style(self.problem, rng), work_bias=0.0, side_moves=int(rng.choice([0, 3, 10])))
+        style = replace(
+            some_style(self.problem, rng), work_bias=0.0, side_moves=int(rng.choice([0, 3, 10]))
+        )
         return replace(style, work_price=prices[0], load_price=prices[1], load_cap=cap)
 
     def lean_assignments(self, searcher: Searcher, rng: Rng) -> None:
         """The least total workload under ever lower caps on the largest, each then sequenced."""
-        model, cap, until = AssignmentModel(self.problem), 1e9, self.elapsed() + 0.3
-        while self.elapsed() < min(until, 1) and (found := model.leanest(cap, 0.02 * self.effort.seconds, 0)):
+        model, cap, until = AssignmentModel(self.problem), 1e9, self.elapsed() + 0.4
+        while self.elapsed() < min(until, 1) and (
+            found := model.leanest(cap, 0.02 * self.effort.seconds, 0)
+        ):
             start = searcher.lay_out(self.drawn(rng)[0]._replace(options=found.options))
             largest, least = searcher.graph.loads.max(), self.archive.points[:, 2].min()
             self.search(searcher, start, Style(work_price=50, load_price=50, load_cap=largest), 300)
-            cap = largest - max((largest - least) / 10, 1 / model.scale)
+            cap = largest - max((largest - least) / 40, 1 / model.scale)
 
     def bounded(self, searcher: Searcher, rng: Rng) -> None:
         """The least makespan with less work, or less load, than some member has."""
         start, (_, work, load) = self.drawn(rng)
-        model, less = ScheduleModel(searcher, in_time_order(searcher, start), room=2.0), rng.integers(3)
+        model, less = (
+            ScheduleModel(searcher, in_time_order(searcher, start), room=2.0),
+            rng.integers(3),
+        )
         loads = model.loads()
         model.model.add(sum(loads) <= model.whole(work) - int(less == 1))
         for each in (each for each in loads if not isinstance(each, int)):
             model.model.add(each <= model.whole(load) - int(less == 2))
-        self.search(searcher, model.solve(0.03 * self.effort.seconds, 0, 1, lambda: self.elapsed() < 1).last, Style(), 1)
+        self.search(
+            searcher,
+            model.solve(0.03 * self.effort.seconds, 0, 1, lambda: self.elapsed() < 1).last,
+            Style(),
+            1,
+        )
 
     def work(self, number: int) -> None:
         problem, seed = self.problem, self.effort.seed * 100 + number
-        searcher, rng = Searcher(problem, seed, archive=2 * self.archive.size), np.random.default_rng(seed)
+        searcher, rng = (
+            Searcher(problem, seed, archive=2 * self.archive.size),
+            np.random.default_rng(seed),
+        )
         for founder in self.founders[:8]:
             self.search(searcher, founder, some_style(problem, rng), 200 * (self.elapsed() < 0.1))
         if not number and self.is_fresh and len(problem.options) <= MAX_OPTIONS:
@@ -93,11 +114,17 @@ class _Front:
                 self.search(searcher, self.drawn(rng, 0)[0], style, 20 * len(problem))
             else:
                 start, (_, _, largest) = self.drawn(rng)
-                start = between(searcher, rng, start, self.drawn(rng)[0], 0.3) if rng.random() < 0.15 else start
+                start = (
+                    between(searcher, rng, start, self.drawn(rng)[0], 0.3)
+                    if rng.random() < 0.15
+                    else start
+                )
                 self.search(searcher, start, self.priced(rng, largest), 3 * len(problem) + 100)
 
 
 def combined_front(problem: Problem, effort: Effort) -> list[Solution]:
     front = _Front(problem, effort)
-    effort.on_every_core(front.work, lambda: (front.elapsed(), f"{len(front.archive.points)} points"))
+    effort.on_every_core(
+        front.work, lambda: (front.elapsed(), f"{len(front.archive.points)} points")
+    )
     return [Solution(*each) for each in front.archive.items]

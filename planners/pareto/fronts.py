@@ -24,7 +24,9 @@ Point = tuple[float, float, float]
 METHODS = ("auto", *SWARMS)
 
 
-def make_front(plant: Plant, state: State, method: str, effort: Effort, most: int = 1000) -> list[tuple[Point, Schedule]]:
+def make_front(
+    plant: Plant, state: State, method: str, effort: Effort, most: int = 1000
+) -> list[tuple[Point, Schedule]]:
     """By makespan, and thinned out to `most` points. Due dates play no part.
 
     With a roster, each point is staffed by the published allocation."""
@@ -33,16 +35,28 @@ def make_front(plant: Plant, state: State, method: str, effort: Effort, most: in
         return [((0.0, 0.0, 0.0), Schedule())]
     problem.tasks["goal"] = 0
     problem = replace(problem, goals=problem.goals[:1])
-    found = combined_front(problem, effort) if method == "auto" else swarm_front(problem, method, effort)
+    found = (
+        combined_front(problem, effort)
+        if method == "auto"
+        else swarm_front(problem, method, effort)
+    )
     rota = Rota(problem) if plant.crewed else None
     searcher = Searcher(problem)
-    schedules = [Allocation(rota, each).schedule if rota else searcher.schedule(each) for each in found]
+    schedules = [
+        Allocation(rota, each).schedule if rota else searcher.schedule(each) for each in found
+    ]
     whole = [each for each in schedules if len(each.operations) == len(problem)]
     if not whole:
-        raise bad_input("--pareto", "the roster cannot staff all the work", "Run `solve` without it to see why")
+        raise bad_input(
+            "--pareto", "the roster cannot staff all the work", "Run `solve` without it to see why"
+        )
     loads, archive = [workloads(plant, state, each).values() for each in whole], Archive(most)
-    points = [(each.end - state.now, sum(own), max(own)) for each, own in zip(whole, loads, strict=True)]
+    points = [
+        (each.end - state.now, sum(own), max(own)) for each, own in zip(whole, loads, strict=True)
+    ]
     archive.add(np.array(points), np.arange(len(whole)))
     for index in archive.items:
         checked(problem, whole[index])
-    return [(points[index], whole[index]) for index in sorted(archive.items, key=points.__getitem__)]
+    return [
+        (points[index], whole[index]) for index in sorted(archive.items, key=points.__getitem__)
+    ]

@@ -9,7 +9,9 @@ from planners.schedule.searcher import Searcher
 
 
 @kernel
-def _decode(g: Graph, keys: Array, turns: Array, edges: Array, firsts: Array, made: Array, points: Array) -> None:
+def _decode(
+    g: Graph, keys: Array, turns: Array, edges: Array, firsts: Array, made: Array, points: Array
+) -> None:
     """Each of `turns` names a lot, whose next step follows. The last solution stays in `made`."""
     steps = len(edges) - 1
     for row in range(len(keys)):
@@ -21,10 +23,16 @@ def _decode(g: Graph, keys: Array, turns: Array, edges: Array, firsts: Array, ma
             g.scratch[turns[row, turn]] += 1
             for task in range(edges[step], edges[step + 1]):
                 choices = g.nodes[task].end_option - g.nodes[task].first_option
-                made[0, task] = g.nodes[task].first_option + min(signed(keys[row, steps + step] * choices), choices - 1)
+                made[0, task] = g.nodes[task].first_option + min(
+                    signed(keys[row, steps + step] * choices), choices - 1
+                )
                 made[1, count], count = task, count + 1
         load(g, made[0], made[1])
-        points[row, 0], points[row, 1], points[row, 2] = g.facts[0].makespan, g.facts[0].workload, 0.0
+        points[row, 0], points[row, 1], points[row, 2] = (
+            g.facts[0].makespan,
+            g.facts[0].workload,
+            0.0,
+        )
         for station in range(len(g.loads)):
             points[row, 2] = max(points[row, 2], g.loads[station])
 
@@ -39,7 +47,15 @@ class Decoder:
     def points(self, keys: Array) -> Array:
         """The three objectives of each row of keys, which lie from 0 to 1."""
         turns, points = self._lots[np.argsort(keys[:, : self.size // 2])], np.zeros((len(keys), 3))
-        _decode(self._graph, keys, turns, self._edges, np.unique(self._lots, return_index=True)[1], self._made, points)
+        _decode(
+            self._graph,
+            keys,
+            turns,
+            self._edges,
+            np.unique(self._lots, return_index=True)[1],
+            self._made,
+            points,
+        )
         return points
 
     def solution(self, keys: Array) -> Solution:

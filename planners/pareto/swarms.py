@@ -43,11 +43,15 @@ def mohka(size: int, archive: Archive, rng: Rng) -> Search:
         keys = _mutated(mean + spread * rng.standard_normal((SAMPLES, size)), rng)
         points = yield keys
         best = archive.items[np.argsort(-crowding(archive.points), kind="stable")[:BEST_SAMPLES]]
-        ranked = keys[np.argsort(moocore.pareto_rank(points), kind="stable")[: BEST_SAMPLES - len(best)]]
+        ranked = keys[
+            np.argsort(moocore.pareto_rank(points), kind="stable")[: BEST_SAMPLES - len(best)]
+        ]
         mean, spread = kalman_step(mean, spread, np.vstack([best, ranked]))
 
 
-def _swarm(size: int, archive: Archive, rng: Rng, fly: Callable[[Array, Array, Array], Array]) -> Search:
+def _swarm(
+    size: int, archive: Archive, rng: Rng, fly: Callable[[Array, Array, Array], Array]
+) -> Search:
     keys = rng.random((SAMPLES, size))
     own, own_points = keys.copy(), (yield keys)
     while True:
@@ -77,7 +81,11 @@ def bbmopso(size: int, archive: Archive, rng: Rng) -> Search:
 
     def fly(_: Array, own: Array, leaders: Array) -> Array:
         share, coin = rng.random((2, *own.shape))
-        drawn = share * own + (1 - share) * leaders + np.abs(own - leaders) * rng.standard_normal(own.shape)
+        drawn = (
+            share * own
+            + (1 - share) * leaders
+            + np.abs(own - leaders) * rng.standard_normal(own.shape)
+        )
         return np.where(coin < 0.5, drawn, leaders)
 
     return _swarm(size, archive, rng, fly)

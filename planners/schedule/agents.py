@@ -88,10 +88,16 @@ class Coordinator:
 
     def _votes(self, before: Array) -> float:
         largest = float(np.abs(before - self._ends).max())
-        return sum(each.vote(before, self._ends, largest) for each in self.agents) if largest > TOLERANCE else 0.0
+        return (
+            sum(each.vote(before, self._ends, largest) for each in self.agents)
+            if largest > TOLERANCE
+            else 0.0
+        )
 
 
-def negotiated(problem: Problem, master: Solution, window: int, seconds: float, seed: int) -> Solution:
+def negotiated(
+    problem: Problem, master: Solution, window: int, seconds: float, seed: int
+) -> Solution:
     """The agents arrange the `window` sublots that follow the fixed ones in the master plan."""
     searcher, tasks = Searcher(problem), problem.tasks.copy()
     searcher.lay_out(master)
@@ -100,8 +106,15 @@ def negotiated(problem: Problem, master: Solution, window: int, seconds: float, 
     tasks["pinned"][~np.isin(tasks["group"], tasks["group"][inside])] = 1
     searcher = Searcher(replace(problem, tasks=tasks), seed)
     searcher.lay_out(master)
-    searcher.facts["wanted"], searcher.facts["tenure"], searcher.facts["station_tenure"] = TRIED_EXACTLY, 50, 50
-    able = (np.intersect1d(problem.owners[problem.options["station"] == k], inside) for k in range(len(problem.stations)))
+    searcher.facts["wanted"], searcher.facts["tenure"], searcher.facts["station_tenure"] = (
+        TRIED_EXACTLY,
+        50,
+        50,
+    )
+    able = (
+        np.intersect1d(problem.owners[problem.options["station"] == k], inside)
+        for k in range(len(problem.stations))
+    )
     agents = [MachineAgent(station, own) for station, own in enumerate(able) if len(own)]
     coordinator, quiet = Coordinator(searcher, agents), 0
     if agents:

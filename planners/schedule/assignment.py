@@ -23,17 +23,25 @@ class AssignmentModel:
         self.problem, self.model, self.scale = problem, cp_model.CpModel(), scale_of(problem)[0]
         first, firsts = problem.tasks["first_option"], problem.tasks["first_option"][problem.owners]
         shared = first[problem.leaders][problem.owners] + np.arange(len(problem.options)) - firsts
-        alike = (problem.mode != "free") & (problem.options["station"][shared % len(firsts)] == problem.options["station"])
+        alike = (problem.mode != "free") & (
+            problem.options["station"][shared % len(firsts)] == problem.options["station"]
+        )
         alike &= (problem.tasks["end_option"] - first)[problem.owners] > 1
         self._chosen: list[cp_model.IntVar] = []
         for index, (leader, same) in enumerate(zip(shared.tolist(), alike.tolist(), strict=True)):
-            self._chosen.append(self._chosen[leader] if same and leader < index else self.model.new_bool_var(""))
+            self._chosen.append(
+                self._chosen[leader] if same and leader < index else self.model.new_bool_var("")
+            )
         for span in problem.tasks[["first_option", "end_option"]].tolist():
             self.model.add_exactly_one(self._chosen[slice(*span)])
         minutes = np.floor(problem.options["minutes"] * self.scale + 1e-4).astype(int)
-        self._at = [np.flatnonzero(problem.options["station"] == k) for k in range(len(problem.stations))]
+        self._at = [
+            np.flatnonzero(problem.options["station"] == k) for k in range(len(problem.stations))
+        ]
         total = cp_model.LinearExpr.weighted_sum
-        self.loads = [total([self._chosen[i] for i in own], minutes[own].tolist()) for own in self._at]
+        self.loads = [
+            total([self._chosen[i] for i in own], minutes[own].tolist()) for own in self._at
+        ]
         self.largest = self.model.new_int_var(0, int(minutes.sum()) * 2 + 10**7, "")
 
     def _solved(self, seconds: float, seed: int) -> Assignment | None:

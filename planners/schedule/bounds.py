@@ -13,9 +13,14 @@ def scale_of(problem: Problem) -> tuple[int, bool]:
     """What makes every time a whole number, and whether it truly does."""
     pauses, options = problem.pauses, problem.options
     parts = options["minutes"], options["release"], problem.stations["ready"], problem.goals["due"]
-    times = np.concatenate([*parts, problem.setups, problem.travel.ravel(), pauses["start"], pauses["end"]])
+    times = np.concatenate(
+        [*parts, problem.setups, problem.travel.ravel(), pauses["start"], pauses["end"]]
+    )
     times = times[np.isfinite(times)]
-    scale = next((s for s in (1, 10, 100, 1000) if np.allclose(times * s, np.round(times * s), 0, 1e-4)), None)
+    scale = next(
+        (s for s in (1, 10, 100, 1000) if np.allclose(times * s, np.round(times * s), 0, 1e-4)),
+        None,
+    )
     return scale or 1000, scale is not None
 
 
@@ -42,10 +47,14 @@ def least_setups(problem: Problem) -> float:
     """Each product and step needs the cheapest setup into it, but for one on each station."""
     cheapest: dict[object, float] = {}
     into = [
-        np.where(np.eye(n, dtype=bool), np.inf, problem.setups[at : at + n * n].reshape(n, n))[1:].min(axis=0, initial=np.inf)
+        np.where(np.eye(n, dtype=bool), np.inf, problem.setups[at : at + n * n].reshape(n, n))[
+            1:
+        ].min(axis=0, initial=np.inf)
         for at, n in problem.stations[["first_setup", "slots"]].tolist()
     ]
-    for task, (station, slot) in zip(problem.owners.tolist(), problem.options[["station", "slot"]].tolist(), strict=True):
+    for task, (station, slot) in zip(
+        problem.owners.tolist(), problem.options[["station", "slot"]].tolist(), strict=True
+    ):
         kind, minutes = problem.works[task].kind, float(into[station][slot])
         cheapest[kind] = min(cheapest.get(kind, math.inf), minutes if minutes < math.inf else 0.0)
     return math.fsum(sorted(cheapest.values(), reverse=True)[len(problem.stations) :])
@@ -59,9 +68,14 @@ def lower_bound(problem: Problem) -> float:
     for index, (first, end) in enumerate(problem.tasks[["first_option", "end_option"]].tolist()):
         sets.setdefault(frozenset(stations[first:end]), []).append(index)
     every = frozenset(stations)
-    for able in [every, *sorted(sets, key=lambda able: -minutes[sets[able]].sum() / len(able))[:30]]:
+    for able in [
+        every,
+        *sorted(sets, key=lambda able: -minutes[sets[able]].sum() / len(able))[:30],
+    ]:
         tasks = [index for other, indexes in sets.items() if other <= able for index in indexes]
-        work = minutes[tasks].sum() + (least_setups(problem) if able is every and problem.setups.any() else 0.0)
+        work = minutes[tasks].sum() + (
+            least_setups(problem) if able is every and problem.setups.any() else 0.0
+        )
         start, tail = before[tasks].min(), after[tasks].min()
         end = max(bound - tail, start)
         for _ in range(100):

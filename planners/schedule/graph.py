@@ -78,14 +78,18 @@ def setup_between(g: Graph, station: int, before: int, after: int) -> float:
 def arrival(g: Graph, node: Record, station: int, at: float) -> float:
     for index in range(node.first_pred, node.end_pred):
         pred = g.nodes[index]
-        at = max(at, pred.end + g.travel[pred.station, station] if g.facts[0].has_travel else pred.end)
+        at = max(
+            at, pred.end + g.travel[pred.station, station] if g.facts[0].has_travel else pred.end
+        )
     return at
 
 
 @inlined
 def departure(g: Graph, node: Record, station: int) -> float:
     """The latest end that what the task feeds, its goal and the target allow."""
-    at: float = min(g.facts[0].target, g.goals[node.goal].deadline) if node.goal else g.facts[0].target
+    at: float = (
+        min(g.facts[0].target, g.goals[node.goal].deadline) if node.goal else g.facts[0].target
+    )
     for index in range(node.first_succ, node.end_succ):
         succ = g.nodes[index]
         way = g.travel[station, succ.station] if g.facts[0].has_travel else 0.0

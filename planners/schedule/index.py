@@ -23,7 +23,9 @@ class Index:
         at, posts = at + TOLERANCE, dict[str, Post]()
         for row in self.schedule.tending:
             if row.start <= at < row.end:
-                posts[row.worker] = Post((*posts.get(row.worker, Post()).stations, row.station), row.mode)
+                posts[row.worker] = Post(
+                    (*posts.get(row.worker, Post()).stations, row.station), row.mode
+                )
         after = bisect_right(self._edges, at)
         return posts, self._edges[after] if after < len(self._edges) else NEVER
 

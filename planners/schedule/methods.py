@@ -37,13 +37,18 @@ def checked(problem: Problem, schedule: Schedule) -> dict[str, str]:
     return left_out
 
 
-def make_schedule(plant: Plant, state: State, method: str, effort: Effort, hurry: bool = False) -> Scheduled:
+def make_schedule(
+    plant: Plant, state: State, method: str, effort: Effort, hurry: bool = False
+) -> Scheduled:
     problem, left_out = crews.crew_problem(plant, state, hurry)
     staffing, proven = None, False
     if not len(problem):
         return Scheduled(Schedule(), 0.0, not left_out, left_out)
     if method in QUEUE_RULES:
-        schedule, bound = recorded_run(plant, problem.state, control_for(plant, method))[1], lower_bound(problem)
+        schedule, bound = (
+            recorded_run(plant, problem.state, control_for(plant, method))[1],
+            lower_bound(problem),
+        )
     elif plant.crewed:
         staffing = (crews.two_step if method == "two-step" else crews.joint)(problem, effort)
         schedule, bound = staffing.schedule, staffing.bound

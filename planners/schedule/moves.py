@@ -54,7 +54,10 @@ def run_of(g: Graph, first: int, last: int) -> Run:
     while index != g.nodes[last].next:
         node = g.nodes[index]
         for other in range(node.first_succ, node.end_succ):
-            fed_end, fed_late_end = min(fed_end, g.nodes[other].end), min(fed_late_end, g.nodes[other].late_end)
+            fed_end, fed_late_end = (
+                min(fed_end, g.nodes[other].end),
+                min(fed_late_end, g.nodes[other].late_end),
+            )
         for other in range(node.first_pred, node.end_pred):
             feeder_start = max(feeder_start, g.nodes[other].start)
             feeder_late_start = max(feeder_late_start, g.nodes[other].late_start)
@@ -62,7 +65,17 @@ def run_of(g: Graph, first: int, last: int) -> Run:
     bounds = fed_end - 10 * TOLERANCE, fed_late_end - 10 * TOLERANCE
     others = feeder_start + 10 * TOLERANCE, feeder_late_start + 10 * TOLERANCE
     group = signed(g.nodes[first].group)
-    return Run(signed(first), signed(last), size, minutes, bounds[0], bounds[1], others[0], others[1], group)
+    return Run(
+        signed(first),
+        signed(last),
+        size,
+        minutes,
+        bounds[0],
+        bounds[1],
+        others[0],
+        others[1],
+        group,
+    )
 
 
 @inlined
@@ -92,10 +105,16 @@ def _shape(g: Graph, run: Run, choice: int) -> Shape:
             ready = arrival(g, node, option.station, option.release)
             limit = departure(g, node, option.station)
             if g.facts[0].has_pauses:
-                ready, hint = to_local(g, option.station, g.stations[option.station].first_pause, ready)
+                ready, hint = to_local(
+                    g, option.station, g.stations[option.station].first_pause, ready
+                )
                 limit, _ = to_local(g, option.station, hint, limit)
         minutes, end = minutes + option.minutes, max(end, ready) + option.minutes
-        push, overrun, index = max(push, minutes - limit), max(overrun, end - limit), signed(node.next)
+        push, overrun, index = (
+            max(push, minutes - limit),
+            max(overrun, end - limit),
+            signed(node.next),
+        )
     return Shape(minutes, end, push, overrun)
 
 
@@ -125,12 +144,20 @@ def _keep(g: Graph, score: float, run: Run, choice: int, after: int) -> None:
         while place and g.moves[place - 1].score > score:
             g.moves[place], place = g.moves[place - 1], place - 1
         move, facts.moves = g.moves[place], min(facts.moves + 1, facts.wanted)
-        move.score, move.first, move.last, move.choice, move.after = score, run.first, run.last, choice, after
+        move.score, move.first, move.last, move.choice, move.after = (
+            score,
+            run.first,
+            run.last,
+            choice,
+            after,
+        )
         facts.threshold = g.moves[facts.moves - 1].score if facts.moves == facts.wanted else NEVER
 
 
 @inlined
-def _offer(g: Graph, overrun: float, extra: float, tabu: bool, run: Run, choice: int, after: int) -> None:
+def _offer(
+    g: Graph, overrun: float, extra: float, tabu: bool, run: Run, choice: int, after: int
+) -> None:
     """A tabu move counts if it promises a new best (aspiration), and else as a last resort."""
     facts, score = g.facts[0], overrun + extra
     if tabu and not (facts.aspire and max(overrun, score) < -TOLERANCE):
@@ -168,7 +195,10 @@ def later_places(g: Graph, run: Run, edge: int, opens_block: bool) -> None:
         overrun, tabu = max(overrun, done - node.must_end), tabu or _is_tabu(g, index, run.first)
         after, beyond = nodes[node.next], beyond or index == edge
         if _is_gap(g, node, after):
-            enter, leave = setup_between(g, station, node.slot, own.slot), setup_between(g, station, own.slot, after.slot)
+            enter, leave = (
+                setup_between(g, station, node.slot, own.slot),
+                setup_between(g, station, own.slot, after.slot),
+            )
             added = enter + leave - after.setup - saved
             if opens_block or beyond or added < 0:
                 worst = max(overrun, _overrun(shape, done + enter, after.must_start - leave))
@@ -188,11 +218,17 @@ def earlier_places(g: Graph, run: Run, edge: int, closes_block: bool) -> None:
         node = nodes[index]
         if index >= len(g.order) or not _may_follow(run, node) or beyond and not facts.has_setups:
             return
-        must_start = min(must_start - setup_between(g, station, node.slot, slot), node.must_end) - node.minutes
+        must_start = (
+            min(must_start - setup_between(g, station, node.slot, slot), node.must_end)
+            - node.minutes
+        )
         overrun, tabu = max(overrun, node.ready - must_start), tabu or _is_tabu(g, run.first, index)
         before, beyond = nodes[node.prev], beyond or index == edge
         if _is_gap(g, before, node):
-            enter, leave = setup_between(g, station, before.slot, own.slot), setup_between(g, station, own.slot, node.slot)
+            enter, leave = (
+                setup_between(g, station, before.slot, own.slot),
+                setup_between(g, station, own.slot, node.slot),
+            )
             added = enter + leave - node.setup - saved
             if closes_block or beyond or added < 0:
                 worst = max(overrun, _overrun(shape, before.done + enter, must_start - leave))
@@ -204,7 +240,9 @@ def earlier_places(g: Graph, run: Run, edge: int, closes_block: bool) -> None:
 def _price_of_change(g: Graph, run: Run, station: int, minutes: float) -> float:
     facts, own, cap = g.facts[0], g.nodes[run.first], g.facts[0].load_cap
     here, there = g.loads[own.station], g.loads[station]
-    overload = max(there + minutes, cap) - max(there, cap) + max(here - run.minutes, cap) - max(here, cap)
+    overload = (
+        max(there + minutes, cap) - max(there, cap) + max(here - run.minutes, cap) - max(here, cap)
+    )
     away = signed(station != own.home) - signed(own.station != own.home)
     work = (facts.work_bias + facts.work_price) * (minutes - run.minutes)
     return float(work + facts.load_price * overload + facts.move_price * away * run.size)
@@ -218,7 +256,9 @@ def other_stations(g: Graph, run: Run, floor: float, only: int) -> None:
     if facts.mode != FREE and run.size < own.group_size:
         return
     left, right, saved = nodes[own.prev], nodes[nodes[run.last].next], _setups_saved(g, run)
-    least = max(floor, left.done + setup_between(g, own.station, left.slot, right.slot) - right.must_start)
+    least = max(
+        floor, left.done + setup_between(g, own.station, left.slot, right.slot) - right.must_start
+    )
     for choice in range(own.end_option - own.first_option):
         option = g.options[own.first_option + choice]
         if option.station == own.station or only >= 0 and option.station != only:
@@ -244,13 +284,19 @@ def other_stations(g: Graph, run: Run, floor: float, only: int) -> None:
 
 
 @inner
-def offer_all(g: Graph, first: int, last: int, block_first: int, block_last: int, only: int) -> None:
+def offer_all(
+    g: Graph, first: int, last: int, block_first: int, block_last: int, only: int
+) -> None:
     """Every move of a run in a critical block. A block's edges beyond the tasks mean no block."""
     run, count = run_of(g, first, last), len(g.order)
     if only < 0 or only == g.nodes[first].station:
         rank = g.nodes[first].rank, g.nodes[last].rank
-        later_places(g, run, block_last, block_first >= count or g.nodes[block_first].rank >= rank[0])
-        earlier_places(g, run, block_first, block_last >= count or g.nodes[block_last].rank <= rank[1])
+        later_places(
+            g, run, block_last, block_first >= count or g.nodes[block_first].rank >= rank[0]
+        )
+        earlier_places(
+            g, run, block_first, block_last >= count or g.nodes[block_last].rank <= rank[1]
+        )
     other_stations(g, run, -NEVER, only)
 
 

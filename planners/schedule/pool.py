@@ -33,7 +33,9 @@ class Pool:
     gets to. Runs that stall are crossed by path relinking.
     """
 
-    def __init__(self, problem: Problem, first: Solution, seconds: float, stop: Callable[[], bool]) -> None:
+    def __init__(
+        self, problem: Problem, first: Solution, seconds: float, stop: Callable[[], bool]
+    ) -> None:
         self.problem, self.best, self.seconds, self._stop = problem, first, seconds, stop
         self.good_enough, self.fresh_starts, self.fruitless = -1.0, True, 0
         self._began, self._lock = time.monotonic(), threading.Lock()
@@ -60,7 +62,11 @@ class Pool:
         if rival is None and len(members) < SIZE:
             members.append((solution, style))
             return
-        rival = max(range(len(members)), key=lambda index: members[index][0].cost) if rival is None else rival
+        rival = (
+            max(range(len(members)), key=lambda index: members[index][0].cost)
+            if rival is None
+            else rival
+        )
         if solution.cost <= members[rival][0].cost:
             members[rival] = solution, style
 
@@ -75,15 +81,26 @@ class Pool:
             return self.best, style
         if founding and self.fresh_starts:
             return greedy(searcher, rng, fixed_part(self.problem), rng.random()), style
-        (a, inherited), (b, _) = (members[index] for index in rng.choice(len(members), 2, replace=len(members) < 2))
-        return between(searcher, rng, a, b, rng.uniform(0.2, 0.5)), inherited if rng.random() < 0.6 else style
+        (a, inherited), (b, _) = (
+            members[index] for index in rng.choice(len(members), 2, replace=len(members) < 2)
+        )
+        return between(
+            searcher, rng, a, b, rng.uniform(0.2, 0.5)
+        ), inherited if rng.random() < 0.6 else style
 
     def search_once(self, searcher: Searcher, rng: np.random.Generator) -> None:
         start, style = self._next_start(searcher, rng)
-        until, patience = self.elapsed + LONGEST_RUN, min(30 * len(self.problem), 15_000) // (4 if style.exact else 1) + 50
+        until, patience = (
+            self.elapsed + LONGEST_RUN,
+            min(30 * len(self.problem), 15_000) // (4 if style.exact else 1) + 50,
+        )
 
         def go_on() -> bool:
-            return self.elapsed < until and searcher.facts["best"] > self.good_enough + 1e-6 and self.goes_on()
+            return (
+                self.elapsed < until
+                and searcher.facts["best"] > self.good_enough + 1e-6
+                and self.goes_on()
+            )
 
         found = searcher.improve(start, style, patience, go_on)
         with self._lock:

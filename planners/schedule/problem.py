@@ -87,7 +87,9 @@ class Problem:
 
     def pauses_of(self, station: int) -> Array:
         """Without the one that closes the list."""
-        return self.pauses[self.stations["first_pause"][station] : self.stations["end_pause"][station]]
+        return self.pauses[
+            self.stations["first_pause"][station] : self.stations["end_pause"][station]
+        ]
 
 
 @lru_cache(maxsize=2)
@@ -142,14 +144,28 @@ class _Builder:
         groups: dict[object, int] = {}
         batches: dict[int, int] = {}
         for number, work in enumerate(self.works):
-            preds = [index[key] for each in work.feeders() if (key := (id(each.lot), *each[1:])) in index]
+            preds = [
+                index[key] for each in work.feeders() if (key := (id(each.lot), *each[1:])) in index
+            ]
             for pred in preds:
                 succs[pred] = [succs[pred][0] or number, number + 1]
             first = len(self.options)
             self.options += self._options(work)
             group = groups.setdefault((id(work.lot), work.step), len(groups))
             ranges = (preds[0], preds[-1] + 1) if preds else (0, 0), (first, len(self.options))
-            rows.append((*ranges[0], 0, 0, *ranges[1], group, batches.setdefault(id(work.lot), len(batches)), 0, 0, 0))
+            rows.append(
+                (
+                    *ranges[0],
+                    0,
+                    0,
+                    *ranges[1],
+                    group,
+                    batches.setdefault(id(work.lot), len(batches)),
+                    0,
+                    0,
+                    0,
+                )
+            )
         self.tasks[:] = rows
         self.tasks["first_succ"], self.tasks["end_succ"] = np.array(succs, int).reshape(-1, 2).T
 
@@ -157,15 +173,28 @@ class _Builder:
         plant, state, held = self.plant, self.state, work.sublot.phase != "open"
         pin = state.pins.get(work.id) if state.pins and not held else None
         for name in [work.sublot.station or ""] if held else lots.able_stations(plant, state, work):
-            minutes = moves.minutes_left(plant, state, work) if held else moves.expected_minutes(plant, work, name)
+            minutes = (
+                moves.minutes_left(plant, state, work)
+                if held
+                else moves.expected_minutes(plant, work, name)
+            )
             release = 0.0 if held else lots.arrival(plant, state, work, name, known_only=True)
-            yield minutes, max(release, state.now, pin.start if pin else 0.0) - state.now, name, work.kind
+            yield (
+                minutes,
+                max(release, state.now, pin.start if pin else 0.0) - state.now,
+                name,
+                work.kind,
+            )
 
     def fix(self) -> None:
         """What stations hold comes first on them, and so does the rest of a step run together."""
         plant, state, tasks = self.plant, self.state, self.tasks
-        begun = (lots.held_at(plant, state, n) or lots.follow_up(plant, state, n) for n in self.numbers)
-        together = {(id(w.lot), w.step) for w in begun if w and plant.settings.sublots == "together"}
+        begun = (
+            lots.held_at(plant, state, n) or lots.follow_up(plant, state, n) for n in self.numbers
+        )
+        together = {
+            (id(w.lot), w.step) for w in begun if w and plant.settings.sublots == "together"
+        }
         for number, work in enumerate(self.works) if state.lots else ():
             fed = tasks["fixed"][tasks["first_pred"][number] : tasks["end_pred"][number]].all()
             single = tasks["end_option"][number] - tasks["first_option"][number] == 1
@@ -182,7 +211,9 @@ class _Builder:
             if state.pins and work.id in state.pins and work.sublot.phase == "open":
                 minutes, release = self.options[self.tasks["first_option"][number]][:2]
                 self.tasks["pinned"][number], self.tasks["goal"][number] = 1, len(self.goals)
-                self.goals.append((release + minutes, PIN_WEIGHT * max(weights.values()), 0.0, NEVER))
+                self.goals.append(
+                    (release + minutes, PIN_WEIGHT * max(weights.values()), 0.0, NEVER)
+                )
             elif due is not None and work.step == len(work.lot.steps):
                 if goals.setdefault(work.lot.order, len(self.goals)) == len(self.goals):
                     self.goals.append((due - state.now, weight, 0.0, NEVER))
@@ -207,9 +238,20 @@ class _Builder:
             outage = (now, expected_up(plant, state, name))
             own = pause_rows(merged([*downtime(plant, state, name), *closed, outage]), now)
             slot = slots.get(state.station(name).kind or ("", 0), 0)
-            stations.append((self._busy_for(name), slot, len(square), first, len(pauses), len(pauses) + len(own) - 1))
+            stations.append(
+                (
+                    self._busy_for(name),
+                    slot,
+                    len(square),
+                    first,
+                    len(pauses),
+                    len(pauses) + len(own) - 1,
+                )
+            )
             pauses, first = pauses + own, first + square.size
-        options = [(m, at, self.numbers[n], squares[n][0].get(kind, 0)) for m, at, n, kind in self.options]
+        options = [
+            (m, at, self.numbers[n], squares[n][0].get(kind, 0)) for m, at, n, kind in self.options
+        ]
         return Problem(
             *(plant, state, plant.settings.sublots, self.works, self.tasks),
             np.array(options, OPTION),

@@ -21,12 +21,17 @@ def merit(state: State, schedule: Schedule) -> Merit:
     for name, end in schedule.finishes().items():
         order = state.orders[name]
         late += weights.get(order.terms.priority, 1.0) * max(end - order.rank[1], 0.0)
-    return Merit(-len(schedule.operations), round(late, 4), round(max(schedule.end - state.now, 0.0), 4))
+    return Merit(
+        -len(schedule.operations), round(late, 4), round(max(schedule.end - state.now, 0.0), 4)
+    )
 
 
 def workloads(plant: Plant, state: State, schedule: Schedule) -> dict[str, float]:
     """Each station's standard processing minutes."""
     loads = dict.fromkeys(plant.work_stations, 0.0)
     for each in schedule.operations:
-        loads[each.station] += each.quantity * plant.step(state.orders[each.order].terms.product, each.step).minutes[each.station]
+        loads[each.station] += (
+            each.quantity
+            * plant.step(state.orders[each.order].terms.product, each.step).minutes[each.station]
+        )
     return loads

@@ -25,8 +25,14 @@ def _with_breakdowns(problem: Problem, chance: Chance, end: float) -> Problem:
     for at, _, name in station_changes(plant, state, chance, end):
         edges[name].append(at)
     for number, (name, own) in enumerate(edges.items()):
-        rows = pause_rows(merged([*downtime(plant, state, name), *zip(own[::2], own[1::2], strict=True)]), state.now)
-        stations["first_pause"][number], stations["end_pause"][number] = len(pauses), len(pauses) + len(rows) - 1
+        rows = pause_rows(
+            merged([*downtime(plant, state, name), *zip(own[::2], own[1::2], strict=True)]),
+            state.now,
+        )
+        stations["first_pause"][number], stations["end_pause"][number] = (
+            len(pauses),
+            len(pauses) + len(rows) - 1,
+        )
         pauses += rows
     return replace(problem, stations=stations, pauses=np.array(pauses, PAUSE))
 
@@ -35,7 +41,9 @@ class Replay:
     def __init__(self, plant: Plant, state: State, chance: Chance) -> None:
         self.problem, self.chance = problem_of(plant, state), chance
         if len(self.problem):
-            self.solution = rolling.right_shift(self.problem, (state.plan.schedule or Schedule()).sequenced())
+            self.solution = rolling.right_shift(
+                self.problem, (state.plan.schedule or Schedule()).sequenced()
+            )
         self._keys = [luck_key(work.id) for work in self.problem.works]
 
     def _minutes(self, chance: Chance) -> list[float]:
@@ -43,32 +51,56 @@ class Replay:
         minutes = problem.options["minutes"][self.solution.options].tolist()
         factors = [chance.factor(key, 0) for key in self._keys]
         for index in np.flatnonzero(problem.tasks["fixed"]).tolist():
-            if (work := problem.works[index]).sublot.phase == "working" and (name := work.sublot.station):
+            if (work := problem.works[index]).sublot.phase == "working" and (
+                name := work.sublot.station
+            ):
                 whole = factors[index] * moves.expected_minutes(plant, work, name)
-                minutes[index], factors[index] = max(whole - moves.spent(plant, state, name, state.now), 0.0), 1.0
+                minutes[index], factors[index] = (
+                    max(whole - moves.spent(plant, state, name, state.now), 0.0),
+                    1.0,
+                )
         return [each * factor for each, factor in zip(minutes, factors, strict=True)]
 
     def outcome(self, seed: int) -> Outcome:
-        problem, plant, state, chance = self.problem, self.problem.plant, self.problem.state, self.chance.with_seed(seed)
+        problem, plant, state, chance = (
+            self.problem,
+            self.problem.plant,
+            self.problem.state,
+            self.chance.with_seed(seed),
+        )
         finish = {order.id: order.changed for order in state.orders.values() if order.complete}
         span, loads = 0.0, [0.0] * len(problem.stations)
         if len(problem):
             options = problem.options.copy()
             options["minutes"][self.solution.options] = self._minutes(chance)
             if chance.breakdown_every_hours or chance.scripted:
-                problem = _with_breakdowns(problem, chance, state.now + 3 * min(self.solution.cost, 50_000))
+                problem = _with_breakdowns(
+                    problem, chance, state.now + 3 * min(self.solution.cost, 50_000)
+                )
             searcher = Searcher(replace(problem, options=options))
             searcher.lay_out(self.solution)
             span, loads = float(searcher.facts["makespan"]), searcher.graph.loads.tolist()
-            for work, end in zip(problem.works, (searcher.nodes["end"] + state.now).tolist(), strict=True):
+            for work, end in zip(
+                problem.works, (searcher.nodes["end"] + state.now).tolist(), strict=True
+            ):
                 finish[work.lot.order] = max(finish.get(work.lot.order, 0.0), end)
-        lacking = {o.id: o.terms.quantity - o.finished for o in state.orders.values() if o.status != "cancelled"}
+        lacking = {
+            o.id: o.terms.quantity - o.finished
+            for o in state.orders.values()
+            if o.status != "cancelled"
+        }
         made = {name: count for name, count in lacking.items() if name in finish}
-        use = {name: percent(load, span) for name, load in zip(plant.work_stations, loads, strict=True)}
+        use = {
+            name: percent(load, span) for name, load in zip(plant.work_stations, loads, strict=True)
+        }
         return Outcome(
             start=state.now,
             finished=sum(made.values()),
-            earned_minutes=sum(n * plant.standard_minutes[state.orders[name].terms.product] for name, n in made.items() if n),
+            earned_minutes=sum(
+                n * plant.standard_minutes[state.orders[name].terms.product]
+                for name, n in made.items()
+                if n
+            ),
             end=state.now + span,
             waiting_percent=idle_percent(use),
             utilisation=use,

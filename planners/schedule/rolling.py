@@ -28,9 +28,15 @@ def right_shift(problem: Problem, old: Sequenced) -> Solution:
         rank, station = places.get(work.id, (0, None))
         able = [names[each] for each in stations[task["first_option"] : task["end_option"]]]
         leader = problem.leaders[index]
-        station = names[stations[options[leader]]] if problem.mode != "free" and leader < index and station else station
+        station = (
+            names[stations[options[leader]]]
+            if problem.mode != "free" and leader < index and station
+            else station
+        )
         options[index] += able.index(station) if station in able else 0
-        new[task["lot"]] |= station is None and not task["fixed"] or station not in able and len(able) > 1
+        new[task["lot"]] |= (
+            station is None and not task["fixed"] or station not in able and len(able) > 1
+        )
         keys[index] = keys[task["first_pred"] : task["end_pred"]].max(initial=rank)
     order = ordered(problem, keys, fixed_part(problem).order)
     kept = order[~new[problem.tasks["lot"][order]] | (problem.tasks["fixed"][order] > 0)]
@@ -45,7 +51,10 @@ def frozen(problem: Problem, solution: Solution, minutes: float) -> Problem:
     for index in solution.order[nodes["start"][solution.order] < minutes].tolist():
         unit = np.flatnonzero(problem.leaders == index) if together else np.array([index])
         if len(unit) and (nodes["prev"][index] >= len(problem) or fixed[nodes["prev"][index]]):
-            fed = all(fixed[first:end].all() for first, end in tasks[unit][["first_pred", "end_pred"]].tolist())
+            fed = all(
+                fixed[first:end].all()
+                for first, end in tasks[unit][["first_pred", "end_pred"]].tolist()
+            )
             fixed[unit] |= fed
     return replace(problem, tasks=tasks)
 
@@ -72,15 +81,25 @@ def changes(old: Sequenced, new: Schedule) -> list[str]:
         jumped = _out_of_order([rank for _, rank, was in known if was == station])
         for each, rank, was in known:
             if was != station or rank in jumped:
-                what = f"from {was} to {station}" if was != station else f"has a new rank on {station}"
+                what = (
+                    f"from {was} to {station}" if was != station else f"has a new rank on {station}"
+                )
                 found.append((each.start, f"{each.job} {what}"))
     return [text for _, text in sorted(found)]
 
 
 def improved(problem: Problem, start: Solution, move_price: float, effort: Effort) -> Solution:
     """Tabu search from `start`, then a window for CP-SAT. A change of station has its price."""
-    searchers = {number: Searcher(problem, effort.seed + number, start, move_price) for number in range(effort.threads)}
-    pool = Pool(problem, searchers[0].lay_out(start), 0.85 * effort.seconds, lambda: pool.fruitless >= FRUITLESS_RUNS)
+    searchers = {
+        number: Searcher(problem, effort.seed + number, start, move_price)
+        for number in range(effort.threads)
+    }
+    pool = Pool(
+        problem,
+        searchers[0].lay_out(start),
+        0.85 * effort.seconds,
+        lambda: pool.fruitless >= FRUITLESS_RUNS,
+    )
     pool.fresh_starts = False
 
     def work(number: int) -> None:

@@ -49,17 +49,31 @@ class Searcher:
     """With `home`, each task away from its station in that solution costs `move_price`."""
 
     def __init__(
-        self, problem: Problem, seed: int = 0, home: Solution | None = None, move_price: float = 0.0, archive: int = 0
+        self,
+        problem: Problem,
+        seed: int = 0,
+        home: Solution | None = None,
+        move_price: float = 0.0,
+        archive: int = 0,
     ) -> None:
         self.problem, count = problem, len(problem)
         facts = np.zeros(1, graph.FACTS)
         self.facts = facts[0]
         self.facts["luck"], self.facts["mode"] = seed * 2654435761 % 2**62, MODES[problem.mode]
         self.facts["has_pauses"] = len(problem.pauses) > len(problem.stations)
-        self.facts["has_setups"], self.facts["has_travel"] = problem.setups.any(), problem.travel.any()
+        self.facts["has_setups"], self.facts["has_travel"] = (
+            problem.setups.any(),
+            problem.travel.any(),
+        )
         self.facts["move_price"], self.facts["load_cap"] = move_price, Style.load_cap
         self.graph = graph.Graph(
-            *(facts, _nodes(problem), np.zeros(count, np.uint32), problem.options, problem.stations),
+            *(
+                facts,
+                _nodes(problem),
+                np.zeros(count, np.uint32),
+                problem.options,
+                problem.stations,
+            ),
             *(problem.pauses, problem.setups, problem.travel, problem.goals.copy()),
             *(np.zeros(len(problem.stations)), np.zeros(TRIED_EXACTLY, graph.MOVE)),
             *(np.zeros(2**16 if count < 1000 else 2**18, np.int32), np.zeros(count, np.uint32)),
@@ -81,13 +95,17 @@ class Searcher:
         self._search(True, 0)
         return solution._replace(cost=float(self.facts["cost"]))
 
-    def improve(self, start: Solution, style: Style, patience: int, go_on: Callable[[], bool]) -> Solution:
+    def improve(
+        self, start: Solution, style: Style, patience: int, go_on: Callable[[], bool]
+    ) -> Solution:
         """The best solution met, until `patience` iterations bring no better one."""
         for name, value in vars(style).items():
             if name != "exact":
                 self.facts[name] = value
         self.facts["wanted"] = TRIED_EXACTLY if style.exact else 1
-        stride = max(min(400_000 // len(self.problem) // (10 if style.exact else 1), patience // 2), 3)
+        stride = max(
+            min(400_000 // len(self.problem) // (10 if style.exact else 1), patience // 2), 3
+        )
         self._best[:] = start[:2]
         self._search(True, stride)
         while self.facts["stall"] < patience and go_on():
@@ -99,12 +117,20 @@ class Searcher:
         """A setup begins as soon as the station is free."""
         self.lay_out(solution)
         problem, plant, state = self.problem, self.problem.plant, self.problem.state
-        pauses = [problem.pauses_of(k)[["start", "end"]].tolist() for k in range(len(problem.stations))]
-        free = [work_end(0.0, ready, own) for ready, own in zip(problem.stations["ready"].tolist(), pauses, strict=True)]
+        pauses = [
+            problem.pauses_of(k)[["start", "end"]].tolist() for k in range(len(problem.stations))
+        ]
+        free = [
+            work_end(0.0, ready, own)
+            for ready, own in zip(problem.stations["ready"].tolist(), pauses, strict=True)
+        ]
         rows, operations = self.nodes[["station", "setup", "start", "end"]].tolist(), []
         for index in solution.order.tolist():
             work, (station, setup, start, end) = problem.works[index], rows[index]
-            name, begun = plant.work_stations[station], next_open(free[station], pauses[station]) if setup else None
+            name, begun = (
+                plant.work_stations[station],
+                next_open(free[station], pauses[station]) if setup else None,
+            )
             if not setup and index == self.graph.nodes["next"][len(problem) + station]:
                 begun = 0.0 if moves.setup_minutes(plant, state, name, work) else None
             times = None if begun is None else state.now + begun, state.now + start, state.now + end

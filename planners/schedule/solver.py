@@ -40,7 +40,9 @@ class Effort:
 
         return replace(self, seconds=self.seconds * share, progress=progress)
 
-    def on_every_core(self, work: Callable[[int], None], tell: Callable[[], tuple[float, str]]) -> None:
+    def on_every_core(
+        self, work: Callable[[int], None], tell: Callable[[], tuple[float, str]]
+    ) -> None:
         """Run `work` with each thread's number; meanwhile `tell` gives the progress."""
         threads = self.threads or cores()
         with ThreadPoolExecutor(threads) as executor:
@@ -67,8 +69,16 @@ def first_solution(problem: Problem, seed: int) -> Solution:
 class _Stage:
     """The search in one sublot mode."""
 
-    def __init__(self, problem: Problem, first: Solution, bound: float, effort: Effort, method: str) -> None:
-        self.problem, self.effort, self.method, self.bound, self.proven = problem, effort, method, bound, False
+    def __init__(
+        self, problem: Problem, first: Solution, bound: float, effort: Effort, method: str
+    ) -> None:
+        self.problem, self.effort, self.method, self.bound, self.proven = (
+            problem,
+            effort,
+            method,
+            bound,
+            False,
+        )
         self.pool = Pool(problem, first, effort.seconds, lambda: self.proven or effort.stop())
         self.pool.good_enough = bound
 
@@ -76,11 +86,17 @@ class _Stage:
         if self.method == "cp":
             self.effort = replace(self.effort, threads=1)
         self.effort.on_every_core(self.work, lambda: (self.pool.elapsed, self.words()))
-        return Solved(self.pool.best, self.bound, self.proven or self.pool.best.cost <= self.bound + 1e-6)
+        return Solved(
+            self.pool.best, self.bound, self.proven or self.pool.best.cost <= self.bound + 1e-6
+        )
 
     def words(self) -> str:
         cost = self.pool.best.cost
-        return "some orders are late" if cost > 1e4 * self.bound else f"makespan {cost:,.1f}, bound {self.bound:,.1f}"
+        return (
+            "some orders are late"
+            if cost > 1e4 * self.bound
+            else f"makespan {cost:,.1f}, bound {self.bound:,.1f}"
+        )
 
     def left(self, share: float) -> float:
         return self.effort.seconds * min(share, 1 - self.pool.elapsed)
@@ -116,13 +132,22 @@ class _Stage:
                 if not problem.has_sublots:
                     self.pool.propose(searcher.lay_out(start))
 
-    def prove(self, searcher: Searcher, _: np.random.Generator, share: float = 0.25, limit: int = PROOF_SIZE, workers: int = 1) -> bool:
+    def prove(
+        self,
+        searcher: Searcher,
+        _: np.random.Generator,
+        share: float = 0.25,
+        limit: int = PROOF_SIZE,
+        workers: int = 1,
+    ) -> bool:
         from planners.schedule.cpsat import ScheduleModel, in_time_order, model_size
 
         best = in_time_order(searcher, self.pool.best)
         if model_size(searcher) > limit:
             return False
-        found = ScheduleModel(searcher, best).solve(self.left(share), self.effort.seed, workers, self.pool.goes_on)
+        found = ScheduleModel(searcher, best).solve(
+            self.left(share), self.effort.seed, workers, self.pool.goes_on
+        )
         self.pool.propose(found.solution)
         self.raise_bound(found.bound)
         self.proven = found.proven
@@ -133,9 +158,18 @@ class _Stage:
         from planners.schedule.cpsat import repair_window
 
         until, failures = self.pool.elapsed + 0.03, 0
-        while self.pool.goes_on() and (self.method == "cp" or failures < 3 and self.pool.elapsed < until):
+        while self.pool.goes_on() and (
+            self.method == "cp" or failures < 3 and self.pool.elapsed < until
+        ):
             best, size = self.pool.best, WINDOW * (1 if self.problem.has_sublots else 3)
-            found = repair_window(searcher, best, rng, size, min(self.left(0.02 + (self.method == "cp")), 1), self.pool.goes_on)
+            found = repair_window(
+                searcher,
+                best,
+                rng,
+                size,
+                min(self.left(0.02 + (self.method == "cp")), 1),
+                self.pool.goes_on,
+            )
             failures = 0 if found.cost < best.cost else failures + 1
             if found.cost < best.cost:
                 self.pool.propose(found)

@@ -38,16 +38,25 @@ def _unit_end(g: Graph, first: int) -> int:
     own, end = g.nodes[first], first + 1
     while end < len(g.order) and g.nodes[end].group == own.group:
         node = g.nodes[end]
-        if node.end_option - node.first_option != own.end_option - own.first_option or node.pinned != own.pinned:
+        if (
+            node.end_option - node.first_option != own.end_option - own.first_option
+            or node.pinned != own.pinned
+        ):
             break
-        if node.fixed or own.end_option - own.first_option == 1 and g.options[node.first_option].station != g.options[own.first_option].station:
+        if (
+            node.fixed
+            or own.end_option - own.first_option == 1
+            and g.options[node.first_option].station != g.options[own.first_option].station
+        ):
             break
         end += 1
     return end
 
 
 @kernel
-def _build(g: Graph, given: Array, placed: int, lots: Array, urgency: Array, thrift: float, noise: float) -> None:
+def _build(
+    g: Graph, given: Array, placed: int, lots: Array, urgency: Array, thrift: float, noise: float
+) -> None:
     """After the first `placed` tasks of `given`, append step by step whatever ends soonest,
     leaning to urgent lots and to `thrift` with work. `lots` holds each one's next and end task."""
     clear(g)
@@ -75,7 +84,9 @@ def _build(g: Graph, given: Array, placed: int, lots: Array, urgency: Array, thr
             for choice in range(node.end_option - node.first_option):
                 at, work = _append(g, first, end, choice, False)
                 score = at + (thrift + noise * draw(g.facts[0])) * work
-                least, cheapest, chosen = (score, at - work, choice) if score < least else (least, cheapest, chosen)
+                least, cheapest, chosen = (
+                    (score, at - work, choice) if score < least else (least, cheapest, chosen)
+                )
             score = cheapest - urgency[first]
             lowest, best = (score, (first, end, chosen)) if score < lowest else (lowest, best)
         if lowest < NEVER:
@@ -97,7 +108,9 @@ def fixed_part(problem: Problem) -> Solution:
     return Solution(problem.tasks["first_option"].copy(), np.array(fixed, int))
 
 
-def greedy(searcher: Searcher, rng: np.random.Generator, begun: Solution, wild: float = 0.0) -> Solution:
+def greedy(
+    searcher: Searcher, rng: np.random.Generator, begun: Solution, wild: float = 0.0
+) -> Solution:
     """Complete a solution whose order lists only some tasks. `wild`, up to 1, adds chance."""
     problem, given = searcher.problem, np.zeros((2, len(searcher.problem)), np.uint32)
     given[0], given[1, : len(begun.order)] = begun[:2]
@@ -128,13 +141,17 @@ def ordered(problem: Problem, keys: Array, first: Array) -> Array:
     return np.argsort(keys, kind="stable")
 
 
-def between(searcher: Searcher, rng: np.random.Generator, a: Solution, b: Solution, share: float) -> Solution:
+def between(
+    searcher: Searcher, rng: np.random.Generator, a: Solution, b: Solution, share: float
+) -> Solution:
     """A point on a path from `a` to `b`: about `share` of the lots take after `b`."""
     problem = searcher.problem
     lot, places = problem.tasks["lot"], []
     for parent in (a, b):
         searcher.lay_out(parent)
-        places.append(searcher.nodes["start"] / max(searcher.facts["makespan"], 1e-9) + 1e-9 * ranks(parent))
+        places.append(
+            searcher.nodes["start"] / max(searcher.facts["makespan"], 1e-9) + 1e-9 * ranks(parent)
+        )
     lean = np.clip(rng.normal(share, 0.4, lot[-1] + 1), 0, 1)[lot]
     options = np.where(rng.random(len(problem))[problem.leaders] < lean, b.options, a.options)
     fixed = a.order[problem.tasks["fixed"][a.order] > 0]

@@ -79,7 +79,14 @@ def _offer_path(g: Graph) -> None:
                 offer_all(g, first, last, edges[0], edges[1], -1)
             if first != last and facts.mode != TOGETHER and draw(facts) < share / 2:
                 part = draw(facts)
-                offer_all(g, first if part < 0.3 else index, last if part > 0.7 else index, edges[0], edges[1], -1)
+                offer_all(
+                    g,
+                    first if part < 0.3 else index,
+                    last if part > 0.7 else index,
+                    edges[0],
+                    edges[1],
+                    -1,
+                )
             offered = first
         place = end + 1
 
@@ -126,7 +133,9 @@ def forbid_return(g: Graph, move: Record) -> None:
     later = move.after < len(g.order) and g.nodes[move.after].rank > own.rank
     index = g.nodes[move.last if later else move.after].next
     while index != (g.nodes[move.after].next if later else move.first):
-        g.tabu[tabu_slot(g, move.first, index) if later else tabu_slot(g, index, move.first)] = until
+        g.tabu[tabu_slot(g, move.first, index) if later else tabu_slot(g, index, move.first)] = (
+            until
+        )
         index = g.nodes[index].next
 
 
@@ -160,7 +169,11 @@ def search(g: Graph, best: Array, fresh: bool, iterations: int, points: Array, k
     """Go on searching; if `fresh`, from the solution in `best`, where the best one met is kept."""
     facts = g.facts[0]
     if fresh:
-        facts.best, facts.stall, facts.iteration = load(g, best[0], best[1]), 0, facts.iteration + 1000
+        facts.best, facts.stall, facts.iteration = (
+            load(g, best[0], best[1]),
+            0,
+            facts.iteration + 1000,
+        )
         aim(g, facts.makespan)
     for _ in range(iterations):
         if len(points):

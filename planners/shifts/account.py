@@ -32,7 +32,11 @@ def basis(plant: Plant, state: State) -> int:
         [(name, order.terms, order.status, order.scrapped) for name, order in state.orders.items()],
         [(name, worker.absences) for name, worker in state.workers.items() if worker.absences],
         [(n, s.outage, s.downtime) for n, s in state.stations.items() if s.outage or s.downtime],
-        [sorted(odd) for s in shifts if (odd := {*crew(plant, state, s)} ^ {*plant.roster.get(s.name, ())})],
+        [
+            sorted(odd)
+            for s in shifts
+            if (odd := {*crew(plant, state, s)} ^ {*plant.roster.get(s.name, ())})
+        ],
         (shifts[-1:], state.overtime, plant.roster),
     )
     return zlib.crc32(msgspec.msgpack.encode(facts))

@@ -11,8 +11,8 @@ from planners.shifts import account
 from planners.shifts.genetic import genetic
 from planners.shifts.mpp import Judged, carried_over, ipp, sbppc
 from planners.shifts.repair import repair
-from twin.floor import priority_weights
 from twin.chance import Chance
+from twin.floor import priority_weights
 from twin.measures import Outcome
 from twin.plan import Plan
 from twin.plant import Plant
@@ -87,7 +87,9 @@ def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
     if state.plan.basis == account.basis(plant, state):
         same = Plan(method=state.plan.method, shifts=kept.shifts, quotas=state.plan.quotas)
         worth = bench.worth(same, seed)
-        tried.append((worth + abs(worth) * plant.settings.replan.least_gain_percent / 100, 0.0, same))
+        tried.append(
+            (worth + abs(worth) * plant.settings.replan.least_gain_percent / 100, 0.0, same)
+        )
     return max(tried, key=lambda each: each[0])[2]
 
 
@@ -130,4 +132,13 @@ def plan_shifts(
     plan = _topped_up(plan, outcome) if rule == "quota" else plan
     unplanned = account.unplanned(plant, state, outcome)
     moved = account.moved_pieces(state, plan)
-    return Judged(replace(plan, made=state.now, unplanned=unplanned, moved=moved, basis=account.basis(plant, state)), outcome)
+    return Judged(
+        replace(
+            plan,
+            made=state.now,
+            unplanned=unplanned,
+            moved=moved,
+            basis=account.basis(plant, state),
+        ),
+        outcome,
+    )

@@ -40,27 +40,36 @@ def spt_tables(line: Line) -> Array:
 def _offspring(elite: Array, rng: np.random.Generator) -> Array:
     """One-point crossover of random pairs; each gene then mutates with the given chance."""
     count, length = POPULATION - len(elite), elite[0].size
-    first, second = (elite[rng.integers(len(elite), size=count)].reshape(count, -1) for _ in range(2))
+    first, second = (
+        elite[rng.integers(len(elite), size=count)].reshape(count, -1) for _ in range(2)
+    )
     cuts = np.where(rng.random(count) < CROSSOVER, rng.integers(1, length, count), length)
     children = np.where(np.arange(length) < cuts[:, None], first, second)
     flips = (rng.random(children.shape) < MUTATION) * rng.integers(1, 3, children.shape)
     return np.asarray(((children + flips + 1) % 3 - 1).astype(np.int8).reshape(count, -1, GENES))
 
 
-def evolve(lines: Sequence[Line], seconds: float, seed: int, batches: Batches, progress: Progress) -> Evolved:
+def evolve(
+    lines: Sequence[Line], seconds: float, seed: int, batches: Batches, progress: Progress
+) -> Evolved:
     """The tables with the least mean makespan on `lines`; those of SPT, if none met are better."""
     rng, spt = np.random.default_rng(seed), spt_tables(lines[0])
     baseline, began = mean_makespans(lines, spt[None])[0], time.monotonic()
 
     def scored(population: Array) -> Array:
-        return np.concatenate(list(batches.map(partial(mean_makespans, lines), np.array_split(population, 2))))
+        return np.concatenate(
+            list(batches.map(partial(mean_makespans, lines), np.array_split(population, 2)))
+        )
 
     population = rng.integers(-1, 2, (POPULATION, *spt.shape)).astype(np.int8)
     scores, count = scored(population), POPULATION
     while count < EVALUATIONS and (elapsed := (time.monotonic() - began) / seconds) < 1:
         elite = np.argsort(scores, kind="stable")[: int(POPULATION * ELITISM)]
         children = _offspring(population[elite], rng)[: EVALUATIONS - count]
-        population, scores = np.concatenate([children, population[elite]]), np.concatenate([scored(children), scores[elite]])
+        population, scores = (
+            np.concatenate([children, population[elite]]),
+            np.concatenate([scored(children), scores[elite]]),
+        )
         count += len(children)
         progress(max(elapsed, count / EVALUATIONS), f"makespan {scores.min():,.1f}")
     return Evolved(population[scores.argmin()] if scores.min() < baseline else spt, count)

@@ -26,7 +26,12 @@ THEN = {1: "longest", -1: "shortest", 0: None}
 OTHERWISE = {1: "longest with next", -1: "median", 0: "shortest with next"}
 SPT = (0,) * 9 + (-1, 0)
 
-_BUFFERS = ("the station before", "this station", "the next station", "this station, timed for the next,")
+_BUFFERS = (
+    "the station before",
+    "this station",
+    "the next station",
+    "this station, timed for the next,",
+)
 _FIGURES = ("the work", "the longest job", "the shortest job", "the median job")
 _STRATEGIES = {
     "longest": "the longest job",
@@ -40,8 +45,16 @@ _STRATEGIES = {
 def line_of(plant: Plant) -> tuple[str, ...]:
     """The stations in the order in which every product passes them."""
     routes = {tuple(tuple(step.minutes) for step in steps) for steps in plant.routings.values()}
-    line, whole = tuple(step[0] for step in min(routes)), not any(s.sublot for steps in plant.routings.values() for s in steps)
-    if routes != {tuple((name,) for name in line)} or len(set(line)) < len(line) or not whole or plant.crewed:
+    line, whole = (
+        tuple(step[0] for step in min(routes)),
+        not any(s.sublot for steps in plant.routings.values() for s in steps),
+    )
+    if (
+        routes != {tuple((name,) for name in line)}
+        or len(set(line)) < len(line)
+        or not whole
+        or plant.crewed
+    ):
         cause = f"{plant.name} is not a line, so its stations have no neighbours to go by"
         remedy = "In a line all products pass the same stations, one a step, in one order, with no sublots and no roster. For other plants use `floortwin solve`"
         raise bad_input("decision tables", cause, remedy)
@@ -63,7 +76,11 @@ def condition_words(number: int, wanted: bool) -> str:
 
 
 def in_words(row: DecisionRow) -> list[str]:
-    wanted = [condition_words(number, bool(each)) for number, each in enumerate(row[2:11]) if each is not None]
+    wanted = [
+        condition_words(number, bool(each))
+        for number, each in enumerate(row[2:11])
+        if each is not None
+    ]
     if row.then is None or not wanted:
         return [f"{row.station} takes {strategy_words(row.then or row.otherwise)}."]
     return [

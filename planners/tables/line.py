@@ -35,19 +35,33 @@ class Line(NamedTuple):
 
 def line_arrays(plant: Plant, state: State) -> Line:
     names, now = line_of(plant), state.now
-    orders = sorted((o for o in state.orders.values() if o.to_release), key=lambda o: o.terms.release or 0.0)
+    orders = sorted(
+        (o for o in state.orders.values() if o.to_release), key=lambda o: o.terms.release or 0.0
+    )
     products = list(dict.fromkeys(order.terms.product for order in orders)) if plant.setups else []
-    setups = [[[plant.setups.minutes(name, (a, step), (b, step)) for b in products] for a in products] for step, name in enumerate(names, 1)]
+    setups = [
+        [[plant.setups.minutes(name, (a, step), (b, step)) for b in products] for a in products]
+        for step, name in enumerate(names, 1)
+    ]
     stops, pauses = [], list[tuple[float, float]]()
     for name, following in zip(names, [*names[1:], None], strict=True):
         own = [(start - now, end - now) for start, end in downtime(plant, state, name)]
-        stops.append((plant.walk(None, name, following), 0.0, len(pauses), len(pauses) + len(own), 0, 0, 0))
+        stops.append(
+            (plant.walk(None, name, following), 0.0, len(pauses), len(pauses) + len(own), 0, 0, 0)
+        )
         pauses += own
     return Line(
-        np.array([[o.to_release * s.standard for s in plant.routings[o.terms.product]] + [0.0] for o in orders]).reshape(-1, len(names) + 1),
+        np.array(
+            [
+                [o.to_release * s.standard for s in plant.routings[o.terms.product]] + [0.0]
+                for o in orders
+            ]
+        ).reshape(-1, len(names) + 1),
         np.array([max((order.terms.release or 0.0) - now, 0.0) for order in orders]),
         np.array([order.terms.priority for order in orders], int),
-        np.array([products.index(order.terms.product) if products else -1 for order in orders], int),
+        np.array(
+            [products.index(order.terms.product) if products else -1 for order in orders], int
+        ),
         np.array(setups).reshape(len(names), len(products), len(products)),
         np.array(pauses, SPAN),
         np.array([names.index(name) for name in plant.work_stations if name in names]),
@@ -73,7 +87,9 @@ def _ranked(line: Line, station: int, count: int, rank: int, priority: float) ->
         own, below = line.minutes[jobs[place], station], 0
         for other in range(count):
             minutes = line.minutes[jobs[other], station]
-            below += (minutes < own or minutes == own and other < place) and line.priorities[jobs[other]] >= priority
+            below += (minutes < own or minutes == own and other < place) and line.priorities[
+                jobs[other]
+            ] >= priority
         if below == rank and line.priorities[jobs[place]] >= priority:
             return place
     return 0
@@ -85,11 +101,22 @@ def _figure(line: Line, own: int, buffer: int, figure: int, now: float) -> float
     count, value = _arrived(line, station, now), 0.0
     if figure == MEDIAN and count:
         for rank in ((count - 1) // 2, count // 2):
-            value += line.minutes[line.buffers[station, _ranked(line, station, count, rank, -NEVER)], timed] / 2
+            value += (
+                line.minutes[
+                    line.buffers[station, _ranked(line, station, count, rank, -NEVER)], timed
+                ]
+                / 2
+            )
         return value
     for place in range(count):
         minutes = line.minutes[line.buffers[station, place], timed]
-        value = value + minutes if figure == LOAD or not place else max(value, minutes) if figure == LONGEST else min(value, minutes)
+        value = (
+            value + minutes
+            if figure == LOAD or not place
+            else max(value, minutes)
+            if figure == LONGEST
+            else min(value, minutes)
+        )
     return value
 
 
@@ -99,7 +126,10 @@ def _choice(line: Line, station: int, count: int, genes: Array, now: float) -> i
     for number in range(9 if count > 1 else 0):
         if then and genes[number]:
             each = _CONDITIONS[number]
-            holds = _figure(line, station, each[0], each[1], now) > _figure(line, station, each[2], each[3], now) + TOLERANCE
+            holds = (
+                _figure(line, station, each[0], each[1], now)
+                > _figure(line, station, each[2], each[3], now) + TOLERANCE
+            )
             then = then if holds == (genes[number] > 0) else 0
     best, most, sign = 0, -NEVER, then if then else 1 if genes[10] > 0 else -1
     for place in range(count):
@@ -107,9 +137,15 @@ def _choice(line: Line, station: int, count: int, genes: Array, now: float) -> i
         if line.priorities[job] > top:
             top, most, equals = line.priorities[job], -NEVER, 0
         if line.priorities[job] == top:
-            length = sign * (line.minutes[job, station] + (0.0 if then else line.minutes[job, station + 1]))
+            length = sign * (
+                line.minutes[job, station] + (0.0 if then else line.minutes[job, station + 1])
+            )
             best, most, equals = place if length > most else best, max(most, length), equals + 1
-    return _ranked(line, station, count, (equals - 1) // 2, top) if not then and genes[10] < 0 else best
+    return (
+        _ranked(line, station, count, (equals - 1) // 2, top)
+        if not then and genes[10] < 0
+        else best
+    )
 
 
 @inlined
@@ -127,7 +163,10 @@ def _turn(line: Line, station: int, genes: Array, now: float) -> float:
     for later in range(place, stop.waiting):
         line.buffers[station, later] = line.buffers[station, later + 1]
     setup = line.setups[station, stop.kind, line.kinds[stop.job]] if stop.kind >= 0 else 0.0
-    stop.kind, stop.free = line.kinds[stop.job], work_end(line.pauses, pauses, now, setup + line.minutes[stop.job, station])
+    stop.kind, stop.free = (
+        line.kinds[stop.job],
+        work_end(line.pauses, pauses, now, setup + line.minutes[stop.job, station]),
+    )
     return float(stop.free)
 
 

@@ -45,7 +45,9 @@ def station_a(terminal):
 
 def test_the_npm_sparkplug_client_through_mosquitto(live, broker, stack, tmp_path):
     edge = stack.enter_context(Peer("sparkplug.js", tmp_path, url=broker.url))
-    host = stack.enter_context(Terminal(broker.port, "STATE", topics=["floortwin"], prefix="spBv1.0"))
+    host = stack.enter_context(
+        Terminal(broker.port, "STATE", topics=["floortwin"], prefix="spBv1.0")
+    )
     daemon, terminal = live(SPARKPLUG)
     until(lambda: station_a(terminal) == ("idle", 0))
     births = edge.tell(set={"State": 6, "Good": 1})

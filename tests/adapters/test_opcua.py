@@ -96,10 +96,21 @@ def test_browse_prints_a_block_that_works_and_check_names_each_fault(server, tmp
     url = f"opc.tcp://127.0.0.1:{port}"
     assert "set insecure = true" in floortwin("opcua", "browse", url, status=1, cwd=tmp_path)
     block = floortwin("opcua", "browse", url, "--insecure", "--json")["settings"]
-    assert set(tomllib.loads(block)["opcua"][0]["stations"]["A"]) == {"state", "states", "good", "scrap"}
-    assert floortwin("check", plants.write(tmp_path, block), "--connect", "--json")["feeds"] == {"A": "idle"}
+    assert set(tomllib.loads(block)["opcua"][0]["stations"]["A"]) == {
+        "state",
+        "states",
+        "good",
+        "scrap",
+    }
+    assert floortwin("check", plants.write(tmp_path, block), "--connect", "--json")["feeds"] == {
+        "A": "idle"
+    }
     faulty = '[opcua.stations]\nA.state = "nsu=urn:nowhere;i=1"\nB1.good = "A/Goood"\nB2.state = "nsu=urn:plant;s=X"'
     plants.write(tmp_path, settings(port, stations=faulty))
-    problems = floortwin("check", tmp_path, "--connect", "--broker", f"127.0.0.1:{free_port()}", "--json", status=2)
+    problems = floortwin(
+        "check", tmp_path, "--connect", "--broker", f"127.0.0.1:{free_port()}", "--json", status=2
+    )
     causes = "cannot be reached", "no namespace urn:nowhere", "has no 'Goood'", "BadNodeIdUnknown"
-    assert all(cause in each["cause"] for cause, each in zip(causes, problems["problems"], strict=True))
+    assert all(
+        cause in each["cause"] for cause, each in zip(causes, problems["problems"], strict=True)
+    )

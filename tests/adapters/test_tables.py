@@ -46,7 +46,10 @@ def test_encodings(tmp_path, encoding):
     ("table", "messy"),
     [
         ("routings", "sep=; | Part No;Step;Machine;Minutes | P;1;A;1,5 | P;2;B1;90"),
-        ("routings", "Routings, week 1 |  | product\tstep\tstation\tminutes\tNote | P\t1\tA\t1.5\thi | \t\t | P\t2.0\tB1\t1:30"),
+        (
+            "routings",
+            "Routings, week 1 |  | product\tstep\tstation\tminutes\tNote | P\t1\tA\t1.5\thi | \t\t | P\t2.0\tB1\t1:30",
+        ),
         ("routings", " PRODUCT ,Step,Work center,Time (s) | P,1,A,90 | P,2,B1,1.5 h"),
         ("orders", "Order No;Part No;Qty;Due date | 12.0;P;1 200;04.01.2027 14:00 | 007;P;3;-"),
         ("orders", 'order,product,quantity,due | 12,P,"1,200.00",4 Jan 2027 2:00 PM | ="007",P,3,'),
@@ -71,7 +74,9 @@ def test_spellings(tmp_path, table, messy):
         ("1,1/4/27 06:00", "due", "date_order", "mdy", (1, MONDAY)),
     ],
 )
-def test_what_is_ambiguous_names_its_cell_and_its_setting(tmp_path, cells, column, setting, value, expected):
+def test_what_is_ambiguous_names_its_cell_and_its_setting(
+    tmp_path, cells, column, setting, value, expected
+):
     orders = f"order,product,quantity,due | O1,P,{cells}"
     (problem,) = problems(plants.write(tmp_path, orders=orders))
     assert (problem.file, problem.row, problem.column) == ("orders.csv", 2, column)
@@ -88,7 +93,9 @@ def test_other_cells_settle_a_doubt():
 
 
 def test_an_unclear_code_page_is_not_guessed(tmp_path):
-    (plants.write(tmp_path) / "workers.csv").write_bytes("worker\nAna\nBen\nCy\nMuñoz".encode("cp1252"))
+    (plants.write(tmp_path) / "workers.csv").write_bytes(
+        "worker\nAna\nBen\nCy\nMuñoz".encode("cp1252")
+    )
     (problem,) = problems(tmp_path)
     assert problem.row == 5 and "encoding" in problem.remedy
     (tmp_path / "plant.toml").write_text('[tables]\nencoding = "cp1252"')
@@ -110,7 +117,12 @@ def test_a_workbook_with_excels_own_kinds_of_cell(tmp_path):
     plants.write(tmp_path, **CLEAN | dict.fromkeys(["routings", "orders", "skills"]))
     book = save(
         tmp_path / "plant.xlsx",
-        Routings=[[], [None, "Product", "Step", "Machine", "Minutes"], [None, "P", 1, "A", 1.5], [None, None, 2, "B1", time(1, 30)]],
+        Routings=[
+            [],
+            [None, "Product", "Step", "Machine", "Minutes"],
+            [None, "P", 1, "A", 1.5],
+            [None, None, 2, "B1", time(1, 30)],
+        ],
         skills=[["Worker", "P"], ["Győző", 0.95], ["Ben", 110]],
         holidays=[["date"], [date(2027, 5, 1)]],
         travel=[["from", "to", "minutes"], ["A", "B1", timedelta(hours=26)]],
@@ -119,7 +131,11 @@ def test_a_workbook_with_excels_own_kinds_of_cell(tmp_path):
     book["skills"]["B2"].number_format = "0%"
     book["skills"]["B1048576"].number_format = "0.00"
     book.save(tmp_path / "plant.xlsx")
-    orders = [["order", "product", "qty", "due"], [12, "P", 1200, datetime(2027, 1, 4, 14)], ["007", "P", 3]]
+    orders = [
+        ["order", "product", "qty", "due"],
+        [12, "P", 1200, datetime(2027, 1, 4, 14)],
+        ["007", "P", 3],
+    ]
     save(tmp_path / "Orders.xlsx", Export=orders)
     assert loads_as_clean(tmp_path) and load_plant(tmp_path).travel == {("A", "B1"): 1560}
 
@@ -133,7 +149,10 @@ def test_error_cells_and_unworked_formulas_are_not_blanks(tmp_path):
 
 
 def test_limits(tmp_path, monkeypatch):
-    book = save(plants.write(tmp_path, orders=None) / "plant.xlsx", orders=[["order", "product", "quantity"]])
+    book = save(
+        plants.write(tmp_path, orders=None) / "plant.xlsx",
+        orders=[["order", "product", "quantity"]],
+    )
     book["orders"]["XFD1048576"] = "stray"
     book.save(tmp_path / "plant.xlsx")
     assert "span 1048576 rows" in problems(tmp_path)[0].cause
@@ -176,6 +195,11 @@ def test_every_problem_is_listed_at_once(tmp_path):
 
 
 def test_near_misses_and_assumptions_are_warned_of(tmp_path):
-    orders, routings = "order,product,quantity,priorty | O1,P,1,5", "product,step,station,minutes | P,1,A,1:30"
-    _, warnings = read_plant(plants.write(tmp_path, orders=orders, routings=routings, skils="worker"))
+    orders, routings = (
+        "order,product,quantity,priorty | O1,P,1,5",
+        "product,step,station,minutes | P,1,A,1:30",
+    )
+    _, warnings = read_plant(
+        plants.write(tmp_path, orders=orders, routings=routings, skils="worker")
+    )
     assert [each.file for each in warnings] == ["skils.csv", "routings.csv", "orders.csv"]

@@ -54,14 +54,19 @@ def test_supervisors_commands(live, broker, tmp_path):
     _, terminal = live()
 
     def command(*arguments, **options):
-        return floortwin(*arguments, "--broker", broker.url, "--plant", "test", cwd=tmp_path, **options)
+        return floortwin(
+            *arguments, "--broker", broker.url, "--plant", "test", cwd=tmp_path, **options
+        )
 
     job = terminal.ask("worker", "Ana", "next_job", at=stamp(0))["job"]
     for kind, at in ("started", 0), ("finished", 12):
         terminal.ask("worker", "Ana", kind, job=job, station="A", at=stamp(at))
     terminal.ask("worker", "Ben", "clock_in")
     (tmp_path / "erp.csv").write_text("Order No;Part No;Qty;Due\n=E1;Q;5;08.01.2027\n")
-    assert [command("order", "import", "erp.csv", "--json")["added"] for _ in range(2)] == [["=E1"], []]
+    assert [command("order", "import", "erp.csv", "--json")["added"] for _ in range(2)] == [
+        ["=E1"],
+        [],
+    ]
     command("order", "add", "[/x]\x1b[2J", "P", 2), command("order", "hold", "=E1")
     command("order", "change", "O1", "--priority", 3), command("reassign", job, "Ben")
     command("absence", "Cy"), command("downtime", "B2", "--minutes", 30), command("overtime", 30)
@@ -71,7 +76,18 @@ def test_supervisors_commands(live, broker, tmp_path):
     command("learned", "--out", "review")
     assert (tmp_path / "review" / "learned-routings.csv").read_text().count("\n") == 2
     status, shown = command("status", "--json"), command("status")
-    assert (status["finished"], status["orders"]["=E1"]["status"], status["stations"]["B2"]["state"]) == (1, "held", "down")
+    assert (
+        status["finished"],
+        status["orders"]["=E1"]["status"],
+        status["stations"]["B2"]["state"],
+    ) == (1, "held", "down")
     assert "[/x]\\x1b[2J" in shown
-    assert floortwin("backup", "copy.db", "--db", "plant/floortwin.db", "--json", cwd=tmp_path)["entries"] > 10
-    assert floortwin("simulate", "plant", "--db", "copy.db", "--json", cwd=tmp_path)["start"] == stamp(12)
+    assert (
+        floortwin("backup", "copy.db", "--db", "plant/floortwin.db", "--json", cwd=tmp_path)[
+            "entries"
+        ]
+        > 10
+    )
+    assert floortwin("simulate", "plant", "--db", "copy.db", "--json", cwd=tmp_path)[
+        "start"
+    ] == stamp(12)

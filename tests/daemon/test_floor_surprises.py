@@ -31,7 +31,9 @@ def test_scrap_releases_a_replacement_and_rework_does_not(local):
     assert (job, order["scrapped"], order["reworked"], order["running"]) == ("O1.2", 1, 1, 1)
 
 
-@pytest.mark.parametrize(("counts", "error"), [({"good": -1}, "invalid"), ({"scrap": 11}, "too_many")])
+@pytest.mark.parametrize(
+    ("counts", "error"), [({"good": -1}, "invalid"), ({"scrap": 11}, "too_many")]
+)
 def test_impossible_counts_change_nothing(d, counts, error):
     job = d.take("Ana")
     d.begin("Ana", job)
@@ -141,5 +143,9 @@ def test_those_who_wait_for_a_broken_station_are_sent_elsewhere(d):
     d.worker("Ana", "arrived", job=job, station="B1")
     d.station("B1", "down", reason="jam")
     (notice,) = d.notices
-    assert (notice.name, notice.fields["type"], notice.fields["station"]) == ("Ana", "redirect", "B2")
+    assert (notice.name, notice.fields["type"], notice.fields["station"]) == (
+        "Ana",
+        "redirect",
+        "B2",
+    )
     assert d.boss("status")["stations"]["B1"]["state"] == "down"

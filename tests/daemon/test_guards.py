@@ -17,7 +17,10 @@ from tests.support.local import code
         (b'{"id": "1", "type": "clock_in", "at": "noon"}', "invalid"),
         (b'{"id": "1", "type": "started", "job": 5}', "invalid"),
         (b'{"id": "1", "type": "next_station", "job": "none"}', "unknown_job"),
-        (b'{"id": "1", "type": "add_order", "order": "X", "product": "P", "quantity": 1}', "forbidden"),
+        (
+            b'{"id": "1", "type": "add_order", "order": "X", "product": "P", "quantity": 1}',
+            "forbidden",
+        ),
         (b'{"id": "1", "type": "clock_in", "x": "%s"}' % (b"a" * 70_000), "too_large"),
         (b'{"id": "1", "type": "clock_in", "x": %s}' % (b"[" * 9 + b"]" * 9), "too_deep"),
         (b'{"id": "1", "x": %s}' % (b"[" * 30_000 + b"]" * 30_000), "too_deep"),

@@ -15,11 +15,23 @@ from tests.support import plants
 from tests.support.local import LocalDaemon
 from twin.chance import Chance
 
-PLANT = plants.plant(orders="order,product,quantity | O1,P,3 | O2,Q,2", breaks="shift,start,end | T1,07:00,07:10")
+PLANT = plants.plant(
+    orders="order,product,quantity | O1,P,3 | O2,Q,2", breaks="shift,start,end | T1,07:00,07:10"
+)
 WORKERS, STATIONS = st.sampled_from(["Ana", "Ben", "Cy"]), st.sampled_from(["A", "B1", "B2"])
 ORDERS, SMALL = st.sampled_from(["O1", "O2", "O3"]), st.integers(0, 4)
 LAPSES = st.sampled_from([0, 0, 1, 7, 45, 200, -3, -30])
-REPORTS = "next_station arrived started finished finished paused resumed scrapped rework".split()
+REPORTS = [
+    "next_station",
+    "arrived",
+    "started",
+    "finished",
+    "finished",
+    "paused",
+    "resumed",
+    "scrapped",
+    "rework",
+]
 
 
 class AnyMessages(RuleBasedStateMachine):
@@ -37,15 +49,25 @@ class AnyMessages(RuleBasedStateMachine):
         jobs = [self.d.state.worker(worker).job] * 3 + list(self.d.state.jobs)
         return jobs[pick % len(jobs)] or "O1.1"
 
-    @rule(worker=WORKERS, kind=st.sampled_from(["clock_in", "next_job", "next_job", "clock_out"]), lapse=LAPSES)
+    @rule(
+        worker=WORKERS,
+        kind=st.sampled_from(["clock_in", "next_job", "next_job", "clock_out"]),
+        lapse=LAPSES,
+    )
     def come_and_go(self, worker, kind, lapse):
         self.tell("worker", worker, kind, lapse)
 
-    @rule(worker=WORKERS, steps=st.lists(st.tuples(st.sampled_from(REPORTS), STATIONS, LAPSES), max_size=5), pick=SMALL)
+    @rule(
+        worker=WORKERS,
+        steps=st.lists(st.tuples(st.sampled_from(REPORTS), STATIONS, LAPSES), max_size=5),
+        pick=SMALL,
+    )
     def report(self, worker, steps, pick):
         for kind, station, lapse in steps:
             extra = {"rework": {"step": 1 + pick % 2}, "paused": {"free": pick > 1}}.get(kind, {})
-            self.tell("worker", worker, kind, lapse, job=self.job(worker, pick), station=station, **extra)
+            self.tell(
+                "worker", worker, kind, lapse, job=self.job(worker, pick), station=station, **extra
+            )
 
     @rule(station=STATIONS, kind=st.sampled_from(["down", "up"]), lapse=LAPSES)
     def break_down(self, station, kind, lapse):
@@ -88,7 +110,10 @@ class AnyMessages(RuleBasedStateMachine):
         shutil.rmtree(self.folder)
         replayed.now = live.now
         assert replayed == live
-        assert FastTwin(PLANT, live, "quota").outcome().left == run_twin(PLANT, live, "quota", Chance()).left
+        assert (
+            FastTwin(PLANT, live, "quota").outcome().left
+            == run_twin(PLANT, live, "quota", Chance()).left
+        )
 
 
 TestAnyMessages = AnyMessages.TestCase

@@ -25,7 +25,9 @@ BUSY = {"orders": "order,product,quantity | O1,P,500 | O2,Q,40"}
 
 def floor_of(folder, send, chance):
     plant, terminals = load_plant(folder), Terminals(send)
-    return CarriedFloor(plant, initial_state(plant, MONDAY), terminals, chance, terminals.report_station)
+    return CarriedFloor(
+        plant, initial_state(plant, MONDAY), terminals, chance, terminals.report_station
+    )
 
 
 def test_a_whole_shift_with_a_breakdown(live, tmp_path):
@@ -50,14 +52,20 @@ def test_kills_and_a_broker_restart_lose_and_double_nothing(live, broker, tmp_pa
 
     def send(role, name, message):
         if len(sent) in (40, 110, 170, 240):
-            killers.append(threading.Timer(r.uniform(0, 0.004), interrupt, [broker if len(sent) == 110 else daemon]))
+            killers.append(
+                threading.Timer(
+                    r.uniform(0, 0.004), interrupt, [broker if len(sent) == 110 else daemon]
+                )
+            )
             killers[-1].start()
         sent.append((role, name, message, terminal.send(role, name, message)))
         return sent[-1][-1]
 
     def scrap_heap(number):
         """Messages that would each show if they were applied twice."""
-        return terminal.boss("add_order", order=f"N{number}", product="Q", quantity=1, release=stamp(9999))
+        return terminal.boss(
+            "add_order", order=f"N{number}", product="Q", quantity=1, release=stamp(9999)
+        )
 
     with ThreadPoolExecutor(4) as pool:
         playing = pool.submit(floor_of(tmp_path / "plant", send, Chance(1, 0.15)).run, MONDAY + 481)
@@ -69,7 +77,9 @@ def test_kills_and_a_broker_restart_lose_and_double_nothing(live, broker, tmp_pa
     status = terminal.boss("status")
     assert len(killers) == 4 and all(reply["added"] for reply in added)
     assert status["finished"] == made.finished and len(status["orders"]) == 8
-    assert sum(each["good"] for each in status["stations"].values()) == sum(s.good for s in made.stations.values())
+    assert sum(each["good"] for each in status["stations"].values()) == sum(
+        s.good for s in made.stations.values()
+    )
     assert all(terminal.send(*each[:3]) == each[3] for each in sent[::7])
 
 
@@ -87,18 +97,28 @@ def test_a_reload_and_a_refused_one(live, tmp_path):
 def test_a_second_daemon_refuses_to_start(live, broker, tmp_path):
     live()
     twin = plants.write(tmp_path / "copy")
-    for folder, db in ((twin, "plant/floortwin.db"), (tmp_path / "plant", "other.db"), (twin, "third.db")):
-        assert "Another floortwin daemon" in floortwin("run", folder, "--broker", broker.url, "--db", tmp_path / db, status=1)
+    for folder, db in (
+        (twin, "plant/floortwin.db"),
+        (tmp_path / "plant", "other.db"),
+        (twin, "third.db"),
+    ):
+        assert "Another floortwin daemon" in floortwin(
+            "run", folder, "--broker", broker.url, "--db", tmp_path / db, status=1
+        )
 
 
 def test_a_crashed_planner_leaves_the_last_plan_and_raises_an_alert(live):
     daemon, terminal = live()
     version = terminal.boss("status")["plan"]["version"]
-    (planner,) = (p for p in psutil.Process(daemon.process.pid).children() if "spawn_main" in str(p.cmdline()))
+    (planner,) = (
+        p for p in psutil.Process(daemon.process.pid).children() if "spawn_main" in str(p.cmdline())
+    )
     planner.suspend()
     terminal.boss("replan")
     with pytest.raises(TimeoutError):
-        terminal.send("supervisor", "Sue", {"id": "held back by the replan", "type": "status"}, seconds=0.4)
+        terminal.send(
+            "supervisor", "Sue", {"id": "held back by the replan", "type": "status"}, seconds=0.4
+        )
     planner.kill()
     assert until(lambda: terminal.alert("replan_failed:"))
     assert terminal.boss("status")["plan"]["version"] == version
@@ -121,7 +141,9 @@ def test_systemd_metrics_and_health_under_the_wall_clock(live, broker, tmp_path,
 
     def get(path):
         try:
-            return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://127.0.0.1:{port}/{path}")
+            return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                f"http://127.0.0.1:{port}/{path}"
+            )
         except urllib.error.HTTPError as error:
             return error
 

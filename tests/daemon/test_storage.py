@@ -27,7 +27,10 @@ def test_sqlite_is_durable_and_a_snapshot_cuts_recovery_short(local, monkeypatch
     d = local(rule="quota")
     one_piece(d), one_piece(d)
     sql = d.journal.database.connection.exec_driver_sql
-    assert [sql(f"PRAGMA {name}").scalar() for name in ("journal_mode", "synchronous")] == ["wal", 2]
+    assert [sql(f"PRAGMA {name}").scalar() for name in ("journal_mode", "synchronous")] == [
+        "wal",
+        2,
+    ]
     sql("DELETE FROM entries WHERE seq < 10")
     d.journal.database.connection.commit()
     assert local(rule="quota").state.finished == 2
@@ -79,7 +82,9 @@ def test_postgresql_through_a_restart_and_a_backup(stack, tmp_path):
         assert copy.recover()[0] == d.state
 
 
-@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("format-*.db.gz")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "fixture", sorted(FIXTURES.glob("format-*.db.gz")), ids=lambda path: path.name
+)
 def test_a_database_of_each_format_opens_whole(fixture, tmp_path):
     with gzip.open(fixture) as packed, (tmp_path / "old.db").open("wb") as plain:
         shutil.copyfileobj(packed, plain)

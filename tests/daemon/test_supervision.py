@@ -25,7 +25,10 @@ def test_hold_resume_reprioritise_and_cancel(d):
 
 
 def test_importing_twice_adds_nothing(d):
-    orders = [{"order": "O1", "product": "P", "quantity": 99}, {"order": "N", "product": "Q", "quantity": 1}]
+    orders = [
+        {"order": "O1", "product": "P", "quantity": 99},
+        {"order": "N", "product": "Q", "quantity": 1},
+    ]
     first, second = (d.boss("import_orders", orders=orders) for _ in range(2))
     assert (first["added"], second["added"], second["differing"]) == (["N"], [], ["O1"])
     assert code(d.boss("add_order", order="N", product="Q", quantity=2)) == "order_exists"
@@ -43,7 +46,11 @@ def test_absence_and_reassignment_free_the_piece(d):
 
 def test_downtime_and_overtime(d):
     d.boss("downtime", station="A", start=stamp(10), minutes=20)
-    assert [d.boss("status", at)["stations"]["A"]["state"] for at in (5, 15, 35)] == ["idle", "down", "idle"]
+    assert [d.boss("status", at)["stations"]["A"]["state"] for at in (5, 15, 35)] == [
+        "idle",
+        "down",
+        "idle",
+    ]
     assert d.boss("overtime", minutes=60)["end"] == stamp(540)
     assert d.worker("Ana", "clock_in")["until"] == stamp(540)
 
@@ -59,14 +66,20 @@ def test_a_reload_adds_orders_and_keeps_a_supervisors_change(d):
     d.boss("change_order", order="O1", priority=4)
     d.controller.adopt(plants.plant(orders="order,product,quantity | O1,P,12 | O2,Q,1"), "reload")
     orders = d.boss("status")["orders"]
-    assert (orders["O1"]["quantity"], orders["O1"]["priority"], orders["O2"]["quantity"]) == (12, 4, 1)
+    assert (orders["O1"]["quantity"], orders["O1"]["priority"], orders["O2"]["quantity"]) == (
+        12,
+        4,
+        1,
+    )
 
 
 def test_an_edit_that_pulls_the_floor_from_under_a_job_is_refused(d):
     job = d.take("Ana")
     d.do_step("Ana", job, 10)
     with pytest.raises(InputError, match="O1.1 is at step 2"):
-        d.controller.adopt(plants.plant(routings="product,step,station,minutes | P,1,A,10"), "reload")
+        d.controller.adopt(
+            plants.plant(routings="product,step,station,minutes | P,1,A,10"), "reload"
+        )
     assert d.do_step("Ana", job, 20)["done"]
 
 
@@ -89,11 +102,15 @@ def test_a_what_if_shows_the_effect_and_changes_nothing(d):
     reply = d.boss("what_if", changes=[{"type": "downtime", "station": "A", "minutes": 300}])
     ends = [reply[key]["orders"]["O1"]["finish_p50"] for key in ("before", "after")]
     assert ends[0] < stamp(200) < stamp(400) < ends[1] and d.state == before
-    assert code(d.boss("what_if", changes=[{"type": "absence", "worker": "Zed"}])) == "unknown_worker"
+    assert (
+        code(d.boss("what_if", changes=[{"type": "absence", "worker": "Zed"}])) == "unknown_worker"
+    )
 
 
 def test_a_supervisor_hears_of_a_late_order_before_it_is_late(local):
-    d = local(rule="quota", replans=True, orders="order,product,quantity,due | O1,P,10,2027-01-04 10:00")
+    d = local(
+        rule="quota", replans=True, orders="order,product,quantity,due | O1,P,10,2027-01-04 10:00"
+    )
     assert d.boss("status")["forecast"]["orders"]["O1"]["on_time"] == 1
     d.station("A", "down", 1, until=stamp(200))
     assert d.boss("status")["forecast"]["orders"]["O1"]["on_time"] == 0

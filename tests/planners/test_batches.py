@@ -18,7 +18,9 @@ def test_a_seed_gives_one_result_here_on_a_pool_and_on_dask(monkeypatch):
         return floortwin.simulate(floor, dispatch="ajw", runs=250, seed=4, **options)
 
     here = results()
-    with LocalCluster(1, 2, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None) as dask:
+    with LocalCluster(
+        1, 2, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as dask:
         assert results(scheduler=dask.scheduler_address) == here
     monkeypatch.setattr(batches, "WORTH_A_POOL", -1.0)
     assert results() == here

@@ -19,7 +19,9 @@ def test_ajw_by_hand(local):
     found = ajw_criteria(plant, d.state, "Ana", ["P", "Q"], plant.settings.dispatch)
     # One P is under way. The mean lead time is (30 + 5) / 2, and only Ana of two can make Q.
     assert list(found["P"].values()) == pytest.approx([5 * 80, 4 * 100, 5 * 75, 0, 200 * 30 / 17.5])
-    assert list(found["Q"].values()) == pytest.approx([5 * 120, 4 * 50, 5 * 100, 300, 200 * 5 / 17.5])
+    assert list(found["Q"].values()) == pytest.approx(
+        [5 * 120, 4 * 50, 5 * 100, 300, 200 * 5 / 17.5]
+    )
     reply = d.worker("Ana", "next_job")
     assert (reply["product"], reply["why"]["runners_up"][0]["name"]) == ("Q", "P")
     assert sum(reply["why"]["shares"].values()) == pytest.approx(1, abs=0.005)

@@ -24,9 +24,14 @@ def test_the_kernel_equals_the_simpy_twin_from_any_moment(seed, minutes, rule):
     apply(state, ev.AbsenceMarked(MONDAY, "W0", MONDAY + seed % 300, MONDAY + seed % 300 + 25))
     if seed % 7:
         state.plan = ipp(plant, state)
-        state.plan = repair(plant, state, state.plan, 0.9, 5, 0, 0) if rule == "quota" else state.plan
+        state.plan = (
+            repair(plant, state, state.plan, 0.9, 5, 0, 0) if rule == "quota" else state.plan
+        )
     state = CarriedTwin(plant, state, dispatcher_for(plant, rule), chance).run(MONDAY + minutes)
-    fast, slow = FastTwin(plant, state, rule, chance).outcome(), run_twin(plant, state, rule, chance)
+    fast, slow = (
+        FastTwin(plant, state, rule, chance).outcome(),
+        run_twin(plant, state, rule, chance),
+    )
     for name in ("finished", "end", "finish", "left", "released", "remaining"):
         assert getattr(fast, name) == getattr(slow, name), name
     for name in ("earned_minutes", "waiting_percent", "utilisation"):

@@ -64,8 +64,13 @@ def test_order_crossover():
 
 def test_repair_gives_each_worker_what_they_are_good_at():
     skills = "worker,product,percent | Ana,P,140 | Ana,Q,60 | Cy,P,60 | Cy,Q,140"
-    result = planned(**TWO_ORDERS, orders="order,product,quantity | O1,P,12 | O2,Q,12", skills=skills)
-    assert [shift["quotas"] for shift in result["shifts"]] == [{"Ana": {"P": 12}}, {"Cy": {"Q": 12}}]
+    result = planned(
+        **TWO_ORDERS, orders="order,product,quantity | O1,P,12 | O2,Q,12", skills=skills
+    )
+    assert [shift["quotas"] for shift in result["shifts"]] == [
+        {"Ana": {"P": 12}},
+        {"Cy": {"Q": 12}},
+    ]
 
 
 @pytest.mark.parametrize(
@@ -95,5 +100,7 @@ def test_a_replan_without_news_moves_nothing():
 
 def test_each_method_beats_the_one_before_on_the_assembly_week():
     floor = floortwin.load_plant(EXAMPLES / "assembly")
-    ipp_, mpp_, repaired = (floortwin.plan(floor, method=m)["finished"] for m in ("ipp", "mpp", "repair"))
+    ipp_, mpp_, repaired = (
+        floortwin.plan(floor, method=m)["finished"] for m in ("ipp", "mpp", "repair")
+    )
     assert 850 < ipp_ < mpp_ < 975 <= repaired

@@ -1,7 +1,41 @@
-"""Fills numba's cache."""
+"""Fills numba's cache, two kernels at a time."""
+
+from concurrent.futures import ProcessPoolExecutor
 
 import floortwin
 from tests.support import plants
 
-if __name__ == "__main__":
+LINE = "product,step,station,minutes | P,1,A,1 | P,2,B1,2"
+CREW = {key: plants.CARRIED[key] for key in ("workers", "shifts", "roster")}
+
+
+def schedules():
+    shop = plants.plant(flow="queued")
+    floortwin.solve(shop, time_limit=0.1)
+    floortwin.solve(shop, pareto=True, method="mohka", time_limit=0.1)
+
+
+def others():
     floortwin.plan(plants.plant(), method="ipp")
+    floortwin.tune(plants.plant(flow="queued", routings=LINE), time_limit=0.1)
+
+
+def crews():
+    floortwin.solve(plants.plant(flow="queued", **CREW), time_limit=0.1)
+
+
+def agents():
+    shop = plants.plant('[replan]\nmethod = "agents"\nagents_blocked_minutes = 0', "queued")
+    floortwin.simulate(
+        shop,
+        schedule=floortwin.solve(shop, time_limit=0.1),
+        plan="agents",
+        what_if=[{"type": "downtime", "station": "B1"}],
+    )
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        for pair in (schedules, others), (crews, agents):
+            for future in [pool.submit(each) for each in pair]:
+                future.result()

@@ -44,7 +44,9 @@ class LocalDaemon:
     def send(self, role, name, message):
         payload = message if isinstance(message, bytes) else json.dumps(message).encode()
         letter = Letter(role, name, payload, MONDAY + self.now, None)
-        while not self.ledger.answer([letter], lambda: not (self.replans and self.controller.causes)):
+        while not self.ledger.answer(
+            [letter], lambda: not (self.replans and self.controller.causes)
+        ):
             self.replan()
         self.notices += self.ledger.commit([letter]).notices
         if question := letter.question:
@@ -55,7 +57,9 @@ class LocalDaemon:
         """Send a message at `at`, which moves the time on if it is later."""
         at = self.now if at is None else at
         self.now = max(self.now, at)
-        return self.send(role, name, {"id": next(self._ids), "type": kind, "at": stamp(at), **fields})
+        return self.send(
+            role, name, {"id": next(self._ids), "type": kind, "at": stamp(at), **fields}
+        )
 
     def worker(self, name, kind, at=None, **fields):
         return self.tell("worker", name, kind, at, **fields)

@@ -83,10 +83,14 @@ def random_carried(seed):
         + (r.choice([None, soon()]), r.choice([None, soon()]), r.randint(0, 2))
         for i in range(r.randint(1, 5))
     ]
-    skills = [(w, p, r.choice([80, 100, 120] + [0] * (w != "W0"))) for w in workers for p in products]
+    skills = [
+        (w, p, r.choice([80, 100, 120] + [0] * (w != "W0"))) for w in workers for p in products
+    ]
     starts = {"T1": MONDAY, "T2": MONDAY + 100, "T3": MONDAY + 230}
     roster = [(s, w) for s in starts for w in workers if (s, w) == ("T1", "W0") or r.random() < 0.7]
-    stops = [(r.choice(stations), at := soon(), at + r.randint(5, 40)) for _ in range(r.randint(0, 3))]
+    stops = [
+        (r.choice(stations), at := soon(), at + r.randint(5, 40)) for _ in range(r.randint(0, 3))
+    ]
     tables = t.Tables(
         stations=rows(t.StationRow, stores + [(name, None, *place()) for name in stations]),
         routings=rows(t.RoutingRow, routings),

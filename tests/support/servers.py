@@ -56,7 +56,9 @@ class Process:
 
     def start(self):
         with self.log_file.open("a") as log:
-            self.process = subprocess.Popen(self.command, **{"stdout": log, "stderr": log, **self.options})
+            self.process = subprocess.Popen(
+                self.command, **{"stdout": log, "stderr": log, **self.options}
+            )
 
     @property
     def log(self):
@@ -121,7 +123,18 @@ class Postgres(Process):
         if as_user:
             shutil.chown(self.folder, "postgres")
         data, self._ready = self.folder / "data", [programs / "pg_isready", "-qh", "127.0.0.1"]
-        create = [programs / "initdb", "-D", data, "-A", "trust", "-U", "floortwin", "-E", "UTF8", "-N"]
+        create = [
+            programs / "initdb",
+            "-D",
+            data,
+            "-A",
+            "trust",
+            "-U",
+            "floortwin",
+            "-E",
+            "UTF8",
+            "-N",
+        ]
         subprocess.run(create, check=True, capture_output=True, **as_user)
         self.url = f"postgresql://floortwin@127.0.0.1:{self.port}/postgres"
         command = [programs / "postgres", "-D", data, "-h", "127.0.0.1", "-p", self.port, "-k", ""]

@@ -21,7 +21,9 @@ class Terminal:
         client.on_connect = lambda *_: client.subscribe([(f"{self.root}/{t}", 1) for t in wanted])
         client.on_subscribe = lambda *_: subscribed.set()
         client.on_message = self._received
-        client.on_socket_open = lambda _c, _d, s: s.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        client.on_socket_open = lambda _c, _d, s: s.setsockopt(
+            socket.IPPROTO_TCP, socket.TCP_NODELAY, 1
+        )
         client.reconnect_delay_set(0.05, 0.2)
         client.username_pw_set(*login or (None,))
         if tls:
@@ -75,4 +77,6 @@ class Terminal:
         return self.boss("status")["stations"][station]["state"]
 
     def alert(self, key):
-        return next((each["message"] for each in self.boss("status")["alerts"] if each["id"] == key), "")
+        return next(
+            (each["message"] for each in self.boss("status")["alerts"] if each["id"] == key), ""
+        )

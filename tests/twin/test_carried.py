@@ -84,7 +84,9 @@ def test_a_breakdown_stops_the_work_at_hand():
 def test_scatter_keeps_the_mean():
     factors = [Chance(3, 0.15).factor(0, count) for count in range(20_000)]
     assert sum(factors) / len(factors) == pytest.approx(1, abs=0.005)
-    assert (sum((f - 1) ** 2 for f in factors) / len(factors)) ** 0.5 == pytest.approx(0.15, abs=0.005)
+    assert (sum((f - 1) ** 2 for f in factors) / len(factors)) ** 0.5 == pytest.approx(
+        0.15, abs=0.005
+    )
 
 
 @settings(max_examples=150)
@@ -97,7 +99,11 @@ def test_going_on_from_any_moment_ends_as_the_whole_run_does(seed, minutes, rule
     whole = CarriedTwin(floor, start, rules, chance, log.append).run()
     halfway = CarriedTwin(floor, start, rules, chance).run(MONDAY + min(minutes, 329))
     resumed = CarriedTwin(floor, halfway, rules, chance).run()
-    assert (resumed.orders, resumed.workers, resumed.jobs) == (whole.orders, whole.workers, whole.jobs)
+    assert (resumed.orders, resumed.workers, resumed.jobs) == (
+        whole.orders,
+        whole.workers,
+        whole.jobs,
+    )
     for event in log:
         apply(start, event)
     assert start == whole

@@ -25,7 +25,14 @@ class CrewCheck:
 
     def shift_of(self, row: Tending) -> Shift | None:
         shifts = self.duties.get(row.worker, ())
-        return next((s for s in shifts if s.start - self.slack <= row.start and row.end <= s.end + self.slack), None)
+        return next(
+            (
+                s
+                for s in shifts
+                if s.start - self.slack <= row.start and row.end <= s.end + self.slack
+            ),
+            None,
+        )
 
     def _product(self, operation: Operation) -> str:
         return self.state.orders[operation.order].terms.product
@@ -34,10 +41,16 @@ class CrewCheck:
         plant = self.plant
         if row.mode == "team" or not setup:
             return row.mode == "team" or plant.skill(row.worker, product) > 0
-        qualified = [name for name in self.duties if plant.workers[name].setup and plant.skill(name, product) > 0]
+        qualified = [
+            name
+            for name in self.duties
+            if plant.workers[name].setup and plant.skill(name, product) > 0
+        ]
         return plant.workers[row.worker].setup and (row.worker in qualified or not qualified)
 
-    def tended(self, operation: Operation, start: float, end: float, setup: bool) -> tuple[Span, ...]:
+    def tended(
+        self, operation: Operation, start: float, end: float, setup: bool
+    ) -> tuple[Span, ...]:
         """When, from `start` to `end`, someone who may do so attends to the operation."""
         spans: list[Span] = []
         for row in self.at_station.get(operation.station, ()):
@@ -51,7 +64,11 @@ class CrewCheck:
         for row in self.rows:
             absences = self.state.worker(row.worker).absences
             away = row.end - row.start - work_between(row.start, row.end, absences)
-            if self.shift_of(row) is None or away > self.slack or row.station not in self.plant.stations:
+            if (
+                self.shift_of(row) is None
+                or away > self.slack
+                or row.station not in self.plant.stations
+            ):
                 yield f"{row.worker} is not there to tend {row.station}"
             else:
                 by_worker.setdefault(row.worker, []).append(row)
@@ -67,7 +84,9 @@ class CrewCheck:
         alike = {
             (each.worker, each.station)
             for each in self.rows
-            if each.mode == "team" and each.worker in members and abs(each.start - row.start) < self.slack
+            if each.mode == "team"
+            and each.worker in members
+            and abs(each.start - row.start) < self.slack
         }
         cell = {station for _, station in alike}
         if len(members) != 3 or len(alike) != 12 or cell not in map(set, plant.groups.values()):
@@ -78,7 +97,9 @@ class CrewCheck:
     def _one_worker(self, name: str, rows: list[Tending]) -> Iterator[str]:
         days = set(self.state.worker(name).parallel_days)
         for index, row in enumerate(rows := sorted(rows, key=lambda row: row.start)):
-            others = [each for each in rows[:index] if min(each.end, row.end) - row.start > self.slack]
+            others = [
+                each for each in rows[:index] if min(each.end, row.end) - row.start > self.slack
+            ]
             if all(each.mode == "team" for each in (row, *others)) or not others:
                 continue
             pair, shift = {row.station, others[0].station}, self.shift_of(row)
@@ -95,10 +116,21 @@ class CrewCheck:
     def _speed(self, first: Tending, second: Tending) -> Iterator[str]:
         start, end = max(first.start, second.start), min(first.end, second.end)
         cap = self.plant.settings.tending.max_pieces_per_hour
-        running = [o for row in (first, second) for o in self.queues.get(row.station, ()) if o.start < end and o.end > start]
+        running = [
+            o
+            for row in (first, second)
+            for o in self.queues.get(row.station, ())
+            if o.start < end and o.end > start
+        ]
         for a, b in combinations(running, 2) if cap else ():
-            stops = merged([span for each in (a, b) for span in downtime(self.plant, self.state, each.station)])
+            stops = merged(
+                [span for each in (a, b) for span in downtime(self.plant, self.state, each.station)]
+            )
             both = work_between(max(a.start, b.start, start), min(a.end, b.end, end), stops)
             minutes = [self.plant.step(self._product(o), o.step).minutes[o.station] for o in (a, b)]
-            if a.station != b.station and both > self.slack and sum(60 / m for m in minutes) > (cap or 0) + 1e-6:
+            if (
+                a.station != b.station
+                and both > self.slack
+                and sum(60 / m for m in minutes) > (cap or 0) + 1e-6
+            ):
                 yield f"{first.worker} tends {a.job} and {b.job}, which together run faster than {cap:g} an hour"

@@ -17,12 +17,20 @@ SLACK = 2e-3
 Faults = Iterator[str]
 
 
-def find_faults(plant: Plant, state: State, schedule: Schedule, left_out: Collection[str] = ()) -> list[str]:
+def find_faults(
+    plant: Plant, state: State, schedule: Schedule, left_out: Collection[str] = ()
+) -> list[str]:
     """What is wrong with a schedule of all that is open in `state`, but for the orders `left_out`."""
     check = _Check(plant, state, schedule)
     if faults := list(check.completeness(left_out)):
         return faults
-    families = (check.durations, check.precedence, check.sequences, check.sublot_mode, check.crews.rules)
+    families = (
+        check.durations,
+        check.precedence,
+        check.sequences,
+        check.sublot_mode,
+        check.crews.rules,
+    )
     return [fault for family in families for fault in family()]
 
 
@@ -36,7 +44,10 @@ def _lots(plant: Plant, state: State) -> Iterator[Lot]:
     for order in state.orders.values():
         if pieces := order.to_release:
             sizes = tuple(step.sublot or pieces for step in plant.routings[order.terms.product])
-            steps = [[Sublot(n) for n in [size] * (pieces // size) + [pieces % size] if n] for size in sizes]
+            steps = [
+                [Sublot(n) for n in [size] * (pieces // size) + [pieces % size] if n]
+                for size in sizes
+            ]
             yield Lot(order.id, order.serial, order.terms.product, pieces, sizes, steps)
 
 
@@ -56,7 +67,9 @@ class _Check:
 
     def worked(self, operation: Operation, start: float, end: float, setup: bool) -> float:
         stops = downtime(self.plant, self.state, operation.station)
-        spans = self.crews.tended(operation, start, end, setup) if self.plant.crewed else [(start, end)]
+        spans = (
+            self.crews.tended(operation, start, end, setup) if self.plant.crewed else [(start, end)]
+        )
         return sum(work_between(*span, stops) for span in spans)
 
     def completeness(self, left_out: Collection[str]) -> Faults:
@@ -68,10 +81,18 @@ class _Check:
             if sublot.phase != "done"
         }
         counts = Counter(each.job for each in self.schedule.operations)
-        yield from (f"{job} is missing" for job, (o, _) in wanted.items() if job not in counts and o not in left_out)
+        yield from (
+            f"{job} is missing"
+            for job, (o, _) in wanted.items()
+            if job not in counts and o not in left_out
+        )
         for job, each in self.operations.items():
             if job not in wanted or counts[job] > 1:
-                yield f"{job} stands twice" if job in wanted else f"{job} is no sublot of an open order"
+                yield (
+                    f"{job} stands twice"
+                    if job in wanted
+                    else f"{job} is no sublot of an open order"
+                )
             elif each.quantity != wanted[job][1]:
                 yield f"{job} has {each.quantity} pieces, not {wanted[job][1]}"
             elif each.station not in self.plant.step(*self.kind(each)).minutes:
@@ -94,21 +115,33 @@ class _Check:
                 yield f"{job} starts before its order is released"
             size, before = lot.sizes[each.step - 1], lot.sizes[each.step - 2]
             pieces = range((each.sublot - 1) * size, min(each.sublot * size, lot.quantity))
-            for number in range(pieces[0] // before, pieces[-1] // before + 1) if each.step > 1 else ():
-                sublot, feeder = lot.steps[each.step - 2][number], job_id(each.order, each.step - 1, number + 1, each.lot)
+            for number in (
+                range(pieces[0] // before, pieces[-1] // before + 1) if each.step > 1 else ()
+            ):
+                sublot, feeder = (
+                    lot.steps[each.step - 2][number],
+                    job_id(each.order, each.step - 1, number + 1, each.lot),
+                )
                 if begun or sublot.phase == "done" and not sublot.good:
                     continue
                 planned = self.operations.get(feeder)
-                origin, ended = (planned.station, planned.end) if planned else (sublot.station, sublot.ended)
+                origin, ended = (
+                    (planned.station, planned.end) if planned else (sublot.station, sublot.ended)
+                )
                 unplanned = planned is None and sublot.phase != "done"
-                if unplanned or each.start < ended + self.plant.walk(None, origin, each.station) - SLACK:
+                if (
+                    unplanned
+                    or each.start < ended + self.plant.walk(None, origin, each.station) - SLACK
+                ):
                     yield f"{job} starts before the pieces of {feeder} are there"
 
     def sequences(self) -> Faults:
         for station, queue in self.schedule.by_station().items():
             kind, free = self.state.station(station).kind, self.state.now
             for each in queue:
-                begins = each.start if each.setup_start is None else min(each.setup_start, each.start)
+                begins = (
+                    each.start if each.setup_start is None else min(each.setup_start, each.start)
+                )
                 due = self.plant.setups.minutes(station, kind, self.kind(each))
                 if begins < free - SLACK:
                     yield f"{each.job} overlaps what {station} does before it"
@@ -121,7 +154,9 @@ class _Check:
         places: dict[tuple[str, int, int], set[str]] = {}
         for station, queue in self.schedule.by_station().items():
             steps = [(each.order, each.lot, each.step) for each in queue]
-            runs.update(step for before, step in pairwise([None, *steps]) if step and step != before)
+            runs.update(
+                step for before, step in pairwise([None, *steps]) if step and step != before
+            )
             for step in steps:
                 places.setdefault(step, set()).add(station)
         for (order, serial, step), stations in places.items():

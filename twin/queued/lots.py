@@ -52,7 +52,11 @@ def sublot_sizes(plant: Plant, product: str, quantity: int) -> tuple[int, ...]:
 
 
 def sublot_count(plant: Plant, product: str, quantity: int) -> int:
-    return sum(-(-quantity // size) for size in sublot_sizes(plant, product, quantity)) if quantity else 0
+    return (
+        sum(-(-quantity // size) for size in sublot_sizes(plant, product, quantity))
+        if quantity
+        else 0
+    )
 
 
 _unopened = lru_cache(maxsize=10_000)(new_lot)
@@ -63,7 +67,9 @@ def next_lot(plant: Plant, order: Order) -> Lot | None:
     if not (quantity := order.to_release):
         return None
     product = order.terms.product
-    return _unopened(order.id, order.serial, product, quantity, sublot_sizes(plant, product, quantity))
+    return _unopened(
+        order.id, order.serial, product, quantity, sublot_sizes(plant, product, quantity)
+    )
 
 
 def open_lots(plant: Plant, state: State, products: Container[str] | None = None) -> Iterator[Lot]:
@@ -75,7 +81,9 @@ def open_lots(plant: Plant, state: State, products: Container[str] | None = None
     yield from filter(None, (next_lot(plant, order) for order in wanted))
 
 
-def work_at(plant: Plant, state: State, order: str, serial: int, step: int, number: int) -> Work | None:
+def work_at(
+    plant: Plant, state: State, order: str, serial: int, step: int, number: int
+) -> Work | None:
     lot = state.lots.get(lot_key(order, serial))
     if lot is None and (known := state.orders.get(order)) and known.serial == serial:
         lot = next_lot(plant, known)
@@ -96,10 +104,16 @@ def find(plant: Plant, state: State, job: str) -> Work | None:
 
 def held_at(plant: Plant, state: State, station: str) -> Work | None:
     record = state.stations.get(station)
-    return find(plant, state, record.working[0]) if plant.queued and record and record.working else None
+    return (
+        find(plant, state, record.working[0])
+        if plant.queued and record and record.working
+        else None
+    )
 
 
-def arrival(plant: Plant, state: State, work: Work, station: str, known_only: bool = False) -> float:
+def arrival(
+    plant: Plant, state: State, work: Work, station: str, known_only: bool = False
+) -> float:
     """When all its pieces are at `station`: NEVER while some are unfinished, unless `known_only`."""
     at = state.orders[work.lot.order].terms.release or 0.0
     for feeder in work.feeders():
@@ -118,7 +132,9 @@ def able_stations(plant: Plant, state: State, work: Work) -> list[str]:
         bound = next((each.station for each in work.lot.steps[work.step - 1] if each.station), None)
     if bound is None and state.pins:
         pinned = [work] if plant.settings.sublots == "free" else work.siblings()
-        bound = next((state.pins[each.id].station for each in pinned if each.id in state.pins), None)
+        bound = next(
+            (state.pins[each.id].station for each in pinned if each.id in state.pins), None
+        )
     return [bound] if bound in able and bound else list(able)
 
 

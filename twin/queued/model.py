@@ -99,7 +99,9 @@ class QueuedTwin(Engine):
             return NEVER
         minutes = station.setup
         if work and running:
-            minutes = self.chance.factor(luck_key(work.id), 0) * moves.expected_minutes(plant, work, name)
+            minutes = self.chance.factor(luck_key(work.id), 0) * moves.expected_minutes(
+                plant, work, name
+            )
         if (minutes := minutes - station.spent) > 10 * TOLERANCE:
             due = work_end(station.since, minutes, moves.stops(plant, state, name))
             if not moves.can_work(plant, state, name):

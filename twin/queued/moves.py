@@ -37,7 +37,9 @@ def spent(plant: Plant, state: State, name: str, at: float) -> float:
 
 def book(plant: Plant, state: State, name: str, at: float, paused: bool | None = None) -> ev.Booked:
     """Due before anything that changes whether the station can work."""
-    return ev.Booked(max(at, state.station(name).since), name, _unbooked(plant, state, name, at), paused)
+    return ev.Booked(
+        max(at, state.station(name).since), name, _unbooked(plant, state, name, at), paused
+    )
 
 
 def expected_minutes(plant: Plant, work: Work, station: str) -> float:

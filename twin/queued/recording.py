@@ -14,7 +14,9 @@ class _Recorder:
         self.schedule = Schedule([], [])
         self._setups: dict[str, float] = {}
         self._starts: dict[str, float] = {}
-        self._posts = {n: ev.Tends(state.now, n, w.tends, w.mode, 0) for n, w in state.workers.items()}
+        self._posts = {
+            n: ev.Tends(state.now, n, w.tends, w.mode, 0) for n, w in state.workers.items()
+        }
         self._now = state.now
 
     def __call__(self, event: ev.Event) -> None:
@@ -24,16 +26,27 @@ class _Recorder:
             self._starts[event.job] = event.at
         elif isinstance(event, ev.Produced) and (parts := parse_job(event.job)):
             order, lot, step, sublot = parts
-            times = self._setups.pop(event.station, None), self._starts.pop(event.job, self._now), event.at
-            self.schedule.operations.append(Operation(order, step, sublot, event.good, event.station, *times, lot))
+            times = (
+                self._setups.pop(event.station, None),
+                self._starts.pop(event.job, self._now),
+                event.at,
+            )
+            self.schedule.operations.append(
+                Operation(order, step, sublot, event.good, event.station, *times, lot)
+            )
         elif isinstance(event, ev.Tends):
             if (last := self._posts.get(event.worker)) and event.at > last.at:
-                rows = (Tending(last.worker, name, last.at, event.at, last.mode) for name in last.stations)
+                rows = (
+                    Tending(last.worker, name, last.at, event.at, last.mode)
+                    for name in last.stations
+                )
                 self.schedule.tending.extend(rows)
             self._posts[event.worker] = event
 
 
-def recorded_run(plant: Plant, state: State, control: Control, chance: Chance = Chance()) -> tuple[State, Schedule]:
+def recorded_run(
+    plant: Plant, state: State, control: Control, chance: Chance = Chance()
+) -> tuple[State, Schedule]:
     recorder = _Recorder(state)
     after = QueuedTwin(plant, state, control, chance, recorder).run()
     for name, worker in after.workers.items():

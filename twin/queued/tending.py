@@ -37,12 +37,18 @@ def crews_of(plant: Plant) -> Crews:
     for name, row in plant.workers.items():
         if row.team:
             teams.setdefault(row.team, []).append(name)
-    setters = {name for names in plant.roster.values() for name in names if plant.workers[name].setup}
+    setters = {
+        name for names in plant.roster.values() for name in names if plant.workers[name].setup
+    }
     return Crews(
         [group for group in plant.groups.values() if len(group) == 2],
         [group for group in plant.groups.values() if len(group) == 4],
         [tuple(members) for members in teams.values() if len(members) == TEAM_SIZE],
-        {product for product in plant.routings if any(plant.skill(s, product) > 0 for s in setters)},
+        {
+            product
+            for product in plant.routings
+            if any(plant.skill(s, product) > 0 for s in setters)
+        },
     )
 
 

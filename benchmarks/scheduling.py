@@ -1,0 +1,79 @@
+"""Makespans beside PyJobShop on CP-SAT, and on the large fastener plant.
+
+python -m benchmarks.scheduling FOLDER PATTERN --seconds 1 10 [--peer 10 60]
+python -m benchmarks.scheduling --plant FOLDER --seconds 60
+
+The peer is no dependency of floortwin: pip install pyjobshop==0.0.9
+"""
+
+import argparse
+import csv
+import resource
+import time
+from pathlib import Path
+from statistics import fmean
+
+import floortwin
+from adapters.files.instances import load_instance
+from benchmarks.figures import row
+
+
+def peer(path, seconds):
+    from pyjobshop import Model
+
+    plant, model = load_instance(path), Model()
+    machines = {name: model.add_machine() for name in plant.stations}
+    for steps in plant.routings.values():
+        job, before = model.add_job(), None
+        for step in steps:
+            task = model.add_task(job)
+            for name, minutes in step.minutes.items():
+                model.add_mode(task, machines[name], int(minutes))
+            if before:
+                model.add_end_before_start(before, task)
+            before = task
+    return model.solve(time_limit=seconds, num_workers=8, display=False).objective
+
+
+def ours(path, seconds):
+    return floortwin.solve(path, time_limit=seconds)["makespan"]
+
+
+def files(given):
+    known = csv.DictReader((given.folder / "best_known.csv").read_text().splitlines())
+    best = {each["file"]: float(each["best_known"]) for each in known}
+    runs = [(ours, each) for each in given.seconds] + [(peer, each) for each in given.peer]
+    row("file", "best known", *(f"{solver.__name__} {seconds:g} s" for solver, seconds in runs))
+    gaps = []
+    for path in sorted(given.folder.glob(given.pattern)):
+        record = best[str(path.relative_to(given.folder))]
+        found = [solver(path, seconds) for solver, seconds in runs]
+        gaps.append([100 * (each / record - 1) for each in found])
+        row(path.stem, f"{record:g}", *(f"{each:g}" for each in found))
+    row("mean gap", "", *(f"{fmean(column):.2f} %" for column in zip(*gaps, strict=True)))
+
+
+def plant(given):
+    for mode in ("together", "one-station", "free"):
+        began = time.monotonic()
+        result = floortwin.solve(given.plant, sublots=mode, time_limit=given.seconds[0])
+        spent, memory = (
+            time.monotonic() - began,
+            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        )
+        rule = floortwin.solve(given.plant, sublots=mode, method="set")["makespan"]
+        days = (
+            f"{each / 1440:.2f} days" for each in (result["makespan"], result["lower_bound"], rule)
+        )
+        row(mode, *days, f"{spent:.1f} s", f"{memory:.0f} MB")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("pattern", nargs="?", default="fjsp/mk*")
+    parser.add_argument("--plant", type=Path)
+    parser.add_argument("--seconds", type=float, nargs="+", default=[10])
+    parser.add_argument("--peer", type=float, nargs="*", default=[])
+    arguments = parser.parse_args()
+    (plant if arguments.plant else files)(arguments)

@@ -1,0 +1,1 @@
+"""A plant derived from a shop's production reports."""
