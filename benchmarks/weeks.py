@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from adapters.files.plant import load_plant
-from floortwin.demo.terminals import CarriedFloor, Terminals
+from floortwin.demo.terminals import Terminals, floor_of
 from tests.support.local import LocalDaemon
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
@@ -44,7 +44,7 @@ def through_mosquitto(source, *arguments):
         yield stack.enter_context(Terminal(broker.port, load_plant(source).name)), daemon
 
 
-def play(plant, send, chance):
+def play(plant, send, chance, **options):
     """The outcome on a floor that is as `plant` says, and the seconds of each reply by type."""
     seconds = defaultdict(list)
 
@@ -55,5 +55,5 @@ def play(plant, send, chance):
         return reply
 
     terminals, start = Terminals(timed), initial_state(plant, plant.first_moment)
-    floor = CarriedFloor(plant, start, terminals, chance, terminals.report_station)
+    floor = floor_of(plant)(plant, start, terminals, chance, terminals.report_station, **options)
     return measure(plant, start, floor.run()), seconds

@@ -42,7 +42,7 @@ class Controller:
     """`entries` and `notices` pile up until they are taken; `causes` until a replan begins.
 
     `plant` is `tables` with what had been learned at the last replan. While `hurried`, questions
-    get the plain rule. Under the events clock, `state.now` is 0 until the first message tells the time.
+    get the plain rule. Under the events clock, `state.now` is 0 until a message tells the time.
     """
 
     def __init__(

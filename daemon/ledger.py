@@ -125,9 +125,10 @@ class Ledger:
     def _handle(self, letter: Letter, found: Route, message: Message) -> None:
         if isinstance(message, History):
             letter.reply = self._history(message)
-            return None
+            return
         if found.handler is None:
-            return self._put_off(letter, message)
+            self._put_off(letter, message)
+            return
         letter.reply = self.controller.answer(letter.role, letter.name, found, message, letter.key)
         letter.stored = not found.query
         if found.query:

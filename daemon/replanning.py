@@ -46,7 +46,7 @@ class Replanner:
             with self._controller.desk("replan") as desk:
                 self._conclude(desk, task)
         if self._task is None and self._controller.causes:
-            self._plant = plant = self._controller.tables
+            self._plant = self._controller.tables
             state, cause = self._controller.begin_replan()
             method = "right-shift" if self._shifts_first(state, cause) else None
             work = self._in_background(replan, state, cause, self._controller.rule, method)

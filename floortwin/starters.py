@@ -15,9 +15,14 @@ handover = true     # a piece left at the end of a shift is offered first in the
 every_minutes = 60
 seconds = 2
 """
-_ASSEMBLY_STATIONS = "Kit 4 6, Press 9 2, Weld 9 10, Bench1 15 2, Bench2 15 6, Bench3 15 10, Test1 21 3, Test2 21 9, Pack 26 6"
+_ASSEMBLY_STATIONS = (
+    "Kit 4 6, Press 9 2, Weld 9 10, Bench1 15 2, Bench2 15 6, Bench3 15 10, Test1 21 3, Test2 21 9,"
+    " Pack 26 6"
+)
 _ASSEMBLY_ROUTES = {
-    "Pump": "Kit 1.2 > Press 2.4 > Bench1 6.0, Bench2 6.4, Bench3 6.8 > Test1 3.6, Test2 4.0 > Pack 1.0",
+    "Pump": (
+        "Kit 1.2 > Press 2.4 > Bench1 6.0, Bench2 6.4, Bench3 6.8 > Test1 3.6, Test2 4.0 > Pack 1.0"
+    ),
     "Valve": "Kit 0.8 > Weld 3.0 > Bench2 4.2, Bench3 4.0 > Test1 2.4, Test2 2.2 > Pack 0.8",
     "Gearbox": "Kit 1.6 > Press 3.2 > Weld 2.6 > Bench1 9.0, Bench2 9.5 > Test2 4.5 > Pack 1.4",
 }
@@ -99,7 +104,10 @@ sublots = "together"    # together | one-station | free
 every_minutes = 60
 seconds = 1
 """
-_SHOP_STATIONS = "Saw 0 6, Lathe1 8 2, Lathe2 8 10, Drill 16 2, Grinder 16 10, Mill1 24 2, Mill2 24 10, Wash 32 6"
+_SHOP_STATIONS = (
+    "Saw 0 6, Lathe1 8 2, Lathe2 8 10, Drill 16 2, Grinder 16 10, Mill1 24 2, Mill2 24 10, Wash"
+    " 32 6"
+)
 _SHOP_ROUTES = {
     "Shaft": "Saw 0.8 > Lathe1 4.0, Lathe2 4.6 > Mill1 2.2, Mill2 2.0 > Grinder 2.4 > Wash 0.6",
     "Flange": "Saw 0.6 > Lathe1 3.2, Lathe2 2.8 > Drill 2.6, Mill1 3.0 > Wash 0.5",

@@ -17,6 +17,7 @@ signed = cast(Callable[[Any], int], np.int64)
 """In compiled code `int` leaves an unsigned number unsigned, and mixing the two gives a float."""
 
 # Without reference counts (_nrt) a call costs no more than in C, but nothing can be allocated.
+_njit: Any = numba.njit
 _PLAIN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -39,20 +40,20 @@ event.register("numba:compile", _Announcer())
 
 def inner(function: Function) -> Function:
     """A part of a kernel, which only compiled code can call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_PLAIN)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, **_PLAIN)(function))
 
 
 def inlined(function: Function) -> Function:
     """An `inner` function on a hot path."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_PLAIN)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, forceinline=True, **_PLAIN)(function))
 
 
 def kernel(function: Function) -> Function:
     """What Python calls. It lets other threads run meanwhile."""
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_PLAIN)(function))
+        return cast(Function, _njit(cache=True, nogil=True, **_PLAIN)(function))
     except RuntimeError:  # No folder for the cache can be written.
-        return cast(Function, numba.njit(nogil=True, **_PLAIN)(function))
+        return cast(Function, _njit(nogil=True, **_PLAIN)(function))
 
 
 def record(floats: str = "", whole: str = "", indexes: str = "") -> np.dtype[Any]:

@@ -38,7 +38,7 @@ def solve_until(
 
 @dataclass
 class IntegerProgram:
-    """Maximise the sum of gains over variables from 0 to their limit, under rows `terms <= limit`."""
+    """Maximise the gains of variables from 0 to their limit, under rows `terms <= limit`."""
 
     limits: list[int] = field(default_factory=list)
     gains: list[float] = field(default_factory=list)

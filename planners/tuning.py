@@ -12,7 +12,7 @@ from planners.batches import Batches
 from planners.compiled import Array
 from planners.kernel.runs import FastTwin
 from planners.shifts.mpp import ipp, sbppc
-from twin.chance import assumed_chance
+from twin.chance import Chance, assumed_chance
 from twin.plan import Plan
 from twin.plant import Plant
 from twin.progress import Progress
@@ -41,12 +41,11 @@ def _weights(point: Array) -> Weights:
 def earned(plant: Plant, state: State, seeds: range, weights: Weights) -> float:
     """What the published method earns with these weights: MPP plans, then runs with scatter."""
 
-    def twin(plan: Plan, seed: int | None = None) -> FastTwin:
-        chance = () if seed is None else (assumed_chance(plant, seed),)
-        return FastTwin(plant, replace(state, plan=plan), "ajw", *chance, weights=weights)
+    def twin(plan: Plan, chance: Chance = Chance()) -> FastTwin:
+        return FastTwin(plant, replace(state, plan=plan), "ajw", chance, weights)
 
     plan = sbppc(plant, state, ipp(plant, state), lambda plan: twin(plan).outcome()).plan
-    floor = twin(plan, 0)
+    floor = twin(plan, assumed_chance(plant, 0))
     return fmean(floor.outcome(seed).earned_minutes for seed in seeds)
 
 

@@ -67,7 +67,10 @@ def _above_capacity(plant: Plant, state: State) -> Iterator[Problem]:
         )
         if work > capacity:
             when = f"{to_datetime(end, plant.zone):%Y-%m-%d %H:%M}"
-            cause = f"demand is above capacity: by {when} the orders need about {work / 60:,.0f} hours of {who}, and there are {capacity / 60:,.0f}"
+            cause = (
+                f"demand is above capacity: by {when} the orders need about {work / 60:,.0f} hours"
+                f" of {who}, and there are {capacity / 60:,.0f}"
+            )
             yield Problem(
                 "orders", cause, "Add shifts, stations or people, or expect unfinished orders"
             )
@@ -99,7 +102,10 @@ def _roster_end(plant: Plant, today: float) -> Iterator[Problem]:
         (shift.end for shift in plant.calendar.dated if plant.roster.get(shift.name)), default=None
     )
     if last and not plant.calendar.repeats and last < today + ROSTER_NOTICE_DAYS * DAY:
-        cause = f"the roster {'runs' if last > today else 'ran'} out on {to_datetime(last, plant.zone):%Y-%m-%d}"
+        cause = (
+            f"the roster {'runs' if last > today else 'ran'} out on"
+            f" {to_datetime(last, plant.zone):%Y-%m-%d}"
+        )
         yield Problem("roster", cause, "Add shifts and their roster, or use weekly shifts")
 
 

@@ -99,7 +99,7 @@ def station_state(plant: Plant, state: State, name: str) -> StationState:
 
 
 def priority_weights(state: State) -> dict[int, float]:
-    """What a minute of work or lateness weighs at each priority in use; only their order matters."""
+    """What a minute of work or lateness weighs at each priority; only their order matters."""
     levels = sorted({order.terms.priority for order in state.orders.values() if not order.complete})
     step = min(PRIORITY_STEP, 1000 ** (1 / max(len(levels) - 1, 1)))
     return {priority: step**index for index, priority in enumerate(levels)}

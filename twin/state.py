@@ -200,7 +200,7 @@ class State(Struct, omit_defaults=True):
     """Everything that is known about the floor at `now`.
 
     `master` holds the jobs and stations of a schedule that was handed in, until it is laid out.
-    `hourly` counts the pieces of the last hours. `period` is when the shift, or else the day, began.
+    `hourly` counts recent hours' pieces. `period` is when the shift, or else the day, began.
     """
 
     now: float = 0.0

@@ -31,7 +31,10 @@ def _ticks(low: float, high: float, steps: Sequence[float], most: int) -> list[f
 
 
 def _svg(width: float, height: float, parts: Sequence[str]) -> str:
-    return f'<div class=chart><svg width="{width:.0f}" height="{height:.0f}" role="img">{"".join(parts)}</svg></div>'
+    return (
+        f'<div class=chart><svg width="{width:.0f}" height="{height:.0f}"'
+        f' role="img">{"".join(parts)}</svg></div>'
+    )
 
 
 def gantt(rows: Mapping[str, Sequence[Bar]], span: float, tell: Callable[[float], str]) -> str:
@@ -43,7 +46,8 @@ def gantt(rows: Mapping[str, Sequence[Bar]], span: float, tell: Callable[[float]
     ):
         x = MARGIN + at * scale
         parts.append(
-            f'<line class=grid x1="{x:.1f}" x2="{x:.1f}" y1="18" y2="{height}"/><text x="{x:.1f}" y="12">{text(tell(at))}</text>'
+            f'<line class=grid x1="{x:.1f}" x2="{x:.1f}" y1="18" y2="{height}"/><text x="{x:.1f}"'
+            f' y="12">{text(tell(at))}</text>'
         )
     for number, (name, bars) in enumerate(rows.items()):
         y = AXIS + ROW * number
@@ -56,7 +60,9 @@ def gantt(rows: Mapping[str, Sequence[Bar]], span: float, tell: Callable[[float]
             )
             shape = f'x="{x:.1f}" y="{y + inset}" width="{wide:.1f}" height="{ROW - 4 - 2 * inset}"'
             parts.append(
-                f'<rect {shape} fill="{_colour(bar.family) if bar.family else GREY}"><title>{text(bar.hint)}</title></rect>'
+                f"<rect {shape}"
+                f' fill="{_colour(bar.family) if bar.family else GREY}">'
+                f"<title>{text(bar.hint)}</title></rect>"
             )
             if bar.label and wide > 6.5 * len(bar.label) + 3:
                 parts.append(
@@ -85,11 +91,14 @@ def front_plot(points: Sequence[tuple[float, float, float]]) -> str:
             f'<text x="{left}" y="16">{title}</text><text x="{left + 200}" y="366">makespan</text>'
         )
         parts += [
-            f'<line class=grid x1="{to_x(v):.1f}" x2="{to_x(v):.1f}" y1="30" y2="330"/><text x="{to_x(v):.1f}" y="346" text-anchor="middle">{v:g}</text>'
+            f'<line class=grid x1="{to_x(v):.1f}" x2="{to_x(v):.1f}" y1="30" y2="330"/><text'
+            f' x="{to_x(v):.1f}" y="346" text-anchor="middle">{v:g}</text>'
             for v in across
         ]
         parts += [
-            f'<line class=grid x1="{left}" x2="{left + 460}" y1="{to_y(v):.1f}" y2="{to_y(v):.1f}"/><text x="{left - 6}" y="{to_y(v) + 4:.1f}" text-anchor="end">{v:g}</text>'
+            f'<line class=grid x1="{left}" x2="{left + 460}" y1="{to_y(v):.1f}"'
+            f' y2="{to_y(v):.1f}"/><text x="{left - 6}" y="{to_y(v) + 4:.1f}"'
+            f' text-anchor="end">{v:g}</text>'
             for v in up
         ]
         for number, point in enumerate(points, 1):
@@ -99,7 +108,8 @@ def front_plot(points: Sequence[tuple[float, float, float]]) -> str:
                 f"Point {number}: {point[0]:g}, {point[1]:g}, {point[2]:g}",
             )
             parts.append(
-                f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="#2f6fd0" fill-opacity=".75"><title>{hint}</title></circle>'
+                f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="#2f6fd0"'
+                f' fill-opacity=".75"><title>{hint}</title></circle>'
             )
             parts += [f'<text class=label x="{x + 6:.1f}" y="{y - 4:.1f}">{number}</text>'] * (
                 len(points) <= 30

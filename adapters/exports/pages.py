@@ -9,7 +9,8 @@ _STYLE = """
 body { font: 14px/1.4 system-ui, sans-serif; margin: 24px; color: #1c2330; background: #fff }
 h1 { font-size: 22px } h2 { font-size: 16px; margin-top: 28px }
 table { border-collapse: collapse } th { text-align: left; border-bottom: 2px solid #c8ceda }
-td, th { padding: 3px 14px 3px 0 } td { border-bottom: 1px solid #e6e9f0 } .number { text-align: right }
+td, th { padding: 3px 14px 3px 0 } td { border-bottom: 1px solid #e6e9f0 }
+.number { text-align: right }
 svg text { font: 11px system-ui, sans-serif; fill: #1c2330 } .chart { overflow-x: auto }
 svg .grid { stroke: #e0e4ec } svg .label { pointer-events: none }
 """
@@ -44,5 +45,8 @@ def table(rows: Sequence[Sequence[object]]) -> str:
 def page(title: str, summary: str, sections: Iterable[tuple[str, str]]) -> str:
     """Sections are a heading as text and a body as HTML."""
     body = "".join(f"<h2>{text(heading)}</h2>\n{html}\n" for heading, html in sections)
-    head = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{text(title)}</title><style>{_STYLE}</style>'
+    head = (
+        '<!doctype html><html lang="en"><meta'
+        f' charset="utf-8"><title>{text(title)}</title><style>{_STYLE}</style>'
+    )
     return f"{head}\n<h1>{text(title)}</h1><p>{text(summary)}</p>\n{body}</html>\n"

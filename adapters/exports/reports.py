@@ -21,7 +21,10 @@ _SECTIONS = {
 
 def summary(report: dict[str, Any]) -> str:
     span = f"{short_time(report['start'])} to {short_time(report['end'])}"
-    return f"{report['plant']}, {span}: {report['finished']} pieces finished, {report['scrapped']} scrapped."
+    return (
+        f"{report['plant']}, {span}: {report['finished']} pieces finished, {report['scrapped']}"
+        " scrapped."
+    )
 
 
 def sheets(report: dict[str, Any]) -> dict[str, list[Sequence[object]]]:
@@ -29,8 +32,10 @@ def sheets(report: dict[str, Any]) -> dict[str, list[Sequence[object]]]:
         return round(100 * value, 1) if key == "stations" and isinstance(value, float) else value
 
     return {
-        title: [[name.replace("_", " ") for name in next(iter(report[key]), ["none"])]]
-        + [[shown(key, value) for value in row.values()] for row in report[key]]  # type: ignore[misc]
+        title: (
+            [[name.replace("_", " ") for name in next(iter(report[key]), ["none"])]]
+            + [[shown(key, value) for value in row.values()] for row in report[key]]
+        )  # type: ignore[misc]
         for key, title in _SECTIONS.items()
     }
 

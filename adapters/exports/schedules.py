@@ -115,7 +115,10 @@ def _page(result: Result, shown: Result, point: int) -> str:
         [("Not scheduled", pages.table(sheets["unplanned"]))] if "unplanned" in sheets else []
     )
     length = duration(shown["makespan"]) if result["dated"] else f"{shown['makespan']:g}"
-    summary = f"Makespan {length}, by {result['method']}. Grey is a setup. Point at a bar for its details."
+    summary = (
+        f"Makespan {length}, by {result['method']}. Grey is a setup. Point at a bar for its"
+        " details."
+    )
     return pages.page(f"Schedule of {result['plant']}", summary, sections)
 
 

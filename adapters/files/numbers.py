@@ -26,7 +26,10 @@ def _either_way(text: str, mark: str, spelling: Spelling, whole: bool) -> float:
         decimal = "."
     small, large = float(text.replace(",", ".")), float(text.replace(mark, ""))
     if decimal is None:
-        remedy = f'Write {large:g} or {small:g}, or set decimal = "." or "," under [tables] in plant.toml'
+        remedy = (
+            f'Write {large:g} or {small:g}, or set decimal = "." or "," under [tables] in'
+            " plant.toml"
+        )
         raise CellError(f"{text} is ambiguous: it may be {large:g} or {small:g}", remedy)
     return small if decimal == mark else large
 

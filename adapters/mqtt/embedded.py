@@ -59,7 +59,7 @@ class OwnTopics(BaseTopicPlugin):
         topic: str | None = None,
         action: Action | None = None,
     ) -> bool:
-        name = session.username if session else None
+        name = str(session.username) if session else ""
         if name == DAEMON_USER or name not in self.config.roles:
             return name == DAEMON_USER
         role, topics = self.config.roles[name], Topics(self.config.prefix, self.config.plant)

@@ -118,7 +118,7 @@ class Link:
         self._client, self._writing, self._closed = client, False, asyncio.Event()
         self.connections += 1
         client.on_socket_close = self._socket_closed
-        client.on_socket_register_write = lambda *_: loop.call_soon(self.flush)
+        client.on_socket_register_write = self._wants_to_write
         poller = select.poll()
         poller.register(sock, select.POLLIN)
         loop.add_reader(sock, self._read, client, sock, poller)
@@ -139,6 +139,9 @@ class Link:
         if self._accepted:
             self._complain("closed the connection")
             self._on_lost()
+
+    def _wants_to_write(self, *_: Any) -> None:
+        asyncio.get_running_loop().call_soon(self.flush)
 
     def _new_client(self) -> paho.Client:
         client = paho.Client(
@@ -206,7 +209,7 @@ class Link:
         self._on_subscribed()
 
     def _received(self, _client: Any, _data: Any, message: paho.MQTTMessage) -> None:
-        topic, payload, retained = message.topic, message.payload, message.retain
+        topic, payload, retained = message.topic, bytes(message.payload), message.retain
         self._on_message(
             Delivery(topic, payload, retained, message.mid, message.qos, self.connections)
         )

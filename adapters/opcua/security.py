@@ -90,7 +90,7 @@ async def _secure(client: Client, server: OpcUaServer, folder: Path, own: Path) 
         raise NoSession("it offers no signing and encryption; set insecure = true to do without")
     certificate, key = own_certificate(own)
     theirs = _trusted(server, _leaf(offers[policy.URI].ServerCertificate or b""), folder, own)
-    await client.set_security(policy, certificate, key, server_certificate=theirs, mode=mode)
+    await client.set_security(policy, certificate, key, server_certificate=str(theirs), mode=mode)
 
 
 def _describe(error: Exception, own: Path) -> str:

@@ -11,7 +11,7 @@ class EntryRow(SQLModel, table=True):
 
     __tablename__ = "entries"
 
-    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs={"autoincrement": False})  # type: ignore[call-overload]
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs={"autoincrement": False})
     at: float = Field(sa_type=Double, index=True)
     key: str | None = Field(sa_type=Text, index=True, unique=True)
     sender: str = Field(sa_type=Text)
@@ -25,7 +25,7 @@ class SnapshotRow(SQLModel, table=True):
 
     __tablename__ = "snapshots"
 
-    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs={"autoincrement": False})  # type: ignore[call-overload]
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs={"autoincrement": False})
     state: bytes = Field(sa_type=LargeBinary)
 
 

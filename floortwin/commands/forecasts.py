@@ -43,7 +43,8 @@ def tell_simulation(result: Result) -> None:
     start, before = datetime.fromisoformat(result["start"]), result.get("before")
     runs = f"{result['runs']} runs" if result["runs"] > 1 else "one run"
     say(
-        f"Dispatch {result['dispatch']}, plan {result['plan']}, {runs}, scatter {result['scatter']:.0%}."
+        f"Dispatch {result['dispatch']}, plan {result['plan']}, {runs}, scatter"
+        f" {result['scatter']:.0%}."
     )
     say(_totals("Simulated", result), *([_totals("Without the change", before)] if before else []))
     say(f"The last piece is finished after {duration(result['makespan'])}.")

@@ -73,11 +73,17 @@ def import_log(
             "Check the columns good, start and end",
         )
     derived = Derived(usable, zone)
-    head = f'name = {plant_name(out.resolve().name)}\ntimezone = {json.dumps(timezone)}\nflow = "queued"\n'
+    head = (
+        f"name = {plant_name(out.resolve().name)}\ntimezone = {json.dumps(timezone)}\nflow ="
+        ' "queued"\n'
+    )
     write_plant(out, head, derived.tables)
     aside = sorted((unread | derived.aside).items())
     write_csv(out / "rows-set-aside.csv", [("row", "cause"), *aside])
-    kinds = f"Reports of type {setup_type} are setups, of type {breakdown_type} breakdowns, and all others production."
+    kinds = (
+        f"Reports of type {setup_type} are setups, of type {breakdown_type} breakdowns, and all"
+        " others production."
+    )
     result = {
         "folder": str(out),
         "rows": len(rows) + len(unread),

@@ -150,11 +150,13 @@ def _tell_tuning(result: Result) -> None:
             f"Simulated makespan: {before:g} under SPT, {after:g} under these tables{change}.",
         )
         say(
-            f"On {unseen['lists']} job lists that they were not evolved on: {unseen['baseline']:g} and {unseen['best']:g}."
+            f"On {unseen['lists']} job lists that they were not evolved on: {unseen['baseline']:g}"
+            f" and {unseen['best']:g}."
         )
         say(f"They are saved as {result['file']}.")
     else:
         say(
-            f"Simulated earned minutes on fresh seeds: {before:,.0f} before, {after:,.0f} after{change}."
+            f"Simulated earned minutes on fresh seeds: {before:,.0f} before, {after:,.0f}"
+            f" after{change}."
         )
     say("For plant.toml:", "", *result["settings"].splitlines())

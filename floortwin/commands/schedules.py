@@ -91,14 +91,16 @@ def _tell_schedule(result: Result) -> None:
         else f"None can be below {length(result['lower_bound'])}"
     )
     say(
-        f"Makespan {length(result['makespan'])} by {result['method']}, sublots {result['sublots']}. {proof}."
+        f"Makespan {length(result['makespan'])} by {result['method']}, sublots {result['sublots']}."
+        f" {proof}."
     )
     if late := result["weighted_tardiness"]:
         say(f"Weighted tardiness: {late:,.0f} minutes.")
     if bracket := result.get("bracket"):
         alone, singly = length(bracket["without_workers"]), length(bracket["without_parallel"])
         say(
-            f"The sequenced machines would need {alone} with workers to spare, and {singly} without pairs and teams."
+            f"The sequenced machines would need {alone} with workers to spare, and {singly} without"
+            " pairs and teams."
         )
     operations = result["operations"]
     table(

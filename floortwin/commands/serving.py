@@ -36,7 +36,8 @@ def demo(
 def _tell_demo(result: Result) -> None:
     say(
         f"The simulated floor finished {result['finished']} pieces in {result['hours']:g} hours.",
-        f"The daemon gave {result['answers']} answers over MQTT and made {result['replans']} plans.",
+        f"The daemon gave {result['answers']} answers over MQTT and made {result['replans']}"
+        " plans.",
         f"It read {result['opcua_events']} values over OPC UA.",
         *result["story"],
     )

@@ -163,7 +163,8 @@ def learned(
 
     def tell(_: Result) -> None:
         say(
-            f"{sum(map(len, tables.values()))} values are learned{f', and written to {out}' if out else ''}."
+            f"{sum(map(len, tables.values()))} values are"
+            f" learned{f', and written to {out}' if out else ''}."
         )
         for rows in () if out else tables.values():
             table(

@@ -137,7 +137,7 @@ def _anneal(
     heat: float,
     moving: float,
 ) -> None:
-    """`kept` holds the current genes and the best. `moving` is the share of steps that move units."""
+    """`kept` holds the current genes and the best. `moving` is the share of moves of units."""
     tally, energy, periods, temperature = hall.tally[0], math.inf, 1, 0.0
     for step in range(steps + 1):
         _copy(kept[0], genome.genes)

@@ -91,7 +91,7 @@ class Rota:
         )
 
     def periods(self) -> tuple[Array, Array, Array]:
-        """The periods; each worker's day in them, or 0; and until when a team that can form stays."""
+        """The periods; each worker's day in them, or 0; and until when each team could stay."""
         now = self.problem.state.now
         breaks = [tuple((a - now, b - now) for a, b in duty.shift.breaks) for duty in self.duties]
         spans = [
@@ -122,7 +122,7 @@ class Rota:
     def schedule(
         self, options: Array, times: Array, posts: list[tuple[int, int, float, float, Mode]]
     ) -> Schedule:
-        """From each task's start of setup, start and end (NaN if it has none), and who stood where."""
+        """From each task's start of setup, start and end (or NaN), and who stood where."""
         problem, now, names = self.problem, self.problem.state.now, self.problem.plant.work_stations
         operations = []
         for index in np.argsort(times[:, 2], kind="stable").tolist():

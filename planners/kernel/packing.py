@@ -64,7 +64,7 @@ class Packing:
             np.array([self._shift(shift) for shift in self.shifts], layout.SHIFT),
             self._cells(rule),
             self._quotas(),
-            np.array(parked + [(0,) * len(layout.PARKED)] * room, layout.PARKED),
+            np.array(parked + [(0,) * len(layout.PARKED.names or ())] * room, layout.PARKED),
             np.zeros(len(self.site.products), layout.OFFER),
         ]
         memory = np.concatenate([each.reshape(-1).view(np.int64) for each in changing])

@@ -73,7 +73,7 @@ def take_parked(floor: Floor, who: int, now: float) -> bool:
     for index in range(facts.parked):
         piece = floor.parked[index]
         order, kept = floor.orders[piece.order], piece.reserved
-        free = kept == NOBODY or kept == who or not floor.workers[kept].present
+        free = kept in (NOBODY, who) or not floor.workers[kept].present
         able = floor.skills[who, order.product].percent > 0
         key = (int(kept != who), piece.since, piece.serial)
         if free and able and order.open and piece.ready <= now and key < lowest:

@@ -32,9 +32,9 @@ def _find_offer(floor: Floor, who: int, number: int, now: float) -> bool:
     offer.order, offer.entry = NOBODY, len(floor.orders)
     if not product.left or floor.skills[who, number].percent <= 0:
         return False
-    if floor.facts[0].rule != QUOTA:
-        if _planned(floor, worker.shift, number) <= floor.cells[worker.shift, number].released:
-            return False
+    released = floor.cells[worker.shift, number].released
+    if floor.facts[0].rule != QUOTA and _planned(floor, worker.shift, number) <= released:
+        return False
     if not floor.facts[0].handover:
         end = work_end(floor.spans, breaks(floor, worker), now, _piece_minutes(floor, who, number))
         if end > floor.shifts[worker.shift].end:

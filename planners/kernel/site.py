@@ -27,7 +27,7 @@ class Site:
     def option(self, product: str, step: int, station: str) -> int:
         row = self.steps[self.routes[self.products[product]][4] + step - 1]
         able = self.options["station"][row["first_option"] : row["end_option"]].tolist()
-        return int(row["first_option"]) + able.index(self.places[station])
+        return int(row["first_option"]) + int(able.index(self.places[station]))
 
 
 def _ways(plant: Plant, places: dict[str | None, int]) -> Array:

@@ -77,7 +77,7 @@ def mopso(size: int, archive: Archive, rng: Rng) -> Search:
 
 
 def bbmopso(size: int, archive: Archive, rng: Rng) -> Search:
-    """Bare bones: half the keys are the leader's, and half are drawn between it and the own best."""
+    """Bare bones: half the keys are the leader's, and half are drawn near it and the own best."""
 
     def fly(_: Array, own: Array, leaders: Array) -> Array:
         share, coin = rng.random((2, *own.shape))

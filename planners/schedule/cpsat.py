@@ -138,7 +138,7 @@ class ScheduleModel:
     def calendar(self, task: int, option: int) -> None:
         """A real time is the local one plus the pauses that it has passed."""
         (begin, done, start, end), node, model = self.times[task], self.nodes[task], self.model
-        before, within, chosen = [], [], self.chosen[option]
+        before, within, chosen = list[Any](), list[Any](), self.chosen[option]
         instant = not self.whole(self.problem.options["minutes"][option])
         for opens, closes, local, _ in self.problem.pauses_of(self.station_of(option)).tolist():
             if self.whole(opens) <= self.horizon:
@@ -197,7 +197,7 @@ class ScheduleModel:
 
     @property
     def is_whole(self) -> bool:
-        return len(self.free) == len(self.problem) - self.problem.tasks["fixed"].sum()
+        return len(self.free) == len(self.problem) - int(self.problem.tasks["fixed"].sum())
 
     def one_station_a_step(self) -> None:
         group = self.problem.tasks["group"]
@@ -206,7 +206,7 @@ class ScheduleModel:
                 group[first] == group[second]
                 and self.nodes[first].station == self.nodes[second].station
             ):
-                places = dict(self._places(first)), dict(self._places(second))
+                places: Any = dict(self._places(first)), dict(self._places(second))
                 for station in (
                     places[0].keys() & places[1].keys()
                     if first in self.times or second in self.times
@@ -254,7 +254,7 @@ class ScheduleModel:
         self, station: int, visits: list[tuple[list[int], int]], opening: int, closing: int
     ) -> None:
         nodes, slots = self.nodes, self.problem.options["slot"]
-        stops = [
+        stops: list[tuple[Any, ...]] = [
             (
                 closing,
                 opening,

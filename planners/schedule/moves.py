@@ -271,13 +271,13 @@ def other_stations(g: Graph, run: Run, floor: float, only: int) -> None:
         while node.done + shape.push + extra < facts.threshold:
             after = nodes[node.next]
             closing = node.next >= len(g.order)
-            if shape.end - after.must_start + extra < facts.threshold:
-                if closing or _may_follow(run, after) and _is_gap(g, node, after):
-                    enter = setup_between(g, option.station, node.slot, option.slot)
-                    leave = setup_between(g, option.station, option.slot, after.slot)
-                    worst = max(least, _overrun(shape, node.done + enter, after.must_start - leave))
-                    added = facts.work_bias * (enter + leave - after.setup)
-                    _offer(g, worst, extra + added, tabu, run, choice, index)
+            promising = shape.end - after.must_start + extra < facts.threshold
+            if promising and (closing or _may_follow(run, after) and _is_gap(g, node, after)):
+                enter = setup_between(g, option.station, node.slot, option.slot)
+                leave = setup_between(g, option.station, option.slot, after.slot)
+                worst = max(least, _overrun(shape, node.done + enter, after.must_start - leave))
+                added = facts.work_bias * (enter + leave - after.setup)
+                _offer(g, worst, extra + added, tabu, run, choice, index)
             if closing or not _may_precede(run, after):
                 break
             index, node = signed(node.next), after

@@ -233,7 +233,7 @@ class _Builder:
         for _, _, name, kind in self.options:
             kinds[name].append(kind)
         squares = {name: _square(plant, name, kinds[name]) for name in self.numbers}
-        stations, pauses, first, closed = [], [], 0, _unstaffed(plant, state)
+        stations, pauses, first, closed = [], list[tuple[float, ...]](), 0, _unstaffed(plant, state)
         for name, (slots, square) in squares.items():
             outage = (now, expected_up(plant, state, name))
             own = pause_rows(merged([*downtime(plant, state, name), *closed, outage]), now)

@@ -1,4 +1,4 @@
-"""The schedule in force run by rank with scatter, on the compiled graph: the twin's quick double."""
+"""The schedule in force run by rank with scatter, on the compiled graph."""
 
 from dataclasses import replace
 
@@ -20,7 +20,12 @@ from twin.times import merged
 
 
 def _with_breakdowns(problem: Problem, chance: Chance, end: float) -> Problem:
-    plant, state, stations, pauses = problem.plant, problem.state, problem.stations.copy(), []
+    plant, state, stations, pauses = (
+        problem.plant,
+        problem.state,
+        problem.stations.copy(),
+        list[tuple[float, ...]](),
+    )
     edges = {name: [state.now] * bool(state.station(name).outage) for name in plant.work_stations}
     for at, _, name in station_changes(plant, state, chance, end):
         edges[name].append(at)

@@ -106,6 +106,7 @@ class _Stage:
         searcher, rng = Searcher(self.problem, seed), np.random.default_rng(seed)
         if self.method == "cp":
             return self.by_cp_alone(searcher, rng)
+        helps: list[tuple[float, Callable[[Searcher, np.random.Generator], object]]]
         helps = [(0.05, self.balance), (0.1, self.prove), (0.7, self.repair)]
         helps = helps if self.method == "auto" and not number and self.effort.seconds >= 2 else []
         while pool.goes_on():
@@ -119,7 +120,7 @@ class _Stage:
         self.bound = self.pool.good_enough = max(self.bound, bound)
 
     def balance(self, searcher: Searcher, _: np.random.Generator) -> None:
-        """Where stations are the limit, the best sharing out of work is a bound and a good start."""
+        """Where stations are the limit, the best sharing of work is a bound and a good start."""
         from planners.schedule.assignment import MAX_OPTIONS, AssignmentModel
 
         problem, best = self.problem, self.pool.best

@@ -56,7 +56,10 @@ def line_of(plant: Plant) -> tuple[str, ...]:
         or plant.crewed
     ):
         cause = f"{plant.name} is not a line, so its stations have no neighbours to go by"
-        remedy = "In a line all products pass the same stations, one a step, in one order, with no sublots and no roster. For other plants use `floortwin solve`"
+        remedy = (
+            "In a line all products pass the same stations, one a step, in one order, with no"
+            " sublots and no roster. For other plants use `floortwin solve`"
+        )
         raise bad_input("decision tables", cause, remedy)
     return line
 
@@ -72,7 +75,10 @@ def strategy_words(strategy: str) -> str:
 
 def condition_words(number: int, wanted: bool) -> str:
     left, first, right, second = CONDITIONS[number]
-    return f"{_FIGURES[first]} waiting at {_BUFFERS[left]} is {'' if wanted else 'not '}above {_FIGURES[second]} at {_BUFFERS[right].rstrip(',')}"
+    return (
+        f"{_FIGURES[first]} waiting at {_BUFFERS[left]} is {'' if wanted else 'not '}above"
+        f" {_FIGURES[second]} at {_BUFFERS[right].rstrip(',')}"
+    )
 
 
 def in_words(row: DecisionRow) -> list[str]:

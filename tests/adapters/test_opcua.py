@@ -105,7 +105,10 @@ def test_browse_prints_a_block_that_works_and_check_names_each_fault(server, tmp
     assert floortwin("check", plants.write(tmp_path, block), "--connect", "--json")["feeds"] == {
         "A": "idle"
     }
-    faulty = '[opcua.stations]\nA.state = "nsu=urn:nowhere;i=1"\nB1.good = "A/Goood"\nB2.state = "nsu=urn:plant;s=X"'
+    faulty = (
+        '[opcua.stations]\nA.state = "nsu=urn:nowhere;i=1"\nB1.good = "A/Goood"\nB2.state ='
+        ' "nsu=urn:plant;s=X"'
+    )
     plants.write(tmp_path, settings(port, stations=faulty))
     problems = floortwin(
         "check", tmp_path, "--connect", "--broker", f"127.0.0.1:{free_port()}", "--json", status=2

@@ -48,7 +48,10 @@ def test_encodings(tmp_path, encoding):
         ("routings", "sep=; | Part No;Step;Machine;Minutes | P;1;A;1,5 | P;2;B1;90"),
         (
             "routings",
-            "Routings, week 1 |  | product\tstep\tstation\tminutes\tNote | P\t1\tA\t1.5\thi | \t\t | P\t2.0\tB1\t1:30",
+            (
+                "Routings, week 1 |  | product\tstep\tstation\tminutes\tNote | P\t1\tA\t1.5\thi |"
+                " \t\t | P\t2.0\tB1\t1:30"
+            ),
         ),
         ("routings", " PRODUCT ,Step,Work center,Time (s) | P,1,A,90 | P,2,B1,1.5 h"),
         ("orders", "Order No;Part No;Qty;Due date | 12.0;P;1 200;04.01.2027 14:00 | 007;P;3;-"),

@@ -13,7 +13,7 @@ import pytest
 
 from adapters.files.plant import load_plant
 from floortwin.demo.show import free_port
-from floortwin.demo.terminals import CarriedFloor, Terminals
+from floortwin.demo.terminals import Terminals, floor_of
 from tests.support import plants
 from tests.support.plants import MONDAY, stamp
 from tests.support.servers import floortwin, until
@@ -23,9 +23,9 @@ from twin.floor import initial_state
 BUSY = {"orders": "order,product,quantity | O1,P,500 | O2,Q,40"}
 
 
-def floor_of(folder, send, chance):
+def floor_in(folder, send, chance):
     plant, terminals = load_plant(folder), Terminals(send)
-    return CarriedFloor(
+    return floor_of(plant)(
         plant, initial_state(plant, MONDAY), terminals, chance, terminals.report_station
     )
 
@@ -33,7 +33,7 @@ def floor_of(folder, send, chance):
 def test_a_whole_shift_with_a_breakdown(live, tmp_path):
     daemon, terminal = live(**BUSY)
     chance = Chance(1, 0.15, scripted=(Breakdown(MONDAY + 100, MONDAY + 160, "B1"),))
-    made = floor_of(tmp_path / "plant", terminal.send, chance).run(MONDAY + 481)
+    made = floor_in(tmp_path / "plant", terminal.send, chance).run(MONDAY + 481)
     status = terminal.boss("status")
     assert status["finished"] == made.finished > 25
     assert status["plan"]["version"] >= 9 and terminal.online is True
@@ -68,7 +68,7 @@ def test_kills_and_a_broker_restart_lose_and_double_nothing(live, broker, tmp_pa
         )
 
     with ThreadPoolExecutor(4) as pool:
-        playing = pool.submit(floor_of(tmp_path / "plant", send, Chance(1, 0.15)).run, MONDAY + 481)
+        playing = pool.submit(floor_in(tmp_path / "plant", send, Chance(1, 0.15)).run, MONDAY + 481)
         until(lambda: len(sent) >= 38)
         added = list(pool.map(scrap_heap, range(6)))
         made = playing.result()
@@ -152,3 +152,17 @@ def test_systemd_metrics_and_health_under_the_wall_clock(live, broker, tmp_path,
     assert daemon.log.startswith("<") and (tmp_path / "state" / "floortwin.db").exists()
     broker.stop()
     until(lambda: get("health").status == 503)
+
+
+def test_a_machine_shop_through_a_breakdown_and_a_kill(live, tmp_path):
+    orders = "order,product,quantity,release | O1,P,30,2027-01-04 06:00 | O2,P,25,2027-01-04 06:00"
+    daemon, terminal = live(
+        "[replan]\nseconds = 0.1", flow="queued", orders=orders, setups="minutes | 3"
+    )
+    chance = Chance(1, 0.15, scripted=(Breakdown(MONDAY + 20, MONDAY + 50, "B1"),))
+    floor = floor_in(tmp_path / "plant", terminal.send, chance)
+    floor.run(MONDAY + 40)
+    daemon.stop(signal.SIGKILL)
+    daemon.start()
+    assert floor.run().finished == 55 == terminal.boss("status")["finished"]
+    assert terminal.boss("forecast")["orders"]["O2"]["on_time"] == 1

@@ -34,7 +34,21 @@ require("./commands")(async ({ port, pki, secure, stations, shift, values }) => 
     }
   }
   await server.start();
+  // Counts every station up, 5 times a second, and tells when each count was set.
+  const churn = async (rounds) => {
+    const times = [];
+    const began = Date.now();
+    for (let tick = 0; tick < rounds * stations.length; tick++) {
+      const wait = began + (tick * 200) / stations.length - Date.now();
+      if (wait > 0) await new Promise((go) => setTimeout(go, wait));
+      const [station, count] = [stations[tick % stations.length], Math.floor(tick / stations.length) + 1];
+      set(station + ".Good", count);
+      times.push([station, count, Date.now()]);
+    }
+    return times;
+  };
   return async (command) => {
+    if (command.churn) return churn(command.churn);
     for (const [name, value] of Object.entries(command.set ?? {})) set(name, value, command.status);
     return command.get && nodes[command.get].readValue().value.value;
   };

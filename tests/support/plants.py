@@ -104,3 +104,60 @@ def random_carried(seed):
         downtime=rows(t.DowntimeRow, stops),
     )
     return build_plant(Settings(name="test", timezone=ZONE.key, handover=r.random() < 0.5), tables)
+
+
+def random_queued(seed, mode="together", crews=False, orders=3):
+    """A small shop with sublots, alternatives, setups, travel, stops and dates."""
+    r = random.Random(seed)
+    stations, products = [f"S{i}" for i in range(4 if crews else r.randint(2, 3))], ["P", "Q"]
+    routings = [
+        (product, step, station, r.randint(0 if seed % 7 == 0 else 1, 6), size)
+        for product in products
+        for step in range(1, r.randint(2, 3 + (orders > 3)))
+        for size in [r.choice([None, 2, 3])]
+        for station in r.sample(stations, r.randint(1, 2))
+    ]
+    dated = [
+        (f"O{i}", r.choice(products), r.randint(1, 4 + 20 * crews), MONDAY + r.choice([0, 0, 9]))
+        + (r.choice([None, MONDAY + r.randint(10, 40)]) if seed % 3 == 0 else None, r.randint(0, 1))
+        for i in range(orders)
+    ]
+    setups = [(r.randint(1, 5), None, a, None, b, None) for a in products for b in products]
+    stops = [(name, at := MONDAY + r.randint(0, 25), at + r.randint(2, 9)) for name in stations]
+    people = {}
+    if crews:
+        workers = [(f"W{i}", 1.0, "T" if i < 3 else None, i != 1) for i in range(r.randint(2, 5))]
+        shifts = [(f"D{day}", at := MONDAY + 720 * day, at + 45) for day in range(60)]
+        groups = [("A", "S0"), ("A", "S1"), ("B", "S1"), ("B", "S2"), *(("C", s) for s in stations)]
+        skills = [
+            (w[0], p, 100) for w in workers for p in products if w[0] == "W0" or r.random() < 0.7
+        ]
+        people = {
+            "workers": rows(t.WorkerRow, workers),
+            "skills": rows(t.SkillRow, skills),
+            "shifts": rows(t.ShiftRow, shifts),
+            "roster": rows(
+                t.RosterRow, [(s[0], w[0]) for s in shifts for w in workers if r.random() < 0.8]
+            ),
+            "breaks": rows(t.ShiftRow, [("D0", time(6, 20), time(6, 25))]),
+            "groups": rows(t.GroupRow, groups),
+        }
+    tables = t.Tables(
+        stations=rows(t.StationRow, [(name,) for name in stations]),
+        routings=rows(t.RoutingRow, routings),
+        orders=rows(t.OrderRow, dated),
+        setups=rows(t.SetupRow, setups[: r.choice([0, 4, 4])]),
+        travel=rows(t.TravelRow, [(a, b, r.randint(0, 3)) for a in stations for b in stations]),
+        downtime=rows(t.DowntimeRow, stops[: r.choice([0, 4, 4])]),
+        **people,
+    )
+    cap = {"max_pieces_per_hour": 45}
+    settings = Settings(
+        name="test",
+        timezone=ZONE.key,
+        flow="queued",
+        sublots=mode,
+        tending=cap,
+        replan={"seconds": 0.05},
+    )
+    return build_plant(settings, tables)

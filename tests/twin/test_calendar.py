@@ -7,7 +7,9 @@ from twin.counters import increase
 from twin.times import to_minutes
 
 WEEKLY = {
-    "shifts": "shift,start,end,days | Day,06:00,14:00,Mon-Thu | Day,06:00,11:00,Fri | Night,22:00,06:00,",
+    "shifts": (
+        "shift,start,end,days | Day,06:00,14:00,Mon-Thu | Day,06:00,11:00,Fri | Night,22:00,06:00,"
+    ),
     "roster": "shift,worker | Day,Ana | Night,Ben",
     "breaks": "shift,start,end | Night,01:00,01:30",
     "holidays": "date | 2027-01-06",

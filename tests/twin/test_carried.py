@@ -30,7 +30,9 @@ def times(log, kind):
 
 def test_time_depends_on_skill_and_walking():
     floor = plant(
-        stations="station,kind,x,y | In,input,0,0 | A,,60,0 | B1,,60,120 | B2,,900,0 | Out,output,0,120",
+        stations=(
+            "station,kind,x,y | In,input,0,0 | A,,60,0 | B1,,60,120 | B2,,900,0 | Out,output,0,120"
+        ),
         skills="worker,product,percent | Ana,P,120",
         orders="order,product,quantity | O1,P,2",
         routings="product,step,station,minutes | P,1,A,10 | P,2,B1,20",

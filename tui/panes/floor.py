@@ -18,7 +18,7 @@ GRAVE = ("station_down", "storage", "feed", "late_order", "help", "replan_failed
 def alert_rows(pane: Pane) -> dict[str, tuple[object, ...]]:
     """The grave ones first, and of each kind the newest."""
     alerts = sorted(
-        reversed(list(pane.picture["alerts"])), key=lambda alert: alert["code"] not in GRAVE
+        list(pane.picture["alerts"])[::-1], key=lambda alert: alert["code"] not in GRAVE
     )
     return {
         a["id"]: (

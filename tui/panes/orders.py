@@ -54,11 +54,13 @@ class OrdersPane(Pane):
         for name in sorted(standings, key=lambda name: _FIRST.get(standings[name], 9)):
             order, prospect = picture["orders"][name], picture.prospect(name)
             ends = (
-                clock(prospect[key], picture.now)
-                if prospect.get(key)
-                else "beyond"
-                if prospect
-                else "-"
+                (
+                    clock(prospect[key], picture.now)
+                    if prospect.get(key)
+                    else "beyond"
+                    if prospect
+                    else "-"
+                )
                 for key in ("finish_p50", "finish_p90")
             )
             chance, done = (
@@ -83,7 +85,10 @@ class OrdersPane(Pane):
     def on_table_moved(self) -> None:
         text = plain("")
         if (name := self.query_one(Table).selected) and (order := self.picture["orders"].get(name)):
-            counts = f"{order['running']} under way, {order['scrapped']} scrapped, {order['reworked']} reworked"
+            counts = (
+                f"{order['running']} under way, {order['scrapped']} scrapped, {order['reworked']}"
+                " reworked"
+            )
             text = plain(f"{name}: {order['product']}, priority {order['priority']}, {counts}", DIM)
             text += "\n"
             text += plain(self.picture.why(name), WARN)

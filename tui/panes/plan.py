@@ -67,12 +67,19 @@ class PlanPane(Pane):
         plan, gantt, first = self.picture["plan"], self.query_one(Gantt), ""
         if self.picture.queued and (selected := gantt.selected):
             name, each = selected
-            first = f"{name}: {each.words}, {gantt.time(each.start):%a %H:%M} to {gantt.time(each.end):%a %H:%M}"
+            first = (
+                f"{name}: {each.words}, {gantt.time(each.start):%a %H:%M} to"
+                f" {gantt.time(each.end):%a %H:%M}"
+            )
         elif unplanned := plan.get("unplanned"):
-            first = f"{sum(each['quantity'] for each in unplanned.values())} pieces of {len(unplanned)} orders are unplanned; see Orders."
+            first = (
+                f"{sum(each['quantity'] for each in unplanned.values())} pieces of {len(unplanned)}"
+                " orders are unplanned; see Orders."
+            )
         what = "operations" if self.picture.queued else "pieces"
         last = (
-            f"Plan {plan['version']} by {plan['method']} at {clock(plan['made'])} moved {plan['moved']} {what}: {plan['cause']}"
+            f"Plan {plan['version']} by {plan['method']} at {clock(plan['made'])} moved"
+            f" {plan['moved']} {what}: {plan['cause']}"
             if plan
             else ""
         )

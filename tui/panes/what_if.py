@@ -31,9 +31,11 @@ def _effect(before: str | None, after: str | None) -> Cell:
     return (
         ("", "")
         if not minutes
-        else (f"▲ {duration(minutes)} later", BAD)
-        if minutes > 0
-        else (f"▼ {duration(-minutes)} sooner", GOOD)
+        else (
+            (f"▲ {duration(minutes)} later", BAD)
+            if minutes > 0
+            else (f"▼ {duration(-minutes)} sooner", GOOD)
+        )
     )
 
 
@@ -90,7 +92,8 @@ class WhatIfPane(Pane):
         ]
         for title, each in ("As it is", before), ("With it ", after):
             totals = (
-                f"{each['finished']:,.0f} more pieces, {each['earned_minutes']:,.0f} earned minutes, last at {clock(each['end'], now)}"
+                f"{each['finished']:,.0f} more pieces, {each['earned_minutes']:,.0f} earned"
+                f" minutes, last at {clock(each['end'], now)}"
                 if each
                 else ""
             )

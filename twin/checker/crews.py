@@ -90,7 +90,10 @@ class CrewCheck:
         }
         cell = {station for _, station in alike}
         if len(members) != 3 or len(alike) != 12 or cell not in map(set, plant.groups.values()):
-            yield f"{row.worker} tends {row.station} as a team, but not in a team of three at a cell of four"
+            yield (
+                f"{row.worker} tends {row.station} as a team, but not in a team of three at a cell"
+                " of four"
+            )
         elif max(row.start - max(shift.start, self.state.now), shift.end - row.end) > self.slack:
             yield f"the team of {row.worker} does not stay for the whole of shift {shift.id}"
 
@@ -105,7 +108,9 @@ class CrewCheck:
             pair, shift = {row.station, others[0].station}, self.shift_of(row)
             assert shift is not None
             if len(others) > 1 or len(pair) < 2 or pair not in map(set, self.plant.groups.values()):
-                yield f"{name} tends {row.station} and {others[0].station} at once, which are no pair"
+                yield (
+                    f"{name} tends {row.station} and {others[0].station} at once, which are no pair"
+                )
             else:
                 yield from self._speed(row, others[0])
             day = to_datetime(shift.start, self.plant.zone).toordinal()
@@ -133,4 +138,7 @@ class CrewCheck:
                 and both > self.slack
                 and sum(60 / m for m in minutes) > (cap or 0) + 1e-6
             ):
-                yield f"{first.worker} tends {a.job} and {b.job}, which together run faster than {cap:g} an hour"
+                yield (
+                    f"{first.worker} tends {a.job} and {b.job}, which together run faster than"
+                    f" {cap:g} an hour"
+                )

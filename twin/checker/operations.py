@@ -20,7 +20,7 @@ Faults = Iterator[str]
 def find_faults(
     plant: Plant, state: State, schedule: Schedule, left_out: Collection[str] = ()
 ) -> list[str]:
-    """What is wrong with a schedule of all that is open in `state`, but for the orders `left_out`."""
+    """The faults of a schedule of all that is open in `state`, but for the orders `left_out`."""
     check = _Check(plant, state, schedule)
     if faults := list(check.completeness(left_out)):
         return faults
@@ -157,8 +157,8 @@ class _Check:
             runs.update(
                 step for before, step in pairwise([None, *steps]) if step and step != before
             )
-            for step in steps:
-                places.setdefault(step, set()).add(station)
+            for key in steps:
+                places.setdefault(key, set()).add(station)
         for (order, serial, step), stations in places.items():
             if any(each.phase != "open" for each in self.lots[order, serial].steps[step - 1]):
                 continue  # The floor has had its say.

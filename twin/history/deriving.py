@@ -157,13 +157,40 @@ class Derived:
             for earlier, later in zip(own, own[1:], strict=False)
         )
         return [
-            "The plant is queued, and its stations run unattended around the clock: add shifts and a roster for crews.",
-            "Activities that differ only in the machine that they name are one operation, with alternative stations.",
-            f"A routing has the operations that {USUAL_SHARE:.0%} or more of the product's orders had, each once, in their usual order.",
-            "Minutes per piece are medians over pieces, shrunk toward those of like work where reports are few.",
-            f"{uncounted} reports count no pieces. They show where work is done, and add nothing to its time.",
-            f"{overlapping} reports overlap the one before on their station. Each keeps its whole time.",
-            "A setup is the median, over orders, of all the setup time reported, whatever ran before.",
-            "Whoever reported on a product is qualified for it at 100 %, and whoever reported a setup may set up.",
-            "Every order is open, whole, and released at its first report. Replace orders with those to come.",
+            (
+                "The plant is queued, and its stations run unattended around the clock: add shifts"
+                " and a roster for crews."
+            ),
+            (
+                "Activities that differ only in the machine that they name are one operation, with"
+                " alternative stations."
+            ),
+            (
+                f"A routing has the operations that {USUAL_SHARE:.0%} or more of the product's"
+                " orders had, each once, in their usual order."
+            ),
+            (
+                "Minutes per piece are medians over pieces, shrunk toward those of like work where"
+                " reports are few."
+            ),
+            (
+                f"{uncounted} reports count no pieces. They show where work is done, and add"
+                " nothing to its time."
+            ),
+            (
+                f"{overlapping} reports overlap the one before on their station. Each keeps its"
+                " whole time."
+            ),
+            (
+                "A setup is the median, over orders, of all the setup time reported, whatever ran"
+                " before."
+            ),
+            (
+                "Whoever reported on a product is qualified for it at 100 %, and whoever reported a"
+                " setup may set up."
+            ),
+            (
+                "Every order is open, whole, and released at its first report. Replace orders with"
+                " those to come."
+            ),
         ]

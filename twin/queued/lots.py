@@ -114,7 +114,7 @@ def held_at(plant: Plant, state: State, station: str) -> Work | None:
 def arrival(
     plant: Plant, state: State, work: Work, station: str, known_only: bool = False
 ) -> float:
-    """When all its pieces are at `station`: NEVER while some are unfinished, unless `known_only`."""
+    """When its pieces are at `station`: NEVER while some are unfinished, unless `known_only`."""
     at = state.orders[work.lot.order].terms.release or 0.0
     for feeder in work.feeders():
         sublot = feeder.sublot

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 from twin import events as ev
+from twin.calendar import Shift
 from twin.carried.moves import clocked_out
 from twin.chance import Chance
 from twin.decisions import Why
@@ -162,7 +163,7 @@ class QueuedTwin(Engine):
 
     def attend(self, now: float) -> float:
         """Have the workers come and go, and tell when the next one will."""
-        state, here, changes = self.state, {}, [NEVER]
+        state, here, changes = self.state, dict[str, Shift](), [NEVER]
         for shift, names in self.crews:
             changes += [shift.start, shift.end] if shift.end > now else []
             for name in names if shift.start <= now < shift.end else ():

@@ -1,0 +1,181 @@
+"""Queued plants: live control, decision tables and crews. All is simulated.
+
+python -m benchmarks.queued fasteners FOLDER EVERY_HOURS SECONDS | line | answers FOLDER
+python -m benchmarks.queued tables | crews FOLDER SECONDS
+"""
+
+import shutil
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+import floortwin
+from benchmarks.figures import interval, milliseconds, row
+from benchmarks.weeks import play, through_mosquitto
+from planners.dispatch.following import Follow
+from planners.dispatch.queues import KEYS
+from planners.forecast import run_twin
+from planners.pareto.keys import Decoder
+from planners.schedule.methods import make_schedule
+from planners.schedule.problem import problem_of
+from planners.schedule.replanning import new_schedule
+from planners.schedule.searcher import Searcher
+from planners.schedule.solver import Effort
+from tests.support.plants import EXAMPLES
+from tests.support.plants import plant as written
+from twin import events as ev
+from twin.apply import apply
+from twin.chance import Chance
+from twin.floor import initial_state
+from twin.plan import Plan
+from twin.queued.model import QueuedTwin
+from twin.times import DAY
+
+
+def controlled(case):
+    """The makespan in days, and the operations moved by all replans together."""
+    plant, state, chance, method, every = case
+    start, moved = state.now, 0
+    if method in KEYS or method == "rank":
+        return (run_twin(plant, state, method, chance).end - start) / DAY, 0
+    while not all(order.complete for order in state.orders.values()):
+        state = state.copy()
+        state.plan = new_schedule(plant, state, method)
+        moved += state.plan.moved
+        state = QueuedTwin(plant, state, Follow(), chance).run(state.now + every)
+    return (state.last_finish - start) / DAY, moved
+
+
+def fasteners(pool, folder, hours, seconds):
+    """15 % scatter. In BRK each station fails every 150 hours for 8 hours, on average."""
+    plant = floortwin.load_plant(folder)
+    replan = plant.settings.replan.model_copy(update={"seconds": float(seconds)})
+    plant = replace(plant, settings=plant.settings.model_copy(update={"replan": replan}))
+    fresh = initial_state(plant, plant.first_moment)
+    best, problem = (
+        make_schedule(plant, fresh, "auto", Effort(10)).schedule,
+        problem_of(plant, fresh),
+    )
+    decoder = Decoder(problem)
+    chance = Searcher(problem).schedule(
+        decoder.solution(np.random.default_rng(0).random(decoder.size))
+    )
+    calm, broken = Chance(1, 0.15), Chance(1, 0.15, 150, 480)
+    methods = ["rank", *KEYS, "agents", "repair"]
+    row("case", *methods)
+    for name, master, luck in (
+        ("RAND", chance, calm),
+        ("BEST", best, calm),
+        ("BRK 1", best, broken),
+        ("BRK 2", best, calm),
+    ):
+        state = fresh.copy()
+        state.plan = Plan(schedule=master)
+        for stop in (
+            broken.breakdowns(plant, state.now, state.now + 40 * DAY) if name == "BRK 2" else ()
+        ):
+            apply(state, ev.DowntimeMarked(state.now, stop.station, stop.start, stop.end))
+        cases = [(plant, state, luck, method, 60 * float(hours)) for method in reversed(methods)]
+        found = reversed(list(pool.map(controlled, cases)))
+        row(name, *(f"{days:.2f}" + f" ({moved})" * bool(moved) for days, moved in found))
+
+
+def _line_through_daemon(seed):
+    plant, chance = floortwin.load_plant(EXAMPLES / "line"), Chance(seed, 0.1)
+    with through_mosquitto(EXAMPLES / "line", "--clock", "events") as (terminal, _):
+        outcome, _ = play(plant, terminal.send, chance)
+    rule = run_twin(plant, initial_state(plant, outcome.start), "spt", chance)
+    return 100 * (1 - (outcome.end - outcome.start) / (rule.end - rule.start))
+
+
+def line(pool):
+    print("shorter than SPT, %:", interval(pool.map(_line_through_daemon, range(6))))
+
+
+def answers(_, folder):
+    """Under the wall clock, while the daemon replans without a pause."""
+    with tempfile.TemporaryDirectory() as copy:
+        shutil.copytree(folder, copy, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        orders = [
+            line.rsplit(",", 1)[0] for line in (Path(copy) / "orders.csv").read_text().splitlines()
+        ]
+        (Path(copy) / "orders.csv").write_text("\n".join(orders))
+        (Path(copy) / "downtime.csv").unlink(missing_ok=True)
+        with through_mosquitto(Path(copy)) as (terminal, _):
+            stations, seconds = list(terminal.boss("status")["stations"]), []
+            for _ in range(60):
+                terminal.boss("replan")
+                for name in stations:
+                    began = time.perf_counter()
+                    job = terminal.ask("station", name, "next_job")["job"]
+                    seconds.append(time.perf_counter() - began)
+                    if job:
+                        terminal.ask("station", name, "started", job=job)
+                        terminal.ask("station", name, "finished", job=job)
+                    time.sleep(0.003)
+            print(
+                "next_job:",
+                milliseconds(seconds),
+                "plans:",
+                terminal.boss("status")["plan"]["version"],
+            )
+
+
+def tables(_):
+    """Generated lines of 10 stations and 30 jobs; gains over SPT in percent."""
+
+    def generated(seed):
+        times = np.random.default_rng(seed).integers(1, 21, (30, 10))
+        return written(
+            flow="queued",
+            stations="station | " + " | ".join(f"M{k}" for k in range(10)),
+            routings="product,step,station,minutes | "
+            + " | ".join(f"P{j},{k + 1},M{k},{t}" for (j, k), t in np.ndenumerate(times)),
+            orders="order,product,quantity,release | "
+            + " | ".join(f"J{j},P{j},1,2027-01-04 06:00" for j in range(30)),
+        )
+
+    def gain(result):
+        return 100 * (1 - result["best"] / result["baseline"])
+
+    lines = [generated(seed) for seed in range(8)]
+    for lists in (1, 10):
+        began = time.monotonic()
+        found = [floortwin.tune(each, lists=lists) for each in lines]
+        spent = (time.monotonic() - began) / len(lines)
+        row(
+            f"{lists} lists",
+            interval(map(gain, found)),
+            interval(gain(each["unseen"]) for each in found),
+            f"{spent:.1f} s",
+        )
+    searched = [
+        {"best": floortwin.solve(each, time_limit=1)["makespan"], "baseline": one["baseline"]}
+        for each, one in zip(lines, found, strict=True)
+    ]
+    row("tabu search, 1 s", interval(map(gain, searched)))
+
+
+def crews(_, folder, seconds):
+    gains = []
+    row("plant", "labour bound", "without workers", "two-step", "without parallel", "auto", "gain")
+    for path in sorted(Path(folder).glob("rings-*")):
+        published, ours = (
+            floortwin.solve(path, method=m, time_limit=float(seconds)) for m in ("two-step", "auto")
+        )
+        gains.append(100 * (1 - ours["makespan"] / published["makespan"]))
+        lower, upper = published["bracket"].values()
+        figures = ours["lower_bound"], lower, published["makespan"], upper, ours["makespan"]
+        row(path.name, *(f"{each / DAY:.2f}" for each in figures), f"{gains[-1]:.1f} %")
+    print(f"mean gain {fmean(gains):.1f} %")
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        globals()[sys.argv[1]](pool, *sys.argv[2:])

@@ -1,0 +1,110 @@
+"""Each rule of crews on a case small enough to check by hand, on every method."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import floortwin
+from planners.dispatch.following import Follow
+from planners.schedule.methods import make_schedule
+from planners.schedule.solver import MODES, Effort
+from tests.support.plants import MONDAY, plant, random_queued
+from twin.floor import initial_state
+from twin.plan import Plan
+from twin.queued.recording import recorded_run
+
+HALL = {
+    "stations": "station | A | B | C | D",
+    "routings": "product,step,station,minutes | "
+    + " | ".join(f"P{s},1,{s},1" for s in "ABCD")
+    + " | Q,1,A,1",
+    "workers": "worker,team,setup | W1,T,no | W2,T,yes | W3,T,no",
+    "shifts": "shift,start,end | "
+    + " | ".join(f"D{d},2027-01-0{d} 06:00,2027-01-0{d} 14:00" for d in range(4, 9)),
+    "roster": "shift,worker | " + " | ".join(f"D{day},W1" for day in range(4, 9)),
+    "groups": "group,station | Pair,A | Pair,B | Cell,A | Cell,B | Cell,C | Cell,D",
+}
+
+
+def orders(**pieces):
+    return "order,product,quantity | " + " | ".join(
+        f"{name},{name},{n}" for name, n in pieces.items()
+    )
+
+
+def solved(method, cap=120, **tables):
+    floor = plant(f"[tending]\nmax_pieces_per_hour = {cap}", "queued", **HALL | tables)
+    return floortwin.solve(floor, method=method, time_limit=0.5)
+
+
+@pytest.mark.parametrize("method", ["two-step", "auto"])
+class TestRules:
+    def test_work_pauses_between_shifts(self, method):
+        assert solved(method, orders=orders(PA=500))["makespan"] == 1440 + 20
+
+    def test_only_a_pair_under_the_cap_is_tended_together(self, method):
+        cases = [
+            (120, orders(PA=60, PB=60)),
+            (119, orders(PA=60, PB=60)),
+            (120, orders(PA=60, PC=60)),
+        ]
+        assert [solved(method, cap, orders=each)["makespan"] for cap, each in cases] == [
+            60,
+            120,
+            120,
+        ]
+
+    def test_not_two_days_running(self, method):
+        result = solved(method, orders=orders(PA=600, PB=600))
+        assert result["makespan"] == 1440 + 240
+        assert result["bracket"] == {"without_workers": 1440 + 120, "without_parallel": 2880 + 240}
+
+    def test_a_setup_waits_for_a_setter(self, method):
+        roster = "shift,worker | D4,W1 | D5,W2"
+        assert (
+            solved(method, orders=orders(PA=10, Q=10), setups="minutes | 30", roster=roster)[
+                "makespan"
+            ]
+            == 1440 + 40
+        )
+
+    def test_a_team_tends_a_cell_whatever_their_skills(self, method):
+        roster, skills = (
+            "shift,worker | D4,W1 | D4,W2 | D4,W3",
+            "worker,product,percent | W1,PA,100",
+        )
+        result = solved(
+            method, orders=orders(PA=480, PB=480, PC=480, PD=480), roster=roster, skills=skills
+        )
+        assert (
+            result["makespan"] == 480
+            and [row["mode"] for row in result["tending"]] == ["team"] * 12
+        )
+
+    def test_stages_follow_one_another(self, method):
+        routings = "product,step,station,minutes | PA,1,A,1 | PA,2,C,2"
+        assert solved(method, routings=routings, orders=orders(PA=200))["makespan"] == 1440 + 120
+
+    def test_work_that_nobody_can_staff_is_reported_with_its_cause(self, method):
+        skills = "worker,product,percent | W1,PA,100 | W1,PD,100"
+        result = solved(method, orders=orders(PA=10, PC=10, PD=9000), skills=skills)
+        assert (
+            "qualified for PC" in result["unplanned"]["PC"]
+            and "roster ends" in result["unplanned"]["PD"]
+        )
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.sampled_from(MODES), st.sampled_from(["two-step", "auto"]))
+def test_random_halls_pass_the_checker_and_replay_the_same(seed, mode, method):
+    floor = random_queued(seed, mode, crews=True, orders=5)
+    state = initial_state(floor, MONDAY)
+    made = make_schedule(floor, state, method, Effort(0.1, seed, 1))
+    assert not made.left_out and made.bound <= made.schedule.end - MONDAY + 1e-3
+    state.plan = Plan(schedule=made.schedule)
+    _, replayed = recorded_run(floor, state, Follow(by_rank=True, exact_crews=True))
+    ends = [
+        {each.job: each.end for each in schedule.operations}
+        for schedule in (made.schedule, replayed)
+    ]
+    assert ends[1] == pytest.approx(ends[0], abs=0.1)
