@@ -14,6 +14,7 @@ from twin.learning import place
 from twin.state import Order, State
 
 LIKELY, DOUBTFUL = 0.5, 0.9
+FULL = 80.0
 CHANGES: dict[str, tuple[type[m.Message], Callable[[Desk, Any], Reply]]] = {
     "absence": (m.Absence, supervision.absence),
     "downtime": (m.Downtime, supervision.downtime),
@@ -88,13 +89,14 @@ def _why_late(desk: Desk, order: Order, forecast: Forecast) -> str:
     if (terms.release or 0.0) >= order.rank[1]:
         return "it is released after its due time"
     stations = [name for step in plant.routings.get(terms.product, ()) for name in step.minutes]
-    if stopped := [name for name in stations if expected_up(plant, state, name) > state.now]:
+    delay = forecast.orders[order.id].finish_p50 - order.rank[1]
+    stops = {name: expected_up(plant, state, name) - state.now for name in stations}
+    if stopped := [name for name, minutes in stops.items() if minutes > max(delay / 2, 0.0)]:
         return f"{stopped[0]}, which it passes, is down"
     fullest = max(stations, key=lambda name: forecast.utilisation.get(name, 0.0), default="")
-    use = forecast.utilisation.get(fullest, 0.0)
-    return (
-        f"there is more work than fits before then; {fullest} is its busiest station ({use:.0f} %)"
-    )
+    if (use := forecast.utilisation.get(fullest, 0.0)) < FULL and plant.roster:
+        return "the qualified workers have more to do than fits before then"
+    return f"more work is ahead of it than fits; {fullest} is busy {use:.0f} % of the time"
 
 
 def take_in(desk: Desk, forecast: Forecast) -> None:

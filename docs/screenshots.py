@@ -28,7 +28,7 @@ from twin.times import rfc3339
 
 async def photograph(port, flow, scratch, target):
     def client(*sender):
-        return Client(Broker("127.0.0.1", port), "floortwin", "test", *sender)
+        return Client(Broker("127.0.0.1", port), "floortwin", "demo", *sender)
 
     for size in (80, 24), (120, 32), (160, 50):
         async with SupervisorApp(client("supervisor", "Sue")).run_test(size=size) as pilot:
@@ -49,16 +49,16 @@ async def photograph(port, flow, scratch, target):
 def main(target):
     for flow, starter in STARTERS.items():
         with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
-            settings, tables = starter("test")
+            settings, tables = starter("demo")
             write_plant(
                 folder := Path(scratch), settings.replace("seconds = 1", "seconds = 0.2"), tables
             )
             plant, broker = load_plant(folder), stack.enter_context(Mosquitto(folder))
             stack.enter_context(Daemon(folder, "--broker", broker.url, "--clock", "events")).ready()
-            terminals = Terminals(stack.enter_context(Terminal(broker.port)).send)
+            terminals = Terminals(stack.enter_context(Terminal(broker.port, "demo")).send)
             start = default_start(plant, time.time() / 60)
             for number, order in enumerate(plant.orders):
-                due = rfc3339(start + (500 + 70 * number if plant.queued else 1700 + 900 * number))
+                due = rfc3339(start + (500 + 70 * number if plant.queued else (3600, 4900, 1400)[number]))
                 terminals.ask(
                     start, "supervisor", "Sue", "change_order", order=order.order, due=due
                 )

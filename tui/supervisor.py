@@ -39,7 +39,7 @@ class SupervisorApp(App[str]):
 
     CSS_PATH = "supervisor.tcss"
     TITLE = "floortwin"
-    AUTO_FOCUS = "Lines, Input, VerticalScroll"
+    AUTO_FOCUS = ".field Input, CommandInput, Lines, VerticalScroll"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]
     BINDINGS = [
         *(Binding(str(number + 1), f"open({number})", show=False) for number in range(len(PANES))),
@@ -72,7 +72,7 @@ class SupervisorApp(App[str]):
     def on_mount(self) -> None:
         self.run_worker(self._watch())
         self.set_interval(REFRESH_SECONDS, self._draw_top)
-        self.call_after_refresh(self.action_open, 0)
+        self.call_after_refresh(lambda: self.action_open(self.panes.index(self.pane)))
 
     async def _watch(self) -> None:
         async with self.picture.client:

@@ -50,9 +50,9 @@ def remaining_time(plant: Plant, state: State, shift: Shift, last_finish: float 
     return gap if usable else 0.0
 
 
-def open_minutes(shifts: list[Shift], start: float) -> float:
-    """How long at least one of `shifts` runs after `start`."""
-    return sum(end - begin for begin, end in merged((max(s.start, start), s.end) for s in shifts))
+def open_minutes(shifts: list[Shift], start: float, end: float) -> float:
+    """How long at least one of `shifts` runs from `start` to `end`."""
+    return end - start - work_between(start, end, merged((s.start, s.end) for s in shifts))
 
 
 def percent(part: float, whole: float) -> float:
@@ -68,7 +68,7 @@ def measure(plant: Plant, before: State, after: State) -> Outcome:
     """The outcome of a run that led from `before` to `after`."""
     shifts = horizon(plant, before)
     end = max(after.last_finish or 0.0, before.now)
-    available = end - before.now if plant.queued else open_minutes(shifts, before.now)
+    available = end - before.now if plant.queued else open_minutes(shifts, before.now, end)
     waited = sum(w.waited - before.worker(name).waited for name, w in after.workers.items())
     attended = sum(w.attended - before.worker(name).attended for name, w in after.workers.items())
     tallies = {s.id: after.tallies[s.id] for s in shifts if s.id in after.tallies}

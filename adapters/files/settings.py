@@ -48,14 +48,14 @@ def _key(error: ErrorDetails) -> str:
 def _problem(error: ErrorDetails) -> Problem:
     if error["type"] == "extra_forbidden":
         key = str(error["loc"][-1])
-        remedy = suggest(key, _keys(Settings), "See docs/settings.md for the keys and sections")
+        remedy = suggest(key, known_keys(Settings), "See docs/settings.md for the keys and sections")
         return Problem(FILE, f"unknown key {_key(error)!r}", remedy)
     cause = error["msg"].removeprefix("Value error, ")
     return Problem(FILE, f"{_key(error)}: {cause}", "Correct the value")
 
 
-def _keys(kind: Any) -> set[str]:
+def known_keys(kind: Any) -> set[str]:
     if isinstance(kind, type) and issubclass(kind, BaseModel):
         fields = kind.model_fields
-        return set(fields).union(*(_keys(field.annotation) for field in fields.values()))
-    return set[str]().union(*map(_keys, get_args(kind)))
+        return set(fields).union(*(known_keys(field.annotation) for field in fields.values()))
+    return set[str]().union(*map(known_keys, get_args(kind)))

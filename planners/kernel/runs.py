@@ -61,18 +61,19 @@ class FastTwin:
         self.run(seed)
         plant, state, floor, packing = self.plant, self.state, self.floor, self.packing
         facts, workers = floor.facts[0], floor.workers
+        end = max(float(facts["last_finish"]), state.now)
         available, worked = (
-            open_minutes(packing.planned, state.now),
+            open_minutes(packing.planned, state.now, end),
             floor.stations["worked"].tolist(),
         )
         ends = zip(packing.orders, floor.orders[["left", "finish"]].tolist(), strict=True)
-        orders = {order.id: end for order, end in ends if order.status != "cancelled"}
+        orders = {order.id: each for order, each in ends if order.status != "cancelled"}
         last = floor.shifts["last_finish"].tolist()
         return Outcome(
             start=state.now,
             finished=int(facts["finished"]),
             earned_minutes=float(facts["earned"]),
-            end=max(float(facts["last_finish"]), state.now),
+            end=end,
             waiting_percent=percent(
                 float(workers["waited"].sum()), float(workers["attended"].sum())
             ),

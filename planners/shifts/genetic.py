@@ -1,7 +1,8 @@
 """The genetic baseline that MPP was published against, with its settings.
 
 A chromosome is a permutation of pieces and blanks, as many of both as pieces times shifts. The
-position of a piece gives its shift.
+position of a piece gives its shift. Both objectives count as shares, of the pieces and of the
+shifts' time: unscaled, an idle shift would be fitter than a busy one.
 """
 
 import time
@@ -48,6 +49,7 @@ def genetic(
     if pieces * shifts > MAX_GENES:
         cause = f"pieces times shifts is above {MAX_GENES:,}, too many genes"
         raise bad_input("--method ga", cause, "Use another method")
+    minutes = sum(shift.end - shift.start for shift in twin.packing.planned)
     product_of = np.repeat(np.tile(np.arange(products), shifts), counts.ravel())
 
     def quantities(chromosome: Array) -> Array:
@@ -59,7 +61,8 @@ def genetic(
         twin.plan_instead(quantities(chromosome))
         outcome = twin.outcome()
         return (
-            PIECES_WEIGHT * outcome.finished + REMAINING_WEIGHT * outcome.remaining_minutes,
+            PIECES_WEIGHT * outcome.finished / pieces
+            + REMAINING_WEIGHT * outcome.remaining_minutes / minutes,
             chromosome,
         )
 
@@ -87,7 +90,7 @@ def genetic(
         population = [scored(child()) for _ in range(POPULATION)] + population
         population = sorted(population, key=lambda each: -each[0])[:POPULATION]
         share = max(generation / GENERATIONS, (now - began) / (deadline - began))
-        progress(share, f"fitness {population[0][0]:.1f}")
+        progress(share, f"fitness {population[0][0]:.4f}")
     rows = zip(start.shifts, quantities(population[0][1]).tolist(), strict=True)
     return Plan(
         method="ga", shifts={k: dict(zip(plant.routings, row, strict=True)) for k, row in rows}

@@ -95,6 +95,8 @@ def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
 
 def _topped_up(plan: Plan, outcome: Outcome) -> Plan:
     """`plan`, with the pieces that the twin released beyond it where it released them."""
+    if not plan.quotas:
+        return replace(plan, shifts=outcome.released)
     shifts = {key: dict(planned) for key, planned in plan.shifts.items()}
     for product in {product for released in outcome.released.values() for product in released}:
         extra = {

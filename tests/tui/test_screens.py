@@ -32,7 +32,7 @@ class User:
 
     async def until(self, condition):
         try:
-            async with asyncio.timeout(60):
+            async with asyncio.timeout(40):
                 while not condition():
                     await asyncio.sleep(0.03)
         except TimeoutError:
@@ -53,6 +53,7 @@ class User:
 async def test_every_action_on_an_assembly_floor(live, broker):
     _, terminal = live(QUICK)
     terminal.boss("add_order", order=HOSTILE, product="Q", quantity=5, at=stamp(0))
+    terminal.ask("worker", "Ana", "clock_in")
     job = terminal.ask("worker", "Ana", "next_job")["job"]
     terminal.ask("worker", "Ben", "clock_in")
     for name in ("Ana", "Ben"):

@@ -46,7 +46,7 @@ def test_a_station_serves_in_order_of_arrival_and_waiting_is_measured():
     outcome, log = run(plant(orders="order,product,quantity | O1,Q,2"))
     assert times(log, ev.Started) == [0, 5]
     assert outcome.waiting_percent == pytest.approx(100 * 5 / (3 * 480))
-    assert outcome.utilisation["B1"] == pytest.approx(100 * 10 / 960)
+    assert outcome.utilisation["B1"] == pytest.approx(100)
 
 
 def test_breaks_and_downtime_pause_work():

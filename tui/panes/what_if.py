@@ -86,7 +86,7 @@ class WhatIfPane(Pane):
             plain(f"What if: {words}", "bold")
             if words
             else plain(
-                "Set up a change with a, b, r or o. The floor is not touched until you apply it.",
+                "Set up a change with a, b, r or o. Nothing happens until you apply it.",
                 DIM,
             )
         ]

@@ -9,7 +9,7 @@ from adapters.mqtt.client import Reply
 from tui.looks import DIM, WARN, look, plain
 from tui.widgets.lines import Lines
 
-NARROWEST, WIDEST = 11, 24
+NARROWEST, WIDEST = 10, 24
 
 
 def _spread(values: list[float], slots: int) -> dict[float, int]:
@@ -38,7 +38,7 @@ def arrange(stations: Mapping[str, Reply], columns: int, rows: int) -> dict[tupl
         place = (
             wanted
             if wanted in free
-            else min(free, key=lambda p: (abs(p[0] - wanted[0]) + abs(p[1] - wanted[1]), p))
+            else min(free, key=lambda p: (abs(p[0] - wanted[0]) + 3 * abs(p[1] - wanted[1]), p))
         )
         free.remove(place)
         places[place] = name
@@ -86,13 +86,10 @@ class FloorMap(Lines):
         first = (state["state"] if state["state"] in ("down", "unknown") else who or job) or state[
             "state"
         ]
-        lines = [first, state["reason"] or job * (first != job), " ".join(queue)][
-            : max(self._height - 2, 1)
-        ]
-        return plain(
-            f"  {lines[part - 1]}" if part <= len(lines) else "",
-            ("", DIM, WARN)[min(part - 1, 2)] if first != "idle" else DIM,
-        )
+        more = (state["reason"] or job * (first != job), DIM), (" ".join(queue), WARN)
+        lines = [(first, DIM * (first == "idle")), *(each for each in more if each[0])]
+        words, style = lines[part - 1] if part <= min(len(lines), max(self._height - 2, 1)) else ("", "")
+        return plain(f"  {words}", style)
 
     def line(self, number: int) -> Text:
         row, part, text = *divmod(number, self._height), Text(" ")
