@@ -4,6 +4,7 @@ python -m benchmarks.serving latency | load | restart | month | feeds | screens
 """
 
 import asyncio
+import gc
 import json
 import random
 import socket
@@ -75,6 +76,7 @@ async def work(wire, seconds, pause):
 
 
 async def drive(port, names, seconds, pause, replanning=True):
+    gc.disable()  # Its pauses would count as the daemon's.
     times, began = [], time.monotonic()
     wires = [await Wire("worker", name, times).connect(port) for name in names]
     boss, working = (
@@ -106,7 +108,7 @@ def echo_server(_stack, _folder, port, file):
     client.on_message, client.on_subscribe = answer, lambda *_: print("ready", flush=True)
     client.connect("127.0.0.1", int(port))
     client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    client.subscribe("floortwin/test/echo/+/in", 1)
+    client.subscribe("floortwin/echo/worker/+/in", 1)
     client.loop_forever()
 
 
@@ -124,7 +126,7 @@ def latency(stack, folder):
     _child(stack, folder, "echo_server", broker.port, folder / "echo.db")
 
     async def echoes():
-        wire = await Wire("echo", "echo", times := []).connect(broker.port)
+        wire = await Wire("worker", "echo", times := [], "echo").connect(broker.port)
         for _ in range(1000):
             await asyncio.sleep(0.008)
             await wire.ask("echo")

@@ -20,10 +20,10 @@ def _text(text):
 class Wire:
     """`seconds` collects the time of each reply, with its message's type."""
 
-    def __init__(self, role, name, seconds):
+    def __init__(self, role, name, seconds, plant="test"):
         self.name, self._topic, self.seconds, self._ids = (
             name,
-            f"floortwin/test/{role}/{name}",
+            f"floortwin/{plant}/{role}/{name}",
             seconds,
             itertools.count(),
         )

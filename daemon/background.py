@@ -7,6 +7,7 @@ import signal
 import threading
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
@@ -28,10 +29,12 @@ def _die_with_parent() -> None:
     os._exit(1)
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, yielding: bool) -> None:
     for number in (signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
-    os.nice(10)
+    if yielding and hasattr(os, "SCHED_IDLE"):
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     threading.Thread(target=_die_with_parent, daemon=True).start()
     plant = None
     while True:
@@ -50,9 +53,13 @@ def _serve(pipe: Connection) -> None:
 
 
 class Background:
-    """One piece of work at a time. The process keeps the plant, which may be large."""
+    """One piece of work at a time. The process keeps the plant, which may be large.
 
-    def __init__(self) -> None:
+    If `yielding`, it only gets the processor time that answers leave.
+    """
+
+    def __init__(self, yielding: bool) -> None:
+        self._yielding = yielding
         self._process: BaseProcess | None = None
         self._plant: Plant | None = None
         self._turn = asyncio.Lock()
@@ -92,7 +99,7 @@ class Background:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         self._process, self._plant = (
-            context.Process(target=_serve, args=(theirs,), daemon=True),
+            context.Process(target=_serve, args=(theirs, self._yielding), daemon=True),
             None,
         )
         self._process.start()

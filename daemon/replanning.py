@@ -30,7 +30,7 @@ SPARE_SECONDS = 120.0
 class Replanner:
     def __init__(self, controller: Controller, metrics: Metrics, wake: Callable[[], None]) -> None:
         self._controller, self._metrics, self._wake = controller, metrics, wake
-        self._background, self._shifted = Background(), False
+        self._background, self._shifted = Background(controller.clock == "wall"), False
         self._questions: dict[str, asyncio.Task[None]] = {}
         self._task: asyncio.Task[Replanned] | None = None
         self._plant = controller.tables

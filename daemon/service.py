@@ -1,6 +1,7 @@
 """The message loop: the one task that touches the state."""
 
 import asyncio
+import gc
 import json
 import logging
 import time
@@ -136,6 +137,8 @@ class Service:
 
     def _become_ready(self) -> None:
         self.ready = True
+        gc.freeze()  # Or each full collection would go through all that was loaded, for 0.1 s.
+        gc.set_threshold(20_000)
         self._announce()
         systemd.notify("READY=1")
         log.info("%s is online at %s", self.controller.plant.name, self.link.broker)

@@ -58,7 +58,9 @@ def main(target):
             terminals = Terminals(stack.enter_context(Terminal(broker.port, "demo")).send)
             start = default_start(plant, time.time() / 60)
             for number, order in enumerate(plant.orders):
-                due = rfc3339(start + (500 + 70 * number if plant.queued else (3600, 4900, 1400)[number]))
+                due = rfc3339(
+                    start + (500 + 70 * number if plant.queued else (3600, 4900, 1400)[number])
+                )
                 terminals.ask(
                     start, "supervisor", "Sue", "change_order", order=order.order, due=due
                 )

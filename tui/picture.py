@@ -80,8 +80,8 @@ class Picture:
             raise NoReply
         return reply
 
-    def prospect(self, order: str) -> Reply:
-        return dict(self["forecast"].get("orders", {}).get(order, {}))
+    def prospect(self, order: str) -> Any:
+        return self["forecast"].get("orders", {}).get(order, {})
 
     def standing(self, name: str) -> str:
         """An order's status, or `late` or `at risk` if it is open and its due date is in doubt."""

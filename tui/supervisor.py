@@ -1,6 +1,7 @@
 """The supervisor's screen: six pages over one picture of the floor."""
 
 import asyncio
+import gc
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
@@ -70,6 +71,7 @@ class SupervisorApp(App[str]):
         )
 
     def on_mount(self) -> None:
+        gc.freeze()  # Or a full collection would now and then hold up a key.
         self.run_worker(self._watch())
         self.set_interval(REFRESH_SECONDS, self._draw_top)
         self.call_after_refresh(lambda: self.action_open(self.panes.index(self.pane)))

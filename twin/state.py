@@ -1,5 +1,6 @@
 """The live state of a floor. Only `twin.apply` changes it. Snapshots store it as it stands here."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import msgspec
@@ -234,10 +235,18 @@ class State(Struct, omit_defaults=True):
         return self.stations.get(name) or Station()
 
     def copy(self) -> "State":
-        return _DECODER.decode(msgspec.msgpack.encode(self))
+        return _unpacked(msgspec.msgpack.encode(self))
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "State"], tuple[bytes]]:
+        """Many times quicker than pickle, which holds up answers while it works."""
+        return _unpacked, (msgspec.msgpack.encode(self),)
 
 
 _DECODER = msgspec.msgpack.Decoder(State)
+
+
+def _unpacked(data: bytes) -> State:
+    return _DECODER.decode(data)
 
 
 def alert_key(code: str, subject: str) -> str:

@@ -48,7 +48,9 @@ def _key(error: ErrorDetails) -> str:
 def _problem(error: ErrorDetails) -> Problem:
     if error["type"] == "extra_forbidden":
         key = str(error["loc"][-1])
-        remedy = suggest(key, known_keys(Settings), "See docs/settings.md for the keys and sections")
+        remedy = suggest(
+            key, known_keys(Settings), "See docs/settings.md for the keys and sections"
+        )
         return Problem(FILE, f"unknown key {_key(error)!r}", remedy)
     cause = error["msg"].removeprefix("Value error, ")
     return Problem(FILE, f"{_key(error)}: {cause}", "Correct the value")

@@ -112,7 +112,7 @@ async def test_every_action_on_an_assembly_floor(live, broker):
         assert order("R1")["priority"] == 9
         await user.sees("overtime", "6")
         await user.sees("✓ None", "a")
-        await user.sees("you hold this job", "slash", *"you hold", "enter")
+        await user.sees("a half-done piece comes first", "slash", *"half-done", "enter")
         await user.sees("next_job from worker/Ben", "enter")
         await pilot.press("escape")
         await user.fills("c", "Correct entry", "", "1", "", "", "found")

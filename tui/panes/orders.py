@@ -7,7 +7,7 @@ from tui.looks import CALM, DIM, WARN, bar, clock, plain, share, state_cell
 from tui.panes.pane import REASON, Pane, dialogue
 from tui.picture import Picture
 from tui.widgets.dialogs import Field, time_reader
-from tui.widgets.table import Table
+from tui.widgets.table import LazyRows, Table
 
 _FIRST = {"late": 0, "at risk": 1, "open": 2, "held": 3}
 
@@ -49,38 +49,24 @@ class OrdersPane(Pane):
         yield Static(classes="detail")
 
     def draw(self) -> None:
-        picture, rows = self.picture, {}
-        standings = {name: picture.standing(name) for name in picture["orders"]}
-        for name in sorted(standings, key=lambda name: _FIRST.get(standings[name], 9)):
-            order, prospect = picture["orders"][name], picture.prospect(name)
-            ends = (
-                (
-                    clock(prospect[key], picture.now)
-                    if prospect.get(key)
-                    else "beyond"
-                    if prospect
-                    else "-"
-                )
-                for key in ("finish_p50", "finish_p90")
-            )
-            chance, done = (
+        picture, orders = self.picture, self.picture["orders"]
+        standings = {name: picture.standing(name) for name in orders}
+
+        def row(name: str) -> list[object]:
+            order, prospect = orders[name], picture.prospect(name)
+            ends = (prospect.get(key) for key in ("finish_p50", "finish_p90"))
+            return [
+                *(name, state_cell(standings[name]), f"{order['finished']}/{order['quantity']}"),
                 share(prospect.get("on_time") if order["due"] else None),
-                f"{order['finished']}/{order['quantity']}",
-            )
-            progress = bar(order["finished"], order["quantity"], 16), CALM
-            rows[name] = (
-                name,
-                state_cell(standings[name]),
-                done,
-                chance,
                 clock(order["due"], picture.now),
-                *ends,
-                order["priority"],
-                order["product"],
-                progress,
+                *("beyond" if prospect and not end else clock(end, picture.now) for end in ends),
+                *(order["priority"], order["product"]),
+                (bar(order["finished"], order["quantity"], 16), CALM),
                 picture.why(name),
-            )
-        self.query_one(Table).show(rows)
+            ]
+
+        names = sorted(standings, key=lambda name: _FIRST.get(standings[name], 9))
+        self.query_one(Table).show(LazyRows(names, row))
 
     def on_table_moved(self) -> None:
         text = plain("")

@@ -12,7 +12,7 @@ from tui.panes.orders import order_fields
 from tui.panes.pane import Pane, dialogue
 from tui.picture import Picture
 from tui.widgets.dialogs import Field
-from tui.widgets.table import Table
+from tui.widgets.table import LazyRows, Table
 from twin.words import duration
 
 
@@ -69,18 +69,16 @@ class WhatIfPane(Pane):
 
     def draw(self) -> None:
         before = self.result["before"] if self.result else self.picture["forecast"]
-        after, rows, now = self.result["after"] if self.result else {}, {}, self.picture.now
-        for name in (after or before).get("orders", ()):
+        after, now = self.result["after"] if self.result else {}, self.picture.now
+
+        def row(name: str) -> list[object]:
             old, new = (each.get("orders", {}).get(name, {}) for each in (before, after))
             ends = [each.get("finish_p50") for each in (old, new)]
             chances = (share(each.get("on_time")) for each in (old, new))
-            rows[name] = (
-                name,
-                *(clock(end, now) for end in ends),
-                *chances,
-                _effect(*ends) if old and new else "",
-            )
-        self.query_one(Table).show(rows)
+            effect = _effect(*ends) if old and new else ""
+            return [name, *(clock(end, now) for end in ends), *chances, effect]
+
+        self.query_one(Table).show(LazyRows((after or before).get("orders", ()), row))
         words = "; ".join(words for words, _ in self.changes)
         lines = [
             plain(f"What if: {words}", "bold")

@@ -155,7 +155,7 @@ class Gantt(Lines):
                 if self.wanted not in f"{name} {bar.words}".casefold()
                 else colour
             )
-            words = ("◉" if bar.job in self.pins else "▏") + "".join(
+            words = ("▏◉" if bar.job in self.pins else "▏") + "".join(
                 c if c.isascii() or c.isalpha() and c < "\u1100" else "?"
                 for c in printable(bar.label)
             )

@@ -88,7 +88,9 @@ class FloorMap(Lines):
         ]
         more = (state["reason"] or job * (first != job), DIM), (" ".join(queue), WARN)
         lines = [(first, DIM * (first == "idle")), *(each for each in more if each[0])]
-        words, style = lines[part - 1] if part <= min(len(lines), max(self._height - 2, 1)) else ("", "")
+        words, style = (
+            lines[part - 1] if part <= min(len(lines), max(self._height - 2, 1)) else ("", "")
+        )
         return plain(f"  {words}", style)
 
     def line(self, number: int) -> Text:

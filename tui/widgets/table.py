@@ -1,6 +1,7 @@
 """A table whose cursor stays on its row while the rows change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import cache
 
 from rich.cells import set_cell_size
 from rich.text import Text
@@ -15,6 +16,22 @@ from twin.words import cell_text, printable
 Rows = Mapping[str, Sequence[object]]
 """Cells by the row's key. A cell is a value, or a Cell with its style."""
 WIDEST = 34
+
+
+class LazyRows(Mapping[str, Sequence[object]]):
+    """Rows that are only worked out when they are seen or filtered."""
+
+    def __init__(self, keys: Collection[str], row: Callable[[str], Sequence[object]]) -> None:
+        self._keys, self._row = keys, cache(row)
+
+    def __getitem__(self, key: str) -> Sequence[object]:
+        return self._row(key)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
 
 
 def _cell(value: object) -> Cell:
@@ -55,8 +72,8 @@ class Table(Lines):
         self._filter = wanted = self._filter if containing is None else containing.casefold()
         self.keys = [
             k
-            for k, row in self.rows.items()
-            if not wanted or wanted in " ".join(_cell(c)[0] for c in row).casefold()
+            for k in self.rows
+            if not wanted or wanted in " ".join(_cell(c)[0] for c in self.rows[k]).casefold()
         ]
         self._cursor = (
             self.keys.index(selected)
