@@ -1,9 +1,12 @@
 """Pictures of the screens, from a real daemon that has controlled the demo's floor for a while.
 
-python -m docs.screenshots FOLDER    every page of both demos at both sizes, as SVG
+python -m docs.screenshots FOLDER    every page of both demos at three sizes, as SVG
+
+The README's docs/floor.svg is carried-120-1.svg.
 """
 
 import asyncio
+import re
 import sys
 import tempfile
 import time
@@ -26,6 +29,11 @@ from twin.floor import default_start, initial_state
 from twin.times import rfc3339
 
 
+def save(app, path):
+    """Without the web fonts, so that looking at a picture fetches nothing."""
+    path.write_text(re.sub(r"@font-face \{.*?\}", "", app.export_screenshot(), flags=re.DOTALL))
+
+
 async def photograph(port, flow, scratch, target):
     def client(*sender):
         return Client(Broker("127.0.0.1", port), "floortwin", "demo", *sender)
@@ -37,13 +45,13 @@ async def photograph(port, flow, scratch, target):
             for page in "123456":
                 await pilot.press(page)
                 await pilot.pause(0.3)
-                (target / f"{flow}-{size[0]}-{page}.svg").write_text(pilot.app.export_screenshot())
+                save(pilot.app, target / f"{flow}-{size[0]}-{page}.svg")
     if flow == "carried":
         async with TerminalApp(
             client("worker", "Ana"), Outbox(scratch / "outbox")
         ).run_test() as pilot:
             await pilot.pause(1)
-            (target / "terminal.svg").write_text(pilot.app.export_screenshot())
+            save(pilot.app, target / "terminal.svg")
 
 
 def main(target):

@@ -1,5 +1,6 @@
 """The command line: its commands, and how their errors end."""
 
+import io
 import os
 import sys
 from dataclasses import asdict
@@ -54,6 +55,9 @@ def _fail(status: int, text: str, problems: tuple[Problem, ...] = ()) -> NoRetur
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         try:
             status = app(prog_name="floortwin", standalone_mode=False)

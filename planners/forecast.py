@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
+from dataclasses import replace
+from statistics import NormalDist, fmean
 from typing import NamedTuple
 
 from planners.dispatch.rules import BY_RANK, COMPILED, FOLLOW, control_for, dispatcher_for
@@ -14,7 +15,7 @@ from twin.measures import Outcome, measure
 from twin.plant import Plant
 from twin.queued.model import QueuedTwin
 from twin.state import State
-from twin.times import NEVER
+from twin.times import DAY, NEVER, gaps, merged, work_between, work_end
 
 
 class Prospect(NamedTuple):
@@ -61,6 +62,32 @@ def outcomes(plant: Plant, state: State, rule: str, chance: Chance, seeds: range
     if is_compiled(plant, rule):
         return list(map(FastTwin(plant, state, rule, chance).outcome, seeds))
     return [run_twin(plant, state, rule, chance.with_seed(seed)) for seed in seeds]
+
+
+def widened(plant: Plant, state: State, runs: Sequence[Outcome], spread: float) -> list[Outcome]:
+    """The runs with the working time until each finish stretched or shrunk, by up to a few times
+    `spread`. A run keeps one plan, while the daemon will make many that move orders about."""
+    ends = [end for run in runs for end in run.finish.values() if end > state.now]
+    if not ends or not spread:
+        return list(runs)
+    until = 2 * max(ends) - state.now + 7 * DAY
+    shifts = merged((each.start, each.end) for each in plant.calendar.between(state.now, until))
+    closed = gaps(shifts, state.now, max(shifts[-1][1], state.now)) if shifts else ()
+    last = max(*ends, shifts[-1][1]) if shifts else NEVER
+
+    def moved(end: float, factor: float) -> float:
+        if end <= state.now:
+            return end
+        end = work_end(state.now, factor * work_between(state.now, end, closed), closed)
+        return end if end <= last else NEVER
+
+    factors = (
+        math.exp(NormalDist(0, spread).inv_cdf((n + 0.5) / len(runs))) for n in range(len(runs))
+    )
+    return [
+        replace(run, finish={name: moved(end, factor) for name, end in run.finish.items()})
+        for run, factor in zip(runs, factors, strict=True)
+    ]
 
 
 def quantile(values: Sequence[float], share: float) -> float:

@@ -6,14 +6,15 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from planners.dispatch.rules import PUBLISHED, QUEUE_RULES, method_for, plain
-from planners.forecast import Forecast, is_compiled, outcomes, summarise
+from planners.forecast import Forecast, is_compiled, outcomes, summarise, widened
 from twin.chance import assumed_chance
 from twin.learning import learned_plant
-from twin.measures import Outcome
 from twin.plan import Plan
 from twin.plant import Plant
 from twin.state import State
 
+DRIFT = 0.5
+"""How far later replans move a finish, as a share of the scatter. Fitted on generated plants."""
 FRONT_POINTS = 9
 FORECAST_SEEDS = 1_000_000
 """Forecasts meet other luck than the runs by which plans are chosen."""
@@ -49,11 +50,12 @@ def forecast(plant: Plant, state: State, rule: str) -> Forecast:
     seeds = range(FORECAST_SEEDS, FORECAST_SEEDS + plant.settings.twin.forecast_runs)
     plant, chance = learned_plant(plant, state), assumed_chance(plant, 0)
     if is_compiled(plant, plain(rule)):
-        return summarise(state, outcomes(plant, state, plain(rule), chance, seeds))
-    deadline, runs = time.monotonic() + plant.settings.replan.seconds / 2, list[Outcome]()
-    while len(runs) < len(seeds) and (not runs or time.monotonic() < deadline):
-        runs += outcomes(plant, state, rule, chance, seeds[len(runs) :][:1])
-    return summarise(state, runs)
+        runs = outcomes(plant, state, plain(rule), chance, seeds)
+    else:
+        deadline, runs = time.monotonic() + plant.settings.replan.seconds / 2, []
+        while len(runs) < len(seeds) and (not runs or time.monotonic() < deadline):
+            runs += outcomes(plant, state, rule, chance, seeds[len(runs) :][:1])
+    return summarise(state, widened(plant, state, runs, DRIFT * plant.settings.twin.scatter))
 
 
 def replan(

@@ -28,7 +28,7 @@ class Weights(Section):
 
 class Dispatch(Weights):
     rule: str | None = None
-    lookahead_milliseconds: Annotated[float, Field(gt=0, le=10_000)] = 10
+    lookahead_milliseconds: Annotated[float, Field(gt=0, le=10_000)] = 15
 
 
 class Replan(Section):

@@ -54,7 +54,9 @@ def read_plant(folder: Path) -> tuple[Plant, list[Problem]]:
             problems += found.problems
             warnings += found.warnings
     if "orders" not in read:
-        problems.append(Problem("orders.csv", "the table is missing", "Add it; it may be empty"))
+        problems.append(
+            Problem("orders.csv", "the table is missing", "Add it; its headings are enough")
+        )
     rows: dict[str, Any] = {name: tuple(each.rows) for name, each in read.items()}
     tables = Tables(**rows, files={name: each.label for name, each in read.items()})
     if problems:

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from adapters.files import dates, numbers
-from adapters.files.columns import Column, Table
+from adapters.files.columns import ORDERS, Column, Table
 from adapters.files.grids import Cell, Grid, Row
 from adapters.files.headings import Header, faults, find_header, unit_of
 from adapters.files.spelling import CellError, Spelling
@@ -121,6 +121,13 @@ def read_rows(header: Header, table: Table, given: Spelling) -> Read:
 
 
 def read_table(grids: Sequence[Grid], table: Table, spelling: Spelling) -> Read:
-    """The table in whichever of `grids` has its headings. A blank file has no rows."""
-    header = find_header(grids, table)
-    return read_rows(header, table, spelling) if header else Read(grids[0].label)
+    """The table in whichever of `grids` has its headings.
+
+    A blank one has no rows. Blank orders are refused, or a failed export would cancel them all.
+    """
+    if header := find_header(grids, table):
+        return read_rows(header, table, spelling)
+    blank = Problem(grids[0].label, "it is blank", "Give it its headings at least")
+    if table is ORDERS:
+        return Read(blank.file, problems=[blank])
+    return Read(blank.file, warnings=[blank])

@@ -14,13 +14,13 @@ from twin.plant import Plant
 from twin.state import Job, State
 
 CANDIDATES = 4
-JOB_HORIZON, STATION_HORIZON = 1.8, 0.6
+JOB_HORIZON, STATION_HORIZON = 1.8, 1.1
 """How far to look, in the standard minutes of a piece."""
 QUOTA_BONUS = 0.08
 """A quota counts as this share of a piece. Without it the best product would be used up first."""
-STATION_DOUBT, STATION_TRUST = 0.3, 0.5
+STATION_DOUBT, STATION_TRUST = 0.4, 0.5
 """Stations are tried that are within this share of the best; and the estimate keeps this weight."""
-MOST_RUNS, FEWEST_RUNS = 48, 8
+MOST_RUNS, FEWEST_RUNS = 80, 8
 _OWN_SEEDS = 2**40
 """Far from the seeds of simulated floors, whose luck a look-ahead must not know."""
 

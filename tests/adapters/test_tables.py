@@ -151,6 +151,12 @@ def test_error_cells_and_unworked_formulas_are_not_blanks(tmp_path):
     ]
 
 
+def test_a_failed_export_is_not_an_empty_order_book(tmp_path):
+    assert [each.file for each in problems(plants.write(tmp_path, orders=""))] == ["orders.csv"]
+    plant, warnings = read_plant(plants.write(tmp_path, orders="order,product,quantity", travel=""))
+    assert not plant.orders and [each.file for each in warnings] == ["travel.csv"]
+
+
 def test_limits(tmp_path, monkeypatch):
     book = save(
         plants.write(tmp_path, orders=None) / "plant.xlsx",

@@ -8,7 +8,8 @@ from twin.floor import initial_state
 from twin.schedule import Operation, Schedule, Tending
 
 SHOP = {
-    "routings": "product,step,station,minutes,sublot | P,1,A,1,5 | P,2,B1,1,5 | P,2,B2,1,5 | Q,1,B1,1,",
+    "routings": "product,step,station,minutes,sublot | P,1,A,1,5 | P,2,B1,1,5 | P,2,B2,1,5 "
+    "| Q,1,B1,1,",
     "orders": "order,product,quantity,release | O1,P,10,2027-01-04 06:00 | O2,Q,2,2027-01-04 06:05",
     "travel": "from,to,minutes | A,B1,1",
     "setups": "minutes | 2",

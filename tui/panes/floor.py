@@ -17,9 +17,7 @@ GRAVE = ("station_down", "storage", "feed", "late_order", "help", "replan_failed
 
 def alert_rows(pane: Pane) -> dict[str, tuple[object, ...]]:
     """The grave ones first, and of each kind the newest."""
-    alerts = sorted(
-        list(pane.picture["alerts"])[::-1], key=lambda alert: alert["code"] not in GRAVE
-    )
+    alerts = sorted(pane.picture["alerts"], key=lambda alert: alert["code"] in GRAVE)[::-1]
     return {
         a["id"]: (
             ("✖", BAD) if a["code"] in GRAVE else ("▲", WARN),

@@ -7,7 +7,7 @@ from datetime import tzinfo
 from statistics import fmean, median
 from typing import TypeVar
 
-from twin.history.durations import PieceTimes
+from twin.history.durations import Durations
 from twin.history.reports import Report, Sorted
 from twin.times import to_datetime
 
@@ -102,11 +102,11 @@ class Derived:
         return self._routes[report.product].index(report.operation) + 1
 
     def _routings(self) -> Rows:
-        times = PieceTimes(self._reports.runs)
+        times = Durations(self._reports.runs)
         return [
             (
                 *key,
-                float(f"{times.minutes(key[0], runs[0].operation, runs[0].station):.3g}"),
+                float(f"{times.per_piece(runs):.3g}"),
                 runs[0].operation,
                 len(runs),
             )
@@ -170,7 +170,7 @@ class Derived:
                 " orders had, each once, in their usual order."
             ),
             (
-                "Minutes per piece are medians over pieces, shrunk toward those of like work where"
+                "Minutes per piece are fitted robustly, and shrunk toward those of like work where"
                 " reports are few."
             ),
             (
