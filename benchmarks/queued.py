@@ -1,6 +1,6 @@
 """Queued plants: live control, decision tables and crews. All is simulated.
 
-python -m benchmarks.queued fasteners FOLDER EVERY_HOURS SECONDS | line | answers FOLDER
+python -m benchmarks.queued fasteners FOLDER EVERY_HOURS SECONDS SEEDS | line | answers FOLDER
 python -m benchmarks.queued tables | crews FOLDER SECONDS
 """
 
@@ -52,7 +52,7 @@ def controlled(case):
     return (state.last_finish - start) / DAY, moved
 
 
-def fasteners(pool, folder, hours, seconds):
+def fasteners(pool, folder, hours, seconds, seeds):
     """15 % scatter. In BRK each station fails every 150 hours for 8 hours, on average."""
     plant = floortwin.load_plant(folder)
     replan = plant.settings.replan.model_copy(update={"seconds": float(seconds)})
@@ -66,24 +66,23 @@ def fasteners(pool, folder, hours, seconds):
     chance = Searcher(problem).schedule(
         decoder.solution(np.random.default_rng(0).random(decoder.size))
     )
-    calm, broken = Chance(1, 0.15), Chance(1, 0.15, 150, 480)
-    methods = ["rank", *KEYS, "agents", "repair"]
-    row("case", *methods)
-    for name, master, luck in (
-        ("RAND", chance, calm),
-        ("BEST", best, calm),
-        ("BRK 1", best, broken),
-        ("BRK 2", best, calm),
-    ):
+    methods = ["repair", "agents", "rank", *KEYS]
+
+    def cases(name, seed):
+        calm, broken = Chance(seed, 0.15), Chance(seed, 0.15, 150, 480)
         state = fresh.copy()
-        state.plan = Plan(schedule=master)
-        for stop in (
-            broken.breakdowns(plant, state.now, state.now + 40 * DAY) if name == "BRK 2" else ()
-        ):
-            apply(state, ev.DowntimeMarked(state.now, stop.station, stop.start, stop.end))
-        cases = [(plant, state, luck, method, 60 * float(hours)) for method in reversed(methods)]
-        found = reversed(list(pool.map(controlled, cases)))
-        row(name, *(f"{days:.2f}" + f" ({moved})" * bool(moved) for days, moved in found))
+        state.plan = Plan(schedule=chance if name == "RAND" else best)
+        if name == "BRK 2":
+            for stop in broken.breakdowns(plant, state.now, state.now + 40 * DAY):
+                apply(state, ev.DowntimeMarked(state.now, stop.station, stop.start, stop.end))
+        luck = broken if name == "BRK 1" else calm
+        return [(plant, state, luck, method, 60 * float(hours)) for method in methods]
+
+    row("case", *methods)
+    for name in ("RAND", "BEST", "BRK 1", "BRK 2"):
+        every = [case for seed in range(1, int(seeds) + 1) for case in cases(name, seed)]
+        found = np.reshape(list(pool.map(controlled, every)), (-1, len(methods), 2)).mean(axis=0)
+        row(name, *(f"{days:.2f}" + f" ({moved:.0f})" * bool(moved) for days, moved in found))
 
 
 def _line_through_daemon(seed):

@@ -32,10 +32,10 @@ def sheets(report: dict[str, Any]) -> dict[str, list[Sequence[object]]]:
         return round(100 * value, 1) if key == "stations" and isinstance(value, float) else value
 
     return {
-        title: (
-            [[name.replace("_", " ") for name in next(iter(report[key]), ["none"])]]
-            + [[shown(key, value) for value in row.values()] for row in report[key]]
-        )  # type: ignore[misc]
+        title: [
+            [name.replace("_", " ") for name in next(iter(report[key]), ["none"])],
+            *([shown(key, value) for value in row.values()] for row in report[key]),
+        ]
         for key, title in _SECTIONS.items()
     }
 

@@ -68,7 +68,7 @@ class Durations:
 
     def per_piece(self, runs: Sequence[Report]) -> float:
         """For work like `runs`, in lots of the sizes that they had."""
-        sizes = [run.pieces for run in runs if run.pieces] or [math.exp(self._usual)]
+        sizes = [float(run.pieces) for run in runs if run.pieces] or [math.exp(self._usual)]
         return sum(self.minutes(runs[0], pieces) for pieces in sizes) / sum(sizes)
 
 
