@@ -1,6 +1,7 @@
 """What each dispatch method gains on carried plants, with 15 % scatter. All is simulated.
 
-python -m benchmarks.dispatch daemon | methods | learning | calibration | speed
+python -m benchmarks.dispatch daemon SEEDS EXAMPLE... | methods | learning | speed
+python -m benchmarks.dispatch calibration [RULE...]
 """
 
 import random
@@ -10,6 +11,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from statistics import fmean, median
 
@@ -48,14 +50,15 @@ def _through_daemon(case):
 
 
 def daemon(pool):
-    """The two reference plants, through Mosquitto and a daemon process."""
-    for name in ("assembly", "crowded"):
+    """The reference plants, through Mosquitto and a daemon process."""
+    seeds = range(int(sys.argv[2]))
+    for name in sys.argv[3:]:
         plant = floortwin.load_plant(EXAMPLES / name)
         tuned = with_dispatch(plant, **floortwin.tune(plant)["weights"])
-        runs = list(pool.map(_through_daemon, [(name, "lookahead", seed) for seed in range(4)]))
+        runs = list(pool.map(_through_daemon, [(name, "lookahead", seed) for seed in seeds]))
         results = {
-            "published": [each[0] for each in pool.map(week, [plant] * 4, ["ajw"] * 4, range(4))],
-            "tuned": [each[0] for each in pool.map(week, [tuned] * 4, ["ajw"] * 4, range(4))],
+            "published": [each[0] for each in pool.map(partial(week, plant, "ajw"), seeds)],
+            "tuned": [each[0] for each in pool.map(partial(week, tuned, "ajw"), seeds)],
             "lookahead": [outcome for outcome, _ in runs],
         }
         for title, outcomes in results.items():
