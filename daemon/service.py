@@ -112,7 +112,8 @@ class Service:
                 self._wanted.set()
         if began - self._fed >= pulse:
             self._fed = began
-            systemd.notify("WATCHDOG=1")
+            if self.ready:
+                systemd.notify("WATCHDOG=1")
 
     def _do_chores(self) -> None:
         """All that changes the state without a message."""

@@ -134,7 +134,7 @@ def test_systemd_metrics_and_health_under_the_wall_clock(live, broker, tmp_path,
     env["STATE_DIRECTORY"] = str(tmp_path / "state")
     shifts = "shift,start,end | T1,00:00,12:00 | T2,12:00,00:00"
     daemon, terminal = live("", "--clock", "wall", "--metrics-port", port, env=env, shifts=shifts)
-    until(lambda: notices.recv(99) == b"READY=1")
+    assert notices.recv(99) == b"READY=1"
     assert notices.recv(99) == b"WATCHDOG=1"
     assert terminal.ask("worker", "Ana", "next_job")["job"] == "O1.1"
     assert terminal.boss("forecast")["orders"]["O1"]["on_time"] == 1
