@@ -30,6 +30,7 @@ class TerminalApp(App[str]):
     """It returns the words of a mistake in how it was started, if there was one."""
 
     CSS_PATH = ["../supervisor.tcss", "terminal.tcss"]
+    TITLE = "floortwin"
     ENABLE_COMMAND_PALETTE = False
     BINDINGS = [
         ("enter,space", "next", "Next"),
