@@ -74,7 +74,7 @@ def daemon(pool):
 
 
 def _methods_on(seed):
-    plant = generated(seed)
+    plant = generated(seed, shifts=plants.WEEK[:1], pieces=90)
     tuned = with_dispatch(plant, **floortwin.tune(plant, time_limit=3)["weights"])
     cases = {"ajw": (plant, "ajw"), "fsjs": (plant, "fsjs"), "tuned ajw": (tuned, "ajw")}
     cases |= {"quota": (plant, "quota"), "lookahead": (plant, "lookahead")}
@@ -88,7 +88,7 @@ def methods(pool):
 
 
 def _learning_on(seed):
-    plant, r = generated(seed), random.Random(seed)
+    plant, r = generated(seed, shifts=plants.WEEK[:2], pieces=180), random.Random(seed)
     paces = {(w, p): plant.pace(w, p) * r.uniform(0.75, 1.25) for w, p in plant.skills}
     routings = {
         product: tuple(
@@ -118,7 +118,7 @@ def _learning_on(seed):
 
 def learning(pool):
     """True paces and times lie up to 25 % either side of the tables'."""
-    titles = "error of the tables, %", "error after a week, %", "gain in earned minutes, %"
+    titles = "error of the tables, %", "error after two shifts, %", "gain in earned minutes, %"
     for title, values in zip(
         titles, zip(*pool.map(_learning_on, range(6)), strict=True), strict=True
     ):

@@ -32,9 +32,6 @@ def _die_with_parent() -> None:
 def _serve(pipe: Connection, yielding: bool) -> None:
     for number in (signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
-    if yielding and hasattr(os, "SCHED_IDLE"):
-        with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     threading.Thread(target=_die_with_parent, daemon=True).start()
     plant = None
     while True:
@@ -50,12 +47,17 @@ def _serve(pipe: Connection, yielding: bool) -> None:
         except Exception as error:
             traceback.print_exc()
             pipe.send((None, f"it failed with {error!r}"))
+        if yielding and hasattr(os, "SCHED_IDLE"):
+            with suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 
 
 class Background:
     """One piece of work at a time. The process keeps the plant, which may be large.
 
-    If `yielding`, it only gets the processor time that answers leave.
+    If `yielding`, it only gets the processor time that answers leave. On a server that is busy
+    with other things that is none, so the first piece of work does not yield, and after one that
+    took too long none does.
     """
 
     def __init__(self, yielding: bool) -> None:
@@ -78,6 +80,7 @@ class Background:
                     asyncio.to_thread(self._ask, request), seconds
                 )
             except TimeoutError:
+                self._yielding = False
                 self.stop()
                 raise BackgroundError(f"it took more than {seconds:.0f} s") from None
             except (EOFError, OSError):

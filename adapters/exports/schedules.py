@@ -107,7 +107,9 @@ def _page(result: Result, shown: Result, point: int) -> str:
     title = f"Stations, in point {point}" if "front" in result else "Stations"
     sections.append((title, gantt(stations, shown["makespan"], tell)))
     if workers:
-        sections.append(("Crews; a colour for each way of tending", gantt(workers, shown["makespan"], tell)))
+        sections.append(
+            ("Crews; a colour for each way of tending", gantt(workers, shown["makespan"], tell))
+        )
         sections.append(
             ("Staffing by shift", pages.table([[*row[:4], *row[6:]] for row in sheets["staffing"]]))
         )
