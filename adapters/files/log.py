@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from adapters.files import dates, names, numbers
-from adapters.files.columns import SYNONYMS, Column, Table
+from adapters.files.columns import SYNONYMS, Column, Parser, Table
 from adapters.files.headings import find_header, key_of
 from adapters.files.sources import file_grids
 from adapters.files.spelling import Spelling
@@ -14,9 +14,9 @@ from twin.errors import InputError, bad_input, suggest
 from twin.history.reports import Report
 
 
-def _column(heading: str, parse: object, also: str, required: bool = True) -> Column:
+def _column(heading: str, parse: Parser, also: str, required: bool = True) -> Column:
     note = f"Or name it with --column {heading}=HEADING"
-    return Column(heading, parse, note, required, also=f"{SYNONYMS.get(heading, '')} {also}")  # type: ignore[arg-type]
+    return Column(heading, parse, note, required, also=f"{SYNONYMS.get(heading, '')} {also}")
 
 
 COLUMNS = (
