@@ -2,7 +2,6 @@
 
 import asyncio
 import hmac
-import logging
 import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -10,13 +9,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from amqtt.broker import Broker as Amqtt
 from amqtt.contexts import Action
 from amqtt.errors import BrokerError
 from amqtt.plugins.base import BaseAuthPlugin, BaseTopicPlugin
 from amqtt.session import Session
 
 from adapters.mqtt.address import Broker, Topics
+from adapters.mqtt.connections import Amqtt, silence_amqtt
 from adapters.secrets import read_secret
 from twin.connections import Mqtt
 from twin.errors import Failure, bad_input
@@ -79,8 +78,7 @@ async def embedded_broker(
         cause = f"anyone on the network could use a broker on {address.host}"
         remedy = "Add [mqtt.users] with credentials to plant.toml, or use Mosquitto with --broker"
         raise bad_input("--listen", cause, remedy)
-    for name in ("amqtt", "transitions"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
+    silence_amqtt()
     plugins: dict[str, Any] = {f"{__name__}.Logins": {}}
     if settings.users:
         address = replace(address, username=DAEMON_USER, password=secrets.token_hex())

@@ -21,6 +21,10 @@ log = logging.getLogger(__name__)
 IN_FLIGHT = 1000
 KEEPALIVE_SECONDS = 5
 SESSION_SECONDS = 7 * 24 * 3600
+CONNACK_SECONDS = 1.0
+"""How long a broker may first stay silent before the other version of MQTT is tried."""
+DURABLE_CONNACK_SECONDS = 5.0
+"""A durable link waits longer, since it gains most from MQTT 5."""
 _READS_AT_ONCE = 500
 
 
@@ -41,8 +45,10 @@ class Will(NamedTuple):
 class Link:
     """With `durable`, the broker keeps messages while we are away and until we `ack` them.
 
-    MQTT 5 is tried first, for its larger window of unacknowledged messages, then 3.1.1. What is
-    published while there is no connection is dropped: senders repeat until they have a reply.
+    MQTT 5 is tried first, for its larger window of unacknowledged messages, then 3.1.1 if
+    the broker refuses or stays silent.
+
+    What is published without a connection is dropped: senders repeat until they have a reply.
     """
 
     def __init__(
@@ -64,23 +70,33 @@ class Link:
         self._version5 = True
         self._client: paho.Client | None = None
         self.connections = 0
-        self._accepted = self._writing = False
+        self._accepted = self._login_refused = self._writing = False
         self._unconfirmed = 0
         self._closed = asyncio.Event()
 
     async def run(self) -> None:
         """Stay connected until cancelled."""
-        delay = 0.05
+        attempts = 0
+        unanswered = 0
         while True:
             try:
-                await self._serve()
+                await self._serve(self._patience(unanswered))
             except OSError as error:
                 self._complain(f"cannot be reached: {error.strerror or error}")
             else:
+                unanswered = 0 if self._accepted or self._login_refused else unanswered + 1
                 if not self._accepted:
                     self._version5 = not self._version5
-            delay = 0.05 if self._accepted else min(delay * 2, 1.0)
-            await asyncio.sleep(delay)
+                if unanswered >= 4:
+                    self._complain("does not answer in MQTT 5 or 3.1.1")
+            attempts = 0 if self._accepted else attempts + 1
+            # The pause grows slowly, so that a broker which is just starting is found soon.
+            await asyncio.sleep(min(0.05 + 0.02 * attempts, 1.0))
+
+    def _patience(self, unanswered: int) -> float:
+        """Seconds to wait for CONNACK: longer each time that both versions have gone unanswered."""
+        first = DURABLE_CONNACK_SECONDS if self._durable else CONNACK_SECONDS
+        return min(first * (1 + 2 * (unanswered // 2)), 3 * KEEPALIVE_SECONDS)
 
     def publish(self, topic: str, payload: str | bytes, retain: bool = False, qos: int = 1) -> None:
         if self._client and self._accepted:
@@ -107,8 +123,10 @@ class Link:
                 return
             await asyncio.sleep(0.005)
 
-    async def _serve(self) -> None:
-        self._accepted, self._unconfirmed = False, 0
+    async def _serve(self, patience: float) -> None:
+        """Make one connection and keep it until it ends, or is not accepted within `patience`."""
+        self._accepted = self._login_refused = False
+        self._unconfirmed = 0
         loop, client = asyncio.get_running_loop(), self._new_client()
         await asyncio.to_thread(self._connect, client)
         sock = client.socket()
@@ -122,8 +140,9 @@ class Link:
         poller = select.poll()
         poller.register(sock, select.POLLIN)
         loop.add_reader(sock, self._read, client, sock, poller)
+        accept_by = loop.time() + patience
         try:
-            while not self._closed.is_set():
+            while not self._closed.is_set() and (self._accepted or loop.time() < accept_by):
                 try:
                     await asyncio.wait_for(self._closed.wait(), 1)
                 except TimeoutError:
@@ -173,7 +192,13 @@ class Link:
 
     def _read(self, client: paho.Client, sock: socket.socket, poller: Any) -> None:
         for _ in range(_READS_AT_ONCE):
-            client.loop_read()
+            try:
+                client.loop_read()
+            except Exception:
+                if self._accepted:
+                    raise
+                self._closed.set()  # What listens there is no broker, and paho cannot parse it.
+                return
             if not client.socket():
                 return
             if not (poller.poll(0) or isinstance(sock, ssl.SSLSocket) and sock.pending()):
@@ -194,6 +219,7 @@ class Link:
             self._accepted = True
             client.subscribe([(each, 1) for each in self._filters])
         elif "protocol" not in str(code).casefold():
+            self._login_refused = True
             self._complain(f"refused the login: {code}")
 
     def _granted(

@@ -1,0 +1,118 @@
+"""The trial broker with clients of every kind, and our link with brokers that misbehave."""
+
+import asyncio
+import random
+import signal
+import socket
+import struct
+from contextlib import suppress
+
+import pytest
+
+from adapters.mqtt.address import Broker
+from adapters.mqtt.link import Link
+from floortwin.demo.show import free_port
+from tests.support import plants
+from tests.support.servers import Daemon, floortwin
+
+ACCEPTED = b"\x20\x02\x00\x00"
+UNACCEPTABLE_VERSION = b"\x20\x02\x00\x01"
+SUBSCRIBE = b"\x82\x06\x00\x01\x00\x01#\x01"
+PUBLISH = b"\x32\x06\x00\x01x\x00\x02y"
+
+
+def packet(body):
+    """A CONNECT packet of less than 16 kB."""
+    high, low = divmod(len(body), 128)
+    return b"\x10" + bytes([low | 128, high] if high else [low]) + body
+
+
+def connect(name="a", protocol=b"\x00\x04MQTT\x04", properties=b""):
+    client_id = len(name).to_bytes(2) + name.encode()
+    return packet(protocol + b"\x02\x00\x3c" + properties + client_id)
+
+
+def dial(port):
+    return socket.create_connection(("127.0.0.1", port), timeout=30)
+
+
+def heard_until_closed(connection):
+    heard = b""
+    with suppress(ConnectionResetError):
+        while data := connection.recv(1024):
+            heard += data
+    return heard
+
+
+@pytest.fixture
+def trial(tmp_path, stack):
+    """A daemon on its own broker, and that broker's port."""
+    port = free_port()
+    daemon = Daemon(plants.write(tmp_path / "plant"), "--listen", f"127.0.0.1:{port}")
+    return stack.enter_context(daemon).ready(), port
+
+
+def test_the_trial_broker_refuses_other_versions_of_mqtt_in_so_many_words(trial):
+    _, port = trial
+    for hello in (
+        connect(protocol=b"\x00\x04MQTT\x05", properties=b"\x00"),
+        connect(protocol=b"\x00\x04MQTT\x05", properties=b"\x03\x21\x03\xe8"),
+        connect("long" * 50, b"\x00\x04MQTT\x05", b"\x05\x11\x00\x00\x00\x00"),
+        connect(protocol=b"\x00\x06MQIsdp\x03"),
+    ):
+        with dial(port) as connection:
+            connection.sendall(hello)
+            assert heard_until_closed(connection) == UNACCEPTABLE_VERSION
+    with dial(port) as connection:
+        connection.sendall(connect("long" * 50))
+        assert connection.recv(4) == ACCEPTED
+
+
+def test_no_client_and_no_ctrl_c_makes_the_trial_broker_print_a_traceback(trial, stack):
+    daemon, port = trial
+    chance = random.Random(1)
+    for junk in (
+        b"GET / HTTP/1.1\r\n\r\n",
+        b"\x10\xff\xff\xff\xff\xff",
+        b"\x10\xff\xff\xff\x7f",
+        packet(b""),
+    ):
+        with dial(port) as connection:
+            connection.sendall(junk)
+            assert heard_until_closed(connection) == b""
+    for number in range(150):
+        whole = connect(f"c{number % 7}") + SUBSCRIBE + PUBLISH * 3
+        with dial(port) as connection:
+            if number % 2:  # Closing then resets the connection.
+                connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            cut = whole[: chance.randrange(len(whole) + 1)]
+            connection.sendall(cut + chance.randbytes(chance.choice([0, 0, 40])))
+    name_without_end = packet(b"\x00\x04MQTT\x04\x02\x00\x3c\x7f\xff")
+    for unfinished in (b"", connect()[:5], name_without_end, connect() + SUBSCRIBE + PUBLISH[:4]):
+        stack.enter_context(dial(port)).sendall(unfinished)
+    assert floortwin("status", "--broker", f"127.0.0.1:{port}", "--json")["plant"] == "test"
+    assert daemon.stop(signal.SIGINT) == 0
+    assert "Traceback" not in daemon.log and " ERROR " not in daemon.log, daemon.log
+
+
+@pytest.mark.parametrize("answer", [b"", b"\x20\x03\x00\x07\x55", b"\x90\x00"])
+async def test_the_link_falls_back_when_mqtt_5_gets_silence_or_nonsense(answer, caplog):
+    async def serve(reader, writer):
+        with suppress(asyncio.CancelledError, ConnectionError):
+            if b"MQTT\x05" in await reader.read(1024):
+                writer.write(answer)
+            else:
+                writer.write(ACCEPTED)
+                subscription = await reader.read(1024)
+                writer.write(b"\x90\x03" + subscription[2:4] + b"\x01")
+            await reader.read()
+        writer.close()
+
+    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
+        link = Link(Broker(*server.sockets[0].getsockname()), "test", ["a"], lambda _: None)
+        running = asyncio.create_task(link.run())
+        # Less than the keep-alive, which would end a silent connection by itself.
+        await asyncio.wait_for(link.subscribed.wait(), 12)
+        running.cancel()
+        await asyncio.wait([running])
+    assert (link.connections, link.trouble, caplog.text) == (2, "", "")
