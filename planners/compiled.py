@@ -1,12 +1,20 @@
-"""How the inner loops are compiled. Their machine code is cached on disk."""
+"""How the inner loops are compiled. Their machine code is cached on disk.
+
+With NUMBA_BOUNDSCHECK=1 in the environment, as in the tests, an index beyond an array raises an
+IndexError. Otherwise nothing checks it.
+"""
 
 import logging
 from collections.abc import Callable
+from inspect import getfile
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+
+from planners import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = np.ndarray[Any, Any]
@@ -38,22 +46,32 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
+def _compiled(function: Function, **options: bool) -> Any:
+    kernel_cache.source_hash(getfile(function))  # Read now, while the file is what was imported.
+    return _njit(**_PLAIN, **options)(function)
+
+
 def inner(function: Function) -> Function:
     """A part of a kernel, which only compiled code can call."""
-    return cast(Function, _njit(no_cpython_wrapper=True, **_PLAIN)(function))
+    return cast(Function, _compiled(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """An `inner` function on a hot path."""
-    return cast(Function, _njit(no_cpython_wrapper=True, forceinline=True, **_PLAIN)(function))
+    return cast(Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def kernel(function: Function) -> Function:
     """What Python calls. It lets other threads run meanwhile."""
+    stamp = kernel_cache.stamp_of(function, options_file=__file__)
+    function.__qualname__ = kernel_cache.stamped_name(function, stamp)
     try:
-        return cast(Function, _njit(cache=True, nogil=True, **_PLAIN)(function))
+        cached = _compiled(function, cache=True, nogil=True)
     except RuntimeError:  # No folder for the cache can be written.
-        return cast(Function, _njit(nogil=True, **_PLAIN)(function))
+        return cast(Function, _compiled(function, nogil=True))
+    if cached is not function:  # Under NUMBA_DISABLE_JIT it stays as it is.
+        kernel_cache.remove_outdated(Path(cached.stats.cache_path), function, stamp)
+    return cast(Function, cached)
 
 
 def record(floats: str = "", whole: str = "", indexes: str = "") -> np.dtype[Any]:

@@ -1,6 +1,9 @@
-"""Fills numba's cache, two kernels at a time."""
+"""Fills numba's cache with the build that the tests use, two kernels at a time."""
 
+import os
 from concurrent.futures import ProcessPoolExecutor
+
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
 
 import floortwin
 from tests.support import plants
@@ -36,6 +39,7 @@ def agents():
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        for pair in (schedules, others), (crews, agents):
-            for future in [pool.submit(each) for each in pair]:
-                future.result()
+        other_kernels = pool.submit(others)
+        pool.submit(schedules).result()  # Crews and agents need these kernels as well.
+        for future in [other_kernels, pool.submit(crews), pool.submit(agents)]:
+            future.result()
