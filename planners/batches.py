@@ -7,8 +7,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from typing import TypeVar
 
+from planners import stopwatch
 from twin.errors import Failure
 
 Item = TypeVar("Item")
@@ -20,6 +22,13 @@ WORTH_A_POOL = 4.0
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _counted(work: Callable[[Item], Result], item: Item) -> tuple[Result, float]:
+    """The result with the work that it took, which belongs on the stopwatch of whoever asked."""
+    before = stopwatch.counted()
+    result = work(item)
+    return result, stopwatch.counted() - before
 
 
 class Batches(ExitStack):
@@ -34,9 +43,11 @@ class Batches(ExitStack):
         """In order. Without a scheduler, the items are done here for as long as they are quick."""
         for index, item in enumerate(items):
             if self._scheduler or self._executor or self._spent > WORTH_A_POOL and cores() > 1:
-                yield from self._started().map(work, items[index:])
+                for result, seconds in self._started().map(partial(_counted, work), items[index:]):
+                    stopwatch.count(seconds)
+                    yield result
                 return
-            began = time.monotonic()
+            began = time.monotonic()  # Real time in any mode: it only decides where work is done.
             result = work(item)
             self._spent += time.monotonic() - began
             yield result

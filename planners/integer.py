@@ -1,7 +1,6 @@
 """An integer program, solved by CP-SAT from the rounded optimum of its linear relaxation."""
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
@@ -9,25 +8,49 @@ from dataclasses import dataclass, field
 from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
+from planners import stopwatch
+
 SCALE = 1000
 """CP-SAT takes whole coefficients, so they are counted in thousandths."""
+
+SECONDS_PER_UNIT = 8.0
+"""What a unit of OR-Tools' deterministic time takes on our models: from 3 to 25 seconds."""
 
 Terms = list[tuple[int, float]]
 
 
 def new_solver(seconds: float, seed: int, workers: int) -> cp_model.CpSolver:
+    """A solver that stops after `seconds` by the stopwatch. Run it with `solve_until`."""
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = max(seconds, 0.01)
+    seconds = max(seconds, 0.01)
+    if stopwatch.is_repeatable():
+        solver.parameters.max_deterministic_time = seconds / SECONDS_PER_UNIT
+        solver.parameters.num_workers = 1
+    else:
+        solver.parameters.max_time_in_seconds = seconds
+        solver.parameters.num_workers = workers
     solver.parameters.random_seed = seed % 2**31
-    solver.parameters.num_workers = workers
     solver.parameters.catch_sigint_signal = False  # Or Ctrl-C would later kill the process.
     return solver
 
 
 def solve_until(
+    solver: cp_model.CpSolver, model: cp_model.CpModel, go_on: Callable[[], bool] | None = None
+) -> object:
+    """Solve, count the work, and give the status. In real time `go_on` can end it early."""
+    if go_on is None or stopwatch.is_repeatable():
+        status: object = solver.solve(model)
+    else:
+        status = _solve_watched(solver, model, go_on)
+    # Deterministic time leaves out building and loading the model.
+    stopwatch.count((2000 + 40 * len(model.proto.constraints)) * stopwatch.MICROSECOND)
+    stopwatch.count(solver.deterministic_time * SECONDS_PER_UNIT)
+    return status
+
+
+def _solve_watched(
     solver: cp_model.CpSolver, model: cp_model.CpModel, go_on: Callable[[], bool]
 ) -> object:
-    """The status of a solve that also ends once `go_on` says no."""
     with ThreadPoolExecutor(1) as executor:
         solving = executor.submit(solver.solve, model)
         while wait([solving], 0.02).not_done:
@@ -54,7 +77,11 @@ class IntegerProgram:
 
     def relaxed(self, seconds: float) -> list[float] | None:
         solver = pywraplp.Solver.CreateSolver("GLOP")
-        solver.SetTimeLimit(max(int(seconds * 1000), 1))
+        if stopwatch.is_repeatable():
+            units = max(seconds, 0.001) / SECONDS_PER_UNIT
+            solver.SetSolverSpecificParametersAsString(f"max_deterministic_time: {units:f}")
+        else:
+            solver.SetTimeLimit(max(int(seconds * 1000), 1))
         variables = [solver.NumVar(0, limit, "") for limit in self.limits]
         for terms, limit in self.rows:
             row = solver.Constraint(-solver.infinity(), limit)
@@ -65,6 +92,8 @@ class IntegerProgram:
             objective.SetCoefficient(variable, gain)
         objective.SetMaximization()
         solved = solver.Solve() in (solver.OPTIMAL, solver.FEASIBLE)
+        coefficients = sum(len(terms) for terms, _ in self.rows)
+        stopwatch.count((400 + 6 * coefficients) * stopwatch.MICROSECOND)
         return [variable.solution_value() for variable in variables] if solved else None
 
     def solve(
@@ -72,16 +101,18 @@ class IntegerProgram:
     ) -> list[int] | None:
         """`rounded` makes a feasible solution of a relaxed one. `effort` bounds CP-SAT's search
         in its own deterministic time, so that a run repeats unless `seconds` cuts it short."""
-        deadline = time.monotonic() + seconds
+        deadline = stopwatch.now() + seconds
         relaxed = self.relaxed(seconds)
         hint = None if relaxed is None else rounded(relaxed)
-        if hint is not None and (not effort or time.monotonic() > deadline):
+        if hint is not None and (not effort or stopwatch.now() > deadline):
             return hint
         model, variables = self._model(hint)
-        solver = new_solver(deadline - time.monotonic(), seed, workers=1)
-        solver.parameters.max_deterministic_time = effort
+        solver = new_solver(deadline - stopwatch.now(), seed, workers=1)
+        solver.parameters.max_deterministic_time = min(
+            effort, solver.parameters.max_deterministic_time
+        )
         solver.parameters.relative_gap_limit = 0.001
-        if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        if solve_until(solver, model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return hint
         found = [solver.value(variable) for variable in variables]
         return max(found, hint or found, key=self._objective)

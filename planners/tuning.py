@@ -1,6 +1,5 @@
 """A search for the weights of AJW and AWO that suit one plant."""
 
-import time
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
+from planners import stopwatch
 from planners.batches import Batches
 from planners.compiled import Array
 from planners.kernel.runs import FastTwin
@@ -59,10 +59,10 @@ def tune_weights(
     """The cross-entropy method (Rubinstein). Weights that fail validation are not proposed."""
     given = Weights(**plant.settings.dispatch.model_dump(include=set(Weights.model_fields)))
     fresh = range(seed * 1000 + 500, seed * 1000 + 500 + VALIDATION_RUNS)
-    baseline, began = earned(plant, state, fresh, given), time.monotonic()
+    baseline, began = earned(plant, state, fresh, given), stopwatch.now()
     rng, best = np.random.default_rng(seed), np.array(list(given.model_dump().values()))
     mean, spread, generation = (LOW + HIGH) / 2, (HIGH - LOW) / 2, 0
-    while generation < GENERATIONS and (not generation or time.monotonic() - began < seconds):
+    while generation < GENERATIONS and (not generation or stopwatch.now() - began < seconds):
         points = np.vstack(
             [best, rng.normal(mean, spread, (CANDIDATES - 1, len(LOW))).clip(LOW, HIGH)]
         )
@@ -72,7 +72,7 @@ def tune_weights(
         elite = points[np.argsort(-scores, kind="stable")[:ELITE]]
         best, mean, spread = elite[0], elite.mean(axis=0), 0.7 * elite.std(axis=0) + 0.3 * spread
         generation += 1
-        share = max(generation / GENERATIONS, (time.monotonic() - began) / seconds)
+        share = max(generation / GENERATIONS, (stopwatch.now() - began) / seconds)
         progress(share, f"{scores.max():,.0f} earned minutes")
     found, count = earned(plant, state, fresh, _weights(best)), generation * CANDIDATES
     if found <= baseline:

@@ -1,5 +1,8 @@
 import os
 
+# numba reads this when it is imported. Daemons and commands that tests start inherit it.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -18,6 +21,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("FLOORTWIN_")]:
     del os.environ[name]
+# Searches stop by counted work and not by the clock; see planners/stopwatch.py.
+os.environ["FLOORTWIN_REPEATABLE"] = "1"
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array, draw, inlined, kernel, record, signed
 from planners.crews import decoder
 from planners.crews.decoder import Hall, Knobs, staff
@@ -277,6 +278,8 @@ class Annealer:
             heat,
             moving,
         )
+        decoding = 2 + 0.1 * len(hall.tasks) * len(hall.desks)
+        stopwatch.count((20 + (steps + 1) * decoding) * stopwatch.MICROSECOND)
 
     def search(self, elapsed: Callable[[], float], moving: float = 0.75, hot: float = HOT) -> None:
         """Cool down until `elapsed` reaches 1."""

@@ -1,11 +1,11 @@
 """Scheduling a plant with a roster: the published two steps, and the joint search."""
 
-import time
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from planners import stopwatch
 from planners.crews.allocation import Allocation
 from planners.crews.annealing import Annealer
 from planners.crews.rota import Rota
@@ -138,10 +138,10 @@ def annealed(rota: Rota, start: Solution, effort: Effort, **style: float) -> Ann
     """The best of a search on each core."""
     start = in_time_order(Searcher(rota.problem), start)
     searches = {0: Annealer(rota, start, effort.seed)}
-    began = time.monotonic()
+    began = stopwatch.now()
 
     def elapsed() -> float:
-        return 1.0 if effort.stop() else (time.monotonic() - began) / effort.seconds
+        return 1.0 if effort.stop() else (stopwatch.now() - began) / effort.seconds
 
     def work(number: int) -> None:
         searches[number] = Annealer(rota, start, effort.seed * 100 + number)
@@ -162,10 +162,10 @@ def joint(problem: Problem, effort: Effort) -> Staffing:
     The published allocation of those sequences is kept if it is better."""
     rota = Rota(problem)
     Annealer(rota, in_time_order(Searcher(problem), first_solution(problem, 0)), 0)  # Compiles.
-    began = time.monotonic()
+    began = stopwatch.now()
     sequences = solve_problem(problem, "auto", effort.part(SEQUENCING_SHARE)).solution
     published = _staffing(rota, sequences, Allocation(rota, sequences).schedule)
-    used = min((time.monotonic() - began) / effort.seconds, 0.9)
+    used = min((stopwatch.now() - began) / effort.seconds, 0.9)
     tiny = min(len(problem) * 0.25 / effort.seconds, 1.0)
     searched = annealed(rota, sequences, effort.part((1 - used) * tiny, used)).schedule()
     best = min(published.schedule, searched, key=lambda each: merit(problem.state, each))

@@ -1,9 +1,9 @@
 """The plain rule proposes, and the compiled twin tries each proposal on common random numbers."""
 
-import time
 from collections.abc import Mapping
 from statistics import fmean
 
+from planners import stopwatch
 from planners.dispatch.offers import offers, usable_stations
 from planners.dispatch.quota import Quota, order_criteria, station_criteria
 from planners.kernel.runs import FastTwin
@@ -92,7 +92,7 @@ def _gains(
     plant: Plant, state: State, worker: str, moves: dict[str, str], minutes: float
 ) -> dict[str, float] | None:
     """The standard minutes that each order or station adds over the worst; None without time."""
-    began, until = time.thread_time(), state.now + minutes
+    began, until = stopwatch.thread_time(), state.now + minutes
     runs = _affordable_runs(plant, state, len(moves), minutes) if len(moves) > 1 else 0
     if runs < FEWEST_RUNS:
         return None
@@ -110,7 +110,7 @@ def _gains(
     seeds = range(first, first + (runs if chance.scatter else 1))
     values = twin.try_moves(site.workers[worker], numbers, seeds[:FEWEST_RUNS], until).sum(axis=1)
     spent, budget = (
-        time.thread_time() - began,
+        stopwatch.thread_time() - began,
         plant.settings.dispatch.lookahead_milliseconds / 1000,
     )
     if spent > budget / 2:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array
 from planners.kernel.layout import NOBODY
 from planners.kernel.packing import Packing
@@ -34,6 +35,8 @@ class FastTwin:
             rule, weights or plant.settings.dispatch, chance
         )
         self._saved = self._memory.copy()
+        self._steps_before = int(self.floor.workers["steps"].sum())
+        stopwatch.count((200 + 15 * len(plant.workers)) * stopwatch.MICROSECOND)
 
     def plan_instead(self, quantities: Array) -> None:
         """Plan these pieces, by shift and product, in place of the state's."""
@@ -46,6 +49,8 @@ class FastTwin:
         trials = np.array([(seed % 2**63, move) for move in moves for seed in seeds], np.int64)
         values = np.zeros(len(trials))
         roll_out(self.floor, self._memory, self._saved, who, trials, until, values)
+        steps = int(self.floor.workers["steps"].sum()) - self._steps_before  # Of the last trial.
+        stopwatch.count((40 + len(trials) * (2 + 0.17 * steps)) * stopwatch.MICROSECOND)
         return values.reshape(len(moves), len(seeds))
 
     def run(self, seed: int | None = None) -> None:
@@ -59,6 +64,7 @@ class FastTwin:
 
     def outcome(self, seed: int | None = None) -> Outcome:
         self.run(seed)
+        stopwatch.count(100 * stopwatch.MICROSECOND)
         plant, state, floor, packing = self.plant, self.state, self.floor, self.packing
         facts, workers = floor.facts[0], floor.workers
         end = max(float(facts["last_finish"]), state.now)

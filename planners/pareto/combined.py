@@ -1,11 +1,11 @@
 """Our best front: MOHKA founds it, and tabu search and CP-SAT under bounds push it out."""
 
 import threading
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from planners import stopwatch
 from planners.pareto.archive import Archive
 from planners.pareto.swarms import swarm_front
 from planners.schedule.assignment import MAX_OPTIONS, AssignmentModel
@@ -28,13 +28,13 @@ class _Front:
         self.is_fresh = not problem.state.lots and not problem.state.pins
         self.founders = [first_solution(problem, effort.seed)]
         self.founders += swarm_front(problem, "mohka", effort.part(0.01)) if self.is_fresh else []
-        self._began = time.monotonic()
+        self._began = stopwatch.now()
 
     def elapsed(self) -> float:
         return (
             1.0
             if self.effort.stop()
-            else (time.monotonic() - self._began) / (0.97 * self.effort.seconds)
+            else (stopwatch.now() - self._began) / (0.97 * self.effort.seconds)
         )
 
     def search(self, searcher: Searcher, start: Solution, style: Style, patience: int) -> None:
@@ -42,6 +42,7 @@ class _Front:
         known, until = self.archive.points, self.elapsed() + 0.03
         searcher.points[: len(known)], searcher.facts["archived"] = known, len(known)
         searcher.improve(start, style, patience, lambda: self.elapsed() < min(until, 1))
+        stopwatch.count(200 * stopwatch.MICROSECOND)  # Choosing the start, and filing the result.
         points = searcher.points[: searcher.facts["archived"]]
         new = np.append(
             (points[: len(known)] != known).any(axis=1), np.ones(len(points) - len(known), bool)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array, kernel, signed
 from planners.schedule.graph import Graph, load
 from planners.schedule.problem import Problem, Solution
@@ -56,6 +57,7 @@ class Decoder:
             self._made,
             points,
         )
+        stopwatch.count((20 + len(keys) * (2 + 0.1 * self._made.shape[1])) * stopwatch.MICROSECOND)
         return points
 
     def solution(self, keys: Array) -> Solution:

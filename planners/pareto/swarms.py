@@ -1,11 +1,11 @@
 """MOHKA, the multi-objective heuristic Kalman algorithm, and the swarms it was compared with."""
 
-import time
 from collections.abc import Callable, Generator
 
 import moocore
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array
 from planners.pareto.archive import Archive, crowding
 from planners.pareto.keys import Decoder
@@ -98,10 +98,10 @@ def swarm_front(problem: Problem, method: str, effort: Effort) -> list[Solution]
     decoder, archive = Decoder(problem), Archive(ARCHIVE)
     search = SWARMS[method](decoder.size, archive, np.random.default_rng(effort.seed))
     keys = next(search)
-    points, began = decoder.points(keys), time.monotonic()
+    points, began = decoder.points(keys), stopwatch.now()
     for iteration in range(ITERATIONS):
         archive.add(points, keys)
-        if (elapsed := (time.monotonic() - began) / effort.seconds) >= 1 or effort.stop():
+        if (elapsed := (stopwatch.now() - began) / effort.seconds) >= 1 or effort.stop():
             break
         effort.progress(max(elapsed, iteration / ITERATIONS), f"{len(archive.points)} points")
         keys = search.send(points)

@@ -4,11 +4,11 @@ An agent for each machine proposes moves, and cares only for when its own last s
 coordinator takes what improves the schedule, drops what worsens it, and puts a tie to the vote.
 """
 
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array, draw, kernel, signed
 from planners.schedule.graph import Graph, aim, last_on, price, relocate
 from planners.schedule.moves import offer_all, whole_run
@@ -61,6 +61,7 @@ class MachineAgent:
     tasks: Array
 
     def propose(self, searcher: Searcher, ends: Array) -> bool:
+        stopwatch.count((20 + 0.2 * len(searcher.problem)) * stopwatch.MICROSECOND)
         return _propose(searcher.graph, self.station, self.tasks, False, ends)
 
     def vote(self, before: Array, after: Array, largest_change: float) -> float:
@@ -119,7 +120,7 @@ def negotiated(
     coordinator, quiet = Coordinator(searcher, agents), 0
     if agents:
         coordinator.hear(agents[0])  # Compiles, if need be.
-    deadline = time.monotonic() + seconds
-    while agents and quiet < QUIET_ROUNDS and time.monotonic() < deadline:
+    deadline = stopwatch.now() + seconds
+    while agents and quiet < QUIET_ROUNDS and stopwatch.now() < deadline:
         quiet = 0 if sum(map(coordinator.hear, agents)) else quiet + 1
     return searcher.lay_out(Solution(searcher.nodes["option"].copy(), searcher.graph.order.copy()))

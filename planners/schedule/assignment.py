@@ -6,7 +6,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from planners.compiled import Array
-from planners.integer import new_solver
+from planners.integer import new_solver, solve_until
 from planners.schedule.bounds import least_times, scale_of
 from planners.schedule.problem import Problem
 
@@ -46,7 +46,7 @@ class AssignmentModel:
 
     def _solved(self, seconds: float, seed: int) -> Assignment | None:
         solver = new_solver(seconds, seed, workers=1)
-        if solver.solve(self.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        if solve_until(solver, self.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return None
         options = np.flatnonzero([solver.value(each) for each in self._chosen])
         return Assignment(options, solver.best_objective_bound / self.scale)

@@ -1,11 +1,11 @@
 """An elite pool that several threads search from and add to."""
 
 import threading
-import time
 from collections.abc import Callable
 
 import numpy as np
 
+from planners import stopwatch
 from planners.schedule.problem import Problem, Solution
 from planners.schedule.searcher import Searcher, Style
 from planners.schedule.starts import between, distance, fixed_part, greedy
@@ -38,13 +38,13 @@ class Pool:
     ) -> None:
         self.problem, self.best, self.seconds, self._stop = problem, first, seconds, stop
         self.good_enough, self.fresh_starts, self.fruitless = -1.0, True, 0
-        self._began, self._lock = time.monotonic(), threading.Lock()
+        self._began, self._lock = stopwatch.now(), threading.Lock()
         self._members: list[tuple[Solution, Style]] = []
         self._unfinished: list[Solution] = [first]
 
     @property
     def elapsed(self) -> float:
-        return (time.monotonic() - self._began) / self.seconds
+        return (stopwatch.now() - self._began) / self.seconds
 
     def goes_on(self) -> bool:
         return self.elapsed < 1 and self.best.cost > self.good_enough + 1e-6 and not self._stop()
@@ -102,6 +102,7 @@ class Pool:
                 and self.goes_on()
             )
 
+        stopwatch.count(200 * stopwatch.MICROSECOND)  # Choosing the start, and filing the result.
         found = searcher.improve(start, style, patience, go_on)
         with self._lock:
             self.fruitless = 0 if found.cost < self.best.cost - 1e-6 else self.fruitless + 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array
 from planners.schedule import graph
 from planners.schedule.problem import Problem, Solution
@@ -76,7 +77,9 @@ class Searcher:
             ),
             *(problem.pauses, problem.setups, problem.travel, problem.goals.copy()),
             *(np.zeros(len(problem.stations)), np.zeros(TRIED_EXACTLY, graph.MOVE)),
-            *(np.zeros(2**16 if count < 1000 else 2**18, np.int32), np.zeros(count, np.uint32)),
+            # The tabu table holds values of the iteration counter, so it needs that type.
+            np.zeros(2**16 if count < 1000 else 2**18, graph.FACTS["iteration"]),
+            np.zeros(count, np.uint32),
         )
         self.nodes = self.graph.nodes[:count]
         if home is not None:
@@ -87,6 +90,9 @@ class Searcher:
 
     def _search(self, fresh: bool, iterations: int) -> None:
         search(self.graph, self._best, fresh, iterations, self.points, self.kept)
+        layout = 0.5 + 0.035 * len(self.problem)
+        layouts = fresh + iterations * (3 if self.facts["wanted"] > 1 else 1)
+        stopwatch.count((10 + layouts * layout) * stopwatch.MICROSECOND)
 
     def lay_out(self, solution: Solution) -> Solution:
         """Give `nodes` the solution's times, and the solution its cost."""

@@ -1,6 +1,5 @@
 """Tabu search and CP-SAT, alone or together, on every core."""
 
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planners import stopwatch
 from planners.batches import cores
 from planners.schedule.bounds import lower_bound
 from planners.schedule.pool import Pool
@@ -26,7 +26,9 @@ WINDOW = 10
 
 @dataclass(frozen=True)
 class Effort:
-    """`stop` ends a search early, with the best so far."""
+    """What a search may spend: `seconds` by the stopwatch, on `threads` (0 for every core).
+
+    `stop` ends it early, with the best so far."""
 
     seconds: float
     seed: int = 0
@@ -43,7 +45,13 @@ class Effort:
     def on_every_core(
         self, work: Callable[[int], None], tell: Callable[[], tuple[float, str]]
     ) -> None:
-        """Run `work` with each thread's number; meanwhile `tell` gives the progress."""
+        """Run `work` with each thread's number; meanwhile `tell` gives the progress.
+
+        In repeatable mode there is only number 0, and the calling thread runs it."""
+        if stopwatch.is_repeatable():
+            work(0)
+            self.progress(*tell())
+            return
         threads = self.threads or cores()
         with ThreadPoolExecutor(threads) as executor:
             futures = [executor.submit(work, number) for number in range(threads)]
@@ -188,9 +196,9 @@ def solve_problem(problem: Problem, method: str, effort: Effort) -> Solved:
     staged = problem.has_sublots and not problem.state.lots and not problem.state.pins
     stages = list(zip(MODES, shares, strict=False)) if staged else [(problem.mode, 1.0)]
     best = first_solution(replace(problem, mode=stages[0][0]), effort.seed)
-    began, bound, done = time.monotonic(), lower_bound(problem), 0.0
+    began, bound, done = stopwatch.now(), lower_bound(problem), 0.0
     for mode, share in stages:
-        used = (time.monotonic() - began) / effort.seconds
+        used = (stopwatch.now() - began) / effort.seconds
         part = effort.part(max(done + share - used, 1e-3), used)
         solved = _Stage(replace(problem, mode=mode), best, bound, part, method).run()
         best, done = solved.solution, done + share

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array, draw, inlined, kernel, signed
 from planners.schedule.graph import Graph, arrival, choose, clear, setup_between, to_local, to_real
 from planners.schedule.problem import Problem, Solution
@@ -123,6 +124,7 @@ def greedy(
         urgency -= np.minimum(dues, minutes.sum())[lot] * rng.uniform(0.5 - wild / 2, 0.5 + wild)
     lots, thrift = np.column_stack([edges[:-1], edges[1:]]), 1.5 * 4 ** (wild * rng.uniform(-1, 1))
     _build(searcher.graph, given, len(begun.order), lots, urgency, thrift, wild)
+    stopwatch.count((100 + 2 * len(problem)) * stopwatch.MICROSECOND)
     return searcher.lay_out(Solution(*given))
 
 

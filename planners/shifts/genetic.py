@@ -5,10 +5,9 @@ position of a piece gives its shift. Both objectives count as shares, of the pie
 shifts' time: unscaled, an idle shift would be fitter than a busy one.
 """
 
-import time
-
 import numpy as np
 
+from planners import stopwatch
 from planners.compiled import Array
 from planners.kernel.runs import FastTwin
 from planners.shifts.mpp import ipp, released_in
@@ -39,8 +38,10 @@ def _counts(plant: Plant, shifts: dict[str, dict[str, int]]) -> Array:
 def genetic(
     plant: Plant, state: State, twin: FastTwin, deadline: float, seed: int, progress: Progress
 ) -> Plan:
-    """The fittest plan met; the first generation is IPP's plan in different orders."""
-    start, rng, began = ipp(plant, state), np.random.default_rng(seed), time.monotonic()
+    """The fittest plan met; the first generation is IPP's plan in different orders.
+
+    `deadline` is a reading of the stopwatch."""
+    start, rng, began = ipp(plant, state), np.random.default_rng(seed), stopwatch.now()
     done = _counts(plant, {key: released_in(state, key) for key in start.shifts})
     counts = _counts(plant, start.shifts) - done
     if not (pieces := int(counts.sum())):
@@ -85,7 +86,7 @@ def genetic(
 
     population = [scored(founder()) for _ in range(POPULATION)]
     for generation in range(GENERATIONS):
-        if (now := time.monotonic()) > deadline:
+        if (now := stopwatch.now()) >= deadline:
             break
         population = [scored(child()) for _ in range(POPULATION)] + population
         population = sorted(population, key=lambda each: -each[0])[:POPULATION]

@@ -1,9 +1,9 @@
 """IPP, MPP with ESS, and the loop of simulating and modifying that joins them (SBPPC)."""
 
-import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from planners import stopwatch
 from planners.dispatch.offers import open_quantities
 from twin.calendar import Shift
 from twin.floor import crew, horizon
@@ -87,9 +87,11 @@ def merit(judged: Judged) -> tuple[int, float]:
 
 
 def sbppc(plant: Plant, state: State, plan: Plan, judge: Judge, deadline: float = NEVER) -> Judged:
-    """Simulate and modify until all is made, no time is left or a plan recurs; keep the best."""
+    """Simulate and modify until all is made, no time is left or a plan recurs; keep the best.
+
+    `deadline` is a reading of the stopwatch."""
     met = [Judged(Plan(method="mpp", shifts=plan.shifts), judge(plan))]
-    while len(met) < MAX_ROUNDS and time.monotonic() < deadline:
+    while len(met) < MAX_ROUNDS and stopwatch.now() < deadline:
         plan, outcome = met[-1]
         if not outcome.unfinished or not outcome.remaining_minutes:
             break

@@ -1,12 +1,12 @@
 """The published genetic algorithm for decision tables."""
 
-import time
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from planners import stopwatch
 from planners.batches import Batches
 from planners.compiled import Array
 from planners.tables.genes import GENES, SPT
@@ -30,6 +30,7 @@ def mean_makespans(lines: Sequence[Line], population: Array) -> Array:
     results = np.zeros((len(lines), len(population)))
     for line, row in zip(lines, results, strict=True):
         makespans(Line(*(each.copy() for each in line)), population, row)
+        stopwatch.count(0.13 * len(population) * line.minutes.size * stopwatch.MICROSECOND)
     return np.asarray(results.mean(axis=0))
 
 
@@ -54,7 +55,7 @@ def evolve(
 ) -> Evolved:
     """The tables with the least mean makespan on `lines`; those of SPT, if none met are better."""
     rng, spt = np.random.default_rng(seed), spt_tables(lines[0])
-    baseline, began = mean_makespans(lines, spt[None])[0], time.monotonic()
+    baseline, began = mean_makespans(lines, spt[None])[0], stopwatch.now()
 
     def scored(population: Array) -> Array:
         return np.concatenate(
@@ -63,7 +64,7 @@ def evolve(
 
     population = rng.integers(-1, 2, (POPULATION, *spt.shape)).astype(np.int8)
     scores, count = scored(population), POPULATION
-    while count < EVALUATIONS and (elapsed := (time.monotonic() - began) / seconds) < 1:
+    while count < EVALUATIONS and (elapsed := (stopwatch.now() - began) / seconds) < 1:
         elite = np.argsort(scores, kind="stable")[: int(POPULATION * ELITISM)]
         children = _offspring(population[elite], rng)[: EVALUATIONS - count]
         population, scores = (

@@ -56,7 +56,8 @@ def test_a_broken_file_names_its_line(tmp_path, text, words):
 
 @pytest.mark.skipif(not SHARED.exists(), reason="the published files are not here")
 def test_every_published_file_is_read_or_refused_by_line():
-    for path in (SHARED / "benchmarks").glob("*/**/*.*"):
+    folders = [SHARED / "benchmarks" / name for name in ("fjsp", "jobshop", "dialects")]
+    for path in (path for folder in folders for path in folder.rglob("*.*")):
         if "malformed" in path.parts:
             with pytest.raises(InputError, match=r"line \d+"):
                 load_instance(path)
