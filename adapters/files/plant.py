@@ -14,7 +14,9 @@ from adapters.files.spelling import Spelling
 from adapters.files.table import Read, read_table
 from twin.errors import InputError, Problem
 from twin.plant import Plant, build_plant
+from twin.settings import Settings
 from twin.tables import Tables
+from twin.unused_rows import find_unused_rows
 from twin.validation import find_problems
 
 
@@ -43,6 +45,12 @@ def _read(table: Table, sources: list[Source], spelling: Spelling, before: dict[
 
 def read_plant(folder: Path) -> tuple[Plant, list[Problem]]:
     """The plant, and warnings of what was assumed or passed over in reading it."""
+    settings, tables, warnings = _read_tables(folder)
+    plant = build_plant(settings, tables)
+    return plant, warnings + find_unused_rows(plant, tables)
+
+
+def _read_tables(folder: Path) -> tuple[Settings, Tables, list[Problem]]:
     folder = folder.parent if folder.stem == "plant" and folder.is_file() else folder
     settings, problems = read_settings(folder)
     spelling = Spelling(ZoneInfo(settings.timezone), settings.tables)
@@ -67,9 +75,10 @@ def read_plant(folder: Path) -> tuple[Plant, list[Problem]]:
             else set()
         )
         raise InputError(*problems, *find_problems(settings, tables, broken))
-    return build_plant(settings, tables), warnings
+    return settings, tables, warnings
 
 
 def load_plant(folder: str | PathLike[str]) -> Plant:
     """Read the plant in `folder`. An InputError lists every problem in it."""
-    return read_plant(Path(folder))[0]
+    settings, tables, _ = _read_tables(Path(folder))
+    return build_plant(settings, tables)
