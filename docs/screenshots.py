@@ -18,7 +18,7 @@ from adapters.files.writing import write_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
 from floortwin.demo.terminals import Terminals, floor_of
-from floortwin.starters import STARTERS
+from floortwin.starters import DEMOS
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
 from tui.supervisor import SupervisorApp
@@ -55,7 +55,7 @@ async def photograph(port, flow, scratch, target):
 
 
 def main(target):
-    for flow, starter in STARTERS.items():
+    for flow, starter in DEMOS.items():
         with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
             settings, tables = starter("demo")
             write_plant(

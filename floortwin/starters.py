@@ -94,6 +94,25 @@ def assembly_floor(name: str) -> tuple[str, Sheets]:
     }
 
 
+_NO_SHOW_SETTINGS = """
+[floor]
+no_show_minutes = 480    # remove this once everyone clocks in: a no-show is then flagged after 15
+"""
+
+
+def assembly_floor_at_any_hour(name: str) -> tuple[str, Sheets]:
+    """The assembly floor for one person who tries it out as Ana, by day or by night.
+
+    It has a night shift as well, Ana is on every shift, and the others are not missed.
+    """
+    settings, tables = assembly_floor(name)
+    return settings + _NO_SHOW_SETTINGS, {
+        **tables,
+        "shifts": [*tables["shifts"], ("Night", "22:00", "06:00", "Mon-Sun")],
+        "roster": [*tables["roster"], ("Late", "Ana"), ("Night", "Ana")],
+    }
+
+
 _SHOP_SETTINGS = """\
 name = {name}
 timezone = "UTC"        # such as "Europe/Budapest"
@@ -119,7 +138,10 @@ _SHOP_QUANTITIES = (40, 60, 30, 80, 50, 30, 40, 40, 60, 40, 50, 50, 20, 70, 60, 
 
 
 def machine_shop(name: str) -> tuple[str, Sheets]:
-    """Eight unattended machines with changeovers, and sixteen orders in sublots of ten."""
+    """Eight machines with changeovers, and sixteen orders in sublots of ten.
+
+    There is no roster, so the machines run unattended, and either worker may report for any.
+    """
     products = list(_SHOP_ROUTES)
     orders = [
         (f"J{n + 1}", products[n % len(products)], pieces, "", "", 0)
@@ -141,6 +163,7 @@ def machine_shop(name: str) -> tuple[str, Sheets]:
             *((*row, 10) for row in _routings(_SHOP_ROUTES)),
         ],
         "orders": [("order", "product", "quantity", "release", "due", "priority"), *orders],
+        "workers": [("worker",), ("Ana",), ("Ben",)],
         "setups": [
             ("station", "from_product", "to_product", "minutes"),
             *((s, "", "", m) for s, m in changeovers.items()),
@@ -148,4 +171,7 @@ def machine_shop(name: str) -> tuple[str, Sheets]:
     }
 
 
-STARTERS = {"carried": assembly_floor, "queued": machine_shop}
+STARTERS = {"carried": assembly_floor_at_any_hour, "queued": machine_shop}
+"""What `init` writes."""
+DEMOS = {"carried": assembly_floor, "queued": machine_shop}
+"""What `demo` plays. Its floor is simulated, so everyone keeps to one shift."""

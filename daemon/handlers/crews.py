@@ -1,13 +1,14 @@
 """Workers are told what they have in hand, and in a queued plant which stations to tend."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from daemon.desk import Desk, Reply, known
 from daemon.handlers import pieces, sublots
 from daemon.handlers.attendance import why_off_shift
-from daemon.messages import AtStation, Refusal
+from daemon.messages import AtStation
 from twin import events as ev
 from twin.decisions import plainly
+from twin.floor import expected_up
 from twin.queued import lots
 from twin.queued.model import Pick
 from twin.queued.tending import restaff
@@ -24,6 +25,8 @@ def _tasks(desk: Desk, stations: Iterable[str]) -> list[Reply]:
     plant, state, tasks = desk.plant, desk.state, []
     for station in stations:
         held = lots.held_at(plant, state, station)
+        if not held and expected_up(plant, state, station) > state.now:
+            continue
         pick = Pick(held) if held else desk.control.next_sublot(plant, state, station)
         if work := pick.work or pick.coming:
             task = sublots.describe(desk, station, work)
@@ -44,6 +47,37 @@ def _post(desk: Desk, name: str) -> Reply:
     return tasks[0] | post | {"why": plainly("crews", _WHY[worker.mode], tasks[0]["station"]).why()}
 
 
+def _urgency(task: Reply) -> int:
+    """What was given comes first, then what can be taken, what runs, and what is yet to come."""
+    if task["phase"] == "assigned":
+        return 0
+    if task["phase"] == "open":
+        return 1 if task["here"] else 3
+    return 2
+
+
+def _round_of_the_floor(desk: Desk) -> Reply:
+    """Without a roster nobody has a post, so a worker is shown every station that has work."""
+    tasks = sorted(_tasks(desk, desk.plant.work_stations), key=_urgency)
+    stations = [task["station"] for task in tasks]
+    post = {"stations": stations, "mode": "single", "with": [], "tasks": tasks}
+    if not any(task["here"] for task in tasks):
+        return {"job": None, "reason": _why_no_work(desk, desk.plant.work_stations), **post}
+    return tasks[0] | post | {"why": plainly("crews", _WHY["single"], stations[0]).why()}
+
+
+def _why_no_work(desk: Desk, stations: Sequence[str]) -> str:
+    plant, state = desk.plant, desk.state
+    down = [name for name in stations if expected_up(plant, state, name) > state.now]
+    if len(stations) == 1:
+        return f"{stations[0]} is down" if down else f"no work waits for {stations[0]}"
+    if all(order.complete or order.status != "open" for order in state.orders.values()):
+        return "no order is open"
+    if down:
+        return f"no station that is up can start anything just now; down: {', '.join(down)}"
+    return "no station can start anything just now"
+
+
 def place_crews(desk: Desk) -> None:
     """Put everyone where they are needed now, and tell those whose post has changed."""
     if desk.plant.crewed and desk.state.now:
@@ -56,8 +90,14 @@ def place_crews(desk: Desk) -> None:
 
 def next_job(desk: Desk, message: AtStation) -> Reply:
     """With a `station`, its operator asks on its behalf."""
-    if message.station or not desk.plant.crewed:
+    if message.station:
         return sublots.next_job(desk, message)
+    if not desk.plant.crewed:
+        offer = _round_of_the_floor(desk)
+        if offer["job"] is None:
+            return offer
+        given = sublots.next_job(desk, AtStation(station=offer["station"]))
+        return _round_of_the_floor(desk) | given
     if reason := why_off_shift(desk):
         return {"job": None, "reason": reason}
     place_crews(desk)
@@ -72,11 +112,11 @@ def my_work(desk: Desk, message: AtStation) -> Reply:
         return head | {
             "tasks": [pieces.describe(desk, desk.state.jobs[worker.job], {})] if worker.job else []
         }
-    if message.station or not plant.crewed:
-        if message.station is None:
-            raise Refusal(
-                "unknown_station", "this plant has no crews, so name your station with --station"
-            )
+    if message.station:
         station = known("station", message.station, plant.work_stations)
-        return head | {"present": True, "tasks": _tasks(desk, [station]), "with": []}
+        tasks = _tasks(desk, [station])
+        reason = {} if tasks else {"reason": _why_no_work(desk, [station])}
+        return head | {"present": True, "tasks": tasks, "with": []} | reason
+    if not plant.crewed:
+        return head | {"present": True} | _round_of_the_floor(desk)
     return head | _post(desk, desk.name)

@@ -19,7 +19,7 @@ from adapters.mqtt.client import Client
 from floortwin.demo.machines import feed_settings, machine_server
 from floortwin.demo.story import Story
 from floortwin.demo.terminals import Message, Terminals
-from floortwin.starters import STARTERS
+from floortwin.starters import DEMOS
 from twin.errors import Failure
 from twin.floor import default_start
 
@@ -79,7 +79,7 @@ async def play(flow: str, shifts: int, speed: float | None, seed: int) -> Messag
             Path(stack.enter_context(TemporaryDirectory(prefix="floortwin-"))),
             free_port(),
         )
-        settings, tables = STARTERS[flow](NAME)
+        settings, tables = DEMOS[flow](NAME)
         stations = [str(row[0]) for row in tables["stations"][1:] if not row[1]]
         write_plant(
             folder,

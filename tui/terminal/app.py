@@ -11,7 +11,7 @@ from textual.widgets import Footer, Static
 
 from adapters.mqtt.client import Client, NoReply, Reply
 from tui.looks import BAD, CALM, DIM, GOOD, WARN, plain
-from tui.terminal.instructions import Instruction, instruction
+from tui.terminal.instructions import Instruction, instruction, place_to_show, was_taken_back
 from tui.terminal.letters import large
 from tui.terminal.outbox import Outbox
 from tui.widgets.dialogs import Confirm, Field, Form
@@ -47,7 +47,8 @@ class TerminalApp(App[str]):
         self.client, self.outbox, self.station = client, outbox, station
         self.mine: Reply = {}
         self.news, self.settled = Text(), False
-        self._shown, self._wake = 0, asyncio.Event()
+        self._shown = 0
+        self._wake = asyncio.Event()
         self._parts = [Static(id=name) for name in ("top", "order", "news", "key")]
         client.on_notice = self._heard
 
@@ -62,7 +63,7 @@ class TerminalApp(App[str]):
     @property
     def task(self) -> Reply | None:  # type: ignore[override]
         tasks = self.mine.get("tasks")
-        return tasks[self._shown % len(tasks)] if tasks else None
+        return tasks[self._shown] if tasks else None
 
     @property
     def instruction(self) -> Instruction:
@@ -74,11 +75,12 @@ class TerminalApp(App[str]):
 
     def _heard(self, notice: Reply) -> None:
         if notice["type"] in _NEWS:
-            self.news = plain(
-                f"{_NEWS[notice['type']]}: {notice.get('reason', '')}", f"bold {WARN}"
-            )
-            self.bell()
+            self._announce(f"{_NEWS[notice['type']]}: {notice.get('reason', '')}")
         self._wake.set()
+
+    def _announce(self, news: str) -> None:
+        self.news = plain(news, f"bold {WARN}")
+        self.bell()
 
     async def _talk(self) -> None:
         async with self.client:
@@ -98,15 +100,16 @@ class TerminalApp(App[str]):
 
     async def _round(self) -> None:
         """Repeat what is unanswered until it is answered, and then ask how things stand."""
+        has_reported = self.outbox.message is not None
         while message := self.outbox.message:
             reply = await self.client.send(message, None)
             self.outbox.clear()
-            if not reply["ok"] or reply.get("job", "") is None:
-                self.news = (
-                    plain(reply["reason"], WARN)
-                    if reply["ok"]
-                    else plain(reply["error"]["message"], BAD)
-                )
+            if not reply["ok"] and reply["error"]["code"] == "not_ready":
+                self.news = plain(f"Not yet: {reply['error']['message']}", WARN)
+            elif not reply["ok"]:
+                self.news = plain(reply["error"]["message"], BAD)
+            elif reply.get("job", "") is None:
+                self.news = plain(reply["reason"], WARN)
             elif message["type"] == "finished" and reply["done"]:
                 self.news = plain(f"✓ {message['job']} is finished", GOOD)
             elif message["type"] == "finished" and "remaining" not in reply:
@@ -115,7 +118,12 @@ class TerminalApp(App[str]):
                 )
         reply = await self.client.ask("my_work", station=self.station)
         if reply["ok"]:
+            before = self.task
+            self._shown = place_to_show(reply["tasks"], before)
             self.mine = reply
+            # In a queued plant the notice of this goes to the station, which we do not hear.
+            if before and not has_reported and was_taken_back(reply["tasks"], before):
+                self._announce(f"Do not start {before['job']}: it no longer waits for you")
         elif reply["error"]["code"].startswith("unknown_"):
             self.exit(reply["error"]["message"])
 
@@ -134,7 +142,7 @@ class TerminalApp(App[str]):
             self._parts,
             self.mine.get("tasks", []),
         )
-        others = f" · station {self._shown % len(tasks) + 1} of {len(tasks)}" if tasks[1:] else ""
+        others = f" · station {self._shown + 1} of {len(tasks)}" if tasks[1:] else ""
         top.update(plain(f" {self.client.name}{others}", "bold"))
         letters = [
             Text(row.replace(" ", "\xa0"), CALM) for row in large(now.target, self.size.width - 6)
@@ -162,7 +170,7 @@ class TerminalApp(App[str]):
             self.send(message)
 
     def action_other(self) -> None:
-        self._shown += 1
+        self._shown = (self._shown + 1) % len(self.mine["tasks"])
         self.draw()
 
     def action_pause(self) -> None:

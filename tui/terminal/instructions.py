@@ -89,5 +89,20 @@ def instruction(mine: Reply, task: Reply | None) -> Instruction:
     if not mine["present"]:
         return Instruction("", "Hello", "You are not clocked in", "Clock in", {"type": "clock_in"})
     if mine["flow"] == "queued":
-        return Instruction("", "Wait", "No station needs you just now")
+        return Instruction("", "Wait", mine.get("reason", "no station needs you just now"))
     return Instruction("", "Ready", "Your hands are free", "Get the next job", {"type": "next_job"})
+
+
+def place_to_show(tasks: list[Reply], before: Reply | None) -> int:
+    """Which of `tasks` to show: the station of the one `before`, unless its work has run out."""
+    for place, task in enumerate(tasks):
+        if before and task["station"] == before["station"]:
+            has_run_out = before.get("here") and not task.get("here")
+            return 0 if has_run_out else place
+    return 0
+
+
+def was_taken_back(tasks: list[Reply], before: Reply) -> bool:
+    """Whether a sublot that its station had been given is no longer held there."""
+    held = {(task["job"], task["station"]) for task in tasks if task["phase"] != "open"}
+    return before["phase"] == "assigned" and (before["job"], before["station"]) not in held
