@@ -28,8 +28,12 @@ def status(daemon: Daemon, as_json: Json = False) -> None:
 
 
 def _tell_status(status: Result) -> None:
-    when, version = short_time(status["now"]) or "its start", status["plan"]["version"]
+    when = short_time(status["now"]) or "its start"
+    version = status["plan"]["version"]
     say(f"{status['plant']} at {when}: {status['finished']} pieces finished, plan {version}.")
+    has_failed = any(alert["code"] == "replan_failed" for alert in status["alerts"])
+    if not version and not has_failed:
+        say("The daemon is starting: it has not made its first plan yet.")
     columns = ("product", "quantity", "finished", "scrapped", "status")
     orders = status["orders"].items()
     table(
