@@ -97,7 +97,12 @@ class Controller:
         self._collect(desk, kind)
 
     def _collect(
-        self, desk: Desk, kind: str, key: str | None = None, reply: str | None = None
+        self,
+        desk: Desk,
+        kind: str,
+        key: str | None = None,
+        reply: str | None = None,
+        digest: str | None = None,
     ) -> None:
         if desk.events and kind != "time":
             place_crews(desk)
@@ -105,7 +110,7 @@ class Controller:
             self.seq += 1
             sender = f"{desk.role}/{desk.name}" if desk.name else desk.role
             self.entries.append(
-                Entry(self.seq, self.state.now, sender, kind, desk.events, key, reply)
+                Entry(self.seq, self.state.now, sender, kind, desk.events, key, reply, digest)
             )
         self.notices += desk.notices
         self.causes += desk.causes[: max(20 - len(self.causes), 0)]
@@ -148,7 +153,9 @@ class Controller:
         known = now or self.plant.first_moment
         return stamp > DAY and (known is None or abs(stamp - known) < LONGEST_JUMP)
 
-    def answer(self, role: str, name: str, route: Route, message: Message, key: str) -> str:
+    def answer(
+        self, role: str, name: str, route: Route, message: Message, key: str, digest: str
+    ) -> str:
         """Handle a message that has been heard, and give its reply."""
         desk = self.view()
         desk.role, desk.name, desk.stamp = role, name, desk.minutes(message.at)
@@ -171,7 +178,7 @@ class Controller:
             if not plausible and f"wrong_clock:{name}" not in self.state.alerts:
                 text = f"{name}'s clock says {message.at}; the time of arrival is used instead"
                 desk.flag("wrong_clock", name, text)
-            self._collect(desk, message.type, key, reply)
+            self._collect(desk, message.type, key, reply, digest)
         return reply
 
     def begin_replan(self) -> tuple[State, str]:

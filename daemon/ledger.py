@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 import msgspec
 
 from adapters.store.database import StoreError
-from adapters.store.journal import Entry, Journal
-from daemon import outlook, views
+from adapters.store.journal import Answered, Entry, Journal
+from daemon import messages, outlook, views
 from daemon.controller import Controller, encode_reply
 from daemon.desk import Notice
-from daemon.messages import History, Message, Refusal, envelope, parse
+from daemon.messages import History, Message, Refusal, parse
 from daemon.rates import Rates
 from daemon.routes import Route, route
 from twin.events import Flagged
 from twin.state import Alert, State
+from twin.times import to_minutes
 
 log = logging.getLogger(__name__)
 
@@ -36,18 +37,28 @@ class Letter:
     def __init__(self, role: str, name: str, payload: bytes, received: float, ticket: Any) -> None:
         self.role, self.name, self.received, self.ticket = role, name, received, ticket
         self.fields: dict[str, Any] = {}
-        self.key = ""
+        self.key = self.digest = ""
         self.reply: str | None = None
         self.question: outlook.Question | None = None
         self.stored = self.counted = False
         try:
-            self.fields = envelope(payload)
+            self.fields = messages.envelope(payload, role)
+            messages.check_depth(self.fields)
             self.key = msgspec.json.encode([role, name, self.fields["id"]]).decode()
+            self.digest = messages.digest(self.fields)
         except Refusal as refusal:
+            if refusal.code == "too_large":
+                self.fields = {"id": messages.salvaged_id(payload)}
             self.refuse(refusal)
 
     def refuse(self, refusal: Refusal) -> None:
         self.reply = encode_reply(self.fields.get("id"), refusal)
+
+    def repeats(self, earlier: Answered) -> bool:
+        """Whether it is the message that was stored under its id, and not another."""
+        if earlier.digest is None:
+            return earlier.type == self.fields.get("type")
+        return earlier.digest == self.digest
 
 
 class Committed(NamedTuple):
@@ -56,14 +67,18 @@ class Committed(NamedTuple):
 
 
 class Ledger:
-    """While the database fails, `trouble` says why, and only queries are answered."""
+    """While the database fails, `trouble` says why, and only queries are answered.
+
+    `faults` counts the messages in a row that could not be handled for a fault in floortwin.
+    """
 
     def __init__(self, controller: Controller, journal: Journal, stored: tuple[State, int]) -> None:
         self.controller, self._journal = controller, journal
         self.trouble = ""
+        self.faults = 0
         self.on_recovery: Callable[[], None] = lambda: None
         self._rates = Rates()
-        self._queries: dict[str, str] = {}
+        self._queries: dict[tuple[str, str], str] = {}
         self._retry_at = 0.0
         self._base, self._seq = msgspec.msgpack.encode(stored[0]), stored[1]
         self._tail: list[Entry] = []
@@ -74,20 +89,41 @@ class Ledger:
 
         Tells how many were answered. Nothing may be sent before `commit`.
         """
+        self.retry()
+        return self._answer_all(letters, may_go_on)
+
+    def _answer_all(self, letters: Sequence[Letter], may_go_on: Callable[[], bool]) -> int:
         known = self._stored_replies(letters)
         self.controller.hurried = len(letters) > CROWD
         for done, letter in enumerate(letters):
-            if letter.reply is None:
-                letter.reply = known.get(letter.key) or self._queries.get(letter.key)
-                letter.stored = letter.key in known
-            if letter.reply is None and not self._answer(letter, may_go_on):
+            if letter.reply is not None:
+                continue
+            if earlier := known.get(letter.key):
+                self._answer_again(letter, earlier)
+            elif remembered := self._queries.get((letter.key, letter.digest)):
+                letter.reply = remembered
+            elif not self._answer(letter, may_go_on):
                 return done
-            if letter.stored and letter.reply:
-                known[letter.key] = letter.reply
+            elif letter.stored and letter.reply:
+                known[letter.key] = Answered(letter.fields["type"], letter.digest, letter.reply)
         return len(letters)
 
-    def _stored_replies(self, letters: Sequence[Letter]) -> dict[str, str]:
-        self.retry()
+    def _answer_again(self, letter: Letter, earlier: Answered) -> None:
+        if letter.repeats(earlier):
+            letter.reply, letter.stored = earlier.reply, True
+            return
+        text = (
+            f"the id {letter.fields['id']!r} was used before, for another message"
+            f" ({earlier.type}). Nothing was changed; send this one with a new id"
+        )
+        letter.refuse(Refusal("id_reused", text))
+        alert_text = f"A message from {letter.name} was refused: {text}"
+        alert = self.controller.state.alerts.get(f"id_reused:{letter.name}")
+        if alert is None or alert.message != alert_text:
+            with self.controller.desk("id_reused") as desk:
+                desk.flag("id_reused", letter.name, alert_text)
+
+    def _stored_replies(self, letters: Sequence[Letter]) -> dict[str, Answered]:
         try:
             keys = [letter.key for letter in letters if letter.reply is None]
             return {} if self.trouble else self._journal.replies(keys)
@@ -103,6 +139,7 @@ class Ledger:
                 self._rates.admit((letter.role, letter.name), limits, controller.state.now)
             found = route(controller.plant, letter.role, letter.name, letter.fields.get("type"))
             message = parse(found.message, letter.fields)
+            self._check_expiry(message)
             if self.trouble and not found.query:
                 raise self._storage_failed()
         except Refusal as refusal:
@@ -116,11 +153,20 @@ class Ledger:
                     return False
             before = len(controller.entries)
             self._handle(letter, found, message)
+            self.faults = self.faults if found.query else 0
         except Exception:
+            self.faults += 1
             log.exception("Cannot handle %s", letter.key)
             self._rebuild(controller.entries[:before])
             letter.refuse(Refusal("internal", "a fault in floortwin; see the daemon's log"))
         return True
+
+    def _check_expiry(self, message: Message) -> None:
+        """Its sender has given up on it by the real time, whichever clock the daemon runs by."""
+        expires = message.expires if isinstance(message, messages.Expiring) else None
+        if expires and to_minutes(expires, self.controller.plant.zone) < time.time() / 60:
+            text = f"it expired at {expires.isoformat()}; send it anew, and check both clocks"
+            raise Refusal("expired", text)
 
     def _handle(self, letter: Letter, found: Route, message: Message) -> None:
         if isinstance(message, History):
@@ -129,14 +175,16 @@ class Ledger:
         if found.handler is None:
             self._put_off(letter, message)
             return
-        letter.reply = self.controller.answer(letter.role, letter.name, found, message, letter.key)
+        letter.reply = self.controller.answer(
+            letter.role, letter.name, found, message, letter.key, letter.digest
+        )
         letter.stored = not found.query
         if found.query:
-            self.remember(letter.key, letter.reply)
+            self.remember(letter, letter.reply)
 
-    def remember(self, key: str, reply: str) -> None:
+    def remember(self, letter: Letter, reply: str) -> None:
         """Keep a query's reply for a short while, in case it is asked again."""
-        self._queries[key] = reply
+        self._queries[letter.key, letter.digest] = reply
         if len(self._queries) > RECENT_QUERIES:
             del self._queries[next(iter(self._queries))]
 
@@ -173,12 +221,10 @@ class Ledger:
                 self._fail(error)
                 lost = {entry.key for entry in entries}
                 for letter in letters:
-                    if letter.key in lost or not letter.stored:
-                        letter.reply, letter.stored = (
-                            letter.reply if not letter.key else None,
-                            False,
-                        )
-                self.answer(letters, lambda: True)
+                    if letter.key and (letter.key in lost or not letter.stored):
+                        letter.reply, letter.stored = None, False
+                # The database is not tried again here: nothing would commit what was then accepted.
+                self._answer_all(letters, lambda: True)
         elif entries:
             self._rebuild([])
         if self.trouble:

@@ -1,6 +1,9 @@
 """The messages of the protocol, and the refusal of anything else."""
 
-from datetime import datetime
+import hashlib
+import re
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from typing import Annotated, Any
 
 import msgspec
@@ -9,10 +12,14 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from twin.tables import MAX_QUANTITY
 
 MAX_BYTES = 64 * 1024
+MAX_SCHEDULE_BYTES = 8 * 1024 * 1024
 MAX_DEPTH = 8
 MAX_ID = 128
 
 MessageId = str | int
+
+_ID = re.compile(rb'"id"\s*:\s*("[^"\\]{1,128}"|\d{1,18}\b)')
+_SET_SCHEDULE = re.compile(rb'"type"\s*:\s*"set_schedule"')
 
 
 class Refusal(Exception):
@@ -33,6 +40,21 @@ def _time(value: object) -> datetime:
     return moment
 
 
+def _deadline(value: object) -> datetime:
+    """A date alone means the end of that day, as in the orders table."""
+    moment = _time(value)
+    try:
+        date.fromisoformat(str(value))
+    except ValueError:
+        return moment
+    return moment + timedelta(days=1)
+
+
+def _whole(value: object) -> object:
+    """JSON has one kind of number, so 12.0 is as whole as 12."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _printable(name: str) -> str:
     if not name.strip() or "\0" in name:
         raise ValueError("a name must not be blank or hold NUL")
@@ -40,11 +62,12 @@ def _printable(name: str) -> str:
 
 
 Time = Annotated[datetime, BeforeValidator(_time)]
+Deadline = Annotated[datetime, BeforeValidator(_deadline)]
 Name = Annotated[str, Field(max_length=300), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=1000)]
-Count = Annotated[int, Field(ge=0, le=MAX_QUANTITY)]
-Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY)]
-Priority = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
+Count = Annotated[int, Field(ge=0, le=MAX_QUANTITY), BeforeValidator(_whole)]
+Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), BeforeValidator(_whole)]
+Priority = Annotated[int, Field(ge=-1_000_000, le=1_000_000), BeforeValidator(_whole)]
 
 
 class Message(BaseModel):
@@ -57,7 +80,13 @@ class Message(BaseModel):
     at: Time | None = None
 
 
-class Command(Message):
+class Expiring(Message):
+    """A supervisor's message, which is not carried out after the real time `expires`."""
+
+    expires: Time | None = None
+
+
+class Command(Expiring):
     """A supervisor's message, in which a misspelt field must not go unnoticed."""
 
     model_config = ConfigDict(extra="forbid")
@@ -111,7 +140,7 @@ class OrderTerms(BaseModel):
     product: Name
     quantity: Quantity
     release: Time | None = None
-    due: Time | None = None
+    due: Deadline | None = None
     priority: Priority | None = None
 
 
@@ -133,13 +162,13 @@ class ChangeOrder(AboutOrder):
 
     quantity: Quantity | None = None
     release: Time | None = None
-    due: Time | None = None
+    due: Deadline | None = None
     priority: Priority | None = None
 
 
 class Period(Command):
     start: Time | None = None
-    end: Time | None = None
+    end: Deadline | None = None
     minutes: Annotated[float, Field(gt=0, le=1e7)] | None = None
     reason: Text | None = None
     cancel: bool = False
@@ -196,14 +225,48 @@ class WhatIf(Command):
 
 class History(Command):
     text: Text = ""
-    before: Annotated[int, Field(ge=1, le=2**62)] | None = None
-    limit: Annotated[int, Field(ge=1, le=500)] = 100
+    before: Annotated[int, Field(ge=1, le=2**62), BeforeValidator(_whole)] | None = None
+    limit: Annotated[int, Field(ge=1, le=500), BeforeValidator(_whole)] = 100
 
 
-def envelope(payload: bytes) -> dict[str, Any]:
+def _check_size(payload: bytes, role: str) -> None:
+    if len(payload) <= MAX_BYTES:
+        return
+    is_schedule = role == "supervisor" and _SET_SCHEDULE.search(_ends(payload))
+    limit = MAX_SCHEDULE_BYTES if is_schedule else MAX_BYTES
+    if len(payload) > limit:
+        raise Refusal("too_large", f"this message may have {limit} bytes, not {len(payload)}")
+
+
+def _ends(payload: bytes) -> bytes:
+    """Where the small fields of a large message stand."""
+    return payload[:2048] + payload[-2048:]
+
+
+def salvaged_id(payload: bytes) -> MessageId | None:
+    """The id of a message that is too large to read, so that its sender sees the refusal."""
+    if match := _ID.search(_ends(payload)):
+        with suppress(msgspec.DecodeError, UnicodeError):
+            found: MessageId = msgspec.json.decode(match[1])
+            return found
+    return None
+
+
+def digest(fields: dict[str, Any]) -> str:
+    """What a repeat of a message has in common with it: all but its times and its spelling."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, dict):
+            return {key: plain(each) for key, each in sorted(value.items())}
+        return [plain(each) for each in value] if isinstance(value, list) else _whole(value)
+
+    content = {key: value for key, value in fields.items() if key not in ("id", "at", "expires")}
+    return hashlib.blake2b(msgspec.json.encode(plain(content)), digest_size=8).hexdigest()
+
+
+def envelope(payload: bytes, role: str) -> dict[str, Any]:
     """The JSON object in `payload`, if it is one, has an id and keeps the limit of size."""
-    if len(payload) > MAX_BYTES:
-        raise Refusal("too_large", f"a message may have {MAX_BYTES} bytes, not {len(payload)}")
+    _check_size(payload, role)
     try:
         fields = msgspec.json.decode(payload.removeprefix(b"\xef\xbb\xbf"))
     except RecursionError:
@@ -221,16 +284,15 @@ def _too_deep() -> Refusal:
     return Refusal("too_deep", f"a message may nest {MAX_DEPTH} levels deep")
 
 
-def _check_depth(value: object, levels: int) -> None:
+def check_depth(value: object, levels: int = MAX_DEPTH) -> None:
     if isinstance(value, dict | list):
         if not levels:
             raise _too_deep()
         for each in value.values() if isinstance(value, dict) else value:
-            _check_depth(each, levels - 1)
+            check_depth(each, levels - 1)
 
 
 def parse(kind: type[Message], fields: dict[str, Any]) -> Message:
-    _check_depth(fields, MAX_DEPTH)
     try:
         return kind.model_validate(fields)
     except ValidationError as error:

@@ -59,7 +59,7 @@ _COMMON: dict[str, dict[str, Route]] = {
         "overtime": Route(m.Overtime, supervision.overtime),
         "correct": Route(m.Correct, supervision.correct),
         "acknowledge": Route(m.Acknowledge, supervision.acknowledge),
-        "replan": Route(m.Message, supervision.replan),
+        "replan": Route(m.Expiring, supervision.replan),
     },
 }
 _CARRIED: dict[str, dict[str, Route]] = {

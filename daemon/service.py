@@ -165,7 +165,9 @@ class Service:
             self._letters.popleft()
             failed += '"ok":false' in letter.reply[:150]
             if letter.question and not letter.reply:
-                self.replanner.ask(letter.key, letter.question, partial(self._send_late, letter))
+                self.replanner.ask(
+                    letter.key + letter.digest, letter.question, partial(self._send_late, letter)
+                )
             else:
                 link.publish(topics.outbox(letter.role, letter.name), letter.reply)
             link.ack(letter.ticket)
@@ -186,7 +188,7 @@ class Service:
     def _send_late(self, letter: Letter, result: Reply | Refusal) -> None:
         reply = encode_reply(letter.fields["id"], result)
         if not isinstance(result, Refusal):
-            self.ledger.remember(letter.key, reply)
+            self.ledger.remember(letter, reply)
         self.link.publish(self._topics.outbox(letter.role, letter.name), reply)
 
     def _publish_alert(self, code: str, subject: str, message: str) -> None:

@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 from adapters.store.journal import Journal
 from floortwin.outset import instant
 from twin import events as ev
-from twin.apply import apply
 from twin.errors import bad_input, suggest
 from twin.oee import oee
 from twin.queued.lots import Work
@@ -41,14 +40,15 @@ def _shift_span(journal: Journal, wanted: str) -> tuple[float, float]:
 
 
 def _reviewed(journal: Journal, start: float, end: float) -> Review:
-    state, review = State(), None
-    for entry in journal.entries():
-        if entry.at > end:
+    span = journal.span(start, end)
+    state, before = journal.recover(until=span.start - 1)
+    review = None
+    for entry in journal.entries(after=before):
+        if entry.seq not in span:
             break
-        if review is None and entry.at >= start and entry.at:
-            review = Review(state, start or entry.at)
+        review = review or Review(state, start or entry.at)
         for event in (ev.Ticked(entry.at), *entry.events):
-            review.take(event) if review else apply(state, event)
+            review.take(event)
     return review or Review(state, start or state.now)
 
 

@@ -72,7 +72,10 @@ class Job(Struct, omit_defaults=True):
 
 
 class Sublot(Struct, omit_defaults=True, gc=False):
-    """`left` pieces are still to go through the step; scrap in earlier steps makes them fewer."""
+    """`left` pieces are still to go through the step; scrap in earlier steps makes them fewer.
+
+    One that is `aside` was paused and given back, and is offered to nobody until it is resumed.
+    """
 
     left: int
     phase: Literal["open", "assigned", "working", "done"] = "open"
@@ -80,6 +83,7 @@ class Sublot(Struct, omit_defaults=True, gc=False):
     good: int = 0
     scrap: int = 0
     ended: float = 0.0
+    aside: bool = False
 
 
 class Lot(Struct, omit_defaults=True):

@@ -8,12 +8,14 @@ from pathlib import Path
 from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
-from alembic.util.exc import CommandError
 from sqlalchemy import URL, Connection, NullPool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from adapters.locks import lock
 from twin.errors import Failure, bad_input
+
+FORMATS = ("1", "2")
+"""The revisions in `migrations/versions`, oldest first."""
 
 _POSTGRES_LOCK = 0x666C6F6F72
 _POSTGRES_PATIENCE = {"connect_timeout": 5, "tcp_user_timeout": 10_000}
@@ -38,10 +40,13 @@ def parse_url(text: str) -> URL:
 
 
 class Database:
+    """A writer migrates it to the newest `format`. A reader takes it as it is."""
+
     def __init__(self, url: str, write: bool) -> None:
         self.url, self._write = parse_url(url), write
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
         self.label = str(self.path or self.url.set(query={}).render_as_string())
+        self.format = FORMATS[-1]
         self._lock: int | None = None
         self._connection: Connection | None = None
         self._files: list[tuple[str, int]] = []
@@ -125,14 +130,14 @@ class Database:
         return connection
 
     def _migrate(self) -> None:
-        if not self._write:
-            if MigrationContext.configure(self.connection).get_current_revision() is None:
-                raise StoreError(f"{self.label} is not a floortwin database.")
-            return
-        config = Config(attributes={"connection": self.connection})
-        config.set_main_option("script_location", "adapters.store:migrations")
-        try:
-            command.upgrade(config, "head")
-        except CommandError:
-            message = f"{self.label} was written by a newer floortwin. Upgrade to open it."
-            raise StoreError(message) from None
+        found = MigrationContext.configure(self.connection).get_current_revision()
+        if found is not None and found not in FORMATS:
+            raise StoreError(f"{self.label} was written by a newer floortwin. Upgrade to open it.")
+        if self._write:
+            config = Config(attributes={"connection": self.connection})
+            config.set_main_option("script_location", "adapters.store:migrations")
+            command.upgrade(config, FORMATS[-1])
+        elif found is None:
+            raise StoreError(f"{self.label} is not a floortwin database.")
+        else:
+            self.format = found

@@ -18,6 +18,8 @@ class EntryRow(SQLModel, table=True):
     type: str = Field(sa_type=Text)
     events: str = Field(sa_type=Text)
     reply: str | None = Field(sa_type=Text)
+    digest: str | None = Field(sa_type=Text)
+    schedules: bytes | None = Field(sa_type=LargeBinary)
 
 
 class SnapshotRow(SQLModel, table=True):
