@@ -3,8 +3,11 @@
 import pytest
 
 from tests.support.plants import MONDAY, plant
+from twin import events as ev
+from twin.apply import apply
 from twin.checker.operations import find_faults
 from twin.floor import initial_state
+from twin.queued import lots, moves
 from twin.schedule import Operation, Schedule, Tending
 
 SHOP = {
@@ -31,10 +34,10 @@ GOOD = [
 ]
 
 
-def faults(floor, operations, tending=()):
+def faults(floor, operations, tending=(), state=None, left_out=()):
     rows = [Tending(w, s, MONDAY + a, MONDAY + b, mode) for w, s, a, b, mode in tending]
     schedule = Schedule([operation(*each) for each in operations if each], rows)
-    return " ".join(find_faults(floor, initial_state(floor, MONDAY), schedule))
+    return " ".join(find_faults(floor, state or initial_state(floor, MONDAY), schedule, left_out))
 
 
 @pytest.mark.parametrize(
@@ -56,6 +59,7 @@ def faults(floor, operations, tending=()):
         ({2: ("O1", 2, 1, 5, "B1", None, 5, 10)}, "before the pieces of O1/1.1"),
         ({3: ("O1", 2, 2, 5, "B2", None, 11, 16)}, "spread over 2"),
         ({3: ("O1", 2, 2, 5, "B1", 20, 22, 27)}, "comes between"),
+        ({4: ("O2", 1, 1, 2, "B1", 16, 18, float("nan"))}, "no number"),
     ],
 )
 def test_operations(changes, words):
@@ -107,3 +111,116 @@ def test_crews(tables, operations, tending, words):
         tending,
     )
     assert words in found if words else not found
+
+
+LIVE = {
+    "routings": "product,step,station,minutes,sublot | P,1,B1,2,5 | P,1,B2,2,5 | Q,1,B1,1,"
+    " | Q,1,B2,1,",
+    "orders": "order,product,quantity | O1,P,10 | O2,Q,4",
+}
+RUNNING = ("O1", 1, 1, 5, "B1", None, 4, 10)
+NEXT = ("O1", 1, 2, 5, "B1", None, 10, 20)
+OTHER = ("O2", 1, 1, 4, "B2", None, 4, 8)
+
+
+def begin(floor, state, job, station):
+    for event in moves.assign(floor, state, station, lots.find(floor, state, job), state.now):
+        apply(state, event)
+
+
+def floor_at_work(*events, **tables):
+    """At minute 4, when B1 is four minutes into the ten of O1/1.1."""
+    floor = plant(flow="queued", **LIVE | tables)
+    state = initial_state(floor, MONDAY)
+    begin(floor, state, "O1/1.1", "B1")
+    for event in (ev.SublotStarted(MONDAY, "O1/1.1"), ev.Ticked(MONDAY + 4), *events):
+        apply(state, event)
+    return floor, state
+
+
+def other_at(station, start, end=None):
+    return "O2", 1, 1, 4, station, None, start, end or start + 4
+
+
+NOW = MONDAY + 4
+DOWN = [ev.StationDown(NOW, "B2", "jam", MONDAY + 30)]
+DOWN_WITH_NO_END = [ev.StationDown(NOW, "B2", "jam", None)]
+PINNED = [ev.Pinned(NOW, "O2/1.1", "B2", MONDAY + 15)]
+HELD = [ev.OrderStatusSet(NOW, "O1", "held")]
+
+
+@pytest.mark.parametrize(
+    ("events", "operations", "words"),
+    [
+        ([], [RUNNING, NEXT, OTHER], None),
+        (DOWN, [RUNNING, NEXT, other_at("B2", 30)], None),
+        (DOWN, [RUNNING, NEXT, OTHER], "O2/1.1 is worked on for 0.00"),
+        (DOWN, [RUNNING, NEXT, other_at("B2", 30, 99)], "worked on for 69.00"),
+        (DOWN_WITH_NO_END, [RUNNING, NEXT, other_at("B2", 64)], None),
+        (DOWN_WITH_NO_END, [RUNNING, NEXT, other_at("B2", 62)], "worked on for 2.00"),
+        (PINNED, [RUNNING, NEXT, other_at("B2", 15)], None),
+        (PINNED, [RUNNING, NEXT, other_at("B2", 16)], None),
+        (PINNED, [RUNNING, NEXT, OTHER], "before the time that it is pinned to"),
+        (PINNED, [RUNNING, NEXT, other_at("B1", 20)], "pinned to B2, but runs on B1"),
+        ([], [("O1", 1, 1, 5, "B2", None, 4, 4), NEXT, OTHER], "cannot move to B2"),
+        ([], [("O1", 1, 1, 5, "B2", None, 8, 14), NEXT, OTHER], "cannot move to B2"),
+        ([], [("O1", 1, 1, 5, "B1", None, 4, 4), NEXT, OTHER], "for 0.00 minutes, not 6.00"),
+        ([], [("O1", 1, 1, 5, "B1", None, 20, 26), NEXT, OTHER], "O1/1.2 comes before O1/1.1"),
+        ([], [(*RUNNING[:6], 5, 11), (*NEXT[:6], 11, 21), OTHER], "goes on only later"),
+        ([], [RUNNING, ("O1", 1, 2, 5, "B2", None, 8, 18), OTHER], None),
+        (HELD, [other_at("B1", 10)], None),
+        (HELD, [RUNNING, other_at("B1", 10)], None),
+        (HELD, [other_at("B1", 4)], "before B1 has ended O1/1.1"),
+        (HELD, [NEXT, OTHER], "no sublot of an open order"),
+    ],
+)
+def test_a_floor_at_work(events, operations, words):
+    floor, state = floor_at_work(*events)
+    found = faults(floor, operations, state=state)
+    assert words in found if words else not found
+
+
+def test_a_setup_under_way_takes_its_time():
+    floor, state = floor_at_work(ev.SetupStarted(NOW, "B2", "Q", 1, 7))
+    assert not faults(floor, [RUNNING, NEXT, other_at("B2", 11)], state=state)
+    assert "ended its setup" in faults(floor, [RUNNING, NEXT, OTHER], state=state)
+
+
+ONE_SHIFT = CREWS | {
+    "shifts": "shift,start,end | Day,2027-01-04 06:00,2027-01-04 07:00",
+    "roster": "shift,worker | Day,W1",
+}
+FIRST = [BOTH[0]], [("W1", "A", 0, 10, "single")]
+
+
+def second_order(product, quantity, release=""):
+    return {
+        "orders": f"order,product,quantity,release | O1,P,10, | O2,{product},{quantity},{release}"
+    }
+
+
+@pytest.mark.parametrize(
+    ("tables", "schedule", "words"),
+    [
+        ({}, ([], []), "O1/1.1 is missing, though the roster has room"),
+        ({}, ([], FIRST[1]), "O1/1.1 is missing, though the roster has room"),
+        ({}, FIRST, "O2/1.1 is missing, though the roster has room"),
+        (second_order("P", 49), FIRST, "room for O2"),
+        (second_order("P", 51), FIRST, None),
+        (second_order("P", 99), ([], []), "room for O1"),
+        (second_order("P", 5, "2027-01-04 06:58"), FIRST, None),
+        (
+            second_order("F", 5) | {"skills": "worker,product,percent | W1,P,100 | W2,F,100"},
+            FIRST,
+            None,
+        ),
+    ],
+)
+def test_an_order_may_be_left_out_only_where_the_roster_has_no_room(tables, schedule, words):
+    floor = plant(flow="queued", **ONE_SHIFT | tables)
+    found = faults(floor, *schedule, left_out=["O1", "O2"])
+    assert words in found if words else not found
+
+
+def test_unattended_stations_have_room_for_every_order():
+    assert "O2/1.1 is missing" in faults(plant(flow="queued", **SHOP), GOOD[:4], left_out=["O2"])

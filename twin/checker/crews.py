@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from twin.calendar import Shift
-from twin.floor import crew, downtime, horizon
+from twin.checker.stations import stops
+from twin.floor import crew, horizon
 from twin.plant import Plant
 from twin.schedule import Operation, Schedule, Tending
 from twin.state import State
@@ -128,10 +129,10 @@ class CrewCheck:
             if o.start < end and o.end > start
         ]
         for a, b in combinations(running, 2) if cap else ():
-            stops = merged(
-                [span for each in (a, b) for span in downtime(self.plant, self.state, each.station)]
+            pauses = merged(
+                [span for each in (a, b) for span in stops(self.plant, self.state, each.station)]
             )
-            both = work_between(max(a.start, b.start, start), min(a.end, b.end, end), stops)
+            both = work_between(max(a.start, b.start, start), min(a.end, b.end, end), pauses)
             minutes = [self.plant.step(self._product(o), o.step).minutes[o.station] for o in (a, b)]
             if (
                 a.station != b.station

@@ -1,11 +1,13 @@
 """The rules of sublots and stations."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from twin.checker.crews import CrewCheck
-from twin.floor import downtime
+from twin.checker.roster import Missing, orders_with_room
+from twin.checker.stations import minutes_spent, stops
 from twin.plant import Plant
 from twin.schedule import Operation, Schedule, job_id
 from twin.state import Lot, State, Sublot
@@ -20,11 +22,17 @@ Faults = Iterator[str]
 def find_faults(
     plant: Plant, state: State, schedule: Schedule, left_out: Collection[str] = ()
 ) -> list[str]:
-    """The faults of a schedule of all that is open in `state`, but for the orders `left_out`."""
+    """The faults of a schedule of all that is open in `state`.
+
+    The orders `left_out` may lack sublots, but only where the plant's roster has no room for them.
+    """
     check = _Check(plant, state, schedule)
     if faults := list(check.completeness(left_out)):
         return faults
     families = (
+        check.sublots_in_hand,
+        check.stations_in_use,
+        check.pins,
         check.durations,
         check.precedence,
         check.sequences,
@@ -51,41 +59,100 @@ def _lots(plant: Plant, state: State) -> Iterator[Lot]:
             yield Lot(order.id, order.serial, order.terms.product, pieces, sizes, steps)
 
 
+def _unfinished(lot: Lot) -> Iterator[tuple[str, int, Sublot]]:
+    """The job, step and record of each sublot that is not done."""
+    for step, sublots in enumerate(lot.steps, 1):
+        for number, sublot in enumerate(sublots, 1):
+            if sublot.phase != "done":
+                yield job_id(lot.order, step, number, lot.serial), step, sublot
+
+
+def _begin(operation: Operation) -> float:
+    """When it takes its station, for the setup if it has one."""
+    if operation.setup_start is None:
+        return operation.start
+    return min(operation.setup_start, operation.start)
+
+
 class _Check:
     def __init__(self, plant: Plant, state: State, schedule: Schedule) -> None:
-        self.plant, self.state, self.schedule = plant, state, schedule
+        self.plant, self.state = plant, state
         self.lots = {(lot.order, lot.serial): lot for lot in _lots(plant, state)}
-        self.operations = {each.job: each for each in schedule.operations}
-        self.crews = CrewCheck(plant, state, schedule, SLACK)
+        self.stops = {name: stops(plant, state, name) for name in plant.stations}
+        # A sublot that is running when its order is held or cancelled runs to its end. A schedule
+        # may show it or not, and must leave its station the time in either case.
+        self.leftovers = {
+            job: (lot, step, sublot)
+            for lot in state.lots.values()
+            if state.orders[lot.order].status != "open"
+            for job, step, sublot in _unfinished(lot)
+            if sublot.phase != "open"
+        }
+        operations = [each for each in schedule.operations if each.job not in self.leftovers]
+        self.schedule = Schedule(operations, schedule.tending)
+        self.operations = {each.job: each for each in operations}
+        self.queues = self.schedule.by_station()
+        self.crews = CrewCheck(plant, state, self.schedule, SLACK)
 
     def kind(self, operation: Operation) -> tuple[str, int]:
         return self.lots[operation.order, operation.lot].product, operation.step
 
+    def siblings(self, operation: Operation) -> list[Sublot]:
+        return self.lots[operation.order, operation.lot].steps[operation.step - 1]
+
+    def sublot(self, operation: Operation) -> Sublot:
+        return self.siblings(operation)[operation.sublot - 1]
+
     def has_begun(self, operation: Operation) -> bool:
-        lot = self.lots[operation.order, operation.lot]
-        return lot.steps[operation.step - 1][operation.sublot - 1].phase != "open"
+        return self.sublot(operation).phase != "open"
 
     def worked(self, operation: Operation, start: float, end: float, setup: bool) -> float:
-        stops = downtime(self.plant, self.state, operation.station)
         spans = (
             self.crews.tended(operation, start, end, setup) if self.plant.crewed else [(start, end)]
         )
-        return sum(work_between(*span, stops) for span in spans)
+        return sum(work_between(*span, self.stops[operation.station]) for span in spans)
+
+    def open_minutes(self, station: str, until: float) -> float:
+        """How long the station could work from now on."""
+        return work_between(self.state.now, until, self.stops[station])
 
     def completeness(self, left_out: Collection[str]) -> Faults:
         wanted = {
-            job_id(lot.order, step, number, lot.serial): (lot.order, sublot.left)
+            job: (lot.order, sublot.left)
             for lot in self.lots.values()
-            for step, sublots in enumerate(lot.steps, 1)
-            for number, sublot in enumerate(sublots, 1)
-            if sublot.phase != "done"
+            for job, _, sublot in _unfinished(lot)
         }
         counts = Counter(each.job for each in self.schedule.operations)
-        yield from (
-            f"{job} is missing"
-            for job, (o, _) in wanted.items()
-            if job not in counts and o not in left_out
-        )
+        faults = list(self._wrong_operations(wanted, counts))
+        # Room in the roster can be judged only beside operations that make sense.
+        excused = left_out if faults else self._without_room(left_out)
+        for job, (order, _) in wanted.items():
+            if job in counts or order in excused:
+                continue
+            if order in left_out and self.plant.crewed:
+                yield f"{job} is missing, though the roster has room for {order}"
+            else:
+                yield f"{job} is missing"
+        yield from faults
+
+    def _without_room(self, left_out: Collection[str]) -> set[str]:
+        if not left_out or not self.plant.crewed:
+            return set()
+        missing: dict[str, list[Missing]] = {}
+        for lot in self.lots.values():
+            release = self.state.orders[lot.order].terms.release or 0.0
+            for job, step, sublot in _unfinished(lot):
+                if lot.order in left_out and job not in self.operations:
+                    able = list(self.plant.step(lot.product, step).minutes)
+                    stations = [sublot.station] if sublot.station in able else able
+                    pin = self.state.pins.get(job)
+                    not_before = max(release, pin.start if pin else 0.0)
+                    missing.setdefault(lot.order, []).append(
+                        Missing((lot.product, step), sublot.left, stations, not_before)
+                    )
+        return missing.keys() - orders_with_room(self.plant, self.state, self.schedule, missing)
+
+    def _wrong_operations(self, wanted: dict[str, tuple[str, int]], counts: Counter[str]) -> Faults:
         for job, each in self.operations.items():
             if job not in wanted or counts[job] > 1:
                 yield (
@@ -97,14 +164,75 @@ class _Check:
                 yield f"{job} has {each.quantity} pieces, not {wanted[job][1]}"
             elif each.station not in self.plant.step(*self.kind(each)).minutes:
                 yield f"{job} cannot run on {each.station}"
+            elif not all(map(math.isfinite, (each.setup_start or 0.0, each.start, each.end))):
+                yield f"{job} has a time that is no number"
+
+    def sublots_in_hand(self) -> Faults:
+        """What a station has been given stays there, comes first, and goes on if it is running."""
+        for job, each in self.operations.items():
+            sublot = self.sublot(each)
+            if sublot.phase == "open":
+                continue
+            first = self.queues[each.station][0]
+            goes_on = sublot.phase == "working" and not self.plant.crewed
+            if each.station != sublot.station:
+                yield f"{job} is on {sublot.station} already, and cannot move to {each.station}"
+            elif first.start < each.start - SLACK:
+                yield f"{first.job} comes before {job}, which is on {each.station} already"
+            elif goes_on and self.open_minutes(each.station, each.start) > 5 * SLACK:
+                yield f"{job} is running, but goes on only later"
+
+    def stations_in_use(self) -> Faults:
+        """A setup under way takes its time, and so does the sublot of a stopped order."""
+        for name, (first, *_) in self.queues.items():
+            station = self.state.station(name)
+            if station.setup and station.kind == self.kind(first):
+                left = station.setup - minutes_spent(self.plant, self.state, name)
+                if self.open_minutes(name, first.start) < left - 5 * SLACK:
+                    yield f"{first.job} starts before {name} has ended its setup"
+        for job, (lot, step, sublot) in self.leftovers.items():
+            name = sublot.station or ""
+            if sublot.phase == "working" and name in self.queues:
+                first = self.queues[name][0]
+                needed = sublot.left * self.plant.step(lot.product, step).expected[name]
+                left = needed - minutes_spent(self.plant, self.state, name)
+                if self.open_minutes(name, first.start) < left - 5 * SLACK:
+                    yield f"{first.job} starts before {name} has ended {job}"
+
+    def pins(self) -> Faults:
+        """A start after the pin's time is no fault, since the floor may leave no other choice."""
+        for job, pin in self.state.pins.items():
+            each = self.operations.get(job)
+            if each is None or self.has_begun(each):
+                continue
+            if each.station == pin.station:
+                if each.start < pin.start - SLACK:
+                    yield f"{job} starts before the time that it is pinned to"
+                continue
+            able = pin.station in self.plant.step(*self.kind(each)).minutes
+            if able and not self._is_bound_to_its_station(each):
+                yield f"{job} is pinned to {pin.station}, but runs on {each.station}"
+
+    def _is_bound_to_its_station(self, operation: Operation) -> bool:
+        """Whether another sublot of its step, which it must stay with, is begun or pinned there."""
+        if self.plant.settings.sublots == "free":
+            return False
+        for number, sibling in enumerate(self.siblings(operation), 1):
+            pin = self.state.pins.get(
+                job_id(operation.order, operation.step, number, operation.lot)
+            )
+            if operation.station in (sibling.station, pin and pin.station):
+                return True
+        return False
 
     def durations(self) -> Faults:
         for job, each in self.operations.items():
-            needed = each.quantity * self.plant.step(*self.kind(each)).expected[each.station]
+            whole = each.quantity * self.plant.step(*self.kind(each)).expected[each.station]
+            needed = whole
+            if self.sublot(each).phase == "working":
+                needed = max(whole - minutes_spent(self.plant, self.state, each.station), 0.0)
             worked = self.worked(each, each.start, each.end, setup=False)
-            short = worked < needed - 5 * SLACK and not self.has_begun(each)
-            unseen_stop = self.state.station(each.station).outage is not None
-            if short or each.end < each.start or worked > needed + 5 * SLACK and not unseen_stop:
+            if each.end < each.start or not needed - 5 * SLACK <= worked <= whole + 5 * SLACK:
                 yield f"{job} is worked on for {worked:.2f} minutes, not {needed:.2f}"
 
     def precedence(self) -> Faults:
@@ -136,12 +264,10 @@ class _Check:
                     yield f"{job} starts before the pieces of {feeder} are there"
 
     def sequences(self) -> Faults:
-        for station, queue in self.schedule.by_station().items():
+        for station, queue in self.queues.items():
             kind, free = self.state.station(station).kind, self.state.now
             for each in queue:
-                begins = (
-                    each.start if each.setup_start is None else min(each.setup_start, each.start)
-                )
+                begins = _begin(each)
                 due = self.plant.setups.minutes(station, kind, self.kind(each))
                 if begins < free - SLACK:
                     yield f"{each.job} overlaps what {station} does before it"
@@ -152,7 +278,7 @@ class _Check:
     def sublot_mode(self) -> Faults:
         mode, runs = self.plant.settings.sublots, Counter[tuple[str, int, int]]()
         places: dict[tuple[str, int, int], set[str]] = {}
-        for station, queue in self.schedule.by_station().items():
+        for station, queue in self.queues.items():
             steps = [(each.order, each.lot, each.step) for each in queue]
             runs.update(
                 step for before, step in pairwise([None, *steps]) if step and step != before
