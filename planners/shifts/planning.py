@@ -1,11 +1,11 @@
 """A shift plan by any method, judged by the twin."""
 
-import time
 from dataclasses import dataclass
 from statistics import fmean
 
 from msgspec.structs import replace
 
+from planners import stopwatch
 from planners.kernel.runs import FastTwin
 from planners.shifts import account
 from planners.shifts.genetic import genetic
@@ -68,18 +68,18 @@ def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
     """The best of MPP's plan and its repairs. With quotas in force, those are what is repaired,
     and unless something has happened they stay until a repair is clearly better."""
     plant, state = bench.plant, bench.state
-    half = (time.monotonic() + deadline) / 2
+    half = (stopwatch.now() + deadline) / 2
     kept = carried_over(plant, state)
     published = sbppc(plant, state, kept, Bench(plant, state, "ajw").judge, half).plan
     near = kept if state.plan.quotas else published
     tried: list[tuple[float, float, Plan]] = []
     for load in LOADS:
-        left = deadline - time.monotonic()
+        left = deadline - stopwatch.now()
         if plan := repair(plant, state, near, load, max(left, 1.0), 0.0, seed):
             tried.append((bench.worth(plan, seed), load, plan))
-        if deadline - time.monotonic() < left / 2:
+        if deadline - stopwatch.now() < left / 2:
             break
-    if tried and (left := deadline - time.monotonic()) > 0.2:
+    if tried and (left := deadline - stopwatch.now()) > 0.2:
         load = max(tried, key=lambda each: each[0])[1]
         if plan := repair(plant, state, near, load, left / 2, EFFORT, seed):
             tried.insert(0, (bench.worth(plan, seed), load, plan))
@@ -121,7 +121,7 @@ def plan_shifts(
     """A plan for the horizon, and what the twin makes of it under `rule` on standard times."""
     bench = Bench(plant, state, rule)
     bench.judge(Plan())  # Compiling must not eat the time limit.
-    deadline = time.monotonic() + seconds
+    deadline = stopwatch.now() + seconds
     if method == "ipp":
         plan = ipp(plant, state)
     elif method == "mpp":
