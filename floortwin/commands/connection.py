@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from adapters.mqtt.address import DEFAULT_BROKER, Broker, broker_at
-from adapters.mqtt.client import PASSING_ERRORS, Client, Reply
+from adapters.mqtt.client import PASSING_ERRORS, QUERIES, Client, Reply
 from floortwin.commands.options import text, with_options
 from twin.connections import Mqtt, check_topic_level
 from twin.errors import Failure, bad_input
@@ -35,9 +35,16 @@ class Daemon:
                 given = {key: value for key, value in fields.items() if value is not None}
                 return await client.ask(kind, self.timeout * patience, **given)
 
-        reply = asyncio.run(talk())
+        try:
+            reply = asyncio.run(talk())
+        except KeyboardInterrupt:
+            if kind in QUERIES:
+                raise
+            raise Failure("Interrupted. It is not known whether it was carried out.") from None
         if not reply["ok"]:
             code, message = reply["error"]["code"], reply["error"]["message"].rstrip(".")
+            if code == "expired":
+                raise Failure("The command reached the daemon too late. Nothing was changed.")
             if code in (*PASSING_ERRORS, "internal", "forecast_failed"):
                 raise Failure(f"The daemon answered: {message}.")
             raise bad_input(kind, message, "Nothing was changed")

@@ -148,6 +148,20 @@ async def test_the_schedule_and_a_daemon_that_goes_away(live, broker):
         await user.until(lambda: "Trying again" not in user.screen)
 
 
+async def test_a_change_made_while_the_daemon_is_away_is_refused_for_good(live, broker):
+    daemon, terminal = live(QUICK)
+    async with SupervisorApp(client(broker)).run_test(notifications=True) as pilot:
+        user = User(pilot)
+        await user.sees("O1", "2")
+        daemon.stop()
+        await user.sees("No daemon is online")
+        await user.sees("Cancel O1?", "x")
+        await user.sees("Nothing was changed", "y")
+        daemon.start()
+        await user.until(lambda: "Trying again" not in user.screen)
+    assert terminal.boss("status")["orders"]["O1"]["status"] == "open"
+
+
 async def test_a_worker_carries_a_piece_and_a_key_outlasts_a_restart(live, broker, tmp_path):
     daemon, terminal = live(QUICK)
 

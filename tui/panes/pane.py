@@ -66,13 +66,20 @@ class Pane(Vertical):
         try:
             reply = await self.picture.client.ask(kind, seconds, **fields)
             trouble = "" if reply["ok"] else reply["error"]["message"]
-        except NoReply:
-            trouble = "No answer came, so it may not have been done. Check when the daemon is back."
+        except NoReply as error:
+            trouble = str(error)
         if trouble:
-            self.notify(printable(trouble), severity="error", markup=False, timeout=8)
+            self._complain(trouble)
         return None if trouble else reply
 
+    def _complain(self, trouble: str) -> None:
+        self.notify(printable(trouble), severity="error", markup=False, timeout=15)
+
     async def send(self, kind: str, done: str, **fields: object) -> bool:
+        """Send a change, and tell the user `done` or why it was not done."""
+        if trouble := self.picture.client.trouble:
+            self._complain(f"Nothing was changed. {trouble}.")
+            return False
         if sent := await self.ask(kind, **fields) is not None:  # type: ignore[arg-type]
             self.notify(printable(done), markup=False, timeout=3)
             self.post_message(self.Sent())
