@@ -5,11 +5,13 @@ import zlib
 import msgspec
 
 from planners.shifts.mpp import released_in
-from twin.floor import crew, horizon
+from twin.calendar import Shift
+from twin.floor import crew, downtime, expected_up, horizon
 from twin.measures import Outcome
 from twin.plan import Plan
 from twin.plant import Plant
 from twin.state import Order, State
+from twin.times import merged, work_between
 
 
 def moved_pieces(state: State, plan: Plan) -> int:
@@ -62,8 +64,19 @@ def _cause(plant: Plant, state: State, order: Order, outcome: Outcome) -> str:
     able = {w for shift in shifts for w in crew(plant, state, shift) if plant.skill(w, product) > 0}
     if not able:
         return f"nobody in the planned shifts is qualified for {product}"
+    for step in plant.routings[product]:
+        if all(_is_mostly_down(plant, state, name, shifts) for name in step.minutes):
+            return f"station {next(iter(step.minutes))} is down for most of the planned shifts"
     stations = [name for step in plant.routings[product] for name in step.minutes]
     busiest = max(stations, key=outcome.utilisation.__getitem__)
     if outcome.utilisation[busiest] >= 80:
         return f"station {busiest} is full ({outcome.utilisation[busiest]:.0f} % busy)"
     return f"the {len(able)} workers qualified for {product} have no time left for it"
+
+
+def _is_mostly_down(plant: Plant, state: State, station: str, shifts: list[Shift]) -> bool:
+    outage = (state.now, expected_up(plant, state, station))
+    stops = merged([*downtime(plant, state, station), outage])
+    spans = [(max(shift.start, state.now), shift.end) for shift in shifts]
+    whole = sum(end - start for start, end in spans)
+    return sum(work_between(*span, stops) for span in spans) < whole / 2

@@ -12,19 +12,21 @@ from planners.shifts.genetic import genetic
 from planners.shifts.mpp import Judged, carried_over, ipp, sbppc
 from planners.shifts.repair import repair
 from twin.chance import Chance
-from twin.floor import priority_weights
+from twin.floor import horizon, priority_weights
 from twin.measures import Outcome
-from twin.plan import Plan
+from twin.plan import Plan, Quantities
 from twin.plant import Plant
 from twin.progress import Progress, quietly
 from twin.state import State
-from twin.times import DAY
+from twin.times import DAY, NEVER
 
 LOADS = (0.95, 1.0, 0.9, 0.85, 1.05, 0.8)
 """The shares of workers' and stations' time that CP repair fills, in the order they are tried."""
 JUDGING_RUNS = 6
 EFFORT = 0.02
 LATE_LOSS, LOSS_PER_DAY = 0.3, 0.05
+DRIFT = 0.1
+"""The share of a shift's pieces by which the twin may differ before its quantities are renewed."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,23 @@ class Bench:
         return total - 0.01 * (outcome.end - outcome.start)
 
 
+def _end_of_work(bench: Bench, plan: Plan) -> float:
+    """The start of the first shift from which on the floor will have nothing left to release.
+
+    The rule `quota` keeps nobody waiting for a later shift. A repair that could use those shifts
+    would keep each product for its quickest workers, and plan days that the floor will not need.
+    """
+    if bench.rule != "quota":
+        return NEVER
+    released = bench.judge(plan).released
+    until = NEVER
+    for shift in reversed(horizon(bench.plant, bench.state)):
+        if released.get(shift.id):
+            break
+        until = shift.start
+    return until
+
+
 def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
     """The best of MPP's plan and its repairs. With quotas in force, those are what is repaired,
     and unless something has happened they stay until a repair is clearly better."""
@@ -72,16 +91,17 @@ def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
     kept = carried_over(plant, state)
     published = sbppc(plant, state, kept, Bench(plant, state, "ajw").judge, half).plan
     near = kept if state.plan.quotas else published
+    until = _end_of_work(bench, published)
     tried: list[tuple[float, float, Plan]] = []
     for load in LOADS:
         left = deadline - stopwatch.now()
-        if plan := repair(plant, state, near, load, max(left, 1.0), 0.0, seed):
+        if plan := repair(plant, state, near, load, max(left, 1.0), 0.0, seed, until):
             tried.append((bench.worth(plan, seed), load, plan))
         if deadline - stopwatch.now() < left / 2:
             break
     if tried and (left := deadline - stopwatch.now()) > 0.2:
         load = max(tried, key=lambda each: each[0])[1]
-        if plan := repair(plant, state, near, load, left / 2, EFFORT, seed):
+        if plan := repair(plant, state, near, load, left / 2, EFFORT, seed, until):
             tried.insert(0, (bench.worth(plan, seed), load, plan))
     tried.append((bench.worth(published, seed), 0.0, published))
     if state.plan.basis == account.basis(plant, state):
@@ -93,20 +113,27 @@ def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
     return max(tried, key=lambda each: each[0])[2]
 
 
-def _topped_up(plan: Plan, outcome: Outcome) -> Plan:
-    """`plan`, with the pieces that the twin released beyond it where it released them."""
-    if not plan.quotas:
-        return replace(plan, shifts=outcome.released)
-    shifts = {key: dict(planned) for key, planned in plan.shifts.items()}
-    for product in {product for released in outcome.released.values() for product in released}:
-        extra = {
-            k: r.get(product, 0) - shifts[k].get(product, 0) for k, r in outcome.released.items()
-        }
-        missing = sum(extra.values())
-        for key, count in extra.items():
-            if (added := min(count, missing)) > 0:
-                shifts[key][product], missing = shifts[key].get(product, 0) + added, missing - added
-    return replace(plan, shifts=shifts)
+def _as_simulated(state: State, plan: Plan, outcome: Outcome) -> Plan:
+    """`plan` with the quantities that the twin releases under its quotas, as a forecast does.
+
+    Quotas that stay in force keep their quantities while those are nearly right, so that a
+    shift's target does not change with every replan.
+    """
+    shifts = {key: outcome.released.get(key, {}) for key in plan.shifts}
+    in_force = {key: state.plan.shifts.get(key, {}) for key in plan.shifts}
+    if plan.quotas and plan.quotas == state.plan.quotas and _is_near(in_force, shifts):
+        return replace(plan, shifts=in_force)
+    quotas = {key: each if shifts.get(key) else {} for key, each in plan.quotas.items()}
+    return replace(plan, shifts=shifts, quotas=quotas)
+
+
+def _is_near(planned: dict[str, Quantities], released: dict[str, Quantities]) -> bool:
+    for key, counts in released.items():
+        products = counts.keys() | planned[key].keys()
+        difference = sum(abs(counts.get(name, 0) - planned[key].get(name, 0)) for name in products)
+        if difference > DRIFT * sum(counts.values()):
+            return False
+    return True
 
 
 def plan_shifts(
@@ -131,7 +158,7 @@ def plan_shifts(
     else:
         plan = _repaired(bench, deadline, seed)
     outcome = bench.judge(plan)
-    plan = _topped_up(plan, outcome) if rule == "quota" else plan
+    plan = _as_simulated(state, plan, outcome) if rule == "quota" else plan
     unplanned = account.unplanned(plant, state, outcome)
     moved = account.moved_pieces(state, plan)
     return Judged(

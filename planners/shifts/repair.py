@@ -10,11 +10,14 @@ from twin.floor import crew, downtime, expected_up, horizon, priority_weights
 from twin.plan import Plan
 from twin.plant import Plant
 from twin.state import Order, State
-from twin.times import merged, union, work_between
+from twin.times import NEVER, merged, union, work_between
 
 # Prices, as shares of what a piece is worth.
 LATE = 0.5
 LATER_SHIFT = 0.002
+RUSH_DELAY = 0.25
+"""The most that a piece of raised priority loses by waiting for a later shift. It outweighs
+`WORKER_TIME`, or a rush order would be kept for whoever is quickest at it, days later."""
 MOVED = 0.002
 MOVED_NOW = 0.01
 WORKER_TIME = 0.1
@@ -38,9 +41,15 @@ class _Cell:
 
 
 class RepairModel:
-    """Workers and stations are filled to `load` of their time; the rest is left for waiting."""
+    """Workers and stations are filled to `load` of their time; the rest is left for waiting.
 
-    def __init__(self, plant: Plant, state: State, near: Plan, load: float) -> None:
+    Shifts that start at `until` or later get no work.
+    """
+
+    def __init__(
+        self, plant: Plant, state: State, near: Plan, load: float, until: float = NEVER
+    ) -> None:
+        self.until = until
         self.plant, self.state, self.near, self.load = plant, state, near, load
         self.shifts = horizon(plant, state)
         self.crews = {shift.id: crew(plant, state, shift) for shift in self.shifts}
@@ -60,14 +69,18 @@ class RepairModel:
 
     def order_quantities(self) -> None:
         weights = priority_weights(self.state)
+        lowest = min((order.terms.priority for order in self.orders), default=0)
         for order in self.orders:
             terms, variables = order.terms, []
             worth = weights[terms.priority] * max(self.plant.standard_minutes[terms.product], 0.1)
             for index, shift in enumerate(self.shifts):
                 share = self._share_after(shift, terms.release or 0.0)
                 room = int(share * self._crew_output(shift, terms.product))
-                if room > 0:
-                    gain = worth * (1 - self._discount(order, shift, index / len(self.shifts)))
+                if room > 0 and shift.start < self.until:
+                    discount = self._discount(order, shift, index / len(self.shifts))
+                    if terms.priority > lowest:
+                        discount += RUSH_DELAY * index / (index + 2)
+                    gain = worth * (1 - discount)
                     variables.append(self.program.variable(min(order.to_release, room), gain))
                     self.cells[shift.id][terms.product].by_order[order.id] = variables[-1]
             self.program.at_most(((each, 1) for each in variables), order.to_release)
@@ -80,7 +93,13 @@ class RepairModel:
         if order.terms.due is None:
             return LATER_SHIFT * 5 * lateness
         late = self._share_after(shift, order.terms.due)
-        return late * LATE * (1 + 0.5 * lateness) + LATER_SHIFT * 10 * lateness - LATE
+        bonus = LATE * self._nearness(order.terms.due)
+        return late * LATE * (1 + 0.5 * lateness) + LATER_SHIFT * 10 * lateness - bonus
+
+    def _nearness(self, due: float) -> float:
+        """1 within the horizon. It falls beyond, where later plans can still make the order."""
+        end = max(self.shifts[-1].end, self.state.now + 1)
+        return (end - self.state.now) / (due - self.state.now) if due > end else 1.0
 
     def _crew_output(self, shift: Shift, product: str) -> float:
         able = (name for name in self.crews[shift.id] if self.plant.skill(name, product) > 0)
@@ -187,9 +206,16 @@ class RepairModel:
 
 
 def repair(
-    plant: Plant, state: State, near: Plan, load: float, seconds: float, effort: float, seed: int
+    plant: Plant,
+    state: State,
+    near: Plan,
+    load: float,
+    seconds: float,
+    effort: float,
+    seed: int,
+    until: float = NEVER,
 ) -> Plan | None:
     """A plan with quotas for each worker, or None if none was found in time."""
-    model = RepairModel(plant, state, near, load)
+    model = RepairModel(plant, state, near, load, until)
     values = model.program.solve(model.rounded, seconds, effort, seed)
     return None if values is None else model.plan(values)

@@ -1,10 +1,15 @@
 from dataclasses import replace
 
+import pytest
+
+import floortwin
+from adapters.files.writing import write_plant
+from floortwin.starters import STARTERS
 from planners.forecast import run_twin, widened
-from planners.replan import new_plan
-from tests.support.plants import MONDAY, plant
+from planners.replan import new_plan, replan
+from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried
 from twin.chance import Chance
-from twin.floor import initial_state
+from twin.floor import horizon, initial_state
 from twin.times import DAY, NEVER
 
 
@@ -24,3 +29,43 @@ def test_widening_stretches_working_time_and_skips_the_night():
     assert round(early["evening"] - MONDAY) == 427
     assert round(late["evening"] - MONDAY - DAY) == 38
     assert late["last"] == NEVER
+
+
+def starter(folder, flow):
+    write_plant(folder, *STARTERS[flow]("test"))
+    return floortwin.load_plant(folder)
+
+
+def assert_plan_and_forecast_agree(floor, start):
+    """In the pieces to be made, and within one shift in when the last is."""
+    state = initial_state(floor, start)
+    plan, forecast = replan(floor, state, "", "lookahead")
+    shifts = horizon(floor, state)
+    planned = [sum(plan.shifts[shift.id].values()) for shift in shifts]
+    last = max(number for number, pieces in enumerate(planned) if pieces)
+    last_forecast = sum(shift.start < forecast.end for shift in shifts) - 1
+    assert abs(last - last_forecast) <= 1
+    assert sum(planned) == pytest.approx(forecast.finished, rel=0.03, abs=len(floor.workers))
+    assert not any(plan.quotas.get(shift.id) for shift in shifts[last + 1 :])
+
+
+@pytest.mark.parametrize("hours", [0, 7.9, 19, 5 * 24 + 3])
+def test_plan_and_forecast_agree_on_the_carried_starter(tmp_path, hours):
+    assert_plan_and_forecast_agree(starter(tmp_path, "carried"), MONDAY + 60 * hours)
+
+
+@pytest.mark.parametrize("name", ["assembly", "crowded"])
+def test_plan_and_forecast_agree_on_a_full_week(name):
+    floor = floortwin.load_plant(EXAMPLES / name)
+    assert_plan_and_forecast_agree(floor, floor.first_moment)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_plan_and_forecast_agree_on_any_carried_plant(seed):
+    assert_plan_and_forecast_agree(random_carried(seed), MONDAY + seed)
+
+
+def test_schedule_and_forecast_agree_on_the_queued_starter(tmp_path):
+    floor = starter(tmp_path, "queued")
+    plan, forecast = replan(floor, initial_state(floor, MONDAY), "", "schedule")
+    assert forecast.end - MONDAY == pytest.approx(plan.schedule.end - MONDAY, rel=0.1)

@@ -104,3 +104,14 @@ def test_each_method_beats_the_one_before_on_the_assembly_week():
         floortwin.plan(floor, method=m)["finished"] for m in ("ipp", "mpp", "repair")
     )
     assert 850 < ipp_ < mpp_ < 975 <= repaired
+
+
+def test_the_planned_shifts_go_to_the_nearer_of_two_due_dates_beyond_them():
+    orders = "order,product,quantity,due | O1,P,16,2027-04-05 14:00 | O2,Q,14,2027-01-05 14:00"
+    skills = "worker,product,percent | Ana,P,110 | Ana,Q,100 | Cy,P,110 | Cy,Q,100"
+    assert list(planned(**TWO_ORDERS, orders=orders, skills=skills)["unplanned"]) == ["O1"]
+
+
+def test_a_station_that_is_down_is_named_as_the_cause_of_unplanned_pieces():
+    result = planned(downtime="station,start,end | A,2027-01-04 06:30,2027-01-05 06:00")
+    assert result["unplanned"]["O1"]["why"] == "station A is down for most of the planned shifts"
