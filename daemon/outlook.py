@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 from daemon import messages as m
 from daemon.desk import Desk, Reply, known
 from daemon.handlers import orders, supervision
+from daemon.lateness.causes import Causes
+from daemon.rush_orders import rush_orders, why_it_waits
 from planners import replan
 from planners.forecast import Forecast
-from twin.floor import expected_up
 from twin.learning import place
 from twin.state import Order, State
+from twin.times import DAY, NEVER
+from twin.words import short_time
 
 LIKELY, DOUBTFUL = 0.5, 0.9
-FULL = 80.0
 CHANGES: dict[str, tuple[type[m.Message], Callable[[Desk, Any], Reply]]] = {
     "absence": (m.Absence, supervision.absence),
     "downtime": (m.Downtime, supervision.downtime),
@@ -81,48 +83,57 @@ def described(desk: Desk, forecast: Forecast) -> Reply:
     }
 
 
-def _why_late(desk: Desk, order: Order, forecast: Forecast) -> str:
-    """The likeliest cause: its dates, a stop, or the fullest station on its way."""
-    plant, state, terms = desk.plant, desk.state, order.terms
-    if order.complete or order.rank[1] < state.now:
-        return "its due time has passed"
-    if (terms.release or 0.0) >= order.rank[1]:
-        return "it is released after its due time"
-    stations = [name for step in plant.routings.get(terms.product, ()) for name in step.minutes]
-    delay = forecast.orders[order.id].finish_p50 - order.rank[1]
-    stops = {name: expected_up(plant, state, name) - state.now for name in stations}
-    if stopped := [name for name, minutes in stops.items() if minutes > max(delay / 2, 0.0)]:
-        return f"{stopped[0]}, which it passes, is down"
-    fullest = max(stations, key=lambda name: forecast.utilisation.get(name, 0.0), default="")
-    if (use := forecast.utilisation.get(fullest, 0.0)) < FULL and plant.roster:
-        return "the qualified workers have more to do than fits before then"
-    return f"more work is ahead of it than fits; {fullest} is busy {use:.0f} % of the time"
-
-
 def take_in(desk: Desk, forecast: Forecast) -> None:
-    """Keep a replan's forecast for `status`, and warn of each order that will likely be late."""
+    """Keep a replan's forecast for `status`, and warn of late orders and of rush orders that wait.
+
+    Each warning is raised when it becomes true, and not again at every replan.
+    """
     before = desk.passing.forecast["orders"] if desk.passing.forecast else {}
     desk.passing.forecast = described(desk, forecast)
-    for name, prospect in desk.passing.forecast["orders"].items():
-        if (
-            prospect["on_time"] < DOUBTFUL
-            and (order := desk.state.orders.get(name))
-            and order.terms.due
-        ):
-            prospect["why"] = _why_late(desk, order, forecast)
+    prospects = desk.passing.forecast["orders"]
+    _warn_of_late_orders(desk, forecast, before, prospects)
+    if not desk.plant.queued:
+        _warn_of_waiting_rush_orders(desk, before, prospects)
+
+
+def _warn_of_late_orders(desk: Desk, forecast: Forecast, before: Reply, prospects: Reply) -> None:
+    causes = Causes(desk.plant, desk.state, forecast)
     for name, order in desk.state.orders.items():
-        prospect, due = forecast.orders.get(name), order.terms.due
-        if prospect is None or due is None or order.complete or prospect.on_time >= LIKELY:
+        prospect, due = prospects.get(name), order.terms.due
+        if prospect is None or due is None or prospect["on_time"] >= DOUBTFUL:
             desk.clear("late_order", name)
-        elif before.get(name, {}).get("on_time", 1.0) >= LIKELY and due <= max(
-            forecast.end, desk.at
-        ):
-            chance = f"{prospect.on_time:.0%}"
-            desk.flag(
-                "late_order",
-                name,
-                f"{name} has a {chance} chance of its due time, {desk.clock(due)}",
-            )
+            continue
+        prospect["why"] = causes.why_late(order)
+        prospect["late"] = prospect["on_time"] < LIKELY and not _is_too_soon_to_tell(causes, order)
+        if order.complete or not prospect["late"]:
+            desk.clear("late_order", name)
+        elif not before.get(name, {}).get("late"):
+            # A weekday alone would be read as this week's.
+            is_near = abs(due - desk.state.now) < 6 * DAY
+            when = desk.clock(due) if is_near else short_time(desk.time(due))
+            chance = f"{prospect['on_time']:.0%}"
+            text = f"{name} has a {chance} chance of its due time, {when}: {prospect['why']}"
+            desk.flag("late_order", name, text)
+
+
+def _is_too_soon_to_tell(causes: Causes, order: Order) -> bool:
+    """Whether it lacks a finish only until a hold is lifted or more shifts are entered."""
+    due, forecast = order.rank[1], causes.forecast
+    if forecast.orders[order.id].finish_p50 < NEVER or due <= max(forecast.end, causes.state.now):
+        return False
+    return order.status == "held" or causes.staffing.ends_before(due)
+
+
+def _warn_of_waiting_rush_orders(desk: Desk, before: Reply, prospects: Reply) -> None:
+    reasons = {order.id: why_it_waits(desk, order) for order in rush_orders(desk.state)}
+    for name in desk.state.orders:
+        reason = reasons.get(name)
+        if reason is None:
+            desk.clear("rush_order_waits", name)
+        elif name in prospects:
+            prospects[name]["waits"] = reason
+            if before.get(name, {}).get("waits") != reason:
+                desk.flag("rush_order_waits", name, f"{name} is not next, because {reason}")
 
 
 def learned(desk: Desk, _: m.Message) -> Reply:

@@ -13,6 +13,7 @@ from planners.batches import Batches, chunks
 from planners.dispatch.following import Follow
 from planners.dispatch.quota import Quota
 from planners.dispatch.rules import BY_RANK, FOLLOW, QUEUE_RULES, control_for, plain, rule_for
+from planners.long_range import with_late_finishes
 from planners.replan import new_plan
 from twin.chance import Chance, assumed_chance
 from twin.errors import bad_input
@@ -103,13 +104,13 @@ def _changed(begin: Outset, changes: Sequence[dict[str, Any]]) -> State:
 def _one(begin: Outset, rule: str, chance: Chance) -> dict[str, Any]:
     """Of a queued plant, with the schedule that came about."""
     if not begin.plant.queued:
-        return _described(begin, [forecast.run_twin(*begin, rule, chance)], many=False)
+        return _described(begin, rule, chance, [forecast.run_twin(*begin, rule, chance)])
     as_planned = rule in (FOLLOW, BY_RANK) and not chance.scatter
     control = (
         Follow(by_rank=True, exact_crews=True) if as_planned else control_for(begin.plant, rule)
     )
     after, schedule = recorded_run(*begin, control, chance)
-    return _described(begin, [measure(*begin, after)], many=False) | described(begin, schedule)
+    return _described(begin, rule, chance, [measure(*begin, after)]) | described(begin, schedule)
 
 
 def _many(
@@ -123,13 +124,15 @@ def _many(
         found += some
         progress(len(found) / runs, f"{len(found)} runs")
     ends = [each.end for each in found]
-    return _described(begin, found, many=True) | {
+    return _described(begin, rule, chance, found, many=True) | {
         "makespan_p90": begin.offset(forecast.quantile(ends, 0.9))
     }
 
 
-def _described(begin: Outset, outcomes: list[Outcome], many: bool) -> dict[str, Any]:
-    summary = forecast.summarise(begin.state, outcomes)
+def _described(
+    begin: Outset, rule: str, chance: Chance, outcomes: list[Outcome], many: bool = False
+) -> dict[str, Any]:
+    summary = forecast.summarise(begin.state, with_late_finishes(*begin, rule, chance, outcomes))
     mean = partial(round, ndigits=2 if many else None)
     return {
         "start": begin.start,

@@ -19,7 +19,7 @@ from twin.times import DAY, NEVER, gaps, merged, work_between, work_end
 
 
 class Prospect(NamedTuple):
-    """A finish beyond the horizon is NEVER. With no due date, `on_time` is finishing at all."""
+    """A finish that no run reaches is NEVER. With no due date, `on_time` is finishing at all."""
 
     finish_p50: float
     finish_p90: float
@@ -65,8 +65,11 @@ def outcomes(plant: Plant, state: State, rule: str, chance: Chance, seeds: range
 
 
 def widened(plant: Plant, state: State, runs: Sequence[Outcome], spread: float) -> list[Outcome]:
-    """The runs with the working time until each finish stretched or shrunk, by up to a few times
-    `spread`. A run keeps one plan, while the daemon will make many that move orders about."""
+    """The runs with the working time until each finish stretched or shrunk.
+
+    A run keeps one plan, while the daemon will make many that move orders about. The time from an
+    order's release on changes by up to a few times `spread`.
+    """
     ends = [end for run in runs for end in run.finish.values() if end > state.now]
     if not ends or not spread:
         return list(runs)
@@ -75,17 +78,19 @@ def widened(plant: Plant, state: State, runs: Sequence[Outcome], spread: float) 
     closed = gaps(shifts, state.now, max(shifts[-1][1], state.now)) if shifts else ()
     last = max(*ends, shifts[-1][1]) if shifts else NEVER
 
-    def moved(end: float, factor: float) -> float:
-        if end <= state.now:
+    def moved(name: str, end: float, factor: float) -> float:
+        order = state.orders.get(name)
+        start = max(state.now, order.terms.release or 0.0) if order else state.now
+        if end <= start:
             return end
-        end = work_end(state.now, factor * work_between(state.now, end, closed), closed)
+        end = work_end(start, factor * work_between(start, end, closed), closed)
         return end if end <= last else NEVER
 
     factors = (
         math.exp(NormalDist(0, spread).inv_cdf((n + 0.5) / len(runs))) for n in range(len(runs))
     )
     return [
-        replace(run, finish={name: moved(end, factor) for name, end in run.finish.items()})
+        replace(run, finish={name: moved(name, end, factor) for name, end in run.finish.items()})
         for run, factor in zip(runs, factors, strict=True)
     ]
 

@@ -1,16 +1,18 @@
 """The daemon's slow work, which its background process does."""
 
-import time
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from planners import stopwatch
 from planners.dispatch.rules import PUBLISHED, QUEUE_RULES, method_for, plain
-from planners.forecast import Forecast, is_compiled, outcomes, summarise, widened
+from planners.forecast import Forecast, is_compiled, outcomes, run_twin, summarise, widened
+from planners.long_range import with_late_finishes
 from twin.chance import assumed_chance
 from twin.learning import learned_plant
 from twin.plan import Plan
 from twin.plant import Plant
+from twin.queued.lots import open_lots
 from twin.state import State
 
 DRIFT = 0.5
@@ -52,10 +54,21 @@ def forecast(plant: Plant, state: State, rule: str) -> Forecast:
     if is_compiled(plant, plain(rule)):
         runs = outcomes(plant, state, plain(rule), chance, seeds)
     else:
-        deadline, runs = time.monotonic() + plant.settings.replan.seconds / 2, []
-        while len(runs) < len(seeds) and (not runs or time.monotonic() < deadline):
-            runs += outcomes(plant, state, rule, chance, seeds[len(runs) :][:1])
+        deadline = stopwatch.now() + plant.settings.replan.seconds / 2
+        runs = []
+        for seed in seeds:
+            runs.append(run_twin(plant, state, rule, chance.with_seed(seed)))
+            stopwatch.count(_seconds_for_a_run(plant, state))
+            if stopwatch.now() >= deadline:
+                break
+    runs = with_late_finishes(plant, state, rule, chance.with_seed(FORECAST_SEEDS), runs)
     return summarise(state, widened(plant, state, runs, DRIFT * plant.settings.twin.scatter))
+
+
+def _seconds_for_a_run(plant: Plant, state: State) -> float:
+    """Roughly what the SimPy twin of a queued plant takes."""
+    sublots = sum(len(step) for lot in open_lots(plant, state) for step in lot.steps)
+    return (2000 + sublots * (1000 if plant.crewed else 300)) * stopwatch.MICROSECOND
 
 
 def replan(

@@ -85,16 +85,23 @@ class Picture:
 
     def standing(self, name: str) -> str:
         """An order's status, or `late` or `at risk` if it is open and its due date is in doubt."""
-        order, chance = self["orders"][name], self.prospect(name).get("on_time", 1.0)
-        doubtful = order["status"] == "open" and order["due"] and chance < AT_RISK
-        return ("late" if chance < LATE else "at risk") if doubtful else str(order["status"])
+        order, prospect = self["orders"][name], self.prospect(name)
+        chance = prospect.get("on_time", 1.0)
+        if order["status"] != "open" or not order["due"] or chance >= AT_RISK:
+            return str(order["status"])
+        return "late" if prospect.get("late", chance < LATE) else "at risk"
 
     def why(self, name: str) -> str:
-        """Why an order is unplanned or in doubt, as far as the plan and the forecast tell."""
+        """Why an order is in doubt, waits or is unplanned, as far as plan and forecast tell."""
+        prospect = self.prospect(name)
+        reasons = []
+        if "waits" in prospect:
+            reasons.append(f"not next: {prospect['waits']}")
+        if "why" in prospect and self.standing(name) in ("late", "at risk"):
+            reasons.append(prospect["why"])
         if unplanned := self["plan"].get("unplanned", {}).get(name):
-            return f"{unplanned['quantity']} unplanned: {unplanned['why']}"
-        return (
-            str(self.prospect(name).get("why", ""))
-            if self.standing(name) in ("late", "at risk")
-            else ""
-        )
+            if prospect.get("finish_p50"):
+                reasons.append(f"{unplanned['quantity']} come after the planned shifts")
+            else:
+                reasons.append(f"{unplanned['quantity']} unplanned: {unplanned['why']}")
+        return "; ".join(reasons)

@@ -12,7 +12,7 @@ def _orders(result: Result, before: Result | None, when: Callable[[Any], str | N
     def cells(forecast: Result, name: str) -> tuple[object, ...]:
         if (order := forecast["orders"].get(name)) is None:
             return None, None, None
-        times = (when(order[key]) or "beyond the plan" for key in ("finish_p50", "finish_p90"))
+        times = (when(order[key]) or "not in sight" for key in ("finish_p50", "finish_p90"))
         return *times, f"{order['on_time']:.0%}"
 
     headings: tuple[str, ...] = ("order", "finish P50", "finish P90", "on time")
@@ -47,7 +47,13 @@ def tell_simulation(result: Result) -> None:
         f" {result['scatter']:.0%}."
     )
     say(_totals("Simulated", result), *([_totals("Without the change", before)] if before else []))
-    say(f"The last piece is finished after {duration(result['makespan'])}.")
+    if result["unfinished"]:
+        say(
+            f"The last planned piece is finished after {duration(result['makespan'])};"
+            f" {result['unfinished']:,g} pieces are not in the plan."
+        )
+    else:
+        say(f"The last piece is finished after {duration(result['makespan'])}.")
     _orders(result, before, when)
 
 

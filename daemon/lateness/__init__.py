@@ -1,0 +1,1 @@
+"""Why an order is likely to be late."""

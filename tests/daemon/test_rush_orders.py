@@ -1,0 +1,70 @@
+"""A rush order in a carried plant is next, or the supervisor is told why not."""
+
+import pytest
+
+from tests.support.plants import stamp
+
+BUSY = {
+    "stations": "station | A | B",
+    "routings": "product,step,station,minutes | P,1,A,10 | Q,1,B,10",
+    "orders": "order,product,quantity | O1,P,90",
+    "roster": "shift,worker | T1,Ana | T2,Cy",
+    "skills": "worker,product,percent | Ana,P,130 | Ana,Q,70 | Cy,P,70 | Cy,Q,130",
+}
+"""Ana's shift is full of P, and Cy, who comes after her, is much the quicker at Q."""
+ONLY_CY = {"skills": "worker,product,percent | Ana,P,100 | Cy,Q,100"}
+
+
+def in_mid_shift(local, settings="", rule=None, **tables):
+    d = local(settings, rule=rule, replans=True, **BUSY | tables)
+    d.do_step("Ana", d.take("Ana"), 7)
+    return d
+
+
+def rush(d, at=None):
+    assert d.boss("add_order", at, order="R", product="Q", quantity=3, priority=5)["ok"]
+    d.boss("status")
+
+
+@pytest.mark.parametrize("rule", ["lookahead", "quota"])
+def test_an_added_rush_order_is_next_until_it_is_done(local, rule):
+    d = in_mid_shift(local, rule=rule)
+    rush(d)
+    for _ in range(3):
+        reply = d.worker("Ana", "next_job")
+        assert reply["order"] == "R"
+        d.do_step("Ana", reply["job"], 13)
+    assert d.worker("Ana", "next_job")["order"] == "O1"
+    assert "rush_order_waits" not in d.alerts
+
+
+@pytest.mark.parametrize("rule", ["lookahead", "quota"])
+def test_a_raised_order_is_next(local, rule):
+    d = in_mid_shift(local, rule=rule, orders="order,product,quantity | O1,P,90 | R,Q,3")
+    d.boss("change_order", order="R", priority=1)
+    assert d.worker("Ana", "next_job")["order"] == "R"
+
+
+@pytest.mark.parametrize(
+    ("options", "at", "words"),
+    [
+        (ONLY_CY, 10, "nobody who is at work now is qualified for Q"),
+        ({"settings": "handover = false"}, 470, "before the shift ends"),
+        ({"rule": "ajw"}, 10, "do not rank products by priority"),
+        ({"downtime": f"station,start,end | B,{stamp(5)},{stamp(200)}"}, 10, "B, which is down"),
+    ],
+)
+def test_a_rush_order_that_must_wait_raises_an_alert(local, options, at, words):
+    d = in_mid_shift(local, **options)
+    rush(d, at)
+    assert words in d.state.alerts["rush_order_waits:R"].message
+
+
+def test_the_alert_is_raised_once_and_ends_when_a_qualified_worker_comes(local):
+    d = in_mid_shift(local, **ONLY_CY)
+    rush(d)
+    d.boss("replan", 100)
+    d.boss("status")
+    assert d.state.alerts["rush_order_waits:R"].count == 1
+    d.worker("Ana", "clock_out", 480)
+    assert d.take("Cy", 481).startswith("R") and "rush_order_waits" not in d.alerts
