@@ -166,13 +166,18 @@ def _seconds(work, *arguments, times=5):
     return median(spans)
 
 
+def _run_compiled(plant, state, rule, chance):
+    return FastTwin(plant, state, rule, chance).outcome()
+
+
 def speed(_):
+    """Each twin is timed from a state to its outcome, so the kernel's packing is included."""
     cases = {name: floortwin.load_plant(EXAMPLES / name) for name in ("assembly", "crowded")}
     for name, plant in (cases | {"ten halls": generated(0, scale=10, workers=16)}).items():
         state = initial_state(plant, plant.first_moment)
         state.plan = new_plan(plant, state, "ajw")
         simpy = _seconds(run_twin, plant, state, "ajw", Chance(0, 0.15), times=3)
-        fast = _seconds(FastTwin(plant, state, "ajw", Chance(0, 0.15)).run)
+        fast = _seconds(_run_compiled, plant, state, "ajw", Chance(0, 0.15))
         again = _seconds(replan, plant, state, "", "lookahead", times=3)
         row(
             name,

@@ -1,7 +1,7 @@
 """Queued plants: live control, decision tables and crews. All is simulated.
 
-python -m benchmarks.queued fasteners FOLDER EVERY_HOURS SECONDS SEEDS | line | answers FOLDER
-python -m benchmarks.queued tables | crews FOLDER SECONDS
+python -m benchmarks.queued fasteners FOLDER EVERY_HOURS SECONDS SEEDS [SUBLOTS [FROZEN_MINUTES]]
+python -m benchmarks.queued line | answers FOLDER | tables | crews FOLDER SECONDS
 """
 
 import shutil
@@ -52,11 +52,21 @@ def controlled(case):
     return (state.last_finish - start) / DAY, moved
 
 
-def fasteners(pool, folder, hours, seconds, seeds):
-    """15 % scatter. In BRK each station fails every 150 hours for 8 hours, on average."""
+def fasteners(pool, folder, hours, seconds, seeds, sublots="one-station", frozen_minutes="20"):
+    """15 % scatter. In BRK each station fails every 150 hours for 8 hours, on average.
+
+    The agents were published for `one-station` only. They and repair get the same frozen zone.
+    """
     plant = floortwin.load_plant(folder)
-    replan = plant.settings.replan.model_copy(update={"seconds": float(seconds)})
-    plant = replace(plant, settings=plant.settings.model_copy(update={"replan": replan}))
+    replan = plant.settings.replan.model_copy(
+        update={
+            "seconds": float(seconds),
+            "frozen_minutes": float(frozen_minutes),
+            "agents_blocked_minutes": float(frozen_minutes),
+        }
+    )
+    settings = plant.settings.model_copy(update={"replan": replan, "sublots": sublots})
+    plant = replace(plant, settings=settings)
     fresh = initial_state(plant, plant.first_moment)
     best, problem = (
         make_schedule(plant, fresh, "auto", Effort(10)).schedule,

@@ -1,8 +1,9 @@
 """Makespans beside PyJobShop on CP-SAT, and on the large fastener plant.
 
-python -m benchmarks.scheduling FOLDER PATTERN --seconds 1 10 [--peer 10 60]
+python -m benchmarks.scheduling FOLDER PATTERN --seconds 1 10 [--peer 10 60] [--peer-workers 8]
 python -m benchmarks.scheduling --plant FOLDER --seconds 60
 
+A makespan below the best known counts as a gap of 0, so that it hides no other file's gap.
 The peer is no dependency of floortwin: pip install pyjobshop==0.0.9
 """
 
@@ -10,6 +11,7 @@ import argparse
 import csv
 import resource
 import time
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
@@ -18,7 +20,7 @@ from adapters.files.instances import load_instance
 from benchmarks.figures import row
 
 
-def peer(path, seconds):
+def peer(path, seconds, workers):
     from pyjobshop import Model
 
     plant, model = load_instance(path), Model()
@@ -32,7 +34,7 @@ def peer(path, seconds):
             if before:
                 model.add_end_before_start(before, task)
             before = task
-    return model.solve(time_limit=seconds, num_workers=8, display=False).objective
+    return model.solve(time_limit=seconds, num_workers=workers, display=False).objective
 
 
 def ours(path, seconds):
@@ -42,13 +44,16 @@ def ours(path, seconds):
 def files(given):
     known = csv.DictReader((given.folder / "best_known.csv").read_text().splitlines())
     best = {each["file"]: float(each["best_known"]) for each in known}
-    runs = [(ours, each) for each in given.seconds] + [(peer, each) for each in given.peer]
-    row("file", "best known", *(f"{solver.__name__} {seconds:g} s" for solver, seconds in runs))
+    runs = {f"ours {each:g} s": partial(ours, seconds=each) for each in given.seconds}
+    for each in given.peer:
+        title = f"PyJobShop {each:g} s, {given.peer_workers} workers"
+        runs[title] = partial(peer, seconds=each, workers=given.peer_workers)
+    row("file", "best known", *runs)
     gaps = []
     for path in sorted(given.folder.glob(given.pattern)):
         record = best[str(path.relative_to(given.folder))]
-        found = [solver(path, seconds) for solver, seconds in runs]
-        gaps.append([100 * (each / record - 1) for each in found])
+        found = [solver(path) for solver in runs.values()]
+        gaps.append([max(100 * (each / record - 1), 0.0) for each in found])
         row(path.stem, f"{record:g}", *(f"{each:g}" for each in found))
     row("mean gap", "", *(f"{fmean(column):.2f} %" for column in zip(*gaps, strict=True)))
 
@@ -75,5 +80,6 @@ if __name__ == "__main__":
     parser.add_argument("--plant", type=Path)
     parser.add_argument("--seconds", type=float, nargs="+", default=[10])
     parser.add_argument("--peer", type=float, nargs="*", default=[])
+    parser.add_argument("--peer-workers", type=int, default=8)
     arguments = parser.parse_args()
     (plant if arguments.plant else files)(arguments)
