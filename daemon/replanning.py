@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from adapters.metrics import Metrics
-from daemon import outlook
+from daemon import outlook, promises
 from daemon.background import Background, BackgroundError
 from daemon.controller import PERIODIC, Controller
 from daemon.desk import Desk, Reply
@@ -30,7 +30,10 @@ SPARE_SECONDS = 120.0
 class Replanner:
     def __init__(self, controller: Controller, metrics: Metrics, wake: Callable[[], None]) -> None:
         self._controller, self._metrics, self._wake = controller, metrics, wake
-        self._background, self._shifted = Background(controller.clock == "wall"), False
+        # A process each, so that no forecast delays a replan. It starts with its first work.
+        self._for_replans = Background(yielding=controller.clock == "wall")
+        self._for_questions = Background(yielding=controller.clock == "wall")
+        self._shifted = False
         self._questions: dict[str, asyncio.Task[None]] = {}
         self._task: asyncio.Task[Replanned] | None = None
         self._plant = controller.tables
@@ -49,7 +52,8 @@ class Replanner:
             self._plant = self._controller.tables
             state, cause = self._controller.begin_replan()
             method = "right-shift" if self._shifts_first(state, cause) else None
-            work = self._in_background(replan, state, cause, self._controller.rule, method)
+            rule = self._controller.rule
+            work = self._run_in(self._for_replans, replan, state, cause, rule, method)
             self._task = asyncio.create_task(work)
             self._task.add_done_callback(lambda _: self._wake())
 
@@ -62,21 +66,22 @@ class Replanner:
             controller.causes.append(cause)
         return self._shifted
 
-    def _in_background(
-        self, work: Callable[..., Any], *arguments: object
+    def _run_in(
+        self, background: Background, work: Callable[..., Any], *arguments: object
     ) -> Coroutine[Any, Any, Any]:
         plant = self._controller.tables
         limit = 3 * plant.settings.replan.seconds + SPARE_SECONDS
-        return self._background.run(limit, work, plant, *arguments)
+        return background.run(limit, work, plant, *arguments)
 
     def ask(
         self, key: str, question: outlook.Question, send: Callable[[Reply | Refusal], None]
     ) -> None:
-        """Have a question answered between replans. One that is being worked on is a repeat."""
+        """Have a question answered, beside any replan. One that is being worked on is a repeat."""
 
         async def answer() -> None:
             try:
-                send(question.tell(await self._in_background(question.work, *question.arguments)))
+                found = await self._run_in(self._for_questions, question.work, *question.arguments)
+                send(question.tell(found))
             except BackgroundError as error:
                 send(Refusal("forecast_failed", str(error)))
             finally:
@@ -105,13 +110,15 @@ class Replanner:
     def stop(self) -> None:
         for task in filter(None, [self._task, *self._questions.values()]):
             task.cancel()
-        self._background.stop()
+        self._for_replans.stop()
+        self._for_questions.stop()
 
 
 def adopt(desk: Desk, result: Replanned) -> None:
     desk.emit(ev.PlanAdopted(desk.at, plan := _caught_up(desk, result.plan)))
     index_of(desk.state)  # So that no station's question has to wait for it.
     desk.clear("replan_failed", "")
+    promises.review(desk)
     outlook.take_in(desk, result.forecast)
     log.info("Plan %d (%s) moved %d: %s", plan.version, plan.method, plan.moved, plan.cause)
 

@@ -3,9 +3,11 @@
 from daemon.desk import Desk, Reply
 from daemon.handlers.sublots import work_named
 from daemon.messages import Message, Pin, Refusal, SetSchedule
+from planners.dispatch.queues import QueueRule
 from planners.schedule.index import index_of
 from twin import events as ev
 from twin.queued import lots
+from twin.queued.lots import Work
 from twin.schedule import Schedule
 
 
@@ -33,24 +35,41 @@ def schedule(desk: Desk, _: Message) -> Reply:
     }
 
 
+def _check_station(desk: Desk, work: Work, station: str) -> None:
+    able = desk.plant.step(*work.kind).minutes
+    if station not in able:
+        raise Refusal("wrong_station", f"{work.id} can run at {' or '.join(able)}")
+    for sibling in work.siblings() if desk.plant.settings.sublots != "free" else ():
+        other = lots.pin_of(desk.plant, desk.state, sibling)
+        if other and other.station != station and sibling.number != work.number:
+            raise Refusal(
+                "wrong_station",
+                f"{sibling.id} is pinned to {other.station}, and a step stays on one station;"
+                " cancel that pin first",
+            )
+
+
 def pin(desk: Desk, message: Pin) -> Reply:
-    """By default where and when the schedule has it."""
-    work, planned = work_named(desk, message.job), index_of(desk.state).jobs.get(message.job)
-    if message.cancel:
+    """By default where and when the schedule has it. Away from a stopped station, that is now."""
+    plant, state = desk.plant, desk.state
+    if message.cancel and message.job in state.pins:
         desk.emit(ev.Pinned(desk.at, message.job, None))
+        desk.replan(f"the pin of {message.job} was taken out")
+        return {"job": message.job}
+    work, planned = work_named(desk, message.job), index_of(state).jobs.get(message.job)
+    if message.cancel:
         return {"job": message.job}
     if work is None or work.sublot.phase != "open":
         raise Refusal("too_late", f"{message.job} has been given out already")
-    station = message.station or (planned.station if planned else "")
-    bound = (
-        {each.sublot.station for each in work.siblings()} - {None}
-        if desk.plant.settings.sublots != "free"
-        else set()
-    )
-    able = [name for name in desk.plant.step(*work.kind).minutes if not bound or name in bound]
-    if station not in able:
-        raise Refusal("wrong_station", f"{work.id} can run at {' or '.join(able)}")
-    start = desk.minutes(message.start) or (planned.start if planned else desk.state.now)
+    able = lots.able_stations(plant, state, work)
+    usual = able[0] if len(able) == 1 else planned.station if planned else ""
+    station = message.station or usual
+    _check_station(desk, work, station)
+    start = desk.minutes(message.start)
+    if start is None and planned:
+        is_rescued = station != planned.station and lots.is_stopped(plant, state, planned.station)
+        start = None if is_rescued else planned.start
+    start = max(start or 0.0, state.now)
     desk.emit(ev.Pinned(desk.at, work.id, station, start))
     desk.replan(f"{work.id} was pinned")
     return {"job": work.id, "station": station, "start": desk.time(start)}
@@ -58,6 +77,12 @@ def pin(desk: Desk, message: Pin) -> Reply:
 
 def set_schedule(desk: Desk, message: SetSchedule) -> Reply:
     """Sublots that have run meanwhile are passed over, and those that it lacks are added."""
+    if isinstance(desk.control, QueueRule):
+        raise Refusal(
+            "invalid",
+            f"stations choose by the rule {desk.control.name!r} and would not follow a schedule;"
+            ' set rule = "schedule" under [dispatch] in plant.toml',
+        )
     waiting = []
     for job, station in message.operations:
         work = work_named(desk, job)

@@ -1,5 +1,6 @@
 """Commands that make a schedule, and hand one to the daemon."""
 
+import json
 import signal
 import threading
 from pathlib import Path
@@ -11,11 +12,14 @@ import floortwin
 from floortwin.commands import options as opt
 from floortwin.commands.connection import Daemon, talks_to_daemon
 from floortwin.output import Result, progress_bar, say, show, table
+from twin.errors import bad_input
 from twin.words import duration
 
 commands = Typer()
 
 SHOWN_OPERATIONS = 40
+ENVELOPE_BYTES = 500
+"""Room for the id, type and time of a message."""
 
 
 @commands.command()
@@ -125,10 +129,17 @@ def adopt(
     Example: floortwin adopt front.json --point 3
     """
     from adapters.files.schedules import read_schedule
+    from daemon.messages import MAX_SCHEDULE_BYTES
 
-    reply = daemon.ask(
-        "set_schedule", operations=read_schedule(file, point).schedule(0.0).sequenced()
-    )
+    operations = read_schedule(file, point).schedule(0.0).sequenced()
+    if (size := len(json.dumps(operations)) + ENVELOPE_BYTES) > MAX_SCHEDULE_BYTES:
+        raise bad_input(
+            str(file),
+            f"its {len(operations):,} operations make a message of {size / 2**20:.1f} MiB, and the"
+            f" daemon takes {MAX_SCHEDULE_BYTES // 2**20} MiB",
+            "Hand in a schedule of the first orders only; the daemon adds the others",
+        )
+    reply = daemon.ask("set_schedule", operations=operations)
     show(
         reply, as_json, lambda _: say(f"The daemon follows these {reply['operations']} operations.")
     )

@@ -9,6 +9,7 @@ from twin.plant import Plant
 from twin.queued import lots, moves
 from twin.queued.lots import Work
 from twin.queued.model import Pick
+from twin.queued.rush import rush_orders
 from twin.queued.tending import TEAM_SIZE, Post, crews_of, day_of, may_tend, speed, speed_cap
 from twin.state import State
 from twin.times import DAY, NEVER, TOLERANCE, next_open
@@ -59,6 +60,8 @@ class Staffed:
             board.needs, key=lambda name: -queues[name][-1].end if name in queues else 0
         ):
             board.fill(name)
+        board.serve_urgent()
+        board.offer_paused()
         return board.posts, min(again, *(at for _, at in found.values()))
 
 
@@ -117,7 +120,9 @@ class _Board:
             wanted = tuple(
                 name for name in post.stations if name in self.needs and post.mode != "team"
             )
-            for stations in (wanted, wanted[:1], wanted[1:]):
+            # Of two that are no pair, one was paused and has just been resumed: that comes first.
+            single = [(name,) for name in (wanted[::-1] if post.mode == "single" else wanted)]
+            for stations in (wanted, *single):
                 if stations and worker in self.free and self.allows(worker, stations):
                     self.place(worker, Post(stations, "parallel" if stations[1:] else "single"))
 
@@ -149,3 +154,53 @@ class _Board:
             if self.allows(name, (*post.stations, station)) and not self._pairs_tomorrow(name):
                 return self.place(name, Post((*post.stations, station), "parallel"))
         return None
+
+    def serve_urgent(self) -> None:
+        """A pinned sublot or a rush order that is left over takes a worker from lesser work."""
+        state = self.state
+        rush = rush_orders(state) if self.needs else []
+
+        def urgency(station: str) -> tuple[bool, int]:
+            work = self._all[station].work
+            return work.id in state.pins, state.orders[work.lot.order].terms.priority
+
+        for station in sorted(self.needs, key=urgency, reverse=True):
+            work = self.needs[station].work
+            if work.id not in state.pins and work.lot.order not in rush:
+                continue
+            lesser = {
+                name: max(map(urgency, post.stations))
+                for name, post in self.posts.items()
+                if post.mode != "team" and self.allows(name, (station,))
+            }
+            ranked = [
+                (station not in state.workers[name].tends, level, name)
+                for name, level in lesser.items()
+                if level < urgency(station)
+            ]
+            if ranked:
+                self.place(min(ranked)[2], Post((station,)))
+
+    def offer_paused(self) -> None:
+        """Keep each paused sublot among somebody's tasks, so that it can be resumed.
+
+        It needs no tending meanwhile, so it comes on top of whatever else that worker does. One
+        who has nothing else is asked first, and of equals the one who had it.
+        """
+        plant, state = self.plant, self.state
+        tended = {name for post in self.posts.values() for name in post.stations}
+        for station in plant.work_stations:
+            is_left = state.station(station).paused and station not in tended
+            work = lots.held_at(plant, state, station) if is_left else None
+            if work is None:
+                continue
+            others = [name for name, post in self.posts.items() if post.mode != "team"]
+            ranked = [
+                (name in self.posts, station not in state.workers[name].tends, name)
+                for name in self.free + others
+                if may_tend(plant, name, work.lot.product, setup=False)
+            ]
+            if ranked:
+                name = min(ranked)[2]
+                post = self.posts.get(name, Post())
+                self.place(name, Post((*post.stations, station), post.mode))

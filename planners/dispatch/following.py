@@ -2,10 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
 
 from planners.crews.staffing import Staffed
-from planners.dispatch.queues import NOTHING_WAITS, QueueRule, bound_for, keep_together
+from planners.dispatch.pins import PinGuard
+from planners.dispatch.queues import (
+    NOTHING_WAITS,
+    QueueRule,
+    Waiting,
+    bound_for,
+    keep_together,
+    next_arrival,
+)
+from planners.dispatch.waits import Waits
 from planners.schedule.index import index_of
 from twin.decisions import plainly
 from twin.floor import expected_up
@@ -13,90 +21,157 @@ from twin.plant import Plant
 from twin.queued import lots, moves
 from twin.queued.lots import Work
 from twin.queued.model import Pick
+from twin.queued.rush import new_rush_orders
 from twin.schedule import Operation
 from twin.state import State
 from twin.times import NEVER, TOLERANCE
 
-STAND_INS = 12
-"""How far down its queue a station looks for something to fill a gap."""
+
+def _in_turn(work: Work) -> Pick:
+    return Pick(work, plainly("schedule", "it is next in the schedule", work.id).why)
 
 
-def _planned(plant: Plant, state: State, station: str) -> Iterator[tuple[Operation, Work]]:
-    """What the schedule still has for the station, by rank."""
-    for each in index_of(state).queues.get(station, ()):
-        work = lots.work_at(plant, state, each.order, each.lot, each.step, each.sublot)
-        is_open = work and work.sublot.phase == "open" and state.orders[each.order].status == "open"
-        if work and is_open and station in lots.able_stations(plant, state, work):
-            yield each, work
+def _deviation(work: Work, why: str) -> Pick:
+    return Pick(work, plainly("deviation", why, work.id).why)
 
 
-def _not_before(plant: Plant, state: State, work: Work, station: str) -> float:
-    pin = state.pins.get(work.id) if state.pins else None
-    return max(lots.arrival(plant, state, work, station), pin.start if pin else 0.0)
+def _wait_for(head: Work, arrival: float) -> Pick:
+    reason = f"{head.id} is next in the schedule, and is not here yet"
+    return Pick(None, reason=reason, coming=head, retry=arrival)
 
 
-def expected_arrival(plant: Plant, state: State, work: Work, station: str, depth: int = 3) -> float:
-    """The soonest that its pieces can be at `station`, by what stations are doing now."""
-    at, planned = (
-        max(lots.arrival(plant, state, work, station, known_only=True), state.now),
-        index_of(state).jobs,
-    )
-    for feeder in (each for each in work.feeders() if each.sublot.phase != "done"):
-        origin = feeder.sublot.station or ""
-        if feeder.sublot.phase != "open":
-            end = moves.expected_end(plant, state, feeder)
+class _Question:
+    """One idle station's question of what to do next."""
+
+    def __init__(self, plant: Plant, state: State, station: str) -> None:
+        self.plant = plant
+        self.state = state
+        self.station = station
+        self.waits = Waits(plant, state, scheduled=True)
+        self.pins = PinGuard(self.waits, station)
+
+    def by_rank(self) -> Pick:
+        if pick := self.pins.due():
+            return pick
+        queue = (work for _, work in self.waits.planned(self.station))
+        head = next((work for work in queue if not lots.waits_for_resume(work)), None)
+        if head is None:
+            return self.pins.meanwhile(Pick(None, reason=NOTHING_WAITS))
+        arrival = lots.not_before(self.plant, self.state, head, self.station)
+        if arrival <= self.state.now + TOLERANCE and self.pins.allows(head):
+            return _in_turn(head)
+        return self.pins.meanwhile(_wait_for(head, arrival))
+
+    def with_good_sense(self) -> Pick:
+        plant, state, station = self.plant, self.state, self.station
+        if pick := keep_together(self.waits, station, "schedule") or self.pins.due():
+            return pick
+        operation, head = self.waits.head(station) or (None, None)
+        if pick := self._rush_before(head):
+            return pick
+        arrival = lots.not_before(plant, state, head, station) if head else NEVER
+        is_here = arrival <= state.now + TOLERANCE
+        if head and is_here and self.pins.allows(head):
+            return _in_turn(head)
+        waiting = list(bound_for(plant, state, station))
+        wait = _wait_for(head, arrival) if head else Pick(None, reason=NOTHING_WAITS)
+        if operation is None or head is None:
+            pick = self._anything(waiting, "nothing before it in the schedule can start")
+        elif is_here:
+            pick = self._anything(waiting, f"{head.id} would not end before a pin")
+        elif self.waits.is_circular(station, head):
+            pick = self._anything(waiting, f"{head.id} cannot come before other work is done here")
         else:
-            able = lots.able_stations(plant, state, feeder)
-            origin = (
-                each.station
-                if (each := planned.get(feeder.id)) and each.station in able
-                else able[0]
-            )
-            held = lots.held_at(plant, state, origin)
-            free = (
-                moves.expected_end(plant, state, held)
-                if held
-                else expected_up(plant, state, origin)
-            )
-            free = (
-                max(free, expected_arrival(plant, state, feeder, origin, depth - 1))
-                if depth
-                else free
-            )
-            end = free + moves.expected_minutes(plant, feeder, origin)
-        at = max(at, end + plant.walk(None, origin, station))
-    return at
+            pick = self._stand_in(waiting, operation, head, arrival)
+        retry = min(next_arrival(state, waiting), NEVER if is_here else arrival)
+        return pick or self.pins.meanwhile(wait._replace(retry=retry))
 
+    def _priority(self, work: Work) -> int:
+        return self.state.orders[work.lot.order].terms.priority
 
-def _taken_up(plant: Plant, state: State, station: str, work: Work) -> float:
-    """The minutes for which taking `work` binds the station; NEVER if that cannot be told."""
-    rest = [work] if plant.settings.sublots != "together" else work.siblings()
-    rest = [each for each in rest if each.sublot.phase == "open"]
-    if any(lots.arrival(plant, state, each, station) == NEVER for each in rest):
-        return NEVER
-    return moves.setup_minutes(plant, state, station, work) + sum(
-        moves.expected_minutes(plant, each, station) for each in rest
-    )
+    def _rush_before(self, head: Work | None) -> Pick | None:
+        """A rush order does not wait for the replan that will put it first."""
+        rush = new_rush_orders(self.state)
+        if not rush or head is None:
+            return None
+        here = [
+            work
+            for work, arrival in bound_for(self.plant, self.state, self.station)
+            if work.lot.order in rush
+            and arrival <= self.state.now + TOLERANCE
+            and self._priority(work) > self._priority(head)
+            and self._may_start(work)
+        ]
+        return _deviation(max(here, key=self._priority), "it is a rush order") if here else None
 
+    def _may_start(self, work: Work) -> bool:
+        return self.waits.has_crew(self.station, work) and self.pins.allows(work)
 
-def _orphans(plant: Plant, state: State, station: str) -> Iterator[tuple[Work, str]]:
-    """Waiting sublots that the schedule lacks, or has on a station that has broken down."""
-    planned = index_of(state).jobs
-    for work, arrival in bound_for(plant, state, station):
-        each = planned.get(work.id) if arrival <= state.now + TOLERANCE else None
-        if arrival <= state.now + TOLERANCE and each is None:
-            yield work, "it is not in the schedule yet"
-        elif each and each.station != station and state.station(each.station).outage:
-            there = max(
-                expected_up(plant, state, each.station), each.start
-            ) + moves.expected_minutes(plant, work, each.station)
-            here = (
-                state.now
-                + moves.setup_minutes(plant, state, station, work)
-                + moves.expected_minutes(plant, work, station)
-            )
-            if here < there and each.start < expected_up(plant, state, each.station):
-                yield work, f"its planned station {each.station} is down"
+    def _candidates(self, waiting: list[Waiting]) -> Iterator[tuple[Work, str | None]]:
+        """What lies at the station: its own sublots by rank, then others with why it may."""
+        jobs = index_of(self.state).jobs
+        own: list[Work] = []
+        others: list[Work] = []
+        for work, arrival in waiting:
+            if arrival <= self.state.now + TOLERANCE:
+                is_own = work.id in jobs and jobs[work.id].station == self.station
+                (own if is_own else others).append(work)
+        for work in sorted(own, key=lambda work: jobs[work.id].start):
+            yield work, None
+        for work in sorted(others, key=lambda work: -self._priority(work)):
+            if why := self._why_here(work, jobs.get(work.id)):
+                yield work, why
+
+    def _why_here(self, work: Work, planned: Operation | None) -> str | None:
+        """Why the station may take a sublot that the schedule does not give it, if it may."""
+        plant, state = self.plant, self.state
+        if planned is None:
+            return "it is not in the schedule yet"
+        if planned.station not in lots.able_stations(plant, state, work):
+            return f"its step has moved from {planned.station}"
+        if self.waits.is_stranded(planned.station):
+            return f"its planned station {planned.station} waits for a worker who is not here"
+        if not lots.is_blocked(plant, state, planned.station):
+            return None
+        there = state.station(planned.station)
+        why = f"its planned station {planned.station} is {'paused' if there.paused else 'down'}"
+        usual = plant.settings.twin.repair_minutes
+        up = state.now + usual if there.paused else expected_up(plant, state, planned.station)
+        if there.paused or there.outage and (there.outage.until or 0.0) <= state.now:
+            since = there.outage.since if there.outage else there.since
+            if state.now + TOLERANCE >= since + usual:
+                return why  # Nobody knows when this stop will end.
+        is_touched = planned.start < up or up > state.now + usual
+        end_there = up + moves.expected_minutes(plant, work, planned.station)
+        end_here = state.now + moves.setup_minutes(plant, state, self.station, work)
+        end_here += moves.expected_minutes(plant, work, self.station)
+        return why if is_touched and end_here < end_there else None
+
+    def _anything(self, waiting: list[Waiting], why_not_in_turn: str) -> Pick | None:
+        for work, why in self._candidates(waiting):
+            if self._may_start(work):
+                return _deviation(work, why or why_not_in_turn)
+        return None
+
+    def _stand_in(
+        self, waiting: list[Waiting], operation: Operation, head: Work, arrival: float
+    ) -> Pick | None:
+        """A sublot that would be done before the `head` of the schedule is expected."""
+        plant, state, station = self.plant, self.state, self.station
+        expected = arrival
+        if arrival == NEVER:
+            pin = lots.pin_of(plant, state, head)
+            expected = max(self.waits.expected_arrival(head, station), pin.start if pin else 0.0)
+        late = "is late" if expected > operation.start + 1 else "is not due yet"
+        for work, why in self._candidates(waiting):
+            gap = expected - state.now - plant.setups.minutes(station, work.kind, head.kind)
+            if moves.expected_minutes(plant, work, station) > gap + TOLERANCE:
+                continue
+            if not self.waits.has_all_pieces(station, work):
+                gap -= plant.settings.twin.repair_minutes  # Its end is only a guess.
+            if self.waits.minutes_taken(station, work) <= gap + TOLERANCE and self._may_start(work):
+                return _deviation(work, why or f"{head.id} {late}, and this fits before it")
+        return None
 
 
 @dataclass(frozen=True)
@@ -109,42 +184,5 @@ class Follow(Staffed):
     def next_sublot(self, plant: Plant, state: State, station: str) -> Pick:
         if state.plan.schedule is None:
             return QueueRule("set").next_sublot(plant, state, station)
-        if not self.by_rank and (pick := keep_together(plant, state, station, "schedule")):
-            return pick
-        queue = _planned(plant, state, station)
-        operation, head = next(queue, (None, None))
-        arrival = _not_before(plant, state, head, station) if head else NEVER
-        if head and arrival <= state.now + TOLERANCE:
-            return Pick(head, plainly("schedule", "it is next in the schedule", head.id).why)
-        reason = (
-            f"{head.id} is next in the schedule, and is not here yet" if head else NOTHING_WAITS
-        )
-        wait = Pick(None, reason=reason, coming=head, retry=arrival)
-        if self.by_rank:
-            return wait
-        if operation is None or head is None:
-            work, why = next(_orphans(plant, state, station), (None, ""))
-            soon = (
-                each.arrival
-                for each in bound_for(plant, state, station)
-                if each.arrival > state.now + TOLERANCE
-            )
-            return (
-                Pick(work, plainly("deviation", why, work.id).why)
-                if work
-                else wait._replace(retry=min(soon, default=NEVER))
-            )
-        expected = expected_arrival(plant, state, head, station) if arrival == NEVER else arrival
-        late = (
-            f"{head.id} is late" if expected > operation.start + 1 else f"{head.id} is not due yet"
-        )
-        ready = (
-            (w, f"{late}, and this fits before it")
-            for _, w in islice(queue, STAND_INS)
-            if _not_before(plant, state, w, station) <= state.now
-        )
-        for work, why in chain(ready, _orphans(plant, state, station)):
-            back = plant.setups.minutes(station, work.kind, head.kind)
-            if state.now + _taken_up(plant, state, station, work) + back <= expected + TOLERANCE:
-                return Pick(work, plainly("deviation", why, work.id).why)
-        return wait
+        question = _Question(plant, state, station)
+        return question.by_rank() if self.by_rank else question.with_good_sense()

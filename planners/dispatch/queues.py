@@ -1,17 +1,20 @@
 """What waits in front of a station, and the rules that choose from it."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
 from planners.crews.staffing import Staffed
+from planners.dispatch.pins import PinGuard
+from planners.dispatch.waits import Waits
 from twin.decisions import explain, plainly
 from twin.plant import Plant
 from twin.queued import lots, moves
 from twin.queued.lots import Work
 from twin.queued.model import Pick
-from twin.state import State
+from twin.state import Lot, State, Sublot
 from twin.times import NEVER, TOLERANCE
 
 NOTHING_WAITS = "no sublot is waiting for this station"
@@ -23,27 +26,45 @@ class Waiting(NamedTuple):
 
 
 def bound_for(plant: Plant, state: State, station: str) -> Iterator[Waiting]:
-    """The sublots that the station may take, and whose pieces are at it or on their way."""
+    """The sublots that the station may take, and whose pieces are at it or on their way.
+
+    A pinned one counts as arriving at the time of its pin. Of a step that runs back to back, only
+    the first is given.
+    """
     steps_at, in_turn = plant.steps_at[station], plant.settings.sublots == "together"
     for lot in lots.open_lots(plant, state, steps_at):
         for step in steps_at[lot.product]:
-            if step > 1 and all(each.phase != "done" for each in lot.steps[step - 2]):
-                continue
-            for number, sublot in enumerate(lot.steps[step - 1], 1):
-                if sublot.phase == "open":
-                    work = Work(lot, step, number)
-                    at = lots.arrival(plant, state, work, station)
-                    if at < NEVER and station in lots.able_stations(plant, state, work):
-                        yield Waiting(work, at)
-                    if in_turn:
-                        break
+            for number, sublot in enumerate(_within_reach(lot, step), 1):
+                if sublot.phase != "open" or sublot.aside:
+                    continue
+                work = Work(lot, step, number)
+                at = lots.not_before(plant, state, work, station)
+                if at == NEVER:
+                    continue
+                if station in lots.able_stations(plant, state, work):
+                    yield Waiting(work, at)
+                if in_turn:
+                    break
 
 
-def keep_together(plant: Plant, state: State, station: str, rule: str) -> Pick | None:
+def _within_reach(lot: Lot, step: int) -> list[Sublot]:
+    """The step's sublots, up to the last one that has pieces from a finished sublot."""
+    if step == 1:
+        return lot.steps[0]
+    before = lot.steps[step - 2]
+    done = len(before)
+    while done and before[done - 1].phase != "done":
+        done -= 1
+    return lot.steps[step - 1][: math.ceil(done * lot.sizes[step - 2] / lot.sizes[step - 1])]
+
+
+def keep_together(waits: Waits, station: str, rule: str) -> Pick | None:
     """The answer for a station that is in the middle of a step whose sublots run back to back."""
-    if (work := lots.follow_up(plant, state, station)) is None:
+    plant, state = waits.plant, waits.state
+    work = waits.follow_up(station)
+    if work is None or waits.is_circular(station, work):
         return None
-    if (at := lots.arrival(plant, state, work, station)) > state.now + TOLERANCE:
+    if (at := lots.not_before(plant, state, work, station)) > state.now + TOLERANCE:
         return Pick(
             None,
             reason=f"{work.id} comes next, and its pieces are not here yet",
@@ -51,6 +72,11 @@ def keep_together(plant: Plant, state: State, station: str, rule: str) -> Pick |
             retry=at,
         )
     return Pick(work, plainly(rule, "the sublots of a step run back to back", work.id).why)
+
+
+def next_arrival(state: State, waiting: Iterable[Waiting]) -> float:
+    later = (each.arrival for each in waiting if each.arrival > state.now + TOLERANCE)
+    return min(later, default=NEVER)
 
 
 Key = Callable[[Plant, State, str, Waiting], float]
@@ -95,12 +121,23 @@ class QueueRule(Staffed):
     name: str
 
     def next_sublot(self, plant: Plant, state: State, station: str) -> Pick:
-        if pick := keep_together(plant, state, station, self.name):
+        waits = Waits(plant, state)
+        if pick := keep_together(waits, station, self.name):
+            return pick
+        pins = PinGuard(waits, station)
+        if pick := pins.due():
             return pick
         coming = sorted(bound_for(plant, state, station), key=lambda each: each.arrival)
-        here = [each for each in coming if each.arrival <= state.now + TOLERANCE]
+        here = [
+            each
+            for each in coming
+            if each.arrival <= state.now + TOLERANCE and pins.allows(each.work)
+        ]
         if not here:
-            return Pick(None, reason=NOTHING_WAITS, retry=coming[0].arrival if coming else NEVER)
+            return pins.meanwhile(
+                Pick(None, reason=NOTHING_WAITS, retry=next_arrival(state, coming))
+            )
+        here = [each for each in here if waits.has_crew(station, each.work)] or here
         priorities = [state.orders[each.work.lot.order].terms.priority for each in here]
         top = max(priorities)
         return self.choose(

@@ -19,11 +19,12 @@ from twin.queued import lots, moves
 from twin.queued.lots import Work
 from twin.setups import Kind, Setups
 from twin.state import State
-from twin.times import NEVER, Pauses, gaps, merged
+from twin.times import NEVER, Pauses, gaps, merged, work_end
 
 TASK = record(
     "",
-    "first_pred end_pred first_succ end_succ first_option end_option group lot goal fixed pinned",
+    "first_pred end_pred first_succ end_succ first_option end_option group lot goal fixed pinned "
+    "parted",
 )
 OPTION = record("minutes release", "", "station slot")
 STATION = record("ready", "", "slot slots first_setup first_pause end_pause")
@@ -43,6 +44,9 @@ class Solution(NamedTuple):
 @dataclass(frozen=True)
 class Problem:
     """`fixed` tasks come first on their stations. Goal 0 stands for no due date.
+
+    A `parted` task is the first of the rest of a begun step that does not follow on at once: its
+    pieces are held up, it is pinned for later, or it goes to another station.
 
     A station's setups are a square of `slots`, in which slot 0 needs none before or after it.
     """
@@ -70,8 +74,9 @@ class Problem:
 
     @cached_property
     def leaders(self) -> Array:
-        """For each task, the first of its group."""
-        return np.asarray(np.searchsorted(self.tasks["group"], self.tasks["group"]))
+        """For each task, the first of its group, or of its part of a group that is parted."""
+        parts = self.tasks["group"] + self.tasks["parted"].cumsum()
+        return np.asarray(np.searchsorted(parts, parts))
 
     @property
     def has_sublots(self) -> bool:
@@ -144,9 +149,9 @@ class _Builder:
         groups: dict[object, int] = {}
         batches: dict[int, int] = {}
         for number, work in enumerate(self.works):
-            preds = [
-                index[key] for each in work.feeders() if (key := (id(each.lot), *each[1:])) in index
-            ]
+            # What a station holds has its pieces, even if a feeder has been opened again.
+            feeders = work.feeders() if work.sublot.phase == "open" else []
+            preds = [index[key] for each in feeders if (key := (id(each.lot), *each[1:])) in index]
             for pred in preds:
                 succs[pred] = [succs[pred][0] or number, number + 1]
             first = len(self.options)
@@ -164,42 +169,77 @@ class _Builder:
                     0,
                     0,
                     0,
+                    0,
                 )
             )
         self.tasks[:] = rows
         self.tasks["first_succ"], self.tasks["end_succ"] = np.array(succs, int).reshape(-1, 2).T
 
+    def _stations(self, work: Work) -> list[str]:
+        """Where a waiting sublot may be planned.
+
+        The search moves a step only as a whole. It cannot when a stopped station holds one of the
+        sublots, so the rest gets the station on which it would end soonest.
+        """
+        plant, state = self.plant, self.state
+        able = lots.able_stations(plant, state, work)
+        sublots = work.lot.steps[work.step - 1]
+        if len(able) == 1 or plant.settings.sublots == "free":
+            return able
+        if not any(each.phase in ("assigned", "working") for each in sublots):
+            return able
+        pieces = sum(each.left for each in sublots if each.phase == "open")
+
+        def end_at(name: str) -> float:
+            held = lots.held_at(plant, state, name)
+            free = moves.expected_end(plant, state, held) if held else state.now
+            minutes = pieces * plant.step(*work.kind).expected[name]
+            minutes += plant.setups.minutes(name, state.station(name).kind, work.kind)
+            start = max(free, expected_up(plant, state, name))
+            return work_end(start, minutes, downtime(plant, state, name))
+
+        return [min(able, key=end_at)]
+
     def _options(self, work: Work) -> Iterable[tuple[float, float, str, Kind]]:
-        plant, state, held = self.plant, self.state, work.sublot.phase != "open"
-        pin = state.pins.get(work.id) if state.pins and not held else None
-        for name in [work.sublot.station or ""] if held else lots.able_stations(plant, state, work):
-            minutes = (
-                moves.minutes_left(plant, state, work)
-                if held
-                else moves.expected_minutes(plant, work, name)
-            )
-            release = 0.0 if held else lots.arrival(plant, state, work, name, known_only=True)
-            yield (
-                minutes,
-                max(release, state.now, pin.start if pin else 0.0) - state.now,
-                name,
-                work.kind,
-            )
+        """The minutes, release, station and kind of each way to run it."""
+        plant, state = self.plant, self.state
+        if work.sublot.phase != "open":
+            yield moves.minutes_left(plant, state, work), 0.0, work.sublot.station or "", work.kind
+            return
+        earliest = state.now
+        if work.sublot.aside:
+            earliest += plant.settings.twin.repair_minutes
+        if pin := lots.pin_of(plant, state, work):
+            earliest = max(earliest, pin.start)
+        for name in self._stations(work):
+            release = max(lots.arrival(plant, state, work, name, known_only=True), earliest)
+            yield moves.expected_minutes(plant, work, name), release - state.now, name, work.kind
+
+    def _back_to_back(self) -> dict[str, str]:
+        """The jobs that follow on in the steps that stations have begun, with those stations."""
+        plant, state, following = self.plant, self.state, dict[str, str]()
+        for name in self.numbers:
+            begun = lots.held_at(plant, state, name) or lots.follow_up(plant, state, name)
+            if begun and not state.station(name).paused:
+                rest = lots.rest_of_step(plant, state, begun, name)
+                following |= {each.id: name for each in rest if self._stations(each) == [name]}
+        return following
 
     def fix(self) -> None:
         """What stations hold comes first on them, and so does the rest of a step run together."""
-        plant, state, tasks = self.plant, self.state, self.tasks
-        begun = (
-            lots.held_at(plant, state, n) or lots.follow_up(plant, state, n) for n in self.numbers
-        )
-        together = {
-            (id(w.lot), w.step) for w in begun if w and plant.settings.sublots == "together"
-        }
-        for number, work in enumerate(self.works) if state.lots else ():
-            fed = tasks["fixed"][tasks["first_pred"][number] : tasks["end_pred"][number]].all()
-            single = tasks["end_option"][number] - tasks["first_option"][number] == 1
-            follows = fed and single and (id(work.lot), work.step) in together
-            tasks["fixed"][number] = work.sublot.phase != "open" or follows
+        tasks = self.tasks
+        tasks["fixed"] = [work.sublot.phase != "open" for work in self.works]
+        if self.plant.settings.sublots != "together" or not self.state.lots:
+            return
+        following = self._back_to_back()
+        for number, work in enumerate(self.works):
+            if work.id in following:
+                first, end = tasks["first_pred"][number], tasks["end_pred"][number]
+                tasks["fixed"][number] = tasks["fixed"][first:end].all()
+            elif number and work.sublot.phase == "open":
+                is_sibling = tasks["group"][number - 1] == tasks["group"][number]
+                follows_on = tasks["fixed"][number - 1] or self.works[number - 1].id in following
+                tasks["parted"][number] = is_sibling and follows_on
 
     def aim(self) -> None:
         """Orders are to end by their due dates, and pinned sublots where they are pinned."""
@@ -208,7 +248,7 @@ class _Builder:
             terms = state.orders[work.lot.order].terms
             weight, due = weights.get(terms.priority, 1.0), terms.due
             due = state.now if due is None and self.hurry and weight > 1 else due
-            if state.pins and work.id in state.pins and work.sublot.phase == "open":
+            if lots.pin_of(self.plant, state, work):
                 minutes, release = self.options[self.tasks["first_option"][number]][:2]
                 self.tasks["pinned"][number], self.tasks["goal"][number] = 1, len(self.goals)
                 self.goals.append(

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from planners.compiled import Array
 from planners.schedule.pool import Pool
 from planners.schedule.problem import Problem, Solution
 from planners.schedule.searcher import Searcher
 from planners.schedule.solver import WINDOW, Effort
-from planners.schedule.starts import fixed_part, greedy, ordered
+from planners.schedule.starts import fixed_part, greedy, ordered, shortest_minutes
 from twin.schedule import Schedule
+from twin.times import TOLERANCE
 
 FRUITLESS_RUNS = 12
 Sequenced = Sequence[tuple[str, str]]
@@ -43,19 +45,46 @@ def right_shift(problem: Problem, old: Sequenced) -> Solution:
     return greedy(Searcher(problem), np.random.default_rng(0), Solution(options, kept))
 
 
+def _soonest_starts(problem: Problem) -> Array:
+    """When each task could start if every station were free for it."""
+    releases = np.minimum.reduceat(problem.options["release"], problem.tasks["first_option"])
+    starts, minutes = releases.tolist(), shortest_minutes(problem).tolist()
+    for task, (first, end) in enumerate(problem.tasks[["first_pred", "end_pred"]].tolist()):
+        starts[task] = max([starts[task], *(starts[p] + minutes[p] for p in range(first, end))])
+    return np.array(starts)
+
+
 def frozen(problem: Problem, solution: Solution, minutes: float) -> Problem:
-    """`problem` with the tasks fixed that start within `minutes`, and steps run together whole."""
+    """`problem` with the tasks fixed that start within `minutes`, and steps run together whole.
+
+    A task stays free if a late order of higher priority could use its station before it ends.
+    """
     searcher, tasks = Searcher(problem), problem.tasks.copy()
     searcher.lay_out(solution)
-    nodes, fixed, together = searcher.nodes, tasks["fixed"], problem.mode == "together"
+    nodes, fixed, goals = searcher.nodes, tasks["fixed"], searcher.graph.goals
+    orders = problem.state.orders
+    priorities = np.array([orders[work.lot.order].terms.priority for work in problem.works])
+    is_late = (goals["finish"] > goals["due"] + TOLERANCE)[tasks["goal"]]
+    pressing = np.isin(tasks["lot"], tasks["lot"][is_late]) & (priorities > priorities.min())
+    soonest = _soonest_starts(problem) if pressing.any() else np.zeros(len(problem))
+
+    def is_in_the_way(unit: Array) -> bool:
+        rivals = problem.owners[problem.options["station"] == nodes["station"][unit[0]]]
+        rivals = rivals[pressing[rivals] & (fixed[rivals] == 0)]
+        is_higher = priorities[rivals] > priorities[unit[0]]
+        return bool((is_higher & (soonest[rivals] < nodes["end"][unit[-1]])).any())
+
     for index in solution.order[nodes["start"][solution.order] < minutes].tolist():
-        unit = np.flatnonzero(problem.leaders == index) if together else np.array([index])
-        if len(unit) and (nodes["prev"][index] >= len(problem) or fixed[nodes["prev"][index]]):
-            fed = all(
-                fixed[first:end].all()
-                for first, end in tasks[unit][["first_pred", "end_pred"]].tolist()
-            )
-            fixed[unit] |= fed
+        leader, before = problem.leaders[index], nodes["prev"][index]
+        unit = np.array([index])
+        if problem.mode == "together":
+            unit = np.flatnonzero(problem.leaders == index)
+        # The search takes a step's station as settled only if its first task is fixed.
+        is_settled = problem.mode == "free" or leader == index or fixed[leader]
+        is_next = before >= len(problem) or fixed[before]
+        if len(unit) and is_settled and is_next and not is_in_the_way(unit):
+            preds = tasks[unit][["first_pred", "end_pred"]].tolist()
+            fixed[unit] |= all(fixed[first:end].all() for first, end in preds)
     return replace(problem, tasks=tasks)
 
 

@@ -2,6 +2,7 @@
 
 from twin import events as ev
 from twin.effects.records import effect
+from twin.plan import checksum
 from twin.state import Alert, Order, State, alert_key
 
 MAX_ALERTS = 500
@@ -34,7 +35,12 @@ def _count_corrected(state: State, event: ev.CountCorrected) -> None:
 @effect
 def _plan_adopted(state: State, event: ev.PlanAdopted) -> None:
     state.plan = event.plan
-    state.master = [] if event.plan.method == "master" else state.master
+    if event.plan.handed_in is None:  # As in every plan that release 1 stored.
+        is_answered = event.plan.method == "master"
+    else:  # Another schedule may have been handed in while this plan was made.
+        is_answered = event.plan.handed_in == checksum(state.master)
+    if is_answered:
+        state.master = []
 
 
 @effect

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from twin.plant import Plant
 from twin.schedule import job_id
 from twin.setups import Kind
-from twin.state import Lot, Order, State, Sublot, lot_key, new_lot
-from twin.times import NEVER
+from twin.state import Lot, Order, Pin, State, Sublot, lot_key, new_lot
+from twin.times import NEVER, TOLERANCE
 
 _JOB = re.compile(r"(.*)/([1-9]\d{0,8})\.([1-9]\d{0,8})(?:\+([1-9]\d{0,8}))?", re.DOTALL)
 
@@ -125,17 +125,123 @@ def arrival(
     return at
 
 
+def is_stopped(plant: Plant, state: State, station: str) -> bool:
+    """Whether the station has broken down, or is in a long stop that a supervisor marked.
+
+    The stops of the downtime table do not count: every schedule is made around them.
+    """
+    record = state.stations.get(station)
+    if record is None:
+        return False
+    if record.outage:
+        return True
+    return any(
+        start <= state.now < end and end - start > plant.settings.twin.repair_minutes
+        for start, end in record.downtime
+    )
+
+
+def is_blocked(plant: Plant, state: State, station: str) -> bool:
+    """Whether the station is stopped, or taken up by a sublot that is paused."""
+    record = state.stations.get(station)
+    return record is not None and (record.paused or is_stopped(plant, state, station))
+
+
+def _pinned_station(plant: Plant, state: State, work: Work) -> str | None:
+    """Where a pin sends it. Unless sublots are free, a pin takes the rest of its step along."""
+    able = plant.step(*work.kind).minutes
+    for each in [work] if plant.settings.sublots == "free" else work.siblings():
+        pin = state.pins.get(each.id)
+        if pin and pin.station in able and each.sublot.phase == "open":
+            return pin.station
+    return None
+
+
+def pin_of(plant: Plant, state: State, work: Work) -> Pin | None:
+    """The pin of a waiting sublot, unless the routing or a pin before it rules its station out."""
+    pin = state.pins.get(work.id) if state.pins and work.sublot.phase == "open" else None
+    return pin if pin and pin.station == _pinned_station(plant, state, work) else None
+
+
+def not_before(plant: Plant, state: State, work: Work, station: str) -> float:
+    """When it may start at `station`: its pieces are there, and the time of its pin has come."""
+    pin = pin_of(plant, state, work)
+    return max(arrival(plant, state, work, station), pin.start if pin else 0.0)
+
+
+def _last_station(plant: Plant, state: State, work: Work) -> str | None:
+    """The station that works on its step now, or else the one that did so last."""
+    last, latest = None, -NEVER
+    for sublot in work.lot.steps[work.step - 1]:
+        if sublot.station is not None:
+            is_held = sublot.phase in ("assigned", "working")
+            at = NEVER if is_held and not is_stopped(plant, state, sublot.station) else sublot.ended
+            if at >= latest:
+                last, latest = sublot.station, at
+    return last
+
+
 def able_stations(plant: Plant, state: State, work: Work) -> list[str]:
-    """Where it may run: a pin binds it, and so does a begun step whose sublots stay together."""
-    able, bound = plant.step(*work.kind).minutes, None
-    if plant.settings.sublots != "free":
-        bound = next((each.station for each in work.lot.steps[work.step - 1] if each.station), None)
-    if bound is None and state.pins:
-        pinned = [work] if plant.settings.sublots == "free" else work.siblings()
-        bound = next(
-            (state.pins[each.id].station for each in pinned if each.id in state.pins), None
-        )
-    return [bound] if bound in able and bound else list(able)
+    """Where it may run.
+
+    A pin decides first. Unless sublots are free, a begun step stays on the station that ran it
+    last, for as long as that station is not stopped.
+    """
+    able = plant.step(*work.kind).minutes
+    if len(able) == 1:
+        return list(able)
+    if state.pins and (pinned := _pinned_station(plant, state, work)):
+        return [pinned]
+    last = _last_station(plant, state, work) if plant.settings.sublots != "free" else None
+    if last is not None and last in able and not is_stopped(plant, state, last):
+        return [last]
+    return list(able)
+
+
+def upstream(work: Work) -> Iterator[Work]:
+    """The unfinished sublots that it waits for, step by step back to those that stations hold."""
+    waiting = [work]
+    while waiting:
+        feeders = {each.number: each for later in waiting for each in later.feeders()}
+        yield from (each for each in feeders.values() if each.sublot.phase != "done")
+        waiting = [each for each in feeders.values() if each.sublot.phase == "open"]
+
+
+def waits_for_resume(work: Work) -> bool:
+    """Whether it is set aside, or needs pieces that are."""
+    return any(each.sublot.aside for each in (work, *upstream(work)))
+
+
+def is_held_up(plant: Plant, state: State, work: Work) -> bool:
+    """Whether it is set aside, or its pieces are stuck: set aside, paused or before a stop."""
+
+    def is_stuck(each: Work) -> bool:
+        if each.sublot.phase != "open":
+            return is_blocked(plant, state, each.sublot.station or "")
+        able = able_stations(plant, state, each)
+        return each.sublot.aside or all(is_blocked(plant, state, name) for name in able)
+
+    return work.sublot.aside or any(map(is_stuck, upstream(work)))
+
+
+def rest_of_step(plant: Plant, state: State, work: Work, station: str) -> Iterator[Work]:
+    """The sublots of its step that `station` is to run back to back, in their order.
+
+    Those that are held up are passed over, and one that is pinned for later ends the run.
+    """
+    waiting = [each for each in work.siblings() if each.sublot.phase == "open"]
+    if not waiting or station not in able_stations(plant, state, waiting[0]):
+        return
+    free = state.now
+    if held := held_at(plant, state, station):
+        free += held.sublot.left * plant.step(*held.kind).expected.get(station, 0.0)
+    for each in waiting:
+        pin = pin_of(plant, state, each)
+        if pin and pin.start > free + TOLERANCE:
+            return
+        if not is_held_up(plant, state, each):
+            free += each.sublot.left * plant.step(*each.kind).expected[station]
+            yield each
 
 
 def follow_up(plant: Plant, state: State, station: str) -> Work | None:
@@ -146,4 +252,4 @@ def follow_up(plant: Plant, state: State, station: str) -> Work | None:
     last = find(plant, state, record.last_job)
     if last is None or last.sublot.phase != "done" or state.orders[last.lot.order].status != "open":
         return None
-    return next((each for each in last.siblings() if each.sublot.phase == "open"), None)
+    return next(rest_of_step(plant, state, last, station), None)
