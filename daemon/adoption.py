@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from msgspec.structs import replace
-
+from daemon import order_table
 from daemon.desk import Desk
-from daemon.handlers import orders
+from daemon.handlers import orders, write_offs
+from daemon.misfits import lot_misfit, misfits, origins, piece_misfit, steps_of
 from twin import events as ev
+from twin.carried import moves
 from twin.errors import Problem
-from twin.floor import terms_of
 from twin.plant import Plant
+from twin.queued import lots
 from twin.state import Order, State
 
 NEEDS_RESTART = ("name", "flow", "mqtt", "opcua", "sparkplug")
@@ -21,83 +22,87 @@ def fixed_settings(old: Plant, new: Plant) -> Iterator[Problem]:
             yield Problem("plant.toml", f"{key} cannot change in a reload", "Restart the daemon")
 
 
-def misfits(plant: Plant, state: State) -> Iterator[Problem]:
-    """What `plant` lacks that work in progress needs."""
-    remedy = "Put it back until that work is done or cancelled"
+def problems_with(plant: Plant, state: State, with_orders: bool) -> list[Problem]:
+    """Why the floor cannot go on under `plant`; `with_orders`, under its orders table too."""
+    leaving = {order.id for order in state.orders.values() if order.status == "cancelled"}
+    if not with_orders:
+        return list(misfits(plant, state, leaving))
+    leaving |= {order.id for order in order_table.without_row(plant, state)}
+    return [*misfits(plant, state, leaving), *order_table.wrong_rows(plant, state)]
+
+
+def enter_tables(desk: Desk, with_orders: bool) -> None:
+    """Bring the state in line with the tables, in which `problems_with` has found nothing."""
+    state = desk.state
+    _flag_changed_routings(desk)
     for order in state.orders.values():
-        if (
-            order.to_release or order.status == "held"
-        ) and order.terms.product not in plant.routings:
-            dropped = order.listed and all(row.order != order.id for row in plant.orders)
-            if not dropped:
-                yield Problem("routings", f"order {order.id} needs {order.terms.product!r}", remedy)
-    for job in state.jobs.values():
-        steps = plant.routings.get(job.product, ())
-        if job.step > len(steps):
-            yield Problem(
-                "routings", f"job {job.id} is at step {job.step} of {job.product!r}", remedy
-            )
-        elif job.station and job.station not in steps[job.step - 1].minutes:
-            yield Problem(
-                "routings", f"job {job.id} needs {job.station} for step {job.step}", remedy
-            )
-    for lot in state.lots.values():
-        steps = plant.routings.get(lot.product, ())
-        if len(steps) != len(lot.steps):
-            yield Problem(
-                "routings",
-                f"a lot of {lot.order} is on its way through {len(lot.steps)} steps",
-                remedy,
-            )
-        for number, (step, sublots) in enumerate(zip(steps, lot.steps, strict=False), 1):
-            for name in {each.station for each in sublots if each.station} - step.minutes.keys():
-                yield Problem(
-                    "routings", f"a lot of {lot.order} needs {name} for step {number}", remedy
-                )
+        if order.status != "open":  # A database of format 1 may have such work on the floor.
+            write_offs.withdraw_unstarted(desk, order)
+            write_offs.close_work(desk, order)
+    if with_orders:
+        for order in order_table.without_row(desk.plant, state):
+            order_table.cancel(desk, order)
+    for order in state.orders.values():
+        _forget_misfits(desk, order)
+    orders.note_routings(desk, {order.terms.product: None for order in state.orders.values()})
+    if with_orders:
+        if state.retired:  # Nothing retires, but the names of format 1 become closed orders.
+            desk.emit(ev.Retired(desk.at, before=0.0, forget_before=0.0))
+        order_table.enter_rows(desk)
+        order_table.note_closed_rows(desk)
+    _follow_workers(desk)
+    _drop_lost_pins(desk)
+
+
+def _flag_changed_routings(desk: Desk) -> None:
+    """Say so if a step has come, gone or moved in the routing of an order that is not finished."""
+    state = desk.state
+    wanted = (o for o in state.orders.values() if o.status != "cancelled" and not o.complete)
+    for product in {order.terms.product: None for order in wanted}:
+        old, new = state.routings.get(product), steps_of(desk.plant, product)
+        if not old or not new or old == new:
+            continue
+        is_moved = any(was not in (None, now) for now, was in enumerate(origins(old, new)))
+        if is_moved or len(old) != len(new):
+            before, after = (" > ".join("/".join(step) for step in each) for each in (old, new))
+            text = f"Open orders of {product} now go {after}, and no longer {before}"
+            desk.flag("routing_changed", product, text[:500])
+
+
+def _forget_misfits(desk: Desk, order: Order) -> None:
+    """What has left the floor cannot come back under a routing that it does not fit."""
+    plant, state, product = desk.plant, desk.state, order.terms.product
+    if state.routings.get(product) == steps_of(plant, product):
+        return
+    pieces = (*order.written_off_pieces.values(), *order.scrapped_pieces.values())
+    jobs = [job.id for job in pieces if piece_misfit(plant, state, job, at_station=False)]
+    serials = [lot.serial for lot in order.closed_lots if lot_misfit(plant, state, lot)]
+    if jobs or serials:
+        desk.emit(ev.Forgotten(desk.at, order.id, serials, jobs))
+
+
+def _follow_workers(desk: Desk) -> None:
+    plant, state = desk.plant, desk.state
     for name, worker in state.workers.items():
+        if worker.place and worker.place not in plant.stations:
+            desk.emit(ev.Placed(desk.at, name, plant.input))
         if worker.present and name not in plant.workers:
-            yield Problem("workers", f"{name} is clocked in", "Remove them after their shift")
-        elif worker.present and worker.place and worker.place not in plant.stations:
-            yield Problem("stations", f"{name} is at {worker.place}", "Remove it after the shift")
-    for row in plant.orders:
-        known = state.orders.get(row.order)
-        if known and (cause := orders.objection(known, _merged(known, terms_of(row)))):
-            yield Problem("orders", cause, "Correct the row", row.row)
-
-
-def _merged(order: Order, listed: ev.Terms) -> ev.Terms:
-    """A cell that the planner has edited wins; elsewhere a supervisor's change stays."""
-    before = order.listed or order.terms
-    fields = (
-        name for name in listed.__struct_fields__ if getattr(listed, name) != getattr(before, name)
-    )
-    return replace(order.terms, **{name: getattr(listed, name) for name in fields})
-
-
-def enter_tables(desk: Desk) -> None:
-    """Bring the state's orders in line with the table. An order whose row is gone is cancelled."""
-    state, rows = desk.state, {row.order: terms_of(row) for row in desk.plant.orders}
-    for name, listed in rows.items():
-        order = state.orders.get(name)
-        if name not in state.retired and (order is None or order.listed != listed):
-            terms = _merged(order, listed) if order else listed
-            orders.set_terms(desk, name, listed, listed=True)
-            if terms != listed:
-                orders.set_terms(desk, name, terms)
-    for order in state.orders.values():
-        if (
-            order.listed
-            and order.id not in rows
-            and order.status != "cancelled"
-            and not order.complete
-        ):
-            orders.set_status(desk, order, "cancelled")
-            desk.flag(
-                "order_removed", order.id, f"{order.id} left the orders table and is cancelled"
-            )
-    for worker in state.workers.values():
+            desk.emit_all(moves.clock_out(plant, state, name, desk.at))
+            desk.flag("worker_removed", name, f"{name} left the workers table and is clocked out")
         if worker.present and worker.shift and worker.shift.id not in state.overtime:
             shift = worker.shift
-            for listed_shift in desk.plant.calendar.between(shift.start, shift.end):
+            for listed_shift in plant.calendar.between(shift.start, shift.end):
                 if listed_shift.id == shift.id and listed_shift.end != shift.end:
                     desk.emit(ev.OvertimeSet(desk.at, shift.id, listed_shift.end))
+
+
+def _drop_lost_pins(desk: Desk) -> None:
+    for job, pin in list(desk.state.pins.items()):
+        order = desk.state.orders.get(job.rpartition("/")[0])
+        if order is None or order.status != "open":
+            continue
+        work = lots.find(desk.plant, desk.state, job)
+        if work is None or pin.station not in desk.plant.step(*work.kind).minutes:
+            desk.emit(ev.Pinned(desk.at, job, None))
+            text = f"The pin of {job} is taken out: the tables no longer have it at {pin.station}"
+            desk.flag("pin_dropped", job, text)

@@ -3,6 +3,7 @@
 from daemon.desk import Desk
 from daemon.handlers.crews import place_crews
 from daemon.handlers.stations import send_elsewhere
+from daemon.order_table import note_closed_rows
 from twin import events as ev
 from twin.calendar import Shift
 from twin.carried import moves
@@ -12,6 +13,8 @@ from twin.times import DAY, next_open, to_datetime
 
 KEEP_DAYS = 14
 """How long closed orders and past shifts stay in the live state."""
+NUMBER_DAYS = 366
+"""How long after that an order's number is still known, if no row of the table has it."""
 LONGEST_STAY = 720.0
 
 
@@ -46,8 +49,12 @@ def _turn_shifts(desk: Desk) -> None:
 
 
 def _begin_period(desk: Desk, at: float) -> None:
+    now = desk.state.now
+    # The system's clock may be far ahead for a while, and what is retired cannot come back.
+    sure = min(now, desk.state.period) if desk.passing.clock == "wall" else now
     desk.emit(ev.PeriodBegan(at))
-    desk.emit(ev.Retired(desk.state.now, desk.state.now - KEEP_DAYS * DAY))
+    desk.emit(ev.Retired(now, sure - KEEP_DAYS * DAY, sure - NUMBER_DAYS * DAY))
+    note_closed_rows(desk)
 
 
 def _last_call(desk: Desk, worker: Worker) -> float:

@@ -8,17 +8,18 @@ from typing import Literal
 import msgspec
 
 from adapters.store.journal import Entry
-from daemon import adoption
+from daemon import adoption, order_table, wall_clock
 from daemon.clockwork import keep_time
 from daemon.desk import Desk, Notice, Passing, Reply
 from daemon.handlers.crews import place_crews
+from daemon.handlers.write_offs import close_touched
 from daemon.messages import Message, MessageId, Refusal
 from daemon.routes import Route
 from planners.dispatch.rules import control_for, dispatcher_for, method_for, plain, rule_for
 from planners.replan import believed
 from twin import events as ev
 from twin.apply import apply
-from twin.errors import InputError
+from twin.errors import InputError, Problem
 from twin.floor import default_start
 from twin.plant import Plant
 from twin.queued.lots import open_lots
@@ -58,10 +59,24 @@ class Controller:
         if clock == "wall":
             apply(state, ev.Ticked(today))
         self.adopt(plant, "the daemon started")
+        if clock == "wall":
+            self._follow_clock_back(today)
+
+    def reload(self, plant: Plant) -> None:
+        """Work with new tables from now on, or raise InputError and keep the old ones."""
+        problems = list(adoption.fixed_settings(self.tables, plant))
+        if cut := order_table.cut_short(plant, self.state, self.tables):
+            problems.append(cut)
+        if problems:
+            raise InputError(*problems)
+        self._take_on(plant, "the tables were reloaded", None)
 
     def adopt(self, plant: Plant, cause: str) -> None:
-        """Work with `plant` from now on, or raise InputError and keep the old one."""
-        if problems := list(adoption.misfits(plant, self.state)):
+        """As `reload`, with no old tables to keep. Half an orders table is passed over."""
+        self._take_on(plant, cause, order_table.cut_short(plant, self.state, None))
+
+    def _take_on(self, plant: Plant, cause: str, cut: Problem | None) -> None:
+        if problems := adoption.problems_with(plant, self.state, with_orders=cut is None):
             raise InputError(*problems)
         rule = rule_for(plant, self._asked_rule)
         method_for(plant, rule)
@@ -71,8 +86,11 @@ class Controller:
         self.plant = believed(plant, self.state, rule)
         with self.desk("tables") as desk:
             desk.replan(cause)
-            adoption.enter_tables(desk)
-            desk.clear("reload_refused", "")
+            adoption.enter_tables(desk, with_orders=cut is None)
+            if cut:
+                desk.flag("reload_refused", "", f"The orders stay as they were. {cut}")
+            else:
+                desk.clear("reload_refused", "")
 
     def restore(self, state: State, seq: int) -> None:
         """Go back to a state that is known to be stored."""
@@ -104,6 +122,7 @@ class Controller:
         reply: str | None = None,
         digest: str | None = None,
     ) -> None:
+        close_touched(desk)
         if desk.events and kind != "time":
             place_crews(desk)
         if desk.events or key:
@@ -115,8 +134,20 @@ class Controller:
         self.notices += desk.notices
         self.causes += desk.causes[: max(20 - len(self.causes), 0)]
 
+    def follow_wall_clock(self, now: float) -> None:
+        self._follow_clock_back(now)
+        self.advance(now)
+
+    def _follow_clock_back(self, now: float) -> None:
+        """A small step back is waited out; after a larger one the plant would stand still."""
+        if now < self.state.now - self.plant.settings.floor.clock_tolerance_minutes:
+            with self.desk("clock") as desk:
+                wall_clock.set_back(desk, now)
+            self._minute, self._replanned = -1, now
+            self.passing.forecast = None
+
     def advance(self, to: float) -> None:
-        """Let time pass; it never goes back."""
+        """Let time pass; this never takes it back."""
         apply(self.state, ev.Ticked(to))
         now = self.state.now
         if now and math.floor(now) != self._minute:
@@ -160,6 +191,7 @@ class Controller:
         desk = self.view()
         desk.role, desk.name, desk.stamp = role, name, desk.minutes(message.at)
         plausible = desk.stamp is None or self._is_plausible(desk.stamp)
+        desk.trusts_stamp = desk.stamp is not None and plausible
         if desk.stamp is not None and plausible and role != "supervisor":
             since = self.state.worker(name).since if role == "worker" else 0.0
             since = (

@@ -42,7 +42,7 @@ class Passing:
 class Desk:
     """`at` is when the matter in hand happened, and never after the state's `now`.
 
-    `stamp` is the time that its sender gave, right or wrong.
+    `stamp` is the time that its sender gave, right or wrong; `trusts_stamp` says which.
     """
 
     plant: Plant
@@ -54,6 +54,7 @@ class Desk:
     role: str = "daemon"
     name: str = ""
     stamp: float | None = None
+    trusts_stamp: bool = False
     events: list[ev.Event] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     causes: list[str] = field(default_factory=list)
@@ -76,9 +77,17 @@ class Desk:
     def tell(self, role: str, name: str, kind: str, **fields: object) -> None:
         self.notices.append(Notice(role, name, {"type": kind, **fields}))
 
+    def tell_station(self, name: str, kind: str, **fields: object) -> None:
+        """Tell a station, and whoever tends it."""
+        self.tell("station", name, kind, **fields)
+        for worker in self.state.station(name).tenders:
+            self.tell("worker", worker, kind, **fields)
+
     def owe(self, station: str | None, counter: Counter, pieces: int = 1) -> None:
         """Note pieces that a person has reported and that the machine will count as well."""
-        if pieces and station and self.plant.settings.machine_counts(station, counter):
+        if not station or not self.plant.settings.machine_counts(station, counter):
+            return
+        if pieces := max(pieces, -self.state.station(station).owed.get(counter, 0)):
             self.emit(ev.Owed(self.at, station, counter, pieces))
 
     def replan(self, cause: str) -> None:
@@ -95,6 +104,10 @@ class Desk:
 
     def order(self, name: str) -> Order:
         return self.state.orders[known("order", name, self.state.orders)]
+
+    def order_of_piece(self, job: str) -> Order | None:
+        """By the name of a carried piece, which may have left the floor."""
+        return self.state.orders.get(job.rpartition(".")[0])
 
     def job(self, name: str) -> Job:
         if name not in self.state.jobs:

@@ -8,8 +8,10 @@ from daemon import outlook, views
 from daemon.desk import Desk, Reply, known
 from daemon.handlers import (
     attendance,
+    corrections,
     crews,
     orders,
+    output,
     pieces,
     production,
     reports,
@@ -57,7 +59,7 @@ _COMMON: dict[str, dict[str, Route]] = {
         "absence": Route(m.Absence, supervision.absence),
         "downtime": Route(m.Downtime, supervision.downtime),
         "overtime": Route(m.Overtime, supervision.overtime),
-        "correct": Route(m.Correct, supervision.correct),
+        "correct": Route(m.Correct, corrections.correct),
         "acknowledge": Route(m.Acknowledge, supervision.acknowledge),
         "replan": Route(m.Expiring, supervision.replan),
     },
@@ -83,10 +85,10 @@ _AT_A_STATION = {
     "setup_started": Route(m.Report, production.setup_started),
     "setup_finished": Route(m.AtStation, production.setup_finished),
     "started": Route(m.Report, production.started),
-    "finished": Route(m.Report, production.finished),
-    "paused": Route(m.Pause, production.pause),
-    "resumed": Route(m.Pause, production.pause),
-    "scrapped": Route(m.Scrap, production.scrapped),
+    "finished": Route(m.Report, output.finished),
+    "paused": Route(m.Pause, production.paused),
+    "resumed": Route(m.Pause, production.resumed),
+    "scrapped": Route(m.Scrap, output.scrapped),
 }
 _QUEUED: dict[str, dict[str, Route]] = {
     "worker": _AT_A_STATION | {"next_job": Route(m.AtStation, crews.next_job)},

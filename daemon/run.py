@@ -7,19 +7,20 @@ import signal
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from adapters import systemd
 from adapters.feeds.sources import feeds_of
 from adapters.files.plant import load_plant
+from adapters.files.steady import Contents, contents_of, load_when_written
 from adapters.locks import lock
 from adapters.metrics import Metrics
 from adapters.mqtt.address import DEFAULT_BROKER, Broker, broker_at
 from adapters.mqtt.client import Client, NoReply
 from adapters.mqtt.embedded import embedded_broker
 from adapters.store.journal import Journal
-from daemon.adoption import fixed_settings
 from daemon.controller import Clock, Controller
 from daemon.ledger import Ledger
 from daemon.places import default_database, state_folder
@@ -42,6 +43,14 @@ class Options:
     metrics_port: int | None = None
 
 
+@dataclass
+class _Files:
+    """A plant's folder, and what its files held when they were last taken on."""
+
+    folder: Path
+    in_force: Contents
+
+
 async def run_daemon(options: Options) -> None:
     """Serve until SIGTERM or SIGINT. SIGHUP reloads the plant's tables."""
     loop, hangup = asyncio.get_running_loop(), asyncio.Event()
@@ -50,6 +59,7 @@ async def run_daemon(options: Options) -> None:
     loop.add_signal_handler(signal.SIGHUP, hangup.set)
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, starting.cancel)
+    files = _Files(options.folder, contents_of(options.folder))
     async with AsyncExitStack() as stack:
         try:
             service = await _assemble(stack, options)
@@ -57,7 +67,7 @@ async def run_daemon(options: Options) -> None:
             return
         for number in (signal.SIGTERM, signal.SIGINT):
             loop.add_signal_handler(number, service.stop)
-        _spawn(stack, service, _reload_on(hangup, service, options.folder))
+        _spawn(stack, service, _reload_on(hangup, service, files))
         await service.run()
         log.info("Stopped")
 
@@ -134,30 +144,32 @@ def _add_gauges(metrics: Metrics, service: Service) -> None:
     metrics.gauge("journal_entries", "Entries stored", lambda: controller.seq)
 
 
-async def _reload_on(hangup: asyncio.Event, service: Service, folder: Path) -> None:
+async def _reload_on(hangup: asyncio.Event, service: Service, files: _Files) -> None:
     while True:
         await hangup.wait()
         hangup.clear()
         systemd.notify("RELOADING=1")
         try:
-            loaded: Plant | InputError = await asyncio.to_thread(load_plant, folder)
+            loaded = await asyncio.to_thread(load_when_written, files.folder, files.in_force)
         except InputError as error:
-            loaded = error
-        service.later(lambda loaded=loaded: _take_on(service.controller, loaded))  # type: ignore[misc]
+            service.later(partial(_refuse, service.controller, error))
+        else:
+            service.later(partial(_take_on, service.controller, files, *loaded))
 
 
-def _take_on(controller: Controller, loaded: Plant | InputError) -> None:
+def _take_on(controller: Controller, files: _Files, plant: Plant, contents: Contents) -> None:
     try:
-        if isinstance(loaded, InputError):
-            raise loaded
-        if problems := list(fixed_settings(controller.tables, loaded)):
-            raise InputError(*problems)
-        controller.adopt(loaded, "the tables were reloaded")
-        log.info("Reloaded the plant")
+        controller.reload(plant)
     except InputError as error:
-        with controller.desk("tables") as desk:
-            faults = " ".join(map(str, error.problems[:3]))
-            desk.flag(
-                "reload_refused", "", f"The reload was refused and the old plant stays. {faults}"
-            )
+        _refuse(controller, error)
+        return
+    files.in_force = contents
+    log.info("Reloaded the plant")
+    systemd.notify("READY=1")
+
+
+def _refuse(controller: Controller, error: InputError) -> None:
+    faults = " ".join(map(str, error.problems[:3]))
+    with controller.desk("tables") as desk:
+        desk.flag("reload_refused", "", f"The reload was refused and the old plant stays. {faults}")
     systemd.notify("READY=1")

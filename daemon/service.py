@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 
 BATCH = 200
 STUCK_SECONDS = 10.0
+RECURRING = 3
+"""A fault in so many turns or messages in a row makes the daemon unhealthy."""
 
 
 def wall_minutes() -> float:
@@ -43,6 +45,7 @@ class Service:
         self._stopping = self.ready = False
         self._turned, self._fed = time.monotonic(), 0.0
         self._told_trouble = ""
+        self._faults = 0
         self.replanner = Replanner(self.controller, metrics, self._wanted.set)
         self.machines = Machines(self.controller, metrics, self._wanted.set)
         ledger.on_recovery = self.machines.repeat
@@ -66,9 +69,16 @@ class Service:
         self._wanted.set()
 
     def troubles(self) -> list[str]:
-        stuck = time.monotonic() - self._turned > STUCK_SECONDS
-        away = "" if self.link.subscribed.is_set() else self.link.trouble or "Not connected yet"
-        return [each for each in (self.ledger.trouble, away, "The loop is stuck" * stuck) if each]
+        troubles = []
+        if self.ledger.trouble:
+            troubles.append(self.ledger.trouble)
+        if not self.link.subscribed.is_set():
+            troubles.append(self.link.trouble or "Not connected yet")
+        if time.monotonic() - self._turned > STUCK_SECONDS:
+            troubles.append("The loop is stuck")
+        if max(self._faults, self.ledger.faults) >= RECURRING:
+            troubles.append("A fault in floortwin keeps recurring; see the daemon's log")
+        return troubles
 
     async def run(self) -> None:
         """Answer until stopped, then say goodbye."""
@@ -112,7 +122,8 @@ class Service:
                 self._wanted.set()
         if began - self._fed >= pulse:
             self._fed = began
-            if self.ready:
+            # A restart may cure the daemon's own round. One terminal's message must not cause one.
+            if self.ready and self._faults < RECURRING:
                 systemd.notify("WATCHDOG=1")
 
     def _do_chores(self) -> None:
@@ -120,21 +131,30 @@ class Service:
         self.ledger.retry()
         if self.ledger.trouble:
             return
-        try:
-            if self.controller.clock == "wall":
-                self.controller.advance(wall_minutes())
-            while self._chores:
-                self._chores.popleft()()
-            self.machines.turn()
-            self.replanner.turn()
-        except Exception:
-            log.exception("A fault in floortwin; what it had begun is undone")
-            self.ledger.undo()
-        if self.controller.entries or self.controller.notices:
-            self._send(self.ledger.commit(), [])
+        chores = [self._keep_time, *self._chores, self.machines.turn, self.replanner.turn]
+        self._chores.clear()
+        done = [self._do(chore) for chore in chores]
+        self._faults = 0 if all(done) else self._faults + 1
         has_plan = self.controller.state.plan.version or not self.replanner.busy
         if not self.ready and has_plan and self.link.subscribed.is_set():
             self._become_ready()
+
+    def _keep_time(self) -> None:
+        if self.controller.clock == "wall":
+            self.controller.follow_wall_clock(wall_minutes())
+
+    def _do(self, chore: Callable[[], None]) -> bool:
+        """Do and store one chore, so that another's fault cannot undo it. Tells if it went well."""
+        try:
+            chore()
+        except Exception:
+            log.exception("A fault in floortwin; what it had begun is undone")
+            self.ledger.undo()
+            self.machines.repeat()
+            return False
+        if self.controller.entries or self.controller.notices:
+            self._send(self.ledger.commit(), [])
+        return True
 
     def _become_ready(self) -> None:
         self.ready = True

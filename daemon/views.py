@@ -7,6 +7,7 @@ import msgspec
 
 from adapters.store.journal import Entry
 from daemon.desk import Desk, Reply, known
+from daemon.handlers.write_offs import lots_on_floor
 from daemon.messages import Message, Status
 from planners.schedule.index import index_of
 from twin import events as ev
@@ -14,7 +15,7 @@ from twin.floor import downtime, horizon, station_state
 from twin.measures import percent
 from twin.oee import oee
 from twin.queued import lots
-from twin.state import Order, alert_key
+from twin.state import Order, State, alert_key
 from twin.times import next_open, union, work_between
 
 TREND_HOURS = 24
@@ -87,6 +88,15 @@ def _alerts(desk: Desk) -> list[Reply]:
     ]
 
 
+def _guessed(state: State, order: Order) -> int:
+    """Pieces that count as through a step at which nobody reported them, summed over the steps."""
+    if not order.serial:
+        return 0
+    own = [*order.closed_lots, *lots_on_floor(state, order)] if state.lots else order.closed_lots
+    in_lots = sum(sublot.guessed for lot in own for step in lot.steps for sublot in step)
+    return len(order.guesses) + in_lots
+
+
 def _order(desk: Desk, order: Order) -> Reply:
     terms = order.terms
     return {
@@ -96,6 +106,8 @@ def _order(desk: Desk, order: Order) -> Reply:
         "scrapped": order.scrapped,
         "reworked": order.reworked,
         "running": order.running,
+        "written_off": order.written_off,
+        "guessed": _guessed(desk.state, order),
         "status": "done" if order.complete else order.status,
         "priority": terms.priority,
         "release": desk.time(terms.release),
@@ -112,12 +124,14 @@ def _queues(desk: Desk) -> dict[str, list[str]]:
             for name, each in state.stations.items()
         }
     for lot in state.lots.values():
+        if state.orders[lot.order].status != "open":
+            continue
         for step, sublots in enumerate(lot.steps, 1):
             if step == 1 or any(each.phase == "done" for each in lot.steps[step - 2]):
                 works = (
                     lots.Work(lot, step, n)
                     for n, each in enumerate(sublots, 1)
-                    if each.phase == "open"
+                    if each.phase == "open" and not each.aside
                 )
                 for work in (
                     each for each in works if all(f.sublot.phase == "done" for f in each.feeders())

@@ -67,7 +67,7 @@ def outset(source: PlantSource, start: Start = None, db: str | None = None) -> O
     if start is not None:
         raise bad_input("--start", "with --db the journal tells the time", "Leave one of them out")
     from adapters.store.journal import Journal
-    from daemon.adoption import misfits
+    from daemon.misfits import misfits
 
     with Journal(db) as journal:
         journal.check_owner(plant.name)

@@ -1,7 +1,16 @@
 """`apply`, the only thing that changes a state: live, in recovery and in simulation."""
 
 from twin import events as ev
-from twin.effects import lots, orders, pieces, shifts, stations  # noqa: F401 (they fill EFFECTS)
+from twin.effects import (  # noqa: F401 (they fill EFFECTS)
+    clock,
+    corrections,
+    lots,
+    orders,
+    pieces,
+    shifts,
+    stations,
+    tables,
+)
 from twin.effects.records import EFFECTS
 from twin.state import State
 

@@ -35,6 +35,10 @@ class Ticked(Event, frozen=True):
     """Time has passed."""
 
 
+class ClockSetBack(Event, frozen=True):
+    """The system's clock had been ahead, and the time is `at` again."""
+
+
 class ShiftStarted(Event, frozen=True):
     shift: Shift
 
@@ -61,6 +65,13 @@ class ClockedIn(Event, frozen=True):
 class ClockedOut(Event, frozen=True):
     worker: str
     minutes: float
+
+
+class Placed(Event, frozen=True):
+    """A worker's station has left the tables, so they count as being at `place`."""
+
+    worker: str
+    place: str | None
 
 
 class AbsenceMarked(Event, frozen=True):
@@ -105,7 +116,10 @@ class Started(Event, frozen=True):
 
 
 class Finished(Event, frozen=True):
-    """A step has ended. `earned` is set after the last one; `stamp` is the terminal's own time."""
+    """A step has ended. `earned` is set after the last one; `stamp` is the terminal's own time.
+
+    A `guessed` step was not reported; the next one was.
+    """
 
     job: str
     station: str
@@ -114,10 +128,23 @@ class Finished(Event, frozen=True):
     earned: float | None = None
     stamp: float | None = None
     by_machine: bool = False
+    guessed: bool = False
+
+
+class GuessReplaced(Event, frozen=True):
+    """A report has come for a guessed step, and has or has not found the piece `good` there."""
+
+    order: str
+    job: str
+    step: int
+    good: bool
 
 
 class Sampled(Event, frozen=True):
-    """A step went undisturbed and took `minutes` a piece. `standard` and `pace` are the tables'."""
+    """A step went undisturbed and took `minutes` a piece. `standard` and `pace` are the tables'.
+
+    A `credible` sample was long enough to be real work, and not two scans in a row.
+    """
 
     product: str
     step: int
@@ -126,6 +153,7 @@ class Sampled(Event, frozen=True):
     standard: float
     worker: str | None = None
     pace: float = 1.0
+    credible: bool = False
 
 
 class Progressed(Event, frozen=True):
@@ -155,10 +183,30 @@ class Parked(Event, frozen=True):
 
 
 class Scrapped(Event, frozen=True):
+    """A piece that is `kept` can be brought back by a correction."""
+
     job: str
     order: str
     station: str | None
     reason: str = ""
+    kept: bool = False
+
+
+class PieceWrittenOff(Event, frozen=True):
+    """A piece that was put aside is no longer wanted."""
+
+    job: str
+
+
+class PieceRestored(Event, frozen=True):
+    """A piece that was written off, scrapped or finished waits for a worker again.
+
+    `earned` is what a finished one had earned.
+    """
+
+    job: str
+    order: str
+    earned: float = 0.0
 
 
 class Reworked(Event, frozen=True):
@@ -208,12 +256,34 @@ class Booked(Event, frozen=True):
 
 
 class Returned(Event, frozen=True):
+    """A station gives back a sublot, which it may have `begun`, and which may be set `aside`."""
+
     job: str
     worked: float
+    begun: bool = False
+    aside: bool = False
+
+
+class SublotResumed(Event, frozen=True):
+    """A sublot that was set aside is offered again."""
+
+    job: str
+
+
+class Timed(Event, frozen=True):
+    """So many more undisturbed `minutes` and `pieces` of a station's sublot are known."""
+
+    station: str
+    minutes: float
+    pieces: int
 
 
 class Produced(Event, frozen=True):
-    """Some or all pieces of a sublot are through their step."""
+    """Some or all pieces of a sublot are through their step.
+
+    If they were `reported` to the daemon, what follows for the rest of the lot comes as events of
+    its own. A report of `only_scrap` says nothing of how far the sublot has come.
+    """
 
     job: str
     station: str
@@ -223,6 +293,48 @@ class Produced(Event, frozen=True):
     standard: float
     earned: float
     reason: str = ""
+    reported: bool = False
+    only_scrap: bool = False
+
+
+class SublotCounts(Struct, frozen=True, omit_defaults=True, gc=False):
+    step: int
+    number: int
+    left: int
+    good: int = 0
+    scrap: int = 0
+    guessed: int = 0
+    withdrawn: int = 0
+    presumed: bool = False
+
+
+class Recounted(Event, frozen=True):
+    """Some sublots of a lot have new counts. `earned` is the change in earned minutes."""
+
+    order: str
+    serial: int
+    sublots: list[SublotCounts]
+    earned: float = 0.0
+
+
+class LotClosed(Event, frozen=True):
+    """A lot leaves the floor. The pieces that it still has are written off."""
+
+    order: str
+    serial: int
+
+
+class LotReopened(Event, frozen=True):
+    order: str
+    serial: int
+
+
+class Forgotten(Event, frozen=True):
+    """These closed lots and pieces no longer fit their routing, and cannot come back."""
+
+    order: str
+    lots: list[int]
+    jobs: list[str]
 
 
 class Pinned(Event, frozen=True):
@@ -301,6 +413,25 @@ class OrderStatusSet(Event, frozen=True):
     status: OrderStatus
 
 
+class RowRemoved(Event, frozen=True):
+    """An order had this `status` when its row left the table. None: the row no longer matters."""
+
+    order: str
+    status: OrderStatus | None
+
+
+class RoutingsNoted(Event, frozen=True):
+    """For each of these products, the minutes by station of each step."""
+
+    routings: dict[str, list[dict[str, float]]]
+
+
+class ClosedRowsNoted(Event, frozen=True):
+    """For each of these closed orders, the checksum of its row in the table, or 0."""
+
+    rows: dict[str, int]
+
+
 class CountCorrected(Event, frozen=True):
     """`finished` and `scrapped` are differences to the order's counts."""
 
@@ -337,6 +468,10 @@ class Cleared(Event, frozen=True):
 
 
 class Retired(Event, frozen=True):
-    """What ended before `before` leaves the live state; the journal keeps it."""
+    """What ended before `before` leaves the live state; the journal keeps it.
+
+    The numbers of orders that left before `forget_before`, and have no row, may be used again.
+    """
 
     before: float
+    forget_before: float | None = None

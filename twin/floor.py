@@ -7,7 +7,7 @@ from twin.apply import apply
 from twin.calendar import Shift
 from twin.connections import StationState
 from twin.plant import Plant
-from twin.state import State
+from twin.state import State, Worker
 from twin.tables import OrderRow
 from twin.times import DAY, Pauses, next_open, union
 
@@ -61,8 +61,13 @@ def crew(plant: Plant, state: State, shift: Shift) -> list[str]:
     def comes(name: str) -> bool:
         worker = state.worker(name)
         if worker.shift and worker.shift.id == shift.id:
-            return worker.present or bool(worker.absences and worker.absences[-1][1] > state.now)
+            return worker.present or is_expected_back(worker)
         return name in rostered
+
+    def is_expected_back(worker: Worker) -> bool:
+        """Whether they left for an absence that lasts until now, and did not simply go home."""
+        began_by = min(worker.since + plant.settings.floor.early_minutes, state.now)
+        return any(start <= began_by and state.now < end for start, end in worker.absences)
 
     rostered = set(plant.roster.get(shift.name, ()))
     return [name for name in plant.workers if comes(name)]

@@ -1,11 +1,16 @@
 """Paces and standard times, learned from finished steps.
 
 A step takes the worker's pace for the product times the standard minutes on the station. Each
-sample corrects both by a Kalman step, more the one that has seen fewer samples. Estimates begin
-at the table's value, and begin again when the table changes.
+estimate is a running mean in which the table counts as a few samples. A sample's error is shared
+between the two, and more of it goes to the one that has seen fewer samples. Estimates begin at the
+table's value, and begin again when the table changes.
+
+An outlier is left out. But outliers in a row that agree with one another show that the estimate is
+wrong and not they, so it begins again from them.
 """
 
 from dataclasses import replace
+from statistics import median
 
 from twin import events as ev
 from twin.plant import Plant, Step
@@ -17,6 +22,10 @@ MEMORY = 300
 """With more samples than this, old ones fade."""
 OUTLIER = 3.0
 LARGEST_ERROR = 0.5
+STRAYS = 3
+"""So many outliers in a row are no longer chance."""
+STRAYS_AGREE = 2.0
+"""They agree if the longest is at most this many times the shortest."""
 
 
 def place(step: int, station: str) -> str:
@@ -43,12 +52,29 @@ def learn(state: State, event: ev.Sampled) -> None:
         expected *= estimate.value
     if not expected / OUTLIER < event.minutes < expected * OUTLIER:
         estimates[0].outliers += 1
+        if event.credible:
+            pace = estimates[1].value if event.worker is not None else 1.0
+            _note_stray(estimates[0], event.minutes / pace)
         return
+    estimates[0].strays = ()
     error = min(max(event.minutes / expected - 1, -LARGEST_ERROR), LARGEST_ERROR)
     total = 1 + sum(map(_doubt, estimates))
     for estimate in estimates:
         estimate.value *= 1 + error * _doubt(estimate) / total
         estimate.samples += 1
+
+
+def _note_stray(estimate: Estimate, minutes: float) -> None:
+    strays = estimate.strays = (*estimate.strays, minutes)[-STRAYS:]
+    if len(strays) == STRAYS and max(strays) <= STRAYS_AGREE * min(strays):
+        estimate.value, estimate.samples, estimate.strays = median(strays), STRAYS, ()
+        estimate.outliers -= STRAYS
+
+
+def is_far_from_table(estimate: Estimate) -> bool:
+    """Whether the floor keeps showing a time so unlike the table's that the table must be wrong."""
+    has_moved = not estimate.table / OUTLIER <= estimate.value <= estimate.table * OUTLIER
+    return has_moved or len(estimate.strays) == STRAYS
 
 
 def learned_plant(plant: Plant, state: State) -> Plant:

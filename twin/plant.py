@@ -134,8 +134,9 @@ class Plant:
         return self.routings[product][step - 1].expected[station] * self.pace(worker, product)
 
     def metres(self, origin: str, destination: str) -> float:
-        a, b = self.stations[origin], self.stations[destination]
-        if a.x is None or a.y is None or b.x is None or b.y is None:
+        """0 from a station that has left the tables since pieces passed it."""
+        a, b = self.stations.get(origin), self.stations[destination]
+        if a is None or a.x is None or a.y is None or b.x is None or b.y is None:
             return 0.0
         return math.sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y))
 

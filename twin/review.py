@@ -5,10 +5,11 @@ from collections import Counter, defaultdict
 from twin import events as ev
 from twin.apply import apply
 from twin.calendar import Shift
-from twin.state import Output, State
+from twin.state import Output, State, lot_key
 from twin.times import Span, gaps, merged, work_between
 
-_COUNTING = (ev.Finished, ev.Produced, ev.Scrapped, ev.Reworked, ev.CountCorrected)
+_ABOUT_A_PIECE = (ev.Finished, ev.Scrapped, ev.Reworked)
+_CORRECTIONS = (ev.CountCorrected, ev.Recounted, ev.PieceRestored)
 
 
 class Review:
@@ -47,13 +48,13 @@ class Review:
 
     def _subject(self, event: ev.Event) -> tuple[str, Shift | None]:
         """The order whose counts the event may change, and the shift that gets the credit."""
-        if not isinstance(event, _COUNTING):
-            return "", None
         running = next(iter(self.state.shifts.values()), None)
-        if isinstance(event, ev.CountCorrected | ev.Produced):
-            return event.order if isinstance(event, ev.CountCorrected) else event.job.rpartition(
-                "/"
-            )[0], running
+        if isinstance(event, _CORRECTIONS):
+            return event.order, running
+        if isinstance(event, ev.Produced):
+            return event.job.rpartition("/")[0], running
+        if not isinstance(event, _ABOUT_A_PIECE):
+            return "", None
         job = self.state.jobs[event.job]
         return job.order, self.state.worker(job.worker or "").shift or running
 
@@ -78,6 +79,14 @@ class Review:
             self.scrap[event.order, event.station or "", event.reason] += 1
         elif isinstance(event, ev.Produced) and event.scrap:
             self.scrap[event.job.rpartition("/")[0], event.station, event.reason] += event.scrap
+        elif isinstance(event, ev.Recounted):
+            lot = self.state.lots[lot_key(event.order, event.serial)]
+            for counts in event.sublots:
+                sublot = lot.steps[counts.step - 1][counts.number - 1]
+                self._correct_scrap(event.order, sublot.counted_at, counts.scrap - sublot.scrap)
+        elif isinstance(event, ev.PieceRestored):
+            if piece := self.state.orders[event.order].scrapped_pieces.get(event.job):
+                self._correct_scrap(event.order, piece.station, -1)
         elif isinstance(event, ev.StationUp) and (
             outage := self.state.station(event.station).outage
         ):
@@ -96,6 +105,19 @@ class Review:
                     else [span]
                 )
             ]
+
+    def _correct_scrap(self, order: str, station: str | None, change: int) -> None:
+        """Change the largest rows of that order and station; a rise gets a row of its own."""
+        place = (order, station or "")
+        for key, pieces in self.scrap.most_common():
+            if change < 0 and key[:2] == place and pieces > 0:
+                taken = min(pieces, -change)
+                self.scrap[key] -= taken
+                change += taken
+                if not self.scrap[key]:
+                    del self.scrap[key]
+        if change:
+            self.scrap[(*place, "correction")] += change
 
     def plan_for(self, shift: Shift) -> int:
         return self.planned[shift.id] if shift.id in self.planned else self._planned(shift)

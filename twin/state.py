@@ -1,5 +1,6 @@
 """The live state of a floor. Only `twin.apply` changes it. Snapshots store it as it stands here."""
 
+import zlib
 from collections.abc import Callable
 from typing import Literal
 
@@ -19,8 +20,22 @@ Output = tuple[int, int, float, float]
 Phase = Literal["held", "walking", "waiting", "working", "parked"]
 
 
+class Guess(Struct, frozen=True):
+    """A carried piece's step that nobody reported finished, though a later one was reported."""
+
+    job: str
+    step: int
+    station: str
+    worker: str
+
+
 class Order(Struct, omit_defaults=True):
-    """`running` pieces are released and neither finished nor scrapped."""
+    """`running` pieces are released and neither finished, scrapped nor written off.
+
+    What has left the floor is kept with its order, for a correction or a late report to find:
+    `closed_lots` in a queued plant, `scrapped_pieces` and `written_off_pieces` in a carried one.
+    `before_removal` is the status that it had when its row left the table and so cancelled it.
+    """
 
     id: str
     terms: Terms
@@ -32,6 +47,12 @@ class Order(Struct, omit_defaults=True):
     scrapped: int = 0
     reworked: int = 0
     changed: float = 0.0
+    written_off: int = 0
+    closed_lots: list["Lot"] = []
+    scrapped_pieces: dict[str, "Job"] = {}
+    written_off_pieces: dict[str, "Job"] = {}
+    guesses: list[Guess] = []
+    before_removal: OrderStatus | None = None
 
     @property
     def to_release(self) -> int:
@@ -47,6 +68,23 @@ class Order(Struct, omit_defaults=True):
     def rank(self) -> tuple[int, float]:
         """Sorts the more urgent order first."""
         return -self.terms.priority, NEVER if self.terms.due is None else self.terms.due
+
+
+class ClosedOrder(Struct, array_like=True, gc=False):
+    """What is kept of an order that has left the state, so that it is not made a second time.
+
+    `terms` and `row` are checksums of its terms and of its row in the orders table. `row` is 0 if
+    it has no row, and None until the table has been looked at.
+    """
+
+    at: float
+    terms: int = 0
+    row: int | None = None
+
+
+def checksum(terms: Terms) -> int:
+    """Never 0."""
+    return zlib.crc32(msgspec.msgpack.encode(terms)) or 1
 
 
 class Job(Struct, omit_defaults=True):
@@ -70,11 +108,20 @@ class Job(Struct, omit_defaults=True):
     stamp: float | None = None
     by_machine: bool = False
 
+    @property
+    def has_begun(self) -> bool:
+        return self.step > 1 or self.phase == "working" or self.progress > 0
+
 
 class Sublot(Struct, omit_defaults=True, gc=False):
     """`left` pieces are still to go through the step; scrap in earlier steps makes them fewer.
 
-    One that is `aside` was paused and given back, and is offered to nobody until it is resumed.
+    - `aside`: it was paused and given back, and is offered to nobody until it is resumed.
+    - `guessed` pieces were not reported here, but a later step has counted them.
+    - `presumed`: all that was not reported is guessed, because a later step has begun.
+    - `withdrawn` pieces are no longer needed, after a correction.
+    - `left_by` is the station that began it and gave it back.
+    - `cut_short`: its last report gave only scrap, and did not call the rest good.
     """
 
     left: int
@@ -84,10 +131,27 @@ class Sublot(Struct, omit_defaults=True, gc=False):
     scrap: int = 0
     ended: float = 0.0
     aside: bool = False
+    guessed: int = 0
+    presumed: bool = False
+    withdrawn: int = 0
+    left_by: str | None = None
+    cut_short: bool = False
+
+    @property
+    def is_held(self) -> bool:
+        return self.phase in ("assigned", "working")
+
+    @property
+    def counted_at(self) -> str | None:
+        """The station that its counts came from."""
+        return self.station or self.left_by
 
 
 class Lot(Struct, omit_defaults=True):
-    """Pieces of an order that travel through a queued plant. `lost` are the scrapped ranges."""
+    """Pieces of an order that travel through a queued plant.
+
+    `lost` are the scrapped ranges, and serve only to replay journals of format 1.
+    """
 
     order: str
     serial: int
@@ -96,6 +160,14 @@ class Lot(Struct, omit_defaults=True):
     sizes: tuple[int, ...]
     steps: list[list[Sublot]]
     lost: tuple[Span, ...] = ()
+
+    @property
+    def running(self) -> int:
+        return sum(sublot.left for sublot in self.steps[-1])
+
+    @property
+    def is_done(self) -> bool:
+        return all(sublot.phase == "done" for step in reversed(self.steps) for sublot in step)
 
 
 def lot_key(order: str, serial: int) -> str:
@@ -142,7 +214,8 @@ class Station(Struct, omit_defaults=True):
     """`working` holds one job, or more if reports from the floor say so.
 
     The fields from `kind` on serve queued plants. `setup` is the length of a changeover under way,
-    and `spent` the minutes that had gone into it, or into the sublot, at `since`.
+    and `spent` the minutes that had gone into it, or into the sublot, at `since`. `timed`
+    holds the minutes and pieces of the sublot so far that its time will be learned from.
     """
 
     queue: list[str] = []
@@ -168,6 +241,7 @@ class Station(Struct, omit_defaults=True):
     tenders: list[str] = []
     set_up: float = 0.0
     at_period: Output = (0, 0, 0.0, 0.0)
+    timed: tuple[float, int] = (0.0, 0)
 
     @property
     def output(self) -> Output:
@@ -185,12 +259,16 @@ class Tally(Struct, omit_defaults=True):
 
 
 class Estimate(Struct, omit_defaults=True):
-    """What has been learned about a value that the tables give as `table`."""
+    """What has been learned about a value that the tables give as `table`.
+
+    `strays` are the outliers since the last sample that fitted.
+    """
 
     table: float
     value: float
     samples: int = 0
     outliers: int = 0
+    strays: tuple[float, ...] = ()
 
 
 class Alert(Struct):
@@ -206,6 +284,8 @@ class State(Struct, omit_defaults=True):
 
     `master` holds the jobs and stations of a schedule that was handed in, until it is laid out.
     `hourly` counts recent hours' pieces. `period` is when the shift, or else the day, began.
+    `closed` has the orders that have left the state; format 1 kept only their names, in `retired`.
+    `routings` has each ordered product's steps as they were last read: minutes by station.
     """
 
     now: float = 0.0
@@ -229,6 +309,8 @@ class State(Struct, omit_defaults=True):
     hourly: dict[int, int] = {}
     period: float = 0.0
     last_finish: float | None = None
+    closed: dict[str, ClosedOrder] = {}
+    routings: dict[str, list[dict[str, float]]] = {}
 
     def worker(self, name: str) -> Worker:
         """The worker's record, or a blank one that is not kept."""

@@ -6,9 +6,10 @@ from twin import events as ev
 from twin.calendar import Shift
 from twin.carried import moves
 from twin.floor import shifts_between
-from twin.times import next_open
+from twin.times import DAY, next_open
 
 NO_SHIFT = "no shift is running now"
+LOOK_AHEAD_DAYS = 14
 
 
 def shift_for(desk: Desk, name: str, at: float) -> Shift | None:
@@ -50,6 +51,15 @@ def clock_in(desk: Desk, _: Message) -> Reply:
     return {"shift": shift.id if shift else None, "until": desk.time(shift.end if shift else None)}
 
 
+def _next_shift(desk: Desk) -> str:
+    """The rest of a sentence that tells the asking worker when they are rostered next."""
+    now = desk.state.now
+    for shift in shifts_between(desk.plant, desk.state, now, now + LOOK_AHEAD_DAYS * DAY):
+        if desk.name in desk.plant.roster.get(shift.name, ()):
+            return f"; your next one begins {desk.clock(shift.start)}"
+    return ""
+
+
 def why_off_shift(desk: Desk) -> str | None:
     """Why the asking worker can get no new work. One who only forgot to clock in is let in."""
     name, worker = desk.name, desk.state.worker(desk.name)
@@ -60,7 +70,7 @@ def why_off_shift(desk: Desk) -> str | None:
         if shift is None or name not in desk.plant.roster.get(shift.name, ()):
             return "your shift is over; clock out, or clock in again to stay"
     elif shift is None:
-        return NO_SHIFT
+        return NO_SHIFT + _next_shift(desk)
     elif worker.shift and worker.shift.id == shift.id and not worker.present:
         return "you have clocked out; clock in to go on"
     elif not worker.present:

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from adapters.feeds.readings import CountReading
 from daemon.desk import Desk
-from daemon.handlers import pieces, production
+from daemon.handlers import output, pieces, production, samples
 from twin import events as ev
 from twin.carried import moves
 from twin.connections import Counter
@@ -45,10 +45,9 @@ def _book_sublot(desk: Desk, station: str, counter: Counter, count: int) -> int:
     if work is None or not count:
         return count
     taken = min(count, work.sublot.left)
-    counts = (taken, 0) if counter == "good" else (0, taken)
-    production.count(
-        desk, station, production.start(desk, station, work, reported=False), *counts, BY_COUNTER
-    )
+    good, scrap = (taken, 0) if counter == "good" else (0, taken)
+    production.start(desk, station, work, reported=False)
+    output.count(desk, station, work, good, scrap, BY_COUNTER, only_scrap=not good)
     if not work.sublot.left:
         desk.tell("station", station, "counted", job=work.id, done=True)
     return count - taken
@@ -68,7 +67,7 @@ def _book(desk: Desk, station: str, counter: Counter, count: int) -> int:
             finished = moves.finish(desk.plant, desk.state, job, station, desk.at)
             desk.tell("worker", job.worker or "", "counted", job=job.id, done=bool(finished.earned))
             if timed:
-                pieces.sample(desk, job, finished)
+                samples.time_step(desk, job, finished)
             desk.emit(replace(finished, by_machine=True))
     return count - len(jobs)
 

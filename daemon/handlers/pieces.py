@@ -56,7 +56,8 @@ def direct(desk: Desk, job: Job) -> Reply:
 
 def next_station(desk: Desk, message: AboutJob) -> Reply:
     job = own_job(desk, message.job)
-    if job.station is None or job in moves.stranded(desk.plant, desk.state, job.station):
+    if job.station is None or moves.has_better_station(desk.plant, desk.state, job):
+        desk.emit_all(moves.book(desk.plant, desk.state, job, desk.at))
         return direct(desk, job)
     why = plainly("held", "you are at this station or on your way to it", job.station).why()
     return {"job": job.id, "step": job.step, "station": job.station, "why": why}
@@ -81,24 +82,15 @@ def resumed(desk: Desk, message: AboutJob) -> Reply:
         own_job(desk, message.job)
     if job.paused:
         desk.emit(ev.Resumed(desk.at, job.id))
-    if aside and worker.present and worker.job is None:
+    is_open = desk.state.orders[job.order].status == "open"
+    if aside and is_open and worker.present and worker.job is None:
         desk.emit(ev.Taken(desk.at, job.id, desk.name, worker.place))
     return {"job": job.id, "step": job.step, "held": job.worker == desk.name}
 
 
-def sample(desk: Desk, job: Job, done: ev.Finished) -> None:
-    """Learn from a step, unless a pause, a break, a stop or a doubtful clock touched it."""
-    unbroken = not job.disturbed and done.worked == done.at - job.since
-    trusted = f"wrong_clock:{job.worker}" not in desk.state.alerts
-    if desk.plant.settings.learning.enabled and job.worker and unbroken and trusted:
-        pace = desk.plant.table_pace(job.worker, job.product)
-        facts = job.product, job.step, done.station, done.worked, done.standard
-        desk.emit(ev.Sampled(done.at, *facts, job.worker, pace))
-
-
 def scrap(desk: Desk, job: Job, station: str | None, reason: str | None) -> Reply:
     desk.emit_all(moves.book(desk.plant, desk.state, job, desk.at))
-    desk.emit(ev.Scrapped(desk.at, job.id, job.order, station, reason or ""))
+    desk.emit(ev.Scrapped(desk.at, job.id, job.order, station, reason or "", kept=True))
     if desk.role != "daemon":
         desk.owe(station, "scrap")
     return {"scrapped": desk.state.orders[job.order].scrapped}

@@ -1,72 +1,114 @@
-"""Setups, starts and counts of a sublot. What happened on the floor wins."""
-
-from msgspec.structs import replace
+"""Setups, starts and pauses of a sublot. What happened on the floor wins."""
 
 from daemon.desk import Desk, Reply
+from daemon.handlers import recounts
 from daemon.handlers.stations import worked_at
 from daemon.handlers.sublots import station_meant, work_named
-from daemon.messages import AtStation, Pause, Refusal, Report, Scrap
+from daemon.messages import AtStation, Pause, Refusal, Report
 from twin import events as ev
-from twin.queued import lots, moves
+from twin.floor import expected_up
+from twin.queued import counts, lots, moves
 from twin.queued.lots import Work
 
-
-def _current(desk: Desk, work: Work) -> Work:
-    """The same sublot in the state, which its lot may just have entered."""
-    return lots.find(desk.plant, desk.state, work.id) or work
+PLAUSIBLE_SHARE = 0.8
+"""Pieces can be through a step once this share of their expected time has passed."""
 
 
-def _check_able(desk: Desk, name: str, work: Work) -> None:
-    able = desk.plant.step(*work.kind).minutes
-    if name not in able:
-        raise Refusal("wrong_station", f"{work.id} is done at {' or '.join(able)}, not {name}")
+def reported_work(desk: Desk, job: str) -> Work | None:
+    """The sublot that a report names, also if its lot has left the floor."""
+    return recounts.closed_work(desk, job) or work_named(desk, job)
 
 
-def _check_can_run(desk: Desk, name: str, work: Work) -> None:
-    _check_able(desk, name, work)
-    if work.sublot.phase == "working" and work.sublot.station != name:
-        raise Refusal("not_your_job", f"{work.id} is running at {work.sublot.station}")
+def check_not_taken(desk: Desk, name: str, work: Work) -> None:
+    """A running sublot can only be taken from a station that has stopped or paused."""
+    holder = work.sublot.station or ""
+    if work.sublot.phase != "working" or holder == name:
+        return
+    is_down = expected_up(desk.plant, desk.state, holder) > desk.state.now
+    if not is_down and not desk.state.stations[holder].paused:
+        raise Refusal("not_your_job", f"{work.id} is running at {holder}")
+
+
+def check_fed(work: Work) -> None:
+    """Pieces cannot skip a step: each sublot that holds them must at least have been begun."""
+    if _has_run(work):
+        return
     for feeder in work.feeders():
-        if feeder.sublot.phase in ("open", "assigned"):
-            raise Refusal(
-                "not_ready", f"{feeder.id} holds its pieces and has not run; report that first"
-            )
+        if not _has_run(feeder):
+            text = f"{feeder.id} holds its pieces and has not run; report that first"
+            raise Refusal("not_ready", text)
 
 
-def _finish_forgotten(desk: Desk, work: Work) -> None:
-    name = work.sublot.station or ""
-    desk.flag(
-        "missing_report", name, f"{work.id} was not reported finished at {name}; it counts as good"
-    )
-    desk.owe(name, "good", work.sublot.left)
-    desk.emit(moves.produce(desk.plant, desk.state, name, work, desk.at, work.sublot.left))
+def _has_run(work: Work) -> bool:
+    sublot = work.sublot
+    interrupted = sublot.left_by is not None and not sublot.aside
+    return sublot.phase in ("working", "done") or sublot.good + sublot.guessed > 0 or interrupted
 
 
-def _take_over(desk: Desk, name: str, work: Work) -> None:
-    """The station runs a sublot that it was not given."""
-    plant, state, held = desk.plant, desk.state, lots.held_at(desk.plant, desk.state, name)
-    desk.flag("other_job", name, f"{name} runs {work.id}, which it was not given")
-    if (
-        held
-        and held.sublot.phase == "working"
-        and (held in work.feeders() or not state.stations[name].paused)
-    ):
-        _finish_forgotten(desk, held)
-    desk.emit_all(moves.give_back(plant, state, name, desk.at))
-    for feeder in (each for each in work.feeders() if each.sublot.phase != "done"):
-        _finish_forgotten(desk, feeder)
-    if work.sublot.phase == "assigned" and (other := work.sublot.station):
-        desk.tell("station", other, "withdrawn", job=work.id, reason=f"it runs at {name}")
-        desk.emit_all(moves.give_back(plant, state, other, desk.at))
-    desk.emit_all(moves.assign(plant, state, name, work, desk.at))
+def _is_presumed_through(desk: Desk, feeder: Work, name: str) -> bool:
+    """Whether a start of the next step at `name` means that the feeder's `finished` was forgotten.
+
+    It may also mean that the next step works on the first pieces, while the rest are still made.
+    """
+    sublot, station = feeder.sublot, feeder.sublot.counted_at or ""
+    if sublot.phase == "done" or sublot.good or sublot.aside:
+        return False
+    if sublot.phase != "working" or station == name:
+        return True
+    if desk.plant.settings.machine_counts(station, "good"):
+        return False
+    spent = moves.spent(desk.plant, desk.state, station, desk.at)
+    return spent >= PLAUSIBLE_SHARE * moves.expected_minutes(desk.plant, feeder, station)
+
+
+def _presume_feeders(desk: Desk, name: str, work: Work) -> None:
+    presumed = [each for each in work.feeders() if _is_presumed_through(desk, each, name)]
+    if presumed:
+        draft = counts.draft_of(work.lot)
+        for feeder in presumed:
+            recounts.in_draft(draft, feeder).presumed = True
+        recounts.enter(desk, draft)
+
+
+def take_from_holder(desk: Desk, name: str, work: Work) -> None:
+    """Another station that holds the sublot gives it up, because it runs at `name`."""
+    holder = work.sublot.station or ""
+    if work.sublot.is_held and holder != name:
+        desk.tell_station(holder, "withdrawn", job=work.id, reason=f"it runs at {name}")
+        desk.emit_all(moves.give_back(desk.plant, desk.state, holder, desk.at))
+
+
+def flag_not_given(desk: Desk, name: str, work: Work) -> None:
+    status = desk.state.orders[work.lot.order].status
+    note = "" if status == "open" else f". Its order is {status}"
+    desk.flag("other_job", name, f"{name} runs {work.id}, which it was not given{note}")
     desk.replan(f"{name} left the schedule")
 
 
-def start(desk: Desk, name: str, work: Work, reported: bool) -> Work:
+def _take_over(desk: Desk, name: str, work: Work) -> None:
+    """The station runs a sublot that it was not given. What it ran before is not finished by it."""
+    plant, state = desk.plant, desk.state
+    flag_not_given(desk, name, work)
+    held = lots.held_at(plant, state, name)
+    if held and held.sublot.phase == "working" and not state.stations[name].paused:
+        text = (
+            f"{name} left {held.id} for {work.id}. Its {held.sublot.left} unreported pieces wait"
+            " again; if they were made, report them"
+        )
+        desk.flag("interrupted", held.id, text)
+    desk.emit_all(moves.give_back(plant, state, name, desk.at))
+    take_from_holder(desk, name, work)
+    desk.emit_all(moves.assign(plant, state, name, work, desk.at))
+    desk.clear("interrupted", work.id)
+    desk.clear("set_aside", work.id)
+
+
+def start(desk: Desk, name: str, work: Work, reported: bool) -> None:
+    """Have a sublot of a lot on the floor run at the station."""
     plant, state = desk.plant, desk.state
     if work.id not in state.station(name).working:
         _take_over(desk, name, work)
-    work, station = _current(desk, work), state.stations[name]
+    station = state.stations[name]
     if station.paused:
         desk.emit(moves.book(plant, state, name, desk.at, paused=False))
     if work.sublot.phase != "working" or reported and work.sublot.good and not station.spent:
@@ -74,65 +116,36 @@ def start(desk: Desk, name: str, work: Work, reported: bool) -> Work:
         worked_at(desk, name)
         desk.emit_all(moves.finish_setup(plant, state, name, desk.at))
         desk.emit(ev.SublotStarted(desk.at, work.id, disturbed=setup_hidden or not reported))
-    return work
 
 
-def count(desk: Desk, name: str, work: Work, good: int, scrap: int, reason: str | None) -> None:
-    plant, station = desk.plant, desk.state.stations[name]
-    made = replace(
-        moves.produce(plant, desk.state, name, work, desk.at, good, scrap), reason=reason or ""
-    )
-    unbroken = not station.disturbed and made.worked == desk.at - station.since
-    if (
-        plant.settings.learning.enabled
-        and unbroken
-        and f"wrong_clock:{desk.name}" not in desk.state.alerts
-    ):
-        standard = plant.step(*work.kind).minutes[name]
-        desk.emit(ev.Sampled(desk.at, *work.kind, name, made.worked / (good + scrap), standard))
-    desk.emit(made)
-    if scrap:
-        desk.replan(f"{work.lot.order} needs a make-up lot")
+def _was_overtaken(desk: Desk, name: str, work: Work) -> bool:
+    """Whether the station has begun another sublot since the time of this report."""
+    held = lots.held_at(desk.plant, desk.state, name)
+    runs_another = held is not None and held.id != work.id and held.sublot.phase == "working"
+    return runs_another and desk.stamp is not None and desk.stamp < desk.state.stations[name].since
 
 
 def started(desk: Desk, message: Report) -> Reply:
-    work = work_named(desk, message.job)
+    work = reported_work(desk, message.job)
     if work is None or work.sublot.phase == "done":
         return {"late": True}
     name = station_meant(desk, message.station, work)
-    _check_can_run(desk, name, work)
+    check_able(desk, name, work)
+    if desk.trusts_stamp and _was_overtaken(desk, name, work):
+        return {"late": True}
+    check_not_taken(desk, name, work)
+    check_fed(work)
+    work = work._replace(lot=recounts.on_floor(desk, work.lot))
+    if work.sublot.phase != "working":
+        _presume_feeders(desk, name, work)
     start(desk, name, work, reported=True)
     return {}
 
 
-def finished(desk: Desk, message: Report) -> Reply:
-    """Counts add to those before. Where a machine counts too, they are the sublot's totals."""
-    work, good, scrap = work_named(desk, message.job), message.good, message.scrap or 0
-    name = station_meant(desk, message.station, work) if work else message.station or desk.name
-    by_machine = desk.plant.settings.machine_counts(name, "good")
-    if work is None or work.sublot.phase == "done":
-        if (good or scrap) and not by_machine:
-            raise Refusal("too_many", f"{message.job} is finished and has no pieces left")
-        return {"done": True, "remaining": 0, "late": True}
-    _check_can_run(desk, name, work)
-    if desk.plant.settings.machine_counts(name, "scrap"):
-        scrap = max(scrap - work.sublot.scrap, 0)
-    left = work.sublot.left
-    good = max(left - scrap, 0) if good is None else max(good - work.sublot.good * by_machine, 0)
-    if good + scrap > left:
-        raise Refusal("too_many", f"{work.id} has {left} pieces left, not {good + scrap}")
-    if good or scrap:
-        count(desk, name, start(desk, name, work, reported=False), good, scrap, message.reason)
-        desk.owe(name, "good", good)
-        desk.owe(name, "scrap", scrap)
-    return {"done": good + scrap == left, "remaining": left - good - scrap}
-
-
-def scrapped(desk: Desk, message: Scrap) -> Reply:
-    counts = {"good": 0, "scrap": message.quantity or 1}
-    return finished(
-        desk, Report.model_validate(message.model_dump(include={"job", "reason"}) | counts)
-    )
+def check_able(desk: Desk, name: str, work: Work) -> None:
+    able = desk.plant.step(*work.kind).minutes
+    if name not in able:
+        raise Refusal("wrong_station", f"{work.id} is done at {' or '.join(able)}, not {name}")
 
 
 def setup_started(desk: Desk, message: Report) -> Reply:
@@ -141,7 +154,7 @@ def setup_started(desk: Desk, message: Report) -> Reply:
     if work is None or work.sublot.phase != "open":
         return {}
     name = station_meant(desk, message.station, work)
-    _check_able(desk, name, work)
+    check_able(desk, name, work)
     if held := desk.state.station(name).working:
         raise Refusal("busy", f"{name} holds {held[0]}; finish it, or pause it with `free`")
     desk.emit_all(moves.set_up(desk.plant, desk.state, name, work, desk.at))
@@ -155,13 +168,38 @@ def setup_finished(desk: Desk, message: AtStation) -> Reply:
     return {}
 
 
-def pause(desk: Desk, message: Pause) -> Reply:
-    """`paused` and `resumed`. With `free`, the pieces that are left wait again."""
-    name = station_meant(desk, None, work_named(desk, message.job))
-    if message.job not in desk.state.station(name).working:
-        raise Refusal("not_your_job", f"{name} does not hold {message.job!r}")
-    desk.emit(moves.book(desk.plant, desk.state, name, desk.at, paused=message.type == "paused"))
-    if message.free and message.type == "paused":
-        desk.emit_all(moves.give_back(desk.plant, desk.state, name, desk.at))
+def _holder(desk: Desk, job: str) -> str:
+    name = station_meant(desk, None, work_named(desk, job))
+    if job not in desk.state.station(name).working:
+        raise Refusal("not_your_job", f"{name} does not hold {job!r}")
+    return name
+
+
+def paused(desk: Desk, message: Pause) -> Reply:
+    """With `free` the sublot is set aside. From a station that is down it is free for others."""
+    plant, state, name = desk.plant, desk.state, _holder(desk, message.job)
+    desk.emit(moves.book(plant, state, name, desk.at, paused=True))
+    if message.free:
+        aside = expected_up(plant, state, name) <= state.now
+        desk.emit_all(moves.give_back(plant, state, name, desk.at, aside))
         desk.replan(f"{name} gave {message.job} back")
+        if aside:
+            reason = f" ({message.reason})" if message.reason else ""
+            text = f"{name} set {message.job} aside{reason}. It waits until it is resumed"
+            desk.flag("set_aside", message.job, text)
+    return {}
+
+
+def resumed(desk: Desk, message: Pause) -> Reply:
+    """A sublot that was set aside comes back with `next_job`."""
+    work = work_named(desk, message.job)
+    if work and work.sublot.aside:
+        if desk.role == "station":
+            check_able(desk, desk.name, work)
+        desk.emit(ev.SublotResumed(desk.at, work.id))
+        desk.clear("set_aside", work.id)
+        desk.replan(f"{work.id} was resumed")
+    else:
+        name = _holder(desk, message.job)
+        desk.emit(moves.book(desk.plant, desk.state, name, desk.at, paused=False))
     return {}

@@ -14,7 +14,7 @@ commands = Typer(help="Add and change orders.\n\nExample: floortwin order hold W
 ORDERS_PER_MESSAGE = 80
 Order = Annotated[str, Argument(help="The order's number.")]
 Release = Annotated[str | None, text("TIME", "Not to be started before.")]
-Due = Annotated[str | None, text("TIME", "Wanted by then, such as 2027-01-08T14:00.")]
+Due = Annotated[str | None, text("TIME", "Such as 2027-01-08T14:00; a date: its end.")]
 Priority = Annotated[int | None, Option(help="Higher wins.")]
 
 
@@ -54,12 +54,20 @@ def import_(
 
     about = daemon.ask("plant")
     orders = read_orders(file, about["timezone"], about["products"], about["tables"])
-    result: Result = {"read": len(orders), "added": [], "differing": []}
+    result: Result = {"read": len(orders), "added": [], "differing": [], "closed": []}
     for start in range(0, len(orders), ORDERS_PER_MESSAGE):
         reply = daemon.ask("import_orders", orders=orders[start : start + ORDERS_PER_MESSAGE])
-        result["added"] += reply["added"]
-        result["differing"] += reply["differing"]
-    left = (f"{name} exists with other terms and is left as it is." for name in result["differing"])
+        for key in ("added", "differing", "closed"):
+            result[key] += reply.get(key, [])
+    closed = set(result["closed"])
+    left = [
+        f"{name} exists with other terms and is left as it is."
+        for name in result["differing"]
+        if name not in closed
+    ]
+    left += [
+        f"{name} is the number of a closed order, and is not added." for name in result["closed"]
+    ]
     show(
         result,
         as_json,
@@ -96,6 +104,6 @@ def _status_command(verb: str, meaning: str) -> None:
         show(reply, as_json, lambda _: say(f"{order} is {reply['status']}."))
 
 
-_status_command("hold", "Release no more of an order for now.")
-_status_command("resume", "Open a held or cancelled order again.")
-_status_command("cancel", "Release no more of an order.")
+_status_command("hold", "Start no more of an order for now.")
+_status_command("resume", "Open an order again, or offer what was set aside of an open one.")
+_status_command("cancel", "Start no more of an order, and write off what waits.")

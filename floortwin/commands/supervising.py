@@ -101,11 +101,11 @@ def correct(
     order: Annotated[str | None, Option(help="The order whose counts are wrong.")] = None,
     finished: Annotated[int | None, Option(help="Its right number of good pieces.")] = None,
     scrapped: Annotated[int | None, Option(help="Its right number of scrapped ones.")] = None,
-    job: Annotated[str | None, Option(help="The job whose step is wrong.")] = None,
+    job: Annotated[str | None, Option(help="The job whose step or counts are wrong.")] = None,
     step: Annotated[int | None, Option(help="The step that it is really at.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Correct an order's counts or a job's step.
+    """Correct an order's counts, a sublot's counts or a carried piece's step.
 
     Example: floortwin correct --order WO-17 --finished 11 --reason miscounted
     """

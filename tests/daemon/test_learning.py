@@ -47,3 +47,22 @@ def test_learning_can_be_switched_off_and_a_new_table_value_wins(local):
     d.do_step("Ana", d.take("Ana"), 7)
     assert expected(local("[learning]\nenabled = false", **MANY), "Ana") == 5
     assert expected(local(routings="product,step,station,minutes | Q,1,B1,8", **MANY), "Ben") == 8
+
+
+@pytest.mark.parametrize("true", [50, 0.5])
+def test_a_table_that_is_far_off_is_told_and_learned_past(local, true):
+    d = local(rule="quota", **MANY)
+    for _ in range(2):
+        d.do_step("Ana", d.take("Ana"), true)
+    assert expected(d, "Ana") == 5 and "table_time_off" not in d.alerts
+    for _ in range(3):
+        d.do_step("Ana", d.take("Ana"), true)
+    assert expected(d, "Ana") == pytest.approx(true)
+    assert d.state.alerts["table_time_off:Q 1 B1"].count == 1
+
+
+def test_scans_that_are_made_together_after_the_work_teach_nothing(local):
+    d = local(rule="quota", **MANY)
+    for _ in range(6):
+        d.do_step("Ana", d.take("Ana"), 2 / 60)
+    assert expected(d, "Ana") == 5 and "table_time_off" not in d.alerts

@@ -90,7 +90,8 @@ def test_the_floor_wins_but_pieces_cannot_skip_a_step(shop):
     assert code(d.station("B2", "started", job="O1/1.1")) == "wrong_station"
     d.station("A", "started", job=d.station("A", "next_job")["job"])
     assert d.station("B2", "started", 5, job="O1/2.1")["ok"]
-    assert {"missing_report", "other_job"} <= d.alerts and d.state.stations["A"].good == 5
+    assert {"missing_report", "other_job"} <= d.alerts
+    assert (d.state.stations["A"].good, d.boss("status")["orders"]["O1"]["guessed"]) == (0, 5)
 
 
 def test_another_station_takes_over_from_one_that_is_down_and_says_why(local):

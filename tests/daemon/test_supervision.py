@@ -18,6 +18,7 @@ def test_hold_resume_reprioritise_and_cancel(d):
     d.boss("add_order", order="O2", product="P", quantity=3)
     d.boss("change_order", order="O2", priority=2)
     assert d.take("Ana") == "O2.1"
+    d.begin("Ana", "O2.1")
     assert d.boss("cancel_order", order="O2")["running"] == 1
     assert d.take("Ben") == "O1.1"
     d.worker("Cy", "next_job")
@@ -64,7 +65,7 @@ def test_a_correction_is_a_new_event_with_who_and_when(d):
 
 def test_a_reload_adds_orders_and_keeps_a_supervisors_change(d):
     d.boss("change_order", order="O1", priority=4)
-    d.controller.adopt(plants.plant(orders="order,product,quantity | O1,P,12 | O2,Q,1"), "reload")
+    d.reload(plants.plant(orders="order,product,quantity | O1,P,12 | O2,Q,1"))
     orders = d.boss("status")["orders"]
     assert (orders["O1"]["quantity"], orders["O1"]["priority"], orders["O2"]["quantity"]) == (
         12,
@@ -77,9 +78,7 @@ def test_an_edit_that_pulls_the_floor_from_under_a_job_is_refused(d):
     job = d.take("Ana")
     d.do_step("Ana", job, 10)
     with pytest.raises(InputError, match="O1.1 is at step 2"):
-        d.controller.adopt(
-            plants.plant(routings="product,step,station,minutes | P,1,A,10"), "reload"
-        )
+        d.reload(plants.plant(routings="product,step,station,minutes | P,1,A,10"))
     assert d.do_step("Ana", job, 20)["done"]
 
 

@@ -41,6 +41,13 @@ class LocalDaemon:
             adopt(desk, replan(controller.tables, state, cause, controller.rule))
         self.notices += self.ledger.commit().notices
 
+    def reload(self, plant):
+        self.controller.reload(plant)
+        self.notices += self.ledger.commit().notices
+
+    def order(self, name="O1"):
+        return self.boss("status", parts=["orders"])["orders"][name]
+
     def send(self, role, name, message):
         payload = message if isinstance(message, bytes) else json.dumps(message).encode()
         letter = Letter(role, name, payload, MONDAY + self.now, None)

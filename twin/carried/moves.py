@@ -115,13 +115,16 @@ def clocked_out(state: State, name: str, at: float) -> ev.ClockedOut:
     return ev.ClockedOut(at, name, work_between(worker.arrived, at, breaks(worker)))
 
 
+def has_better_station(plant: Plant, state: State, job: Job) -> bool:
+    """Whether the job's station has stopped, and another that can do its step has not."""
+    able = plant.step(job.product, job.step).minutes
+    working = [name for name in able if expected_up(plant, state, name) <= state.now]
+    return bool(working) and job.station not in working
+
+
 def stranded(plant: Plant, state: State, station: str) -> list[Job]:
-    """Jobs that wait for `station` or are on their way to it, and could go to one that works."""
-
-    def has_another(job: Job) -> bool:
-        able = plant.step(job.product, job.step).minutes
-        return any(expected_up(plant, state, each) <= state.now for each in able)
-
+    """Jobs that wait for a stopped station or are on their way to it, and could go to another."""
     held = (state.worker(name).job for name in plant.workers)
     jobs = (state.jobs[job] for job in held if job)
-    return [j for j in jobs if j.station == station and j.phase != "working" and has_another(j)]
+    waiting = (job for job in jobs if job.station == station and job.phase != "working")
+    return [job for job in waiting if has_better_station(plant, state, job)]

@@ -46,6 +46,7 @@ def _setup_finished(state: State, event: ev.SetupFinished) -> None:
 def _assigned(state: State, event: ev.Assigned) -> None:
     work, station = _work(state, event.job), station_record(state, event.station)
     work.sublot.phase, work.sublot.station = "assigned", event.station
+    work.sublot.aside = False
     station.working, station.last_job, station.kind = [event.job], event.job, work.kind
 
 
@@ -54,6 +55,7 @@ def _sublot_started(state: State, event: ev.SublotStarted) -> None:
     sublot = _work(state, event.job).sublot
     station = state.stations[sublot.station or ""]
     sublot.phase, station.paused, station.disturbed = "working", False, event.disturbed
+    station.timed = (0.0, 0)
     _begin(station, event.at)
 
 
@@ -70,11 +72,26 @@ def _returned(state: State, event: ev.Returned) -> None:
     sublot = _work(state, event.job).sublot
     station = state.stations[sublot.station or ""]
     station.working, station.worked = [], station.worked + event.worked
-    sublot.phase, sublot.station, station.paused = "open", None, False
+    if event.begun:
+        sublot.left_by = sublot.station
+    sublot.phase, sublot.station, sublot.aside = "open", None, event.aside
+    station.paused = False
+
+
+@effect
+def _sublot_resumed(state: State, event: ev.SublotResumed) -> None:
+    _work(state, event.job).sublot.aside = False
+
+
+@effect
+def _timed(state: State, event: ev.Timed) -> None:
+    station = state.stations[event.station]
+    minutes, pieces = station.timed
+    station.timed = (minutes + event.minutes, pieces + event.pieces)
 
 
 def _lose(lot: Lot, work: Work, count: int) -> None:
-    """Take the last pieces that the sublot holds out of every later step."""
+    """Take the last pieces that the sublot holds out of every later step, as format 1 did."""
     size = lot.sizes[work.step - 1]
     alive = gaps(lot.lost, (work.number - 1) * size, min(work.number * size, lot.quantity))
     for start, end in reversed(alive):
@@ -91,21 +108,26 @@ def _lose(lot: Lot, work: Work, count: int) -> None:
 def _produced(state: State, event: ev.Produced) -> None:
     work, station = _work(state, event.job), station_record(state, event.station)
     lot, sublot, order = work.lot, work.sublot, state.orders[work.lot.order]
-    sublot.left -= event.good + event.scrap
+    sublot.left += sublot.guessed - event.good - event.scrap  # A guess gives way to a report.
+    sublot.guessed = 0
+    sublot.presumed = sublot.presumed and not event.good
     sublot.good += event.good
     sublot.scrap += event.scrap
-    sublot.station, sublot.ended = event.station, event.at
+    sublot.ended, sublot.cut_short = event.at, event.only_scrap
+    if not sublot.is_held:
+        sublot.phase, sublot.station = "open", event.station
     station.good += event.good
     station.scrap += event.scrap
     station.worked += event.worked
     station.standard += event.standard
-    if event.job in station.working:
+    if event.job in station.working and not (event.only_scrap and sublot.left):
         _begin(station, event.at)
         station.working = station.working if sublot.left else []
     if not sublot.left:
-        sublot.phase = "done"
+        sublot.phase, sublot.aside = "done", False
         state.pins.pop(event.job, None)
-    _lose(lot, work, event.scrap)
+    if event.scrap and not event.reported:
+        _lose(lot, work, event.scrap)
     done = event.good if work.step == len(lot.steps) else 0
     order.running -= done + event.scrap
     order.finished += done
@@ -116,7 +138,7 @@ def _produced(state: State, event: ev.Produced) -> None:
         for shift in list(state.shifts.values())[:1]:
             finished = tally_record(state, shift).finished
             finished[lot.product] = finished.get(lot.product, 0) + done
-    if all(each.phase == "done" for each in lot.steps[-1]):
+    if not event.reported and lot.is_done:
         del state.lots[lot_key(lot.order, lot.serial)]
 
 

@@ -2,7 +2,7 @@
 
 from twin import events as ev
 from twin.effects.records import count_finished, effect, station_record, tally_record
-from twin.state import Job, Order, State
+from twin.state import Guess, Job, Order, State
 
 RECENT_JOBS = 16
 
@@ -103,9 +103,15 @@ def _finished(state: State, event: ev.Finished) -> None:
     worker.steps += 1
     worker.worked += event.worked
     station.shift_steps += 1
-    station.good += 1
     station.worked += event.worked
     station.standard += event.standard
+    order = state.orders[job.order]
+    if order.guesses:  # Rework may have brought the piece back to a step that was guessed.
+        order.guesses = [g for g in order.guesses if (g.job, g.step) != (job.id, job.step)]
+    if event.guessed:
+        order.guesses.append(Guess(job.id, job.step, event.station, job.worker))
+    else:
+        station.good += 1
     if event.earned is None:
         _begin_step(state, job, job.step + 1, event.at)
         job.last_station, job.stamp, job.by_machine = event.station, event.stamp, event.by_machine
@@ -151,7 +157,12 @@ def _parked(state: State, event: ev.Parked) -> None:
 
 @effect
 def _scrapped(state: State, event: ev.Scrapped) -> None:
-    _close(state, state.jobs[event.job], event.at, "scrapped").scrapped += 1
+    job = state.jobs[event.job]
+    order = _close(state, job, event.at, "scrapped")
+    order.scrapped += 1
+    if event.kept:
+        job.station = event.station
+        order.scrapped_pieces[job.id] = job
     if event.station:
         station_record(state, event.station).scrap += 1
 

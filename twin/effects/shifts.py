@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from twin import events as ev
 from twin.effects.records import effect, marked, tally_record, worker_record
-from twin.state import State
+from twin.state import ClosedOrder, State, checksum
 
 
 @effect
@@ -66,6 +66,10 @@ def _absence_marked(state: State, event: ev.AbsenceMarked) -> None:
 
 @effect
 def _retired(state: State, event: ev.Retired) -> None:
+    if event.forget_before is not None:
+        for order in state.orders.values():
+            # Under the events clock, what happens before the first message has no time.
+            order.changed = order.changed or event.at
     for key, lot in list(state.lots.items()):
         order = state.orders[lot.order]
         at_rest = all(each.phase in ("open", "done") for step in lot.steps for each in step)
@@ -74,7 +78,13 @@ def _retired(state: State, event: ev.Retired) -> None:
     for order in list(state.orders.values()):
         closed = order.complete or order.status == "cancelled"
         if closed and not order.running and order.changed < event.before:
-            state.retired.add(state.orders.pop(order.id).id)
+            del state.orders[order.id]
+            if event.forget_before is None:
+                state.retired.add(order.id)
+            else:
+                state.closed[order.id] = ClosedOrder(event.at, checksum(order.terms))
+    if event.forget_before is not None:
+        _forget(state, event.at, event.forget_before)
     state.pins = {job: pin for job, pin in state.pins.items() if pin.start >= event.before}
     state.tallies = {key: each for key, each in state.tallies.items() if each.end >= event.before}
     state.overtime = {key: end for key, end in state.overtime.items() if end >= event.before}
@@ -82,3 +92,13 @@ def _retired(state: State, event: ev.Retired) -> None:
         worker.absences = tuple(span for span in worker.absences if span[1] >= event.before)
     for station in state.stations.values():
         station.downtime = tuple(span for span in station.downtime if span[1] >= event.before)
+
+
+def _forget(state: State, now: float, before: float) -> None:
+    state.closed.update({name: ClosedOrder(now) for name in sorted(state.retired)})
+    state.retired = set()
+    state.closed = {
+        name: order for name, order in state.closed.items() if order.at >= before or order.row != 0
+    }
+    ordered = {order.terms.product for order in state.orders.values()}
+    state.routings = {name: steps for name, steps in state.routings.items() if name in ordered}

@@ -50,7 +50,10 @@ def luck_key(job: str) -> int:
 
 
 class QueuedTwin(Engine):
-    """Within an instant work ends first, then crews take their posts, then stations choose."""
+    """Within an instant work ends first, then crews take their posts, then stations choose.
+
+    What is paused or set aside is taken to go on now.
+    """
 
     def __init__(
         self,
@@ -66,6 +69,7 @@ class QueuedTwin(Engine):
         self.crew_rank = FIRST_ACTOR + len(self.ranks)
         self.crews = [(shift, crew(plant, state, shift)) for shift in self.shifts if plant.crewed]
         self.begin(state.now + BREAKDOWN_DAYS * DAY)
+        self.emit_all(moves.resume_all(self.state, state.now))
         for name, rank in self.ranks.items():
             if self.state.station(name).paused:
                 self.emit(moves.book(plant, self.state, name, state.now, paused=False))

@@ -92,17 +92,31 @@ def assign(plant: Plant, state: State, name: str, work: Work, at: float) -> Iter
     yield ev.Assigned(at, work.id, name)
 
 
-def give_back(plant: Plant, state: State, name: str, at: float) -> Iterator[ev.Event]:
+def give_back(
+    plant: Plant, state: State, name: str, at: float, aside: bool = False
+) -> Iterator[ev.Event]:
     """What the station holds waits again, with the pieces that are left of it."""
     if work := lots.held_at(plant, state, name):
-        worked = spent(plant, state, name, at) if work.sublot.phase == "working" else 0.0
-        yield ev.Returned(at, work.id, worked)
+        begun = work.sublot.phase == "working"
+        worked = spent(plant, state, name, at) if begun else 0.0
+        yield ev.Returned(at, work.id, worked, begun, aside)
+
+
+def resume_all(state: State, at: float, order: str | None = None) -> Iterator[ev.SublotResumed]:
+    """Offer again every sublot that was set aside, or those of one order."""
+    for lot in state.lots.values():
+        if order in (None, lot.order):
+            for step, sublots in enumerate(lot.steps, 1):
+                for number, sublot in enumerate(sublots, 1):
+                    if sublot.aside:
+                        yield ev.SublotResumed(at, Work(lot, step, number).id)
 
 
 def produce(
     plant: Plant, state: State, name: str, work: Work, at: float, good: int, scrap: int = 0
 ) -> ev.Produced:
-    worked = spent(plant, state, name, at) if work.sublot.phase == "working" else 0.0
+    runs_here = work.sublot.phase == "working" and work.sublot.station == name
+    worked = spent(plant, state, name, at) if runs_here else 0.0
     standard = (good + scrap) * plant.step(*work.kind).minutes[name]
     earned = good * plant.standard_minutes[work.lot.product] * (work.step == len(work.lot.steps))
     return ev.Produced(at, work.id, name, good, scrap, worked, standard, earned)

@@ -1,0 +1,177 @@
+"""A floor that sends anything: repeated, late, out of order, and from the wrong sender."""
+
+import random
+from contextlib import suppress
+
+from tests.support import plants
+from tests.support.local import LocalDaemon
+from tests.support.plants import stamp
+from twin.errors import InputError
+from twin.queued.lots import Work, open_lots
+
+STATIONS, WORKERS, ORDERS = ["A", "B1", "B2"], ["Ana", "Ben", "Cy"], ["O1", "O2", "O3"]
+LAPSES = [0, 0, 0, 1, 1, 4, 12, 45, -2, -20]
+ROUTINGS = [
+    "P,1,A,1,4 | P,2,B1,2,6 | P,2,B2,3,6 | P,3,A,1,3 | Q,1,B1,1, | Q,1,B2,1, | Q,2,B1,2,",
+    "P,1,A,2,4 | P,2,B1,2,6 | P,3,A,1,3 | Q,1,B2,1, | Q,2,B1,2,",
+    "P,1,B1,2,6 | P,2,A,1,3 | Q,1,B1,1, | Q,1,B2,1, | Q,2,B1,2,",
+    "P,1,A,1,4 | P,2,B1,2,6 | P,2,B2,3,6 | P,3,A,1,3 | Q,1,B1,1, | Q,2,B1,2, | Q,3,A,1,",
+]
+ORDER_ROWS = ["O1,P,9 | O2,Q,5", "O2,Q,5", "O1,P,12 | O2,Q,5", "O1,P,9", "O2,Q,7 | O1,P,9"]
+PEOPLE = {
+    "workers": "worker | Ana | Ben | Cy",
+    "shifts": "shift,start,end | Day,06:00,18:00 | Night,18:00,06:00",
+    "roster": "shift,worker | Day,Ana | Day,Ben | Night,Cy | Night,Ana",
+}
+
+
+def plant_of(kind, mode="together", routings=0, orders=0):
+    """`kind` is carried, queued or crewed. The numbers choose among versions of the tables."""
+    tables = {
+        "routings": f"product,step,station,minutes,sublot | {ROUTINGS[routings]}",
+        "orders": f"order,product,quantity | {ORDER_ROWS[orders]}",
+    }
+    settings = "[replan]\nseconds = 0.01\nhorizon_days = 4\n[twin]\nforecast_runs = 1\n"
+    if kind == "carried":
+        return plants.plant(settings, **tables, **PEOPLE)
+    people = PEOPLE if kind == "crewed" else {}
+    tables["setups"] = "station,minutes | B1,2"
+    return plants.plant(f'sublots = "{mode}"\n{settings}', "queued", **tables, **people)
+
+
+class UnrulyFloor:
+    """Each `act` does one thing, and gives the message with its reply if it was a message."""
+
+    def __init__(self, kind, seed, database):
+        self.kind, self.database, self.random = kind, database, random.Random(seed)
+        self.mode = self.random.choice(["together", "one-station", "free"])
+        self.rule = "quota" if kind == "carried" else self.random.choice([None, None, "fif"])
+        self.plant = plant_of(kind, self.mode)
+        self.daemon = LocalDaemon(self.plant, database, rule=self.rule)
+        self.sent, self.jobs = [], ["O1.1" if kind == "carried" else "O1/1.1"]
+        for name in WORKERS[:2] if kind != "queued" else ():
+            self.daemon.worker(name, "clock_in")
+
+    def act(self):
+        report = self.carry if self.kind == "carried" else self.produce
+        acts = [report, self.supervise, self.come_and_go, self.break_down, self.repeat]
+        acts += [self.daemon.replan, self.reload, self.restart]
+        return self.random.choices(acts, [60, 14, 4, 4, 4, 4, 2, 1])[0]()
+
+    def tell(self, role, name, kind, **fields):
+        at = self.daemon.now + self.random.choice(LAPSES)
+        self.daemon.now = max(self.daemon.now, at)
+        message = {"id": f"m{len(self.sent)}", "type": kind, "at": stamp(at), **fields}
+        reply = self.daemon.send(role, name, message)
+        self.sent.append((role, name, message, reply))
+        if reply.get("job") and reply["job"] not in self.jobs:
+            self.jobs.append(reply["job"])
+        return message, reply
+
+    def some_job(self, held):
+        """Mostly the one that is held; else one that could run, or one from long ago."""
+        state = self.daemon.state
+        if held and self.random.random() < 0.7:
+            return held
+        waiting = [
+            Work(lot, step, number).id
+            for lot in (open_lots(self.plant, state) if self.plant.queued else ())
+            for step, sublots in enumerate(lot.steps, 1)
+            for number in range(1, len(sublots) + 1)
+        ]
+        return self.random.choice(waiting + self.jobs[-6:] + list(state.jobs))
+
+    def carry(self):
+        r, name = self.random, self.random.choice(WORKERS)
+        held = self.daemon.state.worker(name).job
+        if held is None and r.random() < 0.7:
+            return self.tell("worker", name, "next_job")
+        kind, fields = r.choice(
+            [
+                *[(each, {"station": r.choice(STATIONS)}) for each in ("started", "finished")] * 4,
+                ("arrived", {"station": r.choice(STATIONS)}),
+                ("finished", {"station": r.choice(STATIONS), "step": r.randint(1, 3)}),
+                ("finished", {"station": r.choice(STATIONS), r.choice(["scrap", "good"]): 1}),
+                ("next_station", {}),
+                ("paused", {"free": r.random() < 0.5}),
+                ("resumed", {}),
+                ("scrapped", {}),
+                ("rework", {"step": r.randint(1, 2)}),
+            ]
+        )
+        return self.tell("worker", name, kind, job=self.some_job(held), **fields)
+
+    def produce(self):
+        r, station = self.random, self.random.choice(STATIONS)
+        sender, at_station = ("station", station), {}
+        if self.kind == "crewed" and r.random() < 0.5:
+            tenders = self.daemon.state.station(station).tenders
+            sender, at_station = ("worker", r.choice(tenders or WORKERS)), {"station": station}
+        held = next(iter(self.daemon.state.station(station).working), None)
+        if held is None and r.random() < 0.4:
+            return self.tell(*sender, "next_job", **at_station)
+        kind, fields = r.choice(
+            [
+                *[("started", {})] * 5,
+                *[("finished", {})] * 3,
+                *[("finished", {"good": r.randint(0, 4)})] * 2,
+                ("finished", {"good": r.randint(0, 3), "scrap": r.randint(0, 2)}),
+                ("finished", {"scrap": r.randint(1, 4)}),
+                ("scrapped", {"quantity": r.randint(1, 3)}),
+                ("paused", {"free": r.random() < 0.5}),
+                ("resumed", {}),
+                (r.choice(["setup_started", "setup_finished", "next_station"]), {}),
+            ]
+        )
+        return self.tell(*sender, kind, job=self.some_job(held), **fields, **at_station)
+
+    def supervise(self):
+        r, order, job = self.random, self.random.choice(ORDERS), self.some_job(None)
+        counts = r.choice([["finished"], ["scrapped"], ["scrapped"], ["finished", "scrapped"]])
+        corrected = {"reason": "count"} | {key: r.randint(0, 4) for key in counts}
+        own = [
+            ("correct", {"job": job, **corrected}),
+            ("pin", {"job": job, "station": r.choice(STATIONS)}),
+        ]
+        if self.kind == "carried":
+            own = [
+                ("correct", {"job": job, "step": r.randint(1, 3), "reason": "step"}),
+                ("reassign", {"job": job, "worker": r.choice(WORKERS)}),
+            ]
+        verbs = ("hold", "cancel", "resume", "resume", "resume")
+        kind, fields = r.choice(
+            [
+                *own,
+                *[("correct", {"order": order, **corrected})] * 3,
+                *((f"{verb}_order", {"order": order}) for verb in verbs),
+                ("add_order", {"order": order, "product": "Q", "quantity": 3, "priority": 5}),
+                ("change_order", {"order": order, "quantity": r.randint(1, 14)}),
+                ("absence", {"worker": r.choice(WORKERS), "minutes": 30}),
+                ("downtime", {"station": r.choice(STATIONS), "minutes": 20}),
+                ("overtime", {"minutes": r.choice([0, 30])}),
+            ]
+        )
+        return self.tell("supervisor", "Sue", kind, **fields)
+
+    def come_and_go(self):
+        kind = self.random.choice(["clock_in", "clock_in", "clock_out"])
+        return self.tell("worker", self.random.choice(WORKERS), kind)
+
+    def break_down(self):
+        kind = self.random.choice(["down", "up", "up"])
+        return self.tell("station", self.random.choice(STATIONS), kind)
+
+    def repeat(self):
+        if self.sent:
+            role, name, message, reply = self.random.choice(self.sent)
+            assert self.daemon.send(role, name, message) == reply
+
+    def reload(self):
+        versions = self.random.choice([0, 0, 1, 2, 3]), self.random.randrange(len(ORDER_ROWS))
+        with suppress(InputError):
+            self.daemon.reload(plant := plant_of(self.kind, self.mode, *versions))
+            self.plant = plant
+
+    def restart(self):
+        self.daemon.close()
+        self.daemon = LocalDaemon(self.plant, self.database, rule=self.rule, now=self.daemon.now)
