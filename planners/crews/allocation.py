@@ -77,9 +77,10 @@ class Allocation:
                 problem.options[option].tolist(),
                 self.machines[self.stations[index]].queue,
             )
-            setup = problem.setup(station, slots[station], slot) + (
-                0.0 if queue else problem.stations["ready"][station]
-            )
+            setup = problem.setup(station, slots[station], slot)
+            if not queue:
+                # A numpy number would end up in the schedule, which could then not be stored.
+                setup += float(problem.stations["ready"][station])
             queue += [_Task(index, setup, None)] if setup else []
             queue.append(_Task(index, max(minutes, LEAST_MINUTES), self.rota.speeds[option]))
             slots[station] = slot

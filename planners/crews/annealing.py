@@ -5,6 +5,7 @@ place in the order and its choice of station, and then the decoder's knobs.
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from planners.compiled import Array, draw, inlined, kernel, record, signed
 from planners.crews import decoder
 from planners.crews.decoder import Hall, Knobs, staff
 from planners.crews.rota import Rota
-from planners.schedule.problem import Solution
+from planners.schedule.problem import Problem, Solution
 from twin.schedule import Mode, Schedule
 
 UNIT = record("", "first end first_option choices kind lot stuck")
@@ -155,24 +156,55 @@ def _anneal(
             _copy(genome.genes, kept[0])
 
 
-def _units(rota: Rota, solution: Solution) -> Array:
-    problem, rows, kinds = rota.problem, list[list[int]](), dict[object, int]()
-    stations, before = problem.options["station"].tolist(), None
+def _runs(problem: Problem, solution: Solution) -> list[list[int]]:
+    """The tasks that are not fixed, in runs of one step's sublots that can move as one."""
+    stations = problem.options["station"].tolist()
+    runs: list[list[int]] = []
+    before = None
     for index, task in enumerate(problem.tasks):
-        first, end, stuck = (
-            int(task["first_option"]),
-            int(task["end_option"]),
-            int(task["fixed"] or task["pinned"]),
-        )
-        alike = task["group"], stations[first:end], stations[solution.options[index]], stuck
+        if task["fixed"]:
+            before = None
+            continue
+        able = stations[task["first_option"] : task["end_option"]]
+        # A pin parts a step, unless its sublots must run back to back.
+        apart = bool(task["pinned"]) and problem.mode != "together"
+        alike = problem.leaders[index], able, stations[solution.options[index]], apart
         if alike != before:
-            kind = kinds.setdefault(problem.works[index].kind, len(kinds))
-            bound = problem.mode != "free" and problem.tasks["fixed"][problem.leaders[index]]
-            rows.append(
-                [index, index, first, end - first, kind, int(task["lot"]), int(stuck or bound)]
-            )
-        rows[-1][1], before = index + 1, alike
-    return np.array(list(map(tuple, rows)), UNIT)
+            runs.append([])
+        runs[-1].append(index)
+        before = alike
+    return runs
+
+
+def _units(problem: Problem, solution: Solution) -> Array:
+    """Each fixed task by itself, and then the runs, in which those of a lot are neighbours."""
+    tasks = problem.tasks
+    runs = [[index] for index in np.flatnonzero(tasks["fixed"]).tolist()] + _runs(problem, solution)
+    runs_of_step = Counter(tasks["group"][run[0]] for run in runs)
+    kinds: dict[object, int] = {}
+    rows = []
+    for run in runs:
+        task = tasks[run[0]]
+        kind = kinds.setdefault(problem.works[run[0]].kind, len(kinds))
+        choices = task["end_option"] - task["first_option"]
+        # Moving a part of a step could take it away from the station of the rest.
+        is_part = problem.mode != "free" and runs_of_step[task["group"]] > 1
+        stuck = task["fixed"] or tasks["pinned"][run].any() or is_part
+        rows.append((run[0], run[-1] + 1, task["first_option"], choices, kind, task["lot"], stuck))
+    return np.array(rows, UNIT)
+
+
+def _first_keys(problem: Problem, units: Array, solution: Solution) -> Array:
+    """The units' places in `solution`. Keys below -1 stay as they are: those of the fixed tasks."""
+    count = len(problem)
+    ranks = np.argsort(solution.order)[units["first"]]
+    is_fixed = problem.tasks["fixed"][units["first"]] > 0
+    keys: Array = (ranks - count - 2).astype(float)
+    # No run may come before an earlier one of its lot. The offsets keep the lots apart.
+    offsets = units["lot"][~is_fixed] * count
+    places = np.maximum.accumulate(ranks[~is_fixed] + offsets) - offsets
+    keys[~is_fixed] = places + np.arange(len(places)) / len(units)
+    return keys
 
 
 def _neighbours(rota: Rota) -> Array:
@@ -193,7 +225,7 @@ class Annealer:
 
     def __init__(self, rota: Rota, solution: Solution, seed: int) -> None:
         self.rota, problem, count = rota, rota.problem, len(rota.problem)
-        self.units, (periods, present, stays) = _units(rota, solution), rota.periods()
+        self.units, (periods, present, stays) = _units(problem, solution), rota.periods()
         stations, tally = len(problem.stations), np.zeros(1, decoder.TALLY)
         tally["cap"], tally["best"], tally["luck"] = rota.cap, math.inf, seed * 2654435761 % 2**62
         self.hall = Hall(
@@ -236,9 +268,7 @@ class Annealer:
             ),
         )
         first = self.units["first"]
-        keys = np.argsort(solution.order)[first] + problem.tasks["lot"][first].astype(int) * count
-        keys = np.maximum.accumulate(keys) % count + np.arange(len(first)) / len(first)
-        keys -= (count + 3) * problem.tasks["fixed"][first].astype(int)
+        keys = _first_keys(problem, self.units, solution)
         choices = solution.options[first].astype(int) - self.units["first_option"]
         parts = [
             keys,

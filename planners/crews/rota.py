@@ -91,7 +91,9 @@ class Rota:
         )
 
     def periods(self) -> tuple[Array, Array, Array]:
-        """The periods; each worker's day in them, or 0; and until when each team could stay."""
+        """The periods; each worker's day in them, or 0; and until when each team could stay.
+
+        If nobody comes there is one period of no length, since the kernels need at least one."""
         now = self.problem.state.now
         breaks = [tuple((a - now, b - now) for a, b in duty.shift.breaks) for duty in self.duties]
         spans = [
@@ -101,6 +103,7 @@ class Rota:
             for span in there
         ]
         edges = list(pairwise(sorted({max(edge, 0.0) for span in spans for edge in span})))
+        edges = edges or [(0.0, 0.0)]
         starts = np.array([start for start, _ in edges])
         present, stays = (
             np.zeros((len(edges), len(self.workers)), int),

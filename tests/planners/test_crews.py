@@ -1,5 +1,6 @@
 """Each rule of crews on a case small enough to check by hand, on every method."""
 
+import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,9 +10,11 @@ from planners.dispatch.following import Follow
 from planners.schedule.methods import make_schedule
 from planners.schedule.solver import MODES, Effort
 from tests.support.plants import MONDAY, plant, random_queued
-from twin.floor import initial_state
+from twin.floor import horizon, initial_state
 from twin.plan import Plan
 from twin.queued.recording import recorded_run
+from twin.schedule import Schedule
+from twin.state import Station, Worker
 
 HALL = {
     "stations": "station | A | B | C | D",
@@ -108,3 +111,14 @@ def test_random_halls_pass_the_checker_and_replay_the_same(seed, mode, method):
         for schedule in (made.schedule, replayed)
     ]
     assert ends[1] == pytest.approx(ends[0], abs=0.1)
+
+
+def test_the_published_staffing_of_a_first_setup_can_be_stored():
+    later = "order,product,quantity,release | O1,PA,10,2027-01-04 07:00"
+    floor = plant("", "queued", **HALL, orders=later, setups="minutes | 30")
+    state = initial_state(floor, MONDAY)
+    state.stations["A"] = Station(kind=("Q", 1))
+    state.workers["W2"] = Worker(present=True, shift=horizon(floor, state)[0])
+    schedule = make_schedule(floor, state, "two-step", Effort(0.1)).schedule
+    assert schedule.end == MONDAY + 70
+    assert msgspec.json.decode(msgspec.json.encode(schedule), type=Schedule) == schedule
