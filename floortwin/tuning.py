@@ -7,6 +7,7 @@ import numpy as np
 
 from floortwin.outset import Outset, PlantSource, Start, check_search, outset
 from planners.batches import Batches
+from planners.dispatch.rules import chosen
 from planners.forecast import run_twin
 from planners.tables import evolution, genes
 from planners.tables.line import line_arrays
@@ -36,12 +37,14 @@ def _weights(begin: Outset, *search: Any) -> dict[str, Any]:
     }
 
 
-def _tables(begin: Outset, lists: int, seconds: float, seed: int, *search: Any) -> dict[str, Any]:
+def _tables(
+    begin: Outset, method: str, lists: int, seconds: float, seed: int, *search: Any
+) -> dict[str, Any]:
     (plant, state), rng = begin, np.random.default_rng([seed, 1])
     line = line_arrays(plant, state)
     unseen = [evolution.shuffled(line, rng) for _ in range(UNSEEN_LISTS)]
     lines = [line, *(evolution.shuffled(line, rng) for _ in range(lists - 1))]
-    tables, evaluations = evolution.evolve(lines, seconds, seed, *search)
+    tables, evaluations = evolution.evolve(lines, evolution.METHODS[method], seconds, seed, *search)
     rows = {
         name: genes.as_row(name, own)
         for name, own in zip(genes.line_of(plant), tables.tolist(), strict=True)
@@ -74,6 +77,7 @@ def _tables(begin: Outset, lists: int, seconds: float, seed: int, *search: Any) 
 def tune(
     plant: PlantSource,
     *,
+    method: str = "auto",
     lists: int = 1,
     start: Start = None,
     time_limit: float = 30.0,
@@ -83,12 +87,16 @@ def tune(
 ) -> dict[str, Any]:
     """Search the dispatch settings of a plant, and give what `floortwin tune --json` prints.
 
-    Decision tables are evolved on the plant's orders and on `lists` - 1 job lists like them.
+    Decision tables are evolved on the plant's orders and on `lists` - 1 job lists like them. The
+    `method` "ga" is the published genetic algorithm; "auto" mutates more and runs longer.
     """
     check_search(time_limit, seed)
     if not 1 <= lists <= 1000:
         raise bad_input("--lists", f"{lists} is out of range", "Give a number from 1 to 1,000")
     begin = outset(plant, start)
+    method = chosen(method, evolution.METHODS if begin.plant.queued else ["auto"], "--method")
     with Batches(scheduler) as batches:
         search = time_limit, seed, batches, progress
-        return _tables(begin, lists, *search) if begin.plant.queued else _weights(begin, *search)
+        if begin.plant.queued:
+            return _tables(begin, method, lists, *search)
+        return _weights(begin, *search)

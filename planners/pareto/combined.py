@@ -10,7 +10,7 @@ from planners.pareto.archive import Archive
 from planners.pareto.swarms import swarm_front
 from planners.schedule.assignment import MAX_OPTIONS, AssignmentModel
 from planners.schedule.cpsat import ScheduleModel, in_time_order
-from planners.schedule.pool import some_style
+from planners.schedule.pool import Pool, some_style
 from planners.schedule.problem import Problem, Solution
 from planners.schedule.searcher import Searcher, Style
 from planners.schedule.solver import Effort, first_solution
@@ -21,12 +21,31 @@ EXACT_TASKS = 60
 Rng = np.random.Generator
 
 
+def _most_punctual(problem: Problem, start: Solution, effort: Effort) -> tuple[Solution, float]:
+    """The solution with the least tardiness that a search finds, and that tardiness."""
+    searcher = Searcher(problem, effort.seed)
+    start = searcher.lay_out(start)
+    pool = Pool(problem, start, effort.seconds, effort.stop)
+    rng = np.random.default_rng(effort.seed)
+    while searcher.facts["tardiness"] > 0 and pool.goes_on():
+        pool.search_once(searcher, rng)
+        searcher.lay_out(pool.best)
+    return pool.best, float(searcher.facts["tardiness"])
+
+
 class _Front:
+    """No member is later for the problem's goals than the first founder."""
+
     def __init__(self, problem: Problem, effort: Effort) -> None:
         self.problem, self.effort, self._lock = problem, effort, threading.Lock()
         self.archive = Archive(max(min(MOST_POINTS, 100_000 // len(problem)), 20))
         self.is_fresh = not problem.state.lots and not problem.state.pins
-        self.founders = [first_solution(problem, effort.seed)]
+        founder = first_solution(problem, effort.seed)
+        self.tardiness = 0.0
+        if problem.has_goals:
+            founder, self.tardiness = _most_punctual(problem, founder, effort.part(0.2))
+            self.effort = effort = effort.part(0.8, done=0.2)
+        self.founders = [founder]
         self.founders += swarm_front(problem, "mohka", effort.part(0.01)) if self.is_fresh else []
         self._began = stopwatch.now()
 
@@ -103,6 +122,7 @@ class _Front:
             Searcher(problem, seed, archive=2 * self.archive.size),
             np.random.default_rng(seed),
         )
+        searcher.facts["archived_tardiness"] = self.tardiness * (1 + 1e-9)
         for founder in self.founders[:8]:
             self.search(searcher, founder, some_style(problem, rng), 200 * (self.elapsed() < 0.1))
         if not number and self.is_fresh and len(problem.options) <= MAX_OPTIONS:

@@ -10,7 +10,7 @@ from planners.pareto.archive import Archive
 from planners.pareto.combined import combined_front
 from planners.pareto.swarms import SWARMS, swarm_front
 from planners.schedule.methods import checked
-from planners.schedule.problem import problem_of
+from planners.schedule.problem import Problem, problem_of
 from planners.schedule.quality import workloads
 from planners.schedule.searcher import Searcher
 from planners.schedule.solver import Effort
@@ -22,19 +22,41 @@ from twin.state import State
 Point = tuple[float, float, float]
 
 METHODS = ("auto", *SWARMS)
+PIN_TOLERANCE = 1e-4
+
+
+def _without_due_dates(problem: Problem) -> Problem:
+    """Only the goals of pins are left, of which each pinned task has its own."""
+    tasks = problem.tasks.copy()
+    pinned = np.flatnonzero(tasks["pinned"])
+    goals = problem.goals[[0, *tasks["goal"][pinned]]]
+    tasks["goal"] = 0
+    tasks["goal"][pinned] = np.arange(1, len(goals))
+    return replace(problem, tasks=tasks, goals=goals)
+
+
+def _best_for_pins(problem: Problem, schedules: list[Schedule]) -> list[Schedule]:
+    """Those in which pinned sublots are delayed least. A pin is not traded against anything."""
+    pins = problem.state.pins
+    pinned = {problem.works[index].id for index in np.flatnonzero(problem.tasks["pinned"])}
+    delays = [
+        sum(each.start - pins[each.job].start for each in schedule.operations if each.job in pinned)
+        for schedule in schedules
+    ]
+    allowed = min(delays) + PIN_TOLERANCE
+    return [schedule for schedule, delay in zip(schedules, delays, strict=True) if delay <= allowed]
 
 
 def make_front(
     plant: Plant, state: State, method: str, effort: Effort, most: int = 1000
 ) -> list[tuple[Point, Schedule]]:
-    """By makespan, and thinned out to `most` points. Due dates play no part.
+    """By makespan, and thinned out to `most` points. Due dates play no part, but pins do.
 
     With a roster, each point is staffed by the published allocation."""
     problem = problem_of(plant, state)
     if not len(problem):
         return [((0.0, 0.0, 0.0), Schedule())]
-    problem.tasks["goal"] = 0
-    problem = replace(problem, goals=problem.goals[:1])
+    problem = _without_due_dates(problem)
     found = (
         combined_front(problem, effort)
         if method == "auto"
@@ -50,6 +72,7 @@ def make_front(
         raise bad_input(
             "--pareto", "the roster cannot staff all the work", "Run `solve` without it to see why"
         )
+    whole = _best_for_pins(problem, whole)
     loads, archive = [workloads(plant, state, each).values() for each in whole], Archive(most)
     points = [
         (each.end - state.now, sum(own), max(own)) for each, own in zip(whole, loads, strict=True)

@@ -7,22 +7,34 @@ from planners.compiled import Array, kernel, signed
 from planners.schedule.graph import Graph, load
 from planners.schedule.problem import Problem, Solution
 from planners.schedule.searcher import Searcher
+from planners.schedule.starts import fixed_part
 
 
 @kernel
 def _decode(
-    g: Graph, keys: Array, turns: Array, edges: Array, firsts: Array, made: Array, points: Array
+    g: Graph,
+    keys: Array,
+    turns: Array,
+    edges: Array,
+    firsts: Array,
+    fixed: int,
+    made: Array,
+    points: Array,
 ) -> None:
-    """Each of `turns` names a lot, whose next step follows. The last solution stays in `made`."""
+    """Each of `turns` names a lot, whose next step follows. The last solution stays in `made`.
+
+    So many tasks are `fixed`. They stand at the head of `made` already."""
     steps = len(edges) - 1
     for row in range(len(keys)):
-        count = 0
+        count = fixed
         for lot in range(len(firsts)):
             g.scratch[lot] = firsts[lot]
         for turn in range(steps):
             step = signed(g.scratch[turns[row, turn]])
             g.scratch[turns[row, turn]] += 1
             for task in range(edges[step], edges[step + 1]):
+                if g.nodes[task].fixed:
+                    continue
                 choices = g.nodes[task].end_option - g.nodes[task].first_option
                 made[0, task] = g.nodes[task].first_option + min(
                     signed(keys[row, steps + step] * choices), choices - 1
@@ -43,6 +55,10 @@ class Decoder:
         self._graph, self._made = Searcher(problem).graph, np.zeros((2, len(problem)), np.uint32)
         self._edges = np.append(np.unique(problem.leaders), len(problem))
         self._lots = problem.tasks["lot"][self._edges[:-1]].astype(int)
+        fixed = fixed_part(problem)
+        self._fixed = len(fixed.order)
+        self._made[0] = fixed.options
+        self._made[1, : self._fixed] = fixed.order
         self.size = 2 * len(self._lots)
 
     def points(self, keys: Array) -> Array:
@@ -54,6 +70,7 @@ class Decoder:
             turns,
             self._edges,
             np.unique(self._lots, return_index=True)[1],
+            self._fixed,
             self._made,
             points,
         )

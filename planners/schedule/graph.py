@@ -16,13 +16,13 @@ NODE = record(
     "minutes release setup ready done start end must_end must_start late_start late_end",
     "option first_option end_option rank pause late_pause",
     "station slot prev next first_pred end_pred first_succ end_succ goal group group_size "
-    "fixed pinned home mark",
+    "fixed pinned parted home mark",
 )
 """`ready` and `must_end` are what the lot allows, `done` and `must_start` the result; all local."""
 MOVE = record("score", "first last choice after")
 FACTS = record(
     "makespan tardiness workload cost best target threshold work_price load_price load_cap "
-    "move_price work_bias",
+    "move_price work_bias archived_tardiness",
     "luck iteration stall mode has_pauses has_setups has_travel away moves wanted aspire "
     "tenure station_tenure side_moves archived",
 )

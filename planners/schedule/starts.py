@@ -4,7 +4,16 @@ import numpy as np
 
 from planners import stopwatch
 from planners.compiled import Array, draw, inlined, kernel, signed
-from planners.schedule.graph import Graph, arrival, choose, clear, setup_between, to_local, to_real
+from planners.schedule.graph import (
+    TOGETHER,
+    Graph,
+    arrival,
+    choose,
+    clear,
+    setup_between,
+    to_local,
+    to_real,
+)
 from planners.schedule.problem import Problem, Solution
 from planners.schedule.searcher import Searcher
 from twin.times import NEVER
@@ -39,10 +48,10 @@ def _unit_end(g: Graph, first: int) -> int:
     own, end = g.nodes[first], first + 1
     while end < len(g.order) and g.nodes[end].group == own.group:
         node = g.nodes[end]
-        if (
-            node.end_option - node.first_option != own.end_option - own.first_option
-            or node.pinned != own.pinned
-        ):
+        if node.end_option - node.first_option != own.end_option - own.first_option:
+            break
+        # A pin parts a step, unless its sublots must run back to back.
+        if node.parted or node.pinned != own.pinned and g.facts[0].mode != TOGETHER:
             break
         if (
             node.fixed

@@ -147,8 +147,12 @@ def _save(g: Graph, options: Array, order: Array) -> None:
 
 @inlined
 def _archive(g: Graph, points: Array, kept: Array) -> None:
-    """Keep the solution if no archived one is as good in all three objectives."""
+    """Keep the solution if no archived one is as good in all three objectives.
+
+    One that is later than `archived_tardiness` allows is not kept."""
     facts, largest = g.facts[0], 0.0
+    if facts.tardiness > facts.archived_tardiness:
+        return
     for station in range(len(g.stations)):
         largest = max(largest, g.loads[station])
     own, place = (facts.makespan, facts.workload, largest), facts.archived

@@ -1,6 +1,6 @@
-"""The published genetic algorithm for decision tables."""
+"""Genetic algorithms for decision tables: the published one, and a longer one of our own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +13,37 @@ from planners.tables.genes import GENES, SPT
 from planners.tables.line import Line, makespans
 from twin.progress import Progress
 
-POPULATION, ELITISM, CROSSOVER, MUTATION, EVALUATIONS = 300, 0.7, 0.8, 0.05, 15_000
+POPULATION = 300
+ELITE = 210
+"""The best 70 % survive and breed. Their children take the places of the rest."""
+CROSSOVER = 0.8
+MUTATION = 0.05
+
+
+def _one_gene(shape: tuple[int, int], rng: np.random.Generator) -> Array:
+    """A child mutates with the chance MUTATION, and then in one gene."""
+    children, genes = shape
+    chosen = np.arange(genes) == rng.integers(genes, size=(children, 1))
+    return np.asarray(chosen & (rng.random((children, 1)) < MUTATION))
+
+
+def _any_genes(shape: tuple[int, int], rng: np.random.Generator) -> Array:
+    """Each gene of each child mutates with the chance MUTATION."""
+    return rng.random(shape) < MUTATION
+
+
+class Method(NamedTuple):
+    """`mutated` draws which genes of the children change."""
+
+    mutated: Callable[[tuple[int, int], np.random.Generator], Array]
+    evaluations: int
+
+
+METHODS = {
+    "auto": Method(_any_genes, 15_000),
+    "ga": Method(_one_gene, POPULATION + 50 * (POPULATION - ELITE)),
+}
+"""`ga` is the published algorithm, with its 50 generations. `auto` is ours, with 164."""
 
 
 class Evolved(NamedTuple):
@@ -38,20 +68,25 @@ def spt_tables(line: Line) -> Array:
     return np.tile(np.array(SPT, np.int8), (len(line.stops), 1))
 
 
-def _offspring(elite: Array, rng: np.random.Generator) -> Array:
-    """One-point crossover of random pairs; each gene then mutates with the given chance."""
+def offspring(elite: Array, method: Method, rng: np.random.Generator) -> Array:
+    """Children of random pairs by one-point crossover. A gene that mutates takes another value."""
     count, length = POPULATION - len(elite), elite[0].size
     first, second = (
         elite[rng.integers(len(elite), size=count)].reshape(count, -1) for _ in range(2)
     )
     cuts = np.where(rng.random(count) < CROSSOVER, rng.integers(1, length, count), length)
     children = np.where(np.arange(length) < cuts[:, None], first, second)
-    flips = (rng.random(children.shape) < MUTATION) * rng.integers(1, 3, children.shape)
+    flips = method.mutated((count, length), rng) * rng.integers(1, 3, children.shape)
     return np.asarray(((children + flips + 1) % 3 - 1).astype(np.int8).reshape(count, -1, GENES))
 
 
 def evolve(
-    lines: Sequence[Line], seconds: float, seed: int, batches: Batches, progress: Progress
+    lines: Sequence[Line],
+    method: Method,
+    seconds: float,
+    seed: int,
+    batches: Batches,
+    progress: Progress,
 ) -> Evolved:
     """The tables with the least mean makespan on `lines`; those of SPT, if none met are better."""
     rng, spt = np.random.default_rng(seed), spt_tables(lines[0])
@@ -64,13 +99,13 @@ def evolve(
 
     population = rng.integers(-1, 2, (POPULATION, *spt.shape)).astype(np.int8)
     scores, count = scored(population), POPULATION
-    while count < EVALUATIONS and (elapsed := (stopwatch.now() - began) / seconds) < 1:
-        elite = np.argsort(scores, kind="stable")[: int(POPULATION * ELITISM)]
-        children = _offspring(population[elite], rng)[: EVALUATIONS - count]
+    while count < method.evaluations and (elapsed := (stopwatch.now() - began) / seconds) < 1:
+        elite = np.argsort(scores, kind="stable")[:ELITE]
+        children = offspring(population[elite], method, rng)[: method.evaluations - count]
         population, scores = (
             np.concatenate([children, population[elite]]),
             np.concatenate([scored(children), scores[elite]]),
         )
         count += len(children)
-        progress(max(elapsed, count / EVALUATIONS), f"makespan {scores.min():,.1f}")
+        progress(max(elapsed, count / method.evaluations), f"makespan {scores.min():,.1f}")
     return Evolved(population[scores.argmin()] if scores.min() < baseline else spt, count)
