@@ -80,8 +80,11 @@ def _single(begin: Outset, method: str, effort: Effort) -> dict[str, Any]:
     known = methods.CREW_METHODS if begin.plant.crewed else methods.METHODS
     made = methods.make_schedule(*begin, chosen(method, known, "--method"), effort)
     result = described(begin, made.schedule)
+    # The bound is for all the work, so it says nothing of a schedule that ends sooner by leaving
+    # some out.
+    is_cut_short = bool(made.left_out) and made.bound > result["makespan"]
     result |= {
-        "lower_bound": round(min(made.bound, result["makespan"]), 6),
+        "lower_bound": 0.0 if is_cut_short else round(made.bound, 6),
         "optimal": made.proven,
         "unplanned": made.left_out,
     }

@@ -10,8 +10,8 @@ from ortools.sat.python import cp_model
 
 from planners import stopwatch
 
-SCALE = 1000
-"""CP-SAT takes whole coefficients, so they are counted in thousandths."""
+LARGEST_SUM = 1e15
+"""What a scaled sum may come to. CP-SAT refuses a model in which one could overflow."""
 
 SECONDS_PER_UNIT = 8.0
 """What a unit of OR-Tools' deterministic time takes on our models: from 3 to 25 seconds."""
@@ -120,15 +120,28 @@ class IntegerProgram:
     def _objective(self, values: list[int]) -> float:
         return math.fsum(gain * value for gain, value in zip(self.gains, values, strict=True))
 
+    def _scale(self, terms: Terms) -> float:
+        """The power of ten by which factors are multiplied, since CP-SAT takes only whole ones.
+
+        They keep three decimals and the smallest keeps three digits, as far as the sum allows.
+        """
+        smallest = min((abs(factor) for _, factor in terms if factor), default=1.0)
+        largest_sum = sum(abs(factor) * max(self.limits[index], 1) for index, factor in terms)
+        wanted = max(3, 2 - math.floor(math.log10(smallest)))
+        allowed = math.floor(math.log10(LARGEST_SUM / max(largest_sum, 1e-100)))
+        return 10.0 ** min(wanted, allowed)
+
     def _model(self, hint: list[int] | None) -> tuple[cp_model.CpModel, list[cp_model.IntVar]]:
         model = cp_model.CpModel()
         variables = [model.new_int_var(0, limit, "") for limit in self.limits]
         weighted_sum = cp_model.LinearExpr.weighted_sum
         for terms, limit in self.rows:
-            factors = [math.floor(factor * SCALE) for _, factor in terms]
+            scale = self._scale(terms)
+            factors = [math.floor(factor * scale) for _, factor in terms]
             total = weighted_sum([variables[index] for index, _ in terms], factors)
-            model.add(total <= math.ceil(limit * SCALE))
-        model.maximize(weighted_sum(variables, [round(gain * SCALE) for gain in self.gains]))
+            model.add(total <= min(math.ceil(limit * scale), int(LARGEST_SUM)))
+        scale = self._scale(list(enumerate(self.gains)))
+        model.maximize(weighted_sum(variables, [round(gain * scale) for gain in self.gains]))
         for variable, value in zip(variables, hint or (), strict=False):
             model.add_hint(variable, value)
         return model, variables

@@ -8,6 +8,9 @@ from planners.compiled import Array
 from planners.schedule.problem import Problem
 from planners.schedule.starts import shortest_minutes
 
+FLOAT_NOISE = 1e-7
+"""The minutes by which a difference of two instants may be off."""
+
 
 def scale_of(problem: Problem) -> tuple[int, bool]:
     """What makes every time a whole number, and whether it truly does."""
@@ -17,11 +20,10 @@ def scale_of(problem: Problem) -> tuple[int, bool]:
         [*parts, problem.setups, problem.travel.ravel(), pauses["start"], pauses["end"]]
     )
     times = times[np.isfinite(times)]
-    scale = next(
-        (s for s in (1, 10, 100, 1000) if np.allclose(times * s, np.round(times * s), 0, 1e-4)),
-        None,
-    )
-    return scale or 1000, scale is not None
+    for scale in (1, 10, 100, 1000):
+        if np.allclose(times, np.round(times * scale) / scale, rtol=0, atol=FLOAT_NOISE):
+            return scale, True
+    return 1000, False
 
 
 def least_times(problem: Problem) -> tuple[Array, Array]:
