@@ -1,9 +1,12 @@
+import math
+from statistics import NormalDist
+
 import pytest
 from distributed import LocalCluster
 
 import floortwin
 from planners import batches
-from tests.support.plants import EXAMPLES, plant
+from tests.support.plants import EXAMPLES, plant, stamp
 from twin.errors import Failure
 
 CROWDED = {
@@ -39,9 +42,21 @@ def test_tuned_weights_are_no_worse_and_can_be_pasted():
     assert pasted.model_dump(include=set(tuned["weights"])) == tuned["weights"]
 
 
-def test_p90_holds_nine_times_in_ten_on_other_seeds():
-    floor = plant(orders="order,product,quantity | O1,P,20")
-    p90 = floortwin.simulate(floor, runs=500)["orders"]["O1"]["finish_p90"]
-    due = f"2027-01-04 {6 + int(p90 // 60)}:{int(p90 % 60):02}:{int(p90 % 1 * 60):02}"
-    floor = plant(orders=f"order,product,quantity,due | O1,P,20,{due}")
-    assert 0.85 <= floortwin.simulate(floor, runs=500, seed=1)["orders"]["O1"]["on_time"] <= 0.95
+@pytest.mark.parametrize("share", [0.25, 0.9])
+def test_the_quantiles_of_one_step_are_those_of_its_log_normal_law(share):
+    sigma = math.sqrt(math.log(1 + 0.3**2))
+    logarithm = NormalDist(math.log(100) - sigma**2 / 2, sigma)
+
+    def quantile(share):
+        """Of a time with mean 100 and 30 % scatter: P50 is 95.8, and P90 is 139.5."""
+        return math.exp(logarithm.inv_cdf(share))
+
+    floor = plant(
+        "[twin]\nscatter = 0.3",
+        routings="product,step,station,minutes | P,1,A,100",
+        orders=f"order,product,quantity,due | O1,P,1,{stamp(quantile(share))}",
+    )
+    forecast = floortwin.simulate(floor, runs=4000)["orders"]["O1"]
+    assert forecast["finish_p50"] == pytest.approx(quantile(0.5), rel=0.02)
+    assert forecast["finish_p90"] == pytest.approx(quantile(0.9), rel=0.02)
+    assert forecast["on_time"] == pytest.approx(share, abs=0.02)

@@ -13,7 +13,7 @@ from planners.schedule.pool import Pool
 from planners.schedule.problem import problem_of
 from planners.schedule.replanning import new_schedule
 from planners.schedule.replay import Replay
-from planners.schedule.searcher import Searcher
+from planners.schedule.searcher import Searcher, Style
 from planners.schedule.solver import MODES, Effort, first_solution
 from tests.support.plants import MONDAY, plant, random_queued
 from twin.chance import Chance
@@ -24,6 +24,7 @@ from twin.queued.model import QueuedTwin
 from twin.queued.recording import recorded_run
 
 SEEDS, ANY_MODE = st.integers(0, 10**6), st.sampled_from(MODES)
+SEEDS_WITH_STEPS_OF_NO_LENGTH = SEEDS.map(lambda seed: 7 * seed)
 SEARCHES = ["auto", "tabu", "cp"]
 
 
@@ -122,8 +123,23 @@ def test_tabu_reaches_the_optimum_that_cp_sat_proves(seed, mode):
     )
 
 
-@settings(max_examples=60)
-@given(SEEDS, ANY_MODE, st.sampled_from(["tabu", *QUEUE_RULES[:-1]]))
+def test_the_tabu_search_goes_on_alike_after_billions_of_iterations():
+    floor = random_queued(5, orders=25)
+    problem = problem_of(floor, initial_state(floor, MONDAY))
+
+    def searched(iteration):
+        searcher = Searcher(problem)
+        searcher.facts["iteration"] = iteration
+        found = searcher.improve(first_solution(problem, 0), Style(), 500, lambda: True)
+        return found.order.tolist(), searcher.graph.tabu.max() - iteration
+
+    assert searched(2**32) == searched(0)
+
+
+@settings(max_examples=120)
+@given(
+    SEEDS | SEEDS_WITH_STEPS_OF_NO_LENGTH, ANY_MODE, st.sampled_from(["tabu", *QUEUE_RULES[:-1]])
+)
 def test_the_twin_replays_any_schedule_and_the_compiled_replay_agrees(seed, mode, method):
     floor = random_queued(seed, mode, orders=6)
     state = initial_state(floor, MONDAY)
@@ -141,7 +157,7 @@ def test_the_twin_replays_any_schedule_and_the_compiled_replay_agrees(seed, mode
         Replay(floor, state, Chance(seed, 0.2)).outcome(seed),
         run_twin(floor, state, "rank", Chance(seed, 0.2)),
     )
-    assert seed % 7 == 0 or fast.finish == pytest.approx(slow.finish, abs=1e-4)
+    assert fast.finish == pytest.approx(slow.finish, abs=1e-4)
 
 
 @settings(max_examples=120)

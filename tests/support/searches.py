@@ -76,6 +76,7 @@ SEARCHES = {
     "mpp": by_mpp,
     "ga": by_ga,
     "integer program": by_integer_program,
+    "shift plan": partial(floortwin.plan, EXAMPLES / "assembly", time_limit=0.1, seed=3),
     "lookahead": with_lookahead,
     "decision tables": partial(floortwin.tune, EXAMPLES / "line", time_limit=0.05, seed=3),
     "weights": partial(floortwin.tune, plant(), time_limit=0.05, seed=3),
