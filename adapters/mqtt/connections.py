@@ -29,7 +29,25 @@ _LARGEST_CONNECT = 6 * 2**16
 class Amqtt(Broker):
     """amqtt's broker, which here sees only connections which begin as MQTT 3.1.1."""
 
-    async def stream_connected(
+    def __init__(self, config: dict[str, Any]) -> None:
+        super().__init__(config)
+        self._connections: set[asyncio.Task[None]] = set()
+
+    async def shutdown(self) -> None:
+        """Stop listening first, which amqtt does last: a dropped client comes straight back."""
+        for server in self._servers.values():
+            server.instance.close()
+        await super().shutdown()
+
+    def stream_connected(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, listener_name: str
+    ) -> None:
+        """Serve in a task of our own: Python 3.11 prints a traceback if its task is cancelled."""
+        task = asyncio.create_task(self._serve(reader, writer, listener_name))
+        self._connections.add(task)
+        task.add_done_callback(self._connections.discard)
+
+    async def _serve(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, listener_name: str
     ) -> None:
         try:
@@ -37,11 +55,10 @@ class Amqtt(Broker):
                 header, body = await _read_connect(reader)
             if body.startswith(_MQTT_311):
                 replay = _Replay(header + body, reader)
-                await self.external_connected(replay, StreamWriterAdapter(writer), listener_name)
+                await self.external_connected(replay, _Writer(writer), listener_name)
             elif body.startswith(_PROTOCOL_NAMES):
                 writer.write(_UNACCEPTABLE_VERSION)
-        except (Exception, asyncio.CancelledError) as error:
-            # Python 3.11 prints a traceback even for a connection that is cancelled at shutdown.
+        except Exception as error:
             log.debug("A connection to the trial broker ended with %r", error)
         finally:
             writer.close()
@@ -79,6 +96,14 @@ class _Replay(StreamReaderAdapter):
         data = self._packet[:n]
         self._packet = self._packet[n:]
         return data
+
+
+class _Writer(StreamWriterAdapter):
+    """Writes nothing to a connection that is lost, since asyncio would warn of each attempt."""
+
+    def write(self, data: bytes) -> None:
+        if not self._writer.is_closing():
+            super().write(data)
 
 
 def silence_amqtt() -> None:

@@ -2,9 +2,11 @@
 
 import asyncio
 import random
+import re
 import signal
 import socket
 import struct
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
@@ -13,7 +15,7 @@ from adapters.mqtt.address import Broker
 from adapters.mqtt.link import Link
 from floortwin.demo.show import free_port
 from tests.support import plants
-from tests.support.servers import Daemon, floortwin
+from tests.support.servers import Daemon, floortwin, until
 
 ACCEPTED = b"\x20\x02\x00\x00"
 UNACCEPTABLE_VERSION = b"\x20\x02\x00\x01"
@@ -34,6 +36,10 @@ def connect(name="a", protocol=b"\x00\x04MQTT\x04", properties=b""):
 
 def dial(port):
     return socket.create_connection(("127.0.0.1", port), timeout=30)
+
+
+def reset_on_close(connection):
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
 
 
 def heard_until_closed(connection):
@@ -83,8 +89,8 @@ def test_no_client_and_no_ctrl_c_makes_the_trial_broker_print_a_traceback(trial,
     for number in range(150):
         whole = connect(f"c{number % 7}") + SUBSCRIBE + PUBLISH * 3
         with dial(port) as connection:
-            if number % 2:  # Closing then resets the connection.
-                connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            if number % 2:
+                reset_on_close(connection)
             cut = whole[: chance.randrange(len(whole) + 1)]
             connection.sendall(cut + chance.randbytes(chance.choice([0, 0, 40])))
     name_without_end = packet(b"\x00\x04MQTT\x04\x02\x00\x3c\x7f\xff")
@@ -93,6 +99,27 @@ def test_no_client_and_no_ctrl_c_makes_the_trial_broker_print_a_traceback(trial,
     assert floortwin("status", "--broker", f"127.0.0.1:{port}", "--json")["plant"] == "test"
     assert daemon.stop(signal.SIGINT) == 0
     assert "Traceback" not in daemon.log and " ERROR " not in daemon.log, daemon.log
+
+
+def test_ctrl_c_is_quiet_while_busy_clients_come_and_go(trial):
+    daemon, port = trial
+    visits = []
+
+    def come_and_go(name):
+        while daemon.process.poll() is None:
+            with suppress(OSError), dial(port) as connection:
+                reset_on_close(connection)
+                connection.sendall(connect(name) + SUBSCRIBE + PUBLISH * 20)
+                visits.append(connection.recv(4) + connection.recv(5))
+
+    with ThreadPoolExecutor() as pool:
+        clients = [pool.submit(come_and_go, name) for name in "aabc"]
+        try:
+            until(lambda: len(visits) > 40)
+        finally:
+            status = daemon.stop(signal.SIGINT)
+    assert status == 0 and not any(client.exception() for client in clients)
+    assert [line for line in daemon.log.splitlines() if not re.search("INFO|Compiling", line)] == []
 
 
 @pytest.mark.parametrize("answer", [b"", b"\x20\x03\x00\x07\x55", b"\x90\x00"])
