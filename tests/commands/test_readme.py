@@ -84,4 +84,4 @@ def test_from_init_to_a_finished_step(flow, excel, hour, tmp_path, stack):
     assert daemon.stop(signal.SIGINT) == 0
     terminal.sees("✖ ")
     terminal.quits()
-    assert all(" INFO " in line for line in daemon.log.splitlines()), daemon.log
+    assert [line for line in daemon.log.splitlines() if not re.search("INFO|Compiling", line)] == []

@@ -224,3 +224,29 @@ async def test_a_worker_tends_a_pair(live, broker, tmp_path):
             await user.until(lambda: user.app.settled)
             await user.sees(text, key)
     assert terminal.boss("status")["finished"] == 30
+
+
+async def test_a_worker_goes_round_an_unattended_shop(live, broker, tmp_path):
+    routings = "product,step,station,minutes | P,1,A,1 | P,2,B1,2 | Q,1,B2,3"
+    _, terminal = live(
+        QUICK, flow="queued", workers="worker | Ana", routings=routings, orders=orders(P=10, Q=4)
+    )
+    terminal.boss("ping", at=stamp(0))
+    outbox = Outbox(tmp_path / "outbox.json")
+    outbox.put({"id": "early", "type": "started", "job": "P/2.1", "station": "B1"})
+    async with TerminalApp(client(broker, "worker", "Ana"), outbox).run_test() as pilot:
+        user = User(pilot)
+
+        async def press(key, text):
+            await user.until(lambda: user.app.settled)
+            await user.sees(text, key)
+
+        await user.sees("Not yet: P/1.1")
+        await user.sees("Go to A")
+        await press("n", "Go to B2")
+        for text in ("Load B2", "Tend B2", "Go to A", "Load A"):
+            await press("enter", text)
+        terminal.ask("station", "A", "down")
+        await user.sees("Do not start P/1.1")
+        assert "Load A" not in user.screen
+    assert terminal.boss("status")["orders"]["Q"]["finished"] == 4

@@ -48,6 +48,7 @@ class TerminalApp(App[str]):
         self.mine: Reply = {}
         self.news, self.settled = Text(), False
         self._shown = 0
+        self._withdrawn: str | None = None
         self._wake = asyncio.Event()
         self._parts = [Static(id=name) for name in ("top", "order", "news", "key")]
         client.on_notice = self._heard
@@ -76,11 +77,19 @@ class TerminalApp(App[str]):
     def _heard(self, notice: Reply) -> None:
         if notice["type"] in _NEWS:
             self._announce(f"{_NEWS[notice['type']]}: {notice.get('reason', '')}")
+        if notice["type"] == "withdrawn":
+            self._withdrawn = notice.get("job")
         self._wake.set()
 
     def _announce(self, news: str) -> None:
         self.news = plain(news, f"bold {WARN}")
         self.bell()
+
+    def _tell_of_withdrawal(self, job: str) -> None:
+        """Unless a notice has said so: at an unattended station, only the station gets one."""
+        if job != self._withdrawn:
+            self._announce(f"Do not start {job}: it no longer waits for you")
+        self._withdrawn = None
 
     async def _talk(self) -> None:
         async with self.client:
@@ -121,9 +130,8 @@ class TerminalApp(App[str]):
             before = self.task
             self._shown = place_to_show(reply["tasks"], before)
             self.mine = reply
-            # In a queued plant the notice of this goes to the station, which we do not hear.
             if before and not has_reported and was_taken_back(reply["tasks"], before):
-                self._announce(f"Do not start {before['job']}: it no longer waits for you")
+                self._tell_of_withdrawal(before["job"])
         elif reply["error"]["code"].startswith("unknown_"):
             self.exit(reply["error"]["message"])
 
