@@ -19,6 +19,8 @@ from twin.state import State
 from twin.times import DAY
 
 MOST_RUNS = 5
+MOST_STEPS = 300_000
+"""Where a run has many steps of pieces, there are only as many runs as stay within this."""
 LEAST_DAYS = 92
 """How far an order is followed that has no due date, or one that it misses."""
 MOST_DAYS = 731
@@ -34,8 +36,7 @@ def with_late_finishes(
     has_horizon = plant.crewed or not plant.queued
     if not left or not has_horizon or not (planned := horizon(plant, state)):
         return list(runs)
-    # A crewed plant has no compiled twin, and its runs are slow.
-    seeds = range(chance.seed, chance.seed + (1 if plant.crewed else min(len(runs), MOST_RUNS)))
+    seeds = range(chance.seed, chance.seed + min(len(runs), _affordable_runs(plant, state)))
     longer = _longer_runs(plant, state, rule, chance, seeds, left)
     if not longer:
         return list(runs)
@@ -46,6 +47,15 @@ def with_late_finishes(
         return dataclasses.replace(run, finish=run.finish | later)
 
     return [completed(run, longer[number % len(longer)]) for number, run in enumerate(runs)]
+
+
+def _affordable_runs(plant: Plant, state: State) -> int:
+    """By the size of the work and not by the clock, so that a seed repeats."""
+    if plant.crewed:
+        return 1  # It has no compiled twin.
+    waiting = (order for order in state.orders.values() if order.to_release)
+    steps = sum(order.to_release * len(plant.routings[order.terms.product]) for order in waiting)
+    return min(max(MOST_STEPS // max(steps, 1), 1), MOST_RUNS)
 
 
 def _longer_runs(

@@ -99,6 +99,8 @@ class Causes:
         """The most working time that a step loses to stops, once pieces can have reached it."""
         longest = _Stop(0.0, "")
         for index, step in enumerate(steps):
+            if not any(self._stops[name] for name in step.stations):
+                continue
             reached = start + lead_minutes(steps, index)
             lost = {
                 name: sum(

@@ -34,14 +34,12 @@ class OwnWork:
 
     def __init__(self, plant: Plant, state: State, staffing: Staffing) -> None:
         self.plant, self.state, self.staffing = plant, state, staffing
+        self._paces: dict[str, float] = {}
         self._rates: dict[str, float] = {}
 
     def steps(self, order: Order) -> list[StepLeft]:
         plant, product = self.plant, order.terms.product
-        pace = 1.0
-        if not plant.queued:
-            paces = (plant.pace(name, product) for name in self.staffing.able(product))
-            pace = min(paces, default=1.0)
+        pace = 1.0 if plant.queued else self._best_pace(product)
         may_spread = not plant.queued or plant.settings.sublots == "free"
         steps = []
         for number, step in enumerate(plant.routings.get(product, ()), 1):
@@ -67,6 +65,12 @@ class OwnWork:
         if not self.plant.queued and (rate := self._best_rate(order.terms.product)):
             minutes = max(minutes, order.to_release / rate)
         return minutes
+
+    def _best_pace(self, product: str) -> float:
+        if product not in self._paces:
+            paces = (self.plant.pace(name, product) for name in self.staffing.able(product))
+            self._paces[product] = min(paces, default=1.0)
+        return self._paces[product]
 
     def _best_rate(self, product: str) -> float:
         """The pieces a minute that the strongest of the coming crews could carry."""
