@@ -168,6 +168,7 @@ HELD = [ev.OrderStatusSet(NOW, "O1", "held")]
         ([], [("O1", 1, 1, 5, "B1", None, 20, 26), NEXT, OTHER], "O1/1.2 comes before O1/1.1"),
         ([], [(*RUNNING[:6], 5, 11), (*NEXT[:6], 11, 21), OTHER], "goes on only later"),
         ([], [RUNNING, ("O1", 1, 2, 5, "B2", None, 8, 18), OTHER], None),
+        ([ev.Pinned(NOW, "O1/1.2", "B2", NOW)], [RUNNING, NEXT, OTHER], "pinned to B2, but runs"),
         (HELD, [other_at("B1", 10)], None),
         (HELD, [RUNNING, other_at("B1", 10)], None),
         (HELD, [other_at("B1", 4)], "before B1 has ended O1/1.1"),

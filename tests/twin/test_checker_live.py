@@ -13,8 +13,10 @@ from twin.apply import apply
 from twin.chance import Chance
 from twin.checker.operations import find_faults
 from twin.floor import initial_state
+from twin.queued import lots
 from twin.queued.model import QueuedTwin
 from twin.schedule import Schedule
+from twin.state import Sublot
 
 MODES = ("together", "one-station", "free")
 METHODS = ("repair", "right-shift", "agents", "set", "edd")
@@ -26,20 +28,32 @@ def with_short_roster(floor, days):
 
 
 def pin_something(floor, state, r):
-    """As the daemon does, it keeps a begun step on its station."""
-    waiting = [each for each in state.plan.schedule.operations if each.start > state.now + 5]
-    for each in r.sample(waiting, min(len(waiting), 2)):
-        lot = state.lots.get(f"{each.order}/{each.lot}")
-        if lot is None and state.orders[each.order].complete:
-            continue
-        if lot is None or not any(sublot.station for sublot in lot.steps[each.step - 1]):
-            able = list(floor.step(state.orders[each.order].terms.product, each.step).minutes)
-            start = state.now + r.randint(0, 40)
-            apply(state, ev.Pinned(state.now, each.job, r.choice(able), start))
+    waiting = [
+        work
+        for each in state.plan.schedule.operations
+        if (work := lots.find(floor, state, each.job)) and work.sublot.phase == "open"
+    ]
+    for work in r.sample(waiting, min(len(waiting), 2)):
+        station = r.choice(list(floor.step(*work.kind).minutes))
+        apply(state, ev.Pinned(state.now, work.id, station, state.now + r.randint(0, 40)))
+
+
+def reopen_a_feeder(state, r):
+    """As a correction does: a finished sublot waits again, whatever became of its pieces."""
+    done = [
+        (sublots, number)
+        for lot in state.lots.values()
+        for sublots in lot.steps[:-1]
+        for number, sublot in enumerate(sublots)
+        if sublot.phase == "done"
+    ]
+    if done:
+        sublots, number = r.choice(done)
+        sublots[number] = Sublot(sublots[number].good)
 
 
 def replanned_floor(seed):
-    """A floor in mid-run, with breakdowns, pins, holds and short rosters, and its new plan."""
+    """A floor in mid-run, with breakdowns, pins, corrections, holds or a short roster."""
     r = random.Random(seed)
     floor = random_queued(seed, r.choice(MODES), crews=r.random() < 0.5, orders=5)
     if floor.crewed and r.random() < 0.5:
@@ -50,8 +64,10 @@ def replanned_floor(seed):
     chance = Chance(seed, 0.2, 1, 15)
     state = QueuedTwin(floor, state, control, chance).run(MONDAY + r.uniform(0, 40))
     method = r.choice(METHODS)
-    if r.random() < 0.5 and method not in ("set", "edd"):
+    if r.random() < 0.5:
         pin_something(floor, state, r)
+    if r.random() < 0.3:
+        reopen_a_feeder(state, r)
     if r.random() < 0.25:
         apply(state, ev.OrderStatusSet(state.now, r.choice(list(state.orders)), "held"))
     return floor, state, new_schedule(floor, state, method)

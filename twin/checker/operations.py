@@ -210,18 +210,17 @@ class _Check:
                     yield f"{job} starts before the time that it is pinned to"
                 continue
             able = pin.station in self.plant.step(*self.kind(each)).minutes
-            if able and not self._is_bound_to_its_station(each):
+            if able and not self._follows_another_pin(each):
                 yield f"{job} is pinned to {pin.station}, but runs on {each.station}"
 
-    def _is_bound_to_its_station(self, operation: Operation) -> bool:
-        """Whether another sublot of its step, which it must stay with, is begun or pinned there."""
+    def _follows_another_pin(self, operation: Operation) -> bool:
+        """Whether another waiting sublot of its step, which it must stay with, is pinned there."""
         if self.plant.settings.sublots == "free":
             return False
         for number, sibling in enumerate(self.siblings(operation), 1):
-            pin = self.state.pins.get(
-                job_id(operation.order, operation.step, number, operation.lot)
-            )
-            if operation.station in (sibling.station, pin and pin.station):
+            job = job_id(operation.order, operation.step, number, operation.lot)
+            pin = self.state.pins.get(job)
+            if sibling.phase == "open" and pin and pin.station == operation.station:
                 return True
         return False
 
@@ -285,10 +284,12 @@ class _Check:
             )
             for key in steps:
                 places.setdefault(key, set()).add(station)
+        # A pin outranks the rule that a step runs back to back on the pin's station.
+        pinned = {pin.station for job, pin in self.state.pins.items() if job in self.operations}
         for (order, serial, step), stations in places.items():
             if any(each.phase != "open" for each in self.lots[order, serial].steps[step - 1]):
                 continue  # The floor has had its say.
             if mode != "free" and len(stations) > 1:
                 yield f"step {step} of {order} is spread over {len(stations)} stations"
-            elif mode == "together" and runs[order, serial, step] > 1:
+            elif mode == "together" and runs[order, serial, step] > 1 and not stations & pinned:
                 yield f"other work comes between the sublots of step {step} of {order}"
