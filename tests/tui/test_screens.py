@@ -250,3 +250,27 @@ async def test_a_worker_goes_round_an_unattended_shop(live, broker, tmp_path):
         await user.sees("Do not start P/1.1")
         assert "Load A" not in user.screen
     assert terminal.boss("status")["orders"]["Q"]["finished"] == 4
+
+
+@pytest.mark.parametrize(
+    ("flow", "keys", "given", "news", "afterwards"),
+    [
+        ("carried", 2, "Take P", "Put it down", "Your hands are free"),
+        ("queued", 1, "Load A", "Do not start O1/1.1", "no order is open"),
+    ],
+)
+async def test_a_hold_takes_back_a_job_that_is_not_started(
+    live, broker, tmp_path, flow, keys, given, news, afterwards
+):
+    _, terminal = live(QUICK, flow=flow, workers="worker | Ana | Ben | Cy")
+    terminal.boss("ping", at=stamp(0))
+    outbox = Outbox(tmp_path / "outbox.json")
+    async with TerminalApp(client(broker, "worker", "Ana"), outbox).run_test() as pilot:
+        user = User(pilot)
+        for _ in range(keys):
+            await user.until(lambda: user.app.settled)
+            await pilot.press("enter")
+        await user.sees(given)
+        terminal.boss("hold_order", order="O1")
+        await user.sees(news)
+        await user.sees(afterwards)
