@@ -129,11 +129,11 @@ def _warn_of_waiting_rush_orders(desk: Desk, before: Reply, prospects: Reply) ->
     for name in desk.state.orders:
         reason = reasons.get(name)
         if reason is None:
-            desk.clear("rush_order_waits", name)
+            desk.clear("rush_waits", name)
         elif name in prospects:
             prospects[name]["waits"] = reason
             if before.get(name, {}).get("waits") != reason:
-                desk.flag("rush_order_waits", name, f"{name} is not next, because {reason}")
+                desk.flag("rush_waits", name, f"{name} is not next, because {reason}")
 
 
 def learned(desk: Desk, _: m.Message) -> Reply:

@@ -35,7 +35,7 @@ def test_an_added_rush_order_is_next_until_it_is_done(local, rule):
         assert reply["order"] == "R"
         d.do_step("Ana", reply["job"], 13)
     assert d.worker("Ana", "next_job")["order"] == "O1"
-    assert "rush_order_waits" not in d.alerts
+    assert "rush_waits" not in d.alerts
 
 
 @pytest.mark.parametrize("rule", ["lookahead", "quota"])
@@ -57,7 +57,7 @@ def test_a_raised_order_is_next(local, rule):
 def test_a_rush_order_that_must_wait_raises_an_alert(local, options, at, words):
     d = in_mid_shift(local, **options)
     rush(d, at)
-    assert words in d.state.alerts["rush_order_waits:R"].message
+    assert words in d.state.alerts["rush_waits:R"].message
 
 
 def test_the_alert_is_raised_once_and_ends_when_a_qualified_worker_comes(local):
@@ -65,6 +65,6 @@ def test_the_alert_is_raised_once_and_ends_when_a_qualified_worker_comes(local):
     rush(d)
     d.boss("replan", 100)
     d.boss("status")
-    assert d.state.alerts["rush_order_waits:R"].count == 1
+    assert d.state.alerts["rush_waits:R"].count == 1
     d.worker("Ana", "clock_out", 480)
-    assert d.take("Cy", 481).startswith("R") and "rush_order_waits" not in d.alerts
+    assert d.take("Cy", 481).startswith("R") and "rush_waits" not in d.alerts
