@@ -16,7 +16,6 @@ from planners.dispatch.queues import (
 from planners.dispatch.waits import Waits
 from planners.schedule.index import index_of
 from twin.decisions import plainly
-from twin.floor import expected_up
 from twin.plant import Plant
 from twin.queued import lots, moves
 from twin.queued.lots import Work
@@ -49,6 +48,10 @@ class _Question:
         self.station = station
         self.waits = Waits(plant, state, scheduled=True)
         self.pins = PinGuard(self.waits, station)
+        self.longest = NEVER
+        """The minutes of work that it may take on now."""
+        self.counts_on_repair = False
+        """Whether it has left work alone because a stop should end soon."""
 
     def by_rank(self) -> Pick:
         if pick := self.pins.due():
@@ -69,21 +72,26 @@ class _Question:
         operation, head = self.waits.head(station) or (None, None)
         if pick := self._rush_before(head):
             return pick
+        self.longest = self.waits.patience(station, head)
         arrival = lots.not_before(plant, state, head, station) if head else NEVER
         is_here = arrival <= state.now + TOLERANCE
-        if head and is_here and self.pins.allows(head):
+        if head and is_here and self._may_start(head):
             return _in_turn(head)
         waiting = list(bound_for(plant, state, station))
         wait = _wait_for(head, arrival) if head else Pick(None, reason=NOTHING_WAITS)
         if operation is None or head is None:
             pick = self._anything(waiting, "nothing before it in the schedule can start")
         elif is_here:
-            pick = self._anything(waiting, f"{head.id} would not end before a pin")
+            pick = self._anything(waiting, f"{head.id} would keep the station for too long")
         elif self.waits.is_circular(station, head):
             pick = self._anything(waiting, f"{head.id} cannot come before other work is done here")
         else:
             pick = self._stand_in(waiting, operation, head, arrival)
         retry = min(next_arrival(state, waiting), NEVER if is_here else arrival)
+        if self.counts_on_repair:  # The floor may come to a halt before that, so it asks again.
+            retry = min(retry, max(self.waits.next_end, state.now + 1))
+            if is_here or head is None:
+                wait = Pick(None, reason="it waits for a stopped station, which should be up soon")
         return pick or self.pins.meanwhile(wait._replace(retry=retry))
 
     def _priority(self, work: Work) -> int:
@@ -105,6 +113,9 @@ class _Question:
         return _deviation(max(here, key=self._priority), "it is a rush order") if here else None
 
     def _may_start(self, work: Work) -> bool:
+        if self.longest < NEVER and self.waits.minutes_taken(self.station, work) > self.longest:
+            self.counts_on_repair = True
+            return False
         return self.waits.has_crew(self.station, work) and self.pins.allows(work)
 
     def _candidates(self, waiting: list[Waiting]) -> Iterator[tuple[Work, str | None]]:
@@ -133,19 +144,17 @@ class _Question:
             return f"its planned station {planned.station} waits for a worker who is not here"
         if not lots.is_blocked(plant, state, planned.station):
             return None
-        there = state.station(planned.station)
-        why = f"its planned station {planned.station} is {'paused' if there.paused else 'down'}"
-        usual = plant.settings.twin.repair_minutes
-        up = state.now + usual if there.paused else expected_up(plant, state, planned.station)
-        if there.paused or there.outage and (there.outage.until or 0.0) <= state.now:
-            since = there.outage.since if there.outage else there.since
-            if state.now + TOLERANCE >= since + usual:
-                return why  # Nobody knows when this stop will end.
-        is_touched = planned.start < up or up > state.now + usual
-        end_there = up + moves.expected_minutes(plant, work, planned.station)
+        stop = "paused" if state.station(planned.station).paused else "down"
+        back = self.waits.expected_back(planned.station)
+        is_long = back > state.now + plant.settings.twin.repair_minutes + TOLERANCE
+        end_there = back + moves.expected_minutes(plant, work, planned.station)
         end_here = state.now + moves.setup_minutes(plant, state, self.station, work)
         end_here += moves.expected_minutes(plant, work, self.station)
-        return why if is_touched and end_here < end_there else None
+        is_sooner = end_here < end_there and (planned.start < back or is_long)
+        if is_sooner or self.waits.next_end == NEVER:
+            return f"its planned station {planned.station} is {stop}"
+        self.counts_on_repair = True
+        return None
 
     def _anything(self, waiting: list[Waiting], why_not_in_turn: str) -> Pick | None:
         for work, why in self._candidates(waiting):

@@ -5,7 +5,8 @@ step that runs back to back, or the next in its schedule. It must not do so for 
 not on its way. There are two such cases:
 
 - The sublot is held up. Its pieces are set aside or paused, or they need a station that is
-  stopped or a worker who is not there. The station passes it over.
+  stopped or a worker who is not there. The station passes it over. Only very long work is
+  kept back for a stop that will probably end sooner, and only while other stations are at work.
 - The wait is circular. The pieces lie at this very station, or at one that waits, perhaps through
   others, for this one. Every station in such a circle has work in front of it, so whichever sees
   the circle breaks it. The last one to fall idle always does.
@@ -24,6 +25,8 @@ from twin.schedule import Operation
 from twin.state import State
 from twin.times import NEVER, next_open
 
+LONG_WORK = 480.0
+"""Work of up to so many minutes is always started in place of a sublot that is held up."""
 FORESIGHT = 3
 """Through how many steps before it a sublot's arrival is estimated."""
 
@@ -86,6 +89,51 @@ class Waits:
             )
 
         return self.has_crew(station, work) and all(map(can_run, lots.upstream(work)))
+
+    def expected_back(self, station: str) -> float:
+        """When a blocked station should work again.
+
+        A stop with no known end is taken to go on for as long as it has lasted, and at least for
+        a usual repair.
+        """
+        state, record = self.state, self.state.station(station)
+        back = expected_up(self.plant, state, station)
+        if record.outage and (record.outage.until or 0.0) <= state.now:
+            since = record.outage.since
+        elif record.paused:
+            since = record.since
+        else:
+            return back
+        lasted = max(state.now - since, self.plant.settings.twin.repair_minutes)
+        return max(back, state.now + lasted)
+
+    def patience(self, station: str, head: Work | None) -> float:
+        """The minutes of work that the station may take on in place of what it passes over."""
+        for _, work in self.planned(station):
+            if head is not None and work.id == head.id:
+                break
+            blocked = {
+                name
+                for each in lots.upstream(work)
+                for name in self.stations_for(each)
+                if lots.is_blocked(self.plant, self.state, name)
+            }
+            if blocked and not lots.waits_for_resume(work) and self.next_end < NEVER:
+                back = max(self.expected_arrival(work, station), *map(self.expected_back, blocked))
+                return max(back - self.state.now, LONG_WORK)
+        return NEVER
+
+    @cached_property
+    def next_end(self) -> float:
+        """When the next running sublot should end; NEVER if the whole floor stands still."""
+        plant, state = self.plant, self.state
+        running = (
+            lots.held_at(plant, state, name)
+            for name in plant.work_stations
+            if moves.can_work(plant, state, name) and expected_up(plant, state, name) <= state.now
+        )
+        ends = (moves.expected_end(plant, state, each) for each in running if each)
+        return min(ends, default=NEVER)
 
     def is_stranded(self, station: str) -> bool:
         """Whether the station holds a sublot that nobody at work can go on with."""

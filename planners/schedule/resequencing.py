@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.dispatch.pins import PIN_SLACK
+from planners.dispatch.waits import LONG_WORK
 from planners.schedule.problem import Problem, Solution
 from planners.schedule.searcher import Searcher
 from twin.floor import expected_up
@@ -66,7 +67,7 @@ def _long_stopped(problem: Problem) -> set[int]:
 
 def _held_up(problem: Problem, stopped: set[int]) -> list[bool]:
     """For each task, whether it is set aside, or waits for pieces that are stuck."""
-    plant, state, stations = problem.plant, problem.state, problem.options["station"].tolist()
+    stations = problem.options["station"].tolist()
     rows = problem.tasks[["fixed", "first_pred", "end_pred", "first_option", "end_option"]]
     held_up: list[bool] = []
     is_stuck: list[bool] = []
@@ -74,9 +75,6 @@ def _held_up(problem: Problem, stopped: set[int]) -> list[bool]:
         problem.works, rows.tolist(), strict=True
     ):
         waits = work.sublot.aside or any(is_stuck[first_pred:end_pred])
-        # A station leaves a step that it runs back to back for a short stop or a pause too.
-        if problem.mode == "together" and any(e.station for e in work.lot.steps[work.step - 1]):
-            waits = waits or lots.is_held_up(plant, state, work)
         held_up.append(waits and not fixed)
         is_stuck.append(held_up[-1] or stopped.issuperset(stations[first:end]))
     return held_up
@@ -107,6 +105,7 @@ class _Timetables:
         self.step_choices: dict[int, int] = {}
         self.unit_of = self._units()
         self.units = list(dict.fromkeys(self.unit_of[task] for task in old.order.tolist()))
+        self.ranks = {unit: rank for rank, unit in enumerate(self.units)}
 
     def _units(self) -> dict[int, Unit]:
         problem, members = self.problem, dict[tuple[bool, int], list[int]]()
@@ -229,13 +228,25 @@ class _Timetables:
         if not booking.passes_a_pin:  # Otherwise shorter work may still fill the gap before it.
             self.reached[booking.station] = booking.ends[-1]
 
-    def _is_expected(self, unit: Unit) -> bool:
-        """Whether a unit that is held up would have its pieces if its station took it next."""
+    def _goes_before(self, unit: Unit, rival: Unit) -> bool:
+        """Whether a unit that is held up is entered before the next one by rank.
+
+        It is once its pieces are expected. As on the floor, it also keeps its place before very
+        long work that would outlast the stop.
+        """
         if not all(each[0] in self.booked for each in self._feeding(unit)):
             return False
         choice = self._choices(unit, anywhere=False)[0]
-        reached = self.reached[self._station(unit, choice)]
-        return all(self._ready(task, choice) <= reached for task in unit)
+        station = self._station(unit, choice)
+        if all(self._ready(task, choice) <= self.reached[station] for task in unit):
+            return True
+        other = self._choices(rival, anywhere=False)[0]
+        if self._station(rival, other) != station or self.ranks[rival] < self.ranks[unit]:
+            return False
+        minutes = sum(self.options[self.first_option[task] + other][0] for task in rival)
+        wait = self._ready(unit[0], choice) - self.reached[station]
+        is_aside = any(lots.waits_for_resume(self.problem.works[task]) for task in unit)
+        return minutes > max(wait, LONG_WORK) and not is_aside
 
     def _stuck_units(self, held_up: list[bool]) -> dict[Unit, None]:
         stuck: dict[Unit, None] = {}
@@ -292,7 +303,7 @@ class _Timetables:
             waiting.setdefault(int(self.problem.tasks["lot"][unit[0]]), deque()).append(unit)
         for unit in (unit for unit in free if unit[0] not in self.booked):
             for of_lot in waiting.values():
-                while of_lot and self._is_expected(of_lot[0]):
+                while of_lot and self._goes_before(of_lot[0], unit):
                     self.enter_by_rank(of_lot.popleft())
             self.enter_by_rank(unit)
         for unit in stuck:

@@ -1,8 +1,13 @@
 """Pins, rush orders and schedules that are handed in are carried out, or an alert says why not."""
 
+import asyncio
+import time
+
 import pytest
 
-from daemon.replanning import adopt
+from adapters.metrics import Metrics
+from daemon.outlook import Question
+from daemon.replanning import Replanner, adopt
 from planners.replan import replan
 from tests.support.local import code
 from tests.support.plants import MONDAY, stamp
@@ -122,7 +127,7 @@ def test_a_step_whose_pieces_are_stuck_gives_its_station_to_other_work(shop, rul
     run(d, "A", 10)
     stuck = begin(d, "A")
     run(d, "B1", 5)
-    d.boss("add_order", order="Long", product="Q", quantity=9000)
+    d.boss("add_order", order="Long", product="Q", quantity=400)
     assert d.station("B1", "next_job")["coming"]["job"] == "O1/2.2"
     if how == "pause":
         d.station("A", "paused", job=stuck)
@@ -130,6 +135,36 @@ def test_a_step_whose_pieces_are_stuck_gives_its_station_to_other_work(shop, rul
         stop(d, how, "A")
         assert planned(d)["Long/1.1"] == ("B1", 15)
     assert d.station("B1", "next_job")["job"] == "Long/1.1"
+
+
+def test_very_long_work_waits_for_a_repair_only_while_other_stations_run(shop):
+    routings = "product,step,station,minutes | P,1,A,1 | P,2,B1,1 | Q,1,B1,1 | R,1,B2,1"
+    d = shop("right-shift", routings=routings, orders=orders(("P", 10), ("Q", 2000), ("R", 30)))
+    d.boss("set_schedule", operations=[["O1/1.1", "A"], ["O1/2.1", "B1"], ["O2/1.1", "B1"]])
+    other = begin(d, "B2")
+    d.station("A", "down", until=stamp(100))
+    assert planned(d)["O2/1.1"] == ("B1", 120)
+    waiting = d.station("B1", "next_job")
+    assert (waiting["job"], waiting["retry_at"][:16]) == (None, stamp(30)[:16])
+    d.station("B2", "finished", 30, job=other)
+    assert d.station("B1", "next_job")["job"] == "O2/1.1"
+
+
+@pytest.mark.parametrize("rule", [None, "rank", "fif"])
+@pytest.mark.parametrize("mode", MODES)
+def test_a_sublot_that_is_set_aside_holds_up_nothing(shop, rule, mode):
+    routings = "product,step,station,minutes | P,1,A,1 | P,2,B1,1 | Q,1,A,1 | Q,2,B1,1"
+    urgent = f"order,product,quantity,release,priority | O1,P,10,{START},1 | O2,Q,20,{START},"
+    d = shop(rule=rule, mode=mode, routings=routings, orders=urgent)
+    d.station("A", "paused", 5, job=begin(d, "A"), free=True)
+    if rule != "fif":
+        assert [planned(d)[job] for job in ("O2/1.1", "O1/1.1")] == [("A", 5), ("A", 65)]
+    assert [run(d, "A", 20), run(d, "B1", 20)] == ["O2/1.1", "O2/2.1"]
+    for station in ("A", "B1"):
+        reply = d.station(station, "next_job", 500)
+        assert (reply["job"], reply["coming"]) == (None, None)
+    d.station("A", "resumed", job="O1/1.1")
+    assert d.station("A", "next_job")["job"] == "O1/1.1"
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -384,3 +419,26 @@ def test_a_rush_order_does_not_wait_for_its_replan(shop):
     d.boss("add_order", order="Rush", product="P", quantity=1, priority=9)
     conclude()
     assert d.station("A", "next_job")["why"]["summary"] == "it is a rush order"
+
+
+def wait_for_file(_plant, path):
+    while not path.exists():
+        time.sleep(0.01)
+
+
+async def test_a_replan_does_not_queue_behind_a_question(three_lots, tmp_path):
+    d, woken, answers = three_lots(), asyncio.Event(), asyncio.Queue()
+    replanner, version = Replanner(d.controller, Metrics(), woken.set), d.state.plan.version
+    try:
+        question = Question(wait_for_file, (tmp_path / "go",), lambda _: {"answered": True})
+        replanner.ask("key", question, answers.put_nowait)
+        await asyncio.sleep(0)  # The question takes its process first.
+        d.station("B1", "down")
+        replanner.turn()
+        await woken.wait()
+        replanner.turn()
+        assert (d.state.plan.version, answers.empty()) == (version + 1, True)
+        (tmp_path / "go").touch()
+        assert await answers.get() == {"answered": True}
+    finally:
+        replanner.stop()
