@@ -47,8 +47,17 @@ class Controller:
     """
 
     def __init__(
-        self, plant: Plant, state: State, seq: int, clock: Clock, rule: str | None, today: float
+        self,
+        plant: Plant,
+        state: State,
+        seq: int,
+        clock: Clock,
+        rule: str | None,
+        today: float,
+        may_compile: bool = True,
     ) -> None:
+        """Unless it `may_compile`, questions get the plain rule until `use_compiled_rule`."""
+        self._may_compile = may_compile
         self.state, self.seq, self.clock, self._asked_rule = state, seq, clock, rule
         self.hurried = False
         self.entries: list[Entry] = []
@@ -81,7 +90,8 @@ class Controller:
         rule = rule_for(plant, self._asked_rule)
         method_for(plant, rule)
         self._control = control_for(plant, rule)
-        self._dispatchers = dispatcher_for(plant, rule), dispatcher_for(plant, plain(rule))
+        usual = rule if self._may_compile else plain(rule)
+        self._dispatchers = dispatcher_for(plant, usual), dispatcher_for(plant, plain(rule))
         self.rule, self.tables, self._minute = rule, plant, -1
         self.plant = believed(plant, self.state, rule)
         with self.desk("tables") as desk:
@@ -91,6 +101,12 @@ class Controller:
                 desk.flag("reload_refused", "", f"The orders stay as they were. {cut}")
             else:
                 desk.clear("reload_refused", "")
+
+    def use_compiled_rule(self) -> None:
+        """Take up the look-ahead, once a replan has left its kernel in the cache."""
+        if not self._may_compile:
+            self._may_compile = True
+            self._dispatchers = dispatcher_for(self.tables, self.rule), self._dispatchers[1]
 
     def restore(self, state: State, seq: int) -> None:
         """Go back to a state that is known to be stored."""

@@ -80,7 +80,11 @@ async def _assemble(stack: AsyncExitStack, options: Options) -> Service:
     stack.callback(os.close, lock(options.folder, f"the plant {options.folder}"))
     journal.claim(plant.name, plant.settings.timezone)
     state, seq = journal.recover()
-    controller = Controller(plant, state.copy(), seq, options.clock, options.rule, wall_minutes())
+    # A real floor must not wait for the compiler. A replayed one must get the same answers.
+    may_compile = options.clock == "events"
+    controller = Controller(
+        plant, state.copy(), seq, options.clock, options.rule, wall_minutes(), may_compile
+    )
     broker = await _broker(stack, options, plant)
     metrics = Metrics()
     service = Service(Ledger(controller, journal, (state, seq)), broker, metrics)

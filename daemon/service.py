@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 
 BATCH = 200
 STUCK_SECONDS = 10.0
+FIRST_PLAN_SECONDS = 7.0
 RECURRING = 3
 """A fault in so many turns or messages in a row makes the daemon unhealthy."""
 
@@ -46,6 +47,8 @@ class Service:
         self._turned, self._fed = time.monotonic(), 0.0
         self._told_trouble = ""
         self._faults = 0
+        self._began = time.monotonic()
+        self._first_version = self.controller.state.plan.version
         self.replanner = Replanner(self.controller, metrics, self._wanted.set)
         self.machines = Machines(self.controller, metrics, self._wanted.set)
         ledger.on_recovery = self.machines.repeat
@@ -135,9 +138,17 @@ class Service:
         self._chores.clear()
         done = [self._do(chore) for chore in chores]
         self._faults = 0 if all(done) else self._faults + 1
-        has_plan = self.controller.state.plan.version or not self.replanner.busy
-        if not self.ready and has_plan and self.link.subscribed.is_set():
+        if self.controller.state.plan.version > self._first_version:
+            self.controller.use_compiled_rule()
+        if not self.ready and self.link.subscribed.is_set() and not self._awaits_first_plan():
             self._become_ready()
+
+    def _awaits_first_plan(self) -> bool:
+        """A real floor does not wait long for it: the compiler can take a minute."""
+        if self.controller.state.plan.version or not self.replanner.busy:
+            return False
+        waited = time.monotonic() - self._began
+        return self.controller.clock == "events" or waited < FIRST_PLAN_SECONDS
 
     def _keep_time(self) -> None:
         if self.controller.clock == "wall":
@@ -166,8 +177,7 @@ class Service:
 
     def _announce(self) -> None:
         self._wanted.set()
-        if self.ready:
-            self.link.publish(self._topics.online, "true", retain=True)
+        self.link.publish(self._topics.online, "true" if self.ready else "false", retain=True)
 
     def _received(self, delivery: Delivery) -> None:
         role, name = self._topics.sender(delivery.topic) or ("", "")

@@ -1,7 +1,7 @@
 """One sender's side of the protocol: ask, and repeat until the reply comes.
 
 A broker keeps what is published for a daemon that is away, and hands it over later. A command
-must not take effect after its sender was told that it failed, so three things guard it. Nothing
+must not take effect after its sender was told that it failed, so three things guard it. No change
 is published while the daemon is not online. A supervisor's change is sent only after the daemon
 has answered a ping, since `online` stays true for a while when it hangs. And the change carries
 the time at which it `expires`, for a daemon that goes away between the two.
@@ -57,6 +57,7 @@ class Client:
         self.prefix, self.plant, self.role, self.name = prefix, plant, role, name
         self.on_notice: Callable[[Reply], None] = lambda _: None
         self._online: dict[str, bool] = {}
+        self.asks_early = False  # Only for a message that changes nothing.
         self._news = asyncio.Event()
         self._waiting: dict[str, asyncio.Future[Reply]] = {}
         topics = Topics(prefix, plant or "+")
@@ -137,6 +138,8 @@ class Client:
         on_its_way = False
         try:
             async with asyncio.timeout(seconds):
+                if self.asks_early and (early := await self._ask_early(message)):
+                    return early
                 topic = Topics(self.prefix, await self._plant()).inbox(
                     *sender or (self.role, self.name)
                 )
@@ -154,13 +157,25 @@ class Client:
             failure = Unanswered if on_its_way else NoReply
             raise failure(self._why_no_reply()) from None
 
+    async def _ask_early(self, message: Reply) -> Reply | None:
+        """Ask the one daemon that is known but not online: it may be making its first plan."""
+        while not any(self._online.values()):
+            if len(self._online) == 1:
+                topic = Topics(self.prefix, *self._online).inbox(self.role, self.name)
+                if reply := await self._once(topic, message):
+                    return reply
+            else:
+                self._news.clear()
+                await self._news.wait()
+        return None
+
     def _why_no_reply(self) -> str:
         if not self.link.subscribed.is_set():
             return f"{self.trouble}. Is `floortwin run` running, and --broker right?"
         if self.trouble:
             return (
                 f"{self.trouble}. Start one with `floortwin run`; if you just have, it is still"
-                " starting, which can take a minute the first time."
+                " starting, which takes some seconds."
             )
         return "The daemon does not answer. Is `floortwin run` running, and --broker right?"
 

@@ -32,6 +32,7 @@ class Daemon:
 
         async def talk() -> Reply:
             async with self.client() as client:
+                client.asks_early = kind == "status"
                 given = {key: value for key, value in fields.items() if value is not None}
                 return await client.ask(kind, self.timeout * patience, **given)
 
