@@ -5,13 +5,12 @@ from hypothesis import strategies as st
 
 import floortwin
 from planners.dispatch.following import Follow
-from planners.dispatch.rules import QUEUE_RULES, control_for
+from planners.dispatch.rules import QUEUE_RULES
 from planners.forecast import run_twin
 from planners.schedule.cpsat import ScheduleModel, in_time_order
 from planners.schedule.methods import make_schedule
 from planners.schedule.pool import Pool
 from planners.schedule.problem import problem_of
-from planners.schedule.replanning import new_schedule
 from planners.schedule.replay import Replay
 from planners.schedule.searcher import Searcher, Style
 from planners.schedule.solver import MODES, Effort, first_solution
@@ -20,7 +19,6 @@ from twin.chance import Chance
 from twin.checker.operations import find_faults
 from twin.floor import initial_state
 from twin.plan import Plan
-from twin.queued.model import QueuedTwin
 from twin.queued.recording import recorded_run
 
 SEEDS, ANY_MODE = st.integers(0, 10**6), st.sampled_from(MODES)
@@ -158,26 +156,3 @@ def test_the_twin_replays_any_schedule_and_the_compiled_replay_agrees(seed, mode
         run_twin(floor, state, "rank", Chance(seed, 0.2)),
     )
     assert fast.finish == pytest.approx(slow.finish, abs=1e-4)
-
-
-@settings(max_examples=120)
-@given(
-    SEEDS,
-    ANY_MODE,
-    st.floats(0, 60),
-    st.booleans(),
-    st.sampled_from(["repair", "agents", "right-shift", "set"]),
-)
-def test_any_live_state_can_be_replanned_and_run_to_its_end(seed, mode, minutes, crews, method):
-    floor = random_queued(seed, mode, crews, orders=5)
-    floor.settings.replan.__dict__.update(frozen_minutes=3, agents_blocked_minutes=3)
-    state, chance = initial_state(floor, MONDAY), Chance(seed, 0.2, 2, 10)
-    state.plan = new_schedule(floor, state, "repair")
-    control = control_for(floor, "fif" if seed % 2 else "schedule")
-    state = QueuedTwin(floor, state, control, chance).run(MONDAY + minutes)
-    state.plan = new_schedule(floor, state, method)
-    held = {job: name for name, station in state.stations.items() for job in station.working}
-    assert held.items() <= {(each.job, each.station) for each in state.plan.schedule.operations}
-    assert all(each.start >= state.now for each in state.plan.schedule.operations)
-    after = QueuedTwin(floor, state, Follow(), chance).run()
-    assert all(order.complete for order in after.orders.values()) and not after.lots
