@@ -49,6 +49,11 @@ def _check_station(desk: Desk, work: Work, station: str) -> None:
             )
 
 
+def _asks_for_no_change(message: Pin, work: Work) -> bool:
+    """Whether the pin names the station that has just been given the sublot, and no time."""
+    return message.station == work.sublot.station and message.start is None
+
+
 def pin(desk: Desk, message: Pin) -> Reply:
     """By default where and when the schedule has it. Away from a stopped station, that is now."""
     plant, state = desk.plant, desk.state
@@ -59,6 +64,9 @@ def pin(desk: Desk, message: Pin) -> Reply:
     work, planned = work_named(desk, message.job), index_of(state).jobs.get(message.job)
     if message.cancel:
         return {"job": message.job}
+    if work and work.sublot.phase == "assigned" and _asks_for_no_change(message, work):
+        desk.emit(ev.Pinned(desk.at, work.id, work.sublot.station, state.now))
+        return {"job": work.id, "station": work.sublot.station, "start": desk.time(state.now)}
     if work is None or work.sublot.phase != "open":
         raise Refusal("too_late", f"{message.job} has been given out already")
     able = lots.able_stations(plant, state, work)

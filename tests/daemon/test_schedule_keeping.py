@@ -1,6 +1,7 @@
 """Pins, rush orders and schedules that are handed in are carried out, or an alert says why not."""
 
 import asyncio
+import json
 import time
 
 import pytest
@@ -11,6 +12,7 @@ from daemon.replanning import Replanner, adopt
 from planners.replan import replan
 from tests.support.local import code
 from tests.support.plants import MONDAY, stamp
+from tests.support.servers import floortwin
 
 MODES = ["together", "one-station", "free"]
 METHODS = ["repair", "agents", "right-shift"]
@@ -99,6 +101,13 @@ def test_the_rest_of_a_step_leaves_a_sublot_behind_in_a_broken_station(shop, mod
     begin(d, "B1")
     stop(d, "breakdown", "B1")
     assert sorted(planned(d).values()) == [("B1", FOUR_DAYS), ("B2", 0), ("B2", 12)]
+
+
+def test_a_sublot_that_is_given_out_can_be_pinned_only_where_it_is(shop):
+    d = shop(routings=TWO_WAYS, orders=orders(("P", 10)))
+    job = d.station("B1", "next_job")["job"]
+    assert code(d.boss("pin", job=job, station="B2")) == "too_late"
+    assert d.boss("pin", job=job, station="B1")["station"] == d.state.pins[job].station == "B1"
 
 
 def test_a_short_downtime_does_not_part_a_step(shop):
@@ -361,6 +370,14 @@ def test_a_schedule_that_comes_during_the_replan_of_another_is_laid_out_too(thre
     d.replan()
     assert planned(d) == {"O3/1.1": ("B2", 0), "O2/1.1": ("B2", 12), "O1/1.1": ("B2", 24)}
     assert (d.state.plan.method, d.state.plan.moved, d.state.master) == ("master", 3, [])
+
+
+def test_adopt_says_when_a_schedule_is_too_large_to_send(tmp_path):
+    row = {"step": 1, "sublot": 1, "quantity": 1, "station": "A", "start": 0, "end": 1}
+    rows = [row | {"order": f"{number:0200}"} for number in range(40_000)]
+    (tmp_path / "large.json").write_text(json.dumps({"operations": rows}))
+    said = floortwin("adopt", tmp_path / "large.json", status=2)
+    assert "40,000 operations" in " ".join(said.split())
 
 
 def test_a_dispatch_rule_refuses_a_schedule(three_lots):
