@@ -41,6 +41,10 @@ def come_up(desk: Desk, station: str) -> None:
         desk.emit(ev.StationUp(desk.at, station))
         desk.clear("station_down", station)
         desk.replan(f"{station} came up")
+        if not desk.plant.queued:
+            # Those who wait at another broken station may now have somewhere to go.
+            for other in [name for name, each in desk.state.stations.items() if each.outage]:
+                send_elsewhere(desk, other)
 
 
 def worked_at(desk: Desk, station: str) -> None:

@@ -35,7 +35,10 @@ class LookAhead(Quota):
             return super().next_order(plant, state, worker)
         criteria = order_criteria(plant, state, worker, orders)
         ranked = sorted(orders, key=lambda product: -sum(criteria[product].values()))
-        urgency = {name: each["priority"] + each["due"] for name, each in criteria.items()}
+        urgency = {
+            name: each["priority"] + each["due"] + each.get("stopped", 0.0)
+            for name, each in criteria.items()
+        }
         rivals = [name for name in ranked if urgency[name] == urgency[ranked[0]]][:CANDIDATES]
         piece = fmean(plant.standard_minutes[product] for product in rivals)
         moves = {product: orders[product].id for product in rivals}

@@ -1,39 +1,79 @@
 """Jobs by the worker's quotas from CP repair, and stations by the earliest expected finish."""
 
+from collections.abc import Iterable
+
 from planners.dispatch.offers import offers, usable_stations
 from planners.dispatch.published import first_best
 from twin.carried.moves import expected_minutes
 from twin.decisions import Choice, Criteria, explain, plainly
+from twin.floor import expected_up
 from twin.plant import Plant
 from twin.state import Job, Order, State
 from twin.times import NEVER
 
 # Each of these outweighs everything after it.
-IN_QUOTA, PRIORITY, DUE, SPARE = 100.0, 4.0, 2.0, 0.5
-PRIORITY_LEVELS = 20
+STOPPED = -1000.0
+PRIORITY = 1000.0
+IN_QUOTA = 100.0
+DUE = 2.0
+SPARE = 0.5
 
 
 def priority_levels(state: State) -> dict[int, int]:
-    """0 for the lowest priority in use, 1 for the next, and so on; the highest are told apart."""
-    used = sorted({order.terms.priority for order in state.orders.values()})
-    dropped = max(len(used) - PRIORITY_LEVELS, 0)
-    return {priority: max(index - dropped, 0) for index, priority in enumerate(used)}
+    """0 for the lowest priority, 1 for the next, and so on. The usual 0 always counts as one."""
+    used = sorted({0} | {order.terms.priority for order in state.orders.values()})
+    return {priority: index for index, priority in enumerate(used)}
+
+
+def _stopped_products(plant: Plant, state: State, products: Iterable[str]) -> set[str]:
+    """Those with a step that no station can do before a whole piece's time has passed."""
+    may_stop = {name for name, each in state.stations.items() if each.outage or each.downtime}
+    back = {name: expected_up(plant, state, name) for name in may_stop | plant.downtime.keys()}
+
+    def is_stopped(product: str) -> bool:
+        soon = state.now + plant.standard_minutes[product]
+        steps = plant.routings[product]
+        return any(all(back.get(name, 0.0) > soon for name in step.minutes) for step in steps)
+
+    return set(filter(is_stopped, products)) if back else set()
+
+
+def _has_room(plant: Plant, state: State, order: Order) -> bool:
+    """Whether its stations can use one more worker, beside those with pieces as urgent.
+
+    Any more would only queue at its slowest step, and leave the other stations idle.
+    """
+    product = order.terms.product
+    carried = sum(
+        job.worker is not None
+        and job.product == product
+        and state.orders[job.order].terms.priority >= order.terms.priority
+        for job in state.jobs.values()
+    )
+    slowest = max(step.standard / len(step.minutes) for step in plant.routings[product])
+    return carried * slowest <= plant.standard_minutes[product]
 
 
 def order_criteria(
     plant: Plant, state: State, worker: str, orders: dict[str, Order]
 ) -> dict[str, Criteria]:
-    """A worker keeps level on all their quotas, and past them makes what they are quickest at."""
+    """Work that can go through comes first, then priority, then the worker's quotas.
+
+    A worker keeps level on all their quotas, and past them makes what they are quickest at.
+    """
     shift, levels = state.workers[worker].shift, priority_levels(state)
     key, end = (shift.id, shift.end) if shift else ("", 0.0)
     quotas = state.plan.quotas.get(key, {}).get(worker, {})
     released = state.tallies[key].by_worker.get(worker, {}) if key in state.tallies else {}
+    stopped = _stopped_products(plant, state, orders)
 
     def criteria(product: str, order: Order) -> Criteria:
-        urgency = {
-            "priority": PRIORITY * levels[order.terms.priority],
-            "due": DUE * (order.rank[1] <= end),
-        }
+        urgency = {"priority": 0.0, "due": DUE * (order.rank[1] <= end)}
+        level = levels[order.terms.priority]
+        if product in stopped:
+            urgency["stopped"] = STOPPED
+        elif level and _has_room(plant, state, order):
+            urgency["priority"] = PRIORITY * level
         left = quotas.get(product, 0) - released.get(product, 0)
         if left > 0:
             return {"quota": IN_QUOTA, **urgency, "quota_left": (left - 0.5) / quotas[product]}
@@ -96,9 +136,12 @@ class Quota:
             return orders
         options = order_criteria(plant, state, worker, orders)
         best = first_best({product: sum(parts.values()) for product, parts in options.items()})
-        summary = (
-            "the most urgent of your quotas" if "quota" in options[best] else "beyond your quotas"
-        )
+        if options[best]["priority"] > min(parts["priority"] for parts in options.values()):
+            summary = "the highest priority"
+        elif "quota" in options[best]:
+            summary = "the most urgent of your quotas"
+        else:
+            summary = "beyond your quotas"
         return Choice(orders[best].id, lambda: explain("quota", summary, best, options, low=False))
 
     def next_station(self, plant: Plant, state: State, job: Job) -> Choice:

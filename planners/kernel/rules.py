@@ -9,7 +9,11 @@ from planners.kernel.clock import breaks, expected_up, walk, work_end
 from planners.kernel.layout import AJW, HELD, NOBODY, QUOTA, WALKING, WORKING, Floor
 from twin.times import NEVER
 
-IN_QUOTA, PRIORITY, DUE, SPARE = quota.IN_QUOTA, quota.PRIORITY, quota.DUE, quota.SPARE
+STOPPED = quota.STOPPED
+PRIORITY = quota.PRIORITY
+IN_QUOTA = quota.IN_QUOTA
+DUE = quota.DUE
+SPARE = quota.SPARE
 
 
 @inlined
@@ -76,10 +80,53 @@ def _ajw_score(floor: Floor, who: int, number: int) -> float:
 
 
 @inlined
-def _quota_score(floor: Floor, who: int, number: int) -> float:
+def _is_stopped(floor: Floor, number: int, now: float) -> bool:
+    product = floor.products[number]
+    soon = now + product.standard
+    for index in range(product.first_step, product.end_step):
+        step, stopped = floor.steps[index], True
+        for option in range(step.first_option, step.end_option):
+            if expected_up(floor, floor.stations[floor.options[option].station], now) <= soon:
+                stopped = False
+                break
+        if stopped:
+            return True
+    return False
+
+
+@inlined
+def _may_stop(floor: Floor) -> bool:
+    """Whether any station is down or has planned stops. Most often none has, which saves time."""
+    for index in range(len(floor.stations)):
+        station = floor.stations[index]
+        if station.down or station.first_stop < station.end_stop:
+            return True
+    return False
+
+
+@inlined
+def _has_room(floor: Floor, order: Record) -> bool:
+    product, carried, slowest = floor.products[order.product], 0, 0.0
+    for index in range(len(floor.workers)):
+        if floor.workers[index].order != NOBODY:
+            other = floor.orders[floor.workers[index].order]
+            if other.product == order.product and other.level >= order.level:
+                carried += 1
+    for index in range(product.first_step, product.end_step):
+        step = floor.steps[index]
+        slowest = max(slowest, step.standard / (step.end_option - step.first_option))
+    return bool(carried * slowest <= product.standard)
+
+
+@inlined
+def _quota_score(floor: Floor, who: int, number: int, stopped: bool) -> float:
     worker, order = floor.workers[who], floor.orders[floor.offers[number].order]
     own = floor.quotas[worker.duty, number]
-    urgency = PRIORITY * order.level + DUE * (order.due <= floor.shifts[worker.shift].end)
+    urgency = DUE * (order.due <= floor.shifts[worker.shift].end)
+    if stopped:
+        urgency += STOPPED
+    elif order.level and _has_room(floor, order):
+        urgency += PRIORITY * order.level
     if own.planned > own.released:
         return float(IN_QUOTA + urgency + (own.planned - own.released - 0.5) / own.planned)
     minutes = max(_piece_minutes(floor, who, number), 0.01)
@@ -89,11 +136,13 @@ def _quota_score(floor: Floor, who: int, number: int) -> float:
 @inner
 def next_order(floor: Floor, who: int, now: float) -> int:
     rule, top, best = floor.facts[0].rule, -NEVER, NOBODY
+    may_stop = rule == QUOTA and _may_stop(floor)
     for number in range(len(floor.products)):
         if _find_offer(floor, who, number, now):
             offer = floor.offers[number]
             if rule == QUOTA:
-                offer.score = _quota_score(floor, who, number)
+                stopped = may_stop and _is_stopped(floor, number, now)
+                offer.score = _quota_score(floor, who, number, stopped)
             else:
                 offer.score = _ajw_score(floor, who, number) if rule == AJW else 0.0
             top = max(top, offer.score)

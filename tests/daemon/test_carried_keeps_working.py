@@ -12,7 +12,7 @@ import pytest
 
 from floortwin.demo.terminals import Terminals, floor_of
 from tests.support.local import LocalDaemon
-from tests.support.plants import MONDAY, random_carried
+from tests.support.plants import MONDAY, random_carried, stamp
 from twin.chance import Chance
 from twin.floor import expected_up, initial_state
 from twin.times import to_minutes, work_end
@@ -34,11 +34,21 @@ def is_up(plant, state, station):
     return expected_up(plant, state, station) <= state.now
 
 
+def runs_into_a_stop(plant, state, product):
+    """Whether one of its steps has no station until a whole piece's time has passed."""
+    soon = state.now + plant.standard_minutes[product]
+    steps = plant.routings[product]
+    return any(all(expected_up(plant, state, n) > soon for n in step.minutes) for step in steps)
+
+
 def check_job(plant, state, worker, reply):
     if reply["job"] is None:
         assert not list(could_start(plant, state, worker)), reply
         parked = [job for job in state.jobs.values() if job.phase == "parked"]
         assert not any(plant.skill(worker, job.product) > 0 for job in parked), reply
+    elif reply["why"]["rule"] != "handover" and runs_into_a_stop(plant, state, reply["product"]):
+        others = could_start(plant, state, worker)
+        assert all(runs_into_a_stop(plant, state, each.terms.product) for each in others), reply
 
 
 def check_station(plant, state, reply):
@@ -84,3 +94,23 @@ def test_nobody_is_left_without_work_that_they_could_do(tmp_path, seed):
     after = floor_of(plant)(plant, start, terminals, chance, terminals.report_station).run()
     d.close()
     assert d.state.finished == after.finished
+
+
+@pytest.mark.parametrize("rule", ["lookahead", "quota"])
+def test_nobody_is_sent_to_a_broken_station_while_other_work_waits(local, rule):
+    d = local(rule=rule, orders="order,product,quantity,priority | O1,P,10,5 | O2,Q,1,0")
+    d.station("A", "down", until=stamp(300))
+    assert [d.state.jobs[d.take(name)].order for name in ("Ana", "Ben")] == ["O2", "O1"]
+
+
+def test_who_waits_at_a_broken_station_is_sent_to_the_first_that_is_mended(local):
+    d = local(rule="quota")
+    job = d.take("Ana")
+    d.do_step("Ana", job, 10)
+    d.station("B1", "down", until=stamp(100))
+    d.station("B2", "down", until=stamp(200))
+    assert d.worker("Ana", "next_station", job=job)["station"] == "B1"
+    d.worker("Ana", "arrived", job=job, station="B1")
+    d.station("B2", "up", 20)
+    told = [each.fields for each in d.notices if each.fields["type"] == "redirect"]
+    assert [each["station"] for each in told] == ["B2"]

@@ -186,3 +186,17 @@ def test_a_pin_that_holds_an_order_back_is_named(local):
 
     reason = why(local, "queued", UNATTENDED, f"O1,P,6,{START},2027-01-04 08:00", act=pin)
     assert reason == "O1/1.1 waits for the time that it is pinned to"
+
+
+def test_orders_beyond_the_horizon_share_the_workers_as_later_plans_will():
+    """Each station keeps one of the three workers busy; in turn they would take twice as long."""
+    names = ["Ana", "Ben", "Cy"]
+    tables = WEEKLY | {
+        "workers": "worker | " + " | ".join(names),
+        "roster": "shift,worker | " + " | ".join(f"Day,{name}" for name in names),
+        "orders": orders(
+            f"O1,P,150,{START},2027-02-03 14:00", f"O2,Q,150,{START},2027-02-04 14:00"
+        ),
+    }
+    found = floortwin.simulate(plant(SETTINGS, **tables), runs=3)["orders"]
+    assert [each["on_time"] for each in found.values()] == [1, 1]

@@ -68,3 +68,26 @@ def test_the_alert_is_raised_once_and_ends_when_a_qualified_worker_comes(local):
     assert d.state.alerts["rush_waits:R"].count == 1
     d.worker("Ana", "clock_out", 480)
     assert d.take("Cy", 481).startswith("R") and "rush_waits" not in d.alerts
+
+
+@pytest.mark.parametrize("rule", ["lookahead", "quota"])
+def test_a_rush_order_does_not_wait_for_a_replan_or_for_anothers_quota(local, rule):
+    d = in_mid_shift(local, rule=rule, roster="shift,worker | T1,Ana | T1,Cy")
+    d.replans = False
+    rush(d)
+    assert d.worker("Ana", "next_job")["order"] == "R"
+
+
+def test_a_rush_order_takes_no_more_workers_than_its_stations_keep_busy(local):
+    names = ["Ana", "Ben", "Cy", "Dev"]
+    d = local(
+        rule="quota",
+        **BUSY
+        | {
+            "orders": "order,product,quantity,priority | O1,P,90,0 | R,Q,90,5",
+            "workers": "worker | " + " | ".join(names),
+            "roster": "shift,worker | " + " | ".join(f"T1,{name}" for name in names),
+            "skills": None,
+        },
+    )
+    assert [d.state.jobs[d.take(name)].order for name in names] == ["R", "R", "O1", "O1"]
