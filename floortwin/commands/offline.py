@@ -103,6 +103,7 @@ def _tell_plan(result: Result) -> None:
 @commands.command()
 def tune(
     folder: opt.PlantFolder,
+    method: Annotated[str, opt.text("NAME", "auto, or ga for tables as published.")] = "auto",
     lists: Annotated[int, Option(help="Evolve decision tables on so many job lists.")] = 1,
     out: Annotated[
         Path | None, opt.text("FILE", "Their file; default PLANT/decisions.csv.")
@@ -119,7 +120,9 @@ def tune(
     """
     with progress_bar("Tuning") as progress:
         search: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "progress": progress}
-        result = floortwin.tune(folder, lists=lists, start=start, scheduler=scheduler, **search)
+        result = floortwin.tune(
+            folder, method=method, lists=lists, start=start, scheduler=scheduler, **search
+        )
     if "tables" in result:
         result["file"] = str(_save_tables(result["tables"], folder, out))
     show(result, as_json, _tell_tuning)
