@@ -64,7 +64,11 @@ async def _daemon(folder: Path, broker: Broker) -> AsyncIterator[Client]:
 
 def _own_env() -> dict[str, str]:
     """The demo must not be steered to a real plant's broker or database."""
-    return {key: value for key, value in os.environ.items() if not key.startswith("FLOORTWIN_")}
+    return {
+        key: value
+        for key, value in os.environ.items()
+        if not key.startswith("FLOORTWIN_") or key == "FLOORTWIN_REPEATABLE"
+    }
 
 
 async def play(flow: str, shifts: int, speed: float | None, seed: int) -> Message:
