@@ -223,5 +223,22 @@ def test_an_order_may_be_left_out_only_where_the_roster_has_no_room(tables, sche
     assert words in found if words else not found
 
 
+@pytest.mark.parametrize("status", ["open", "held"])
+@pytest.mark.parametrize(("quantity", "words"), [(10, "room for O2"), (99, None)])
+def test_a_station_has_no_room_while_it_holds_what_cannot_be_finished(status, quantity, words):
+    tables = {
+        "routings": "product,step,station,minutes | P,1,A,1",
+        "orders": f"order,product,quantity | O1,P,{quantity} | O2,P,5",
+        "skills": None,
+    }
+    floor = plant(flow="queued", **ONE_SHIFT | tables)
+    state = initial_state(floor, MONDAY)
+    begin(floor, state, "O1/1.1", "A")
+    apply(state, ev.SublotStarted(MONDAY, "O1/1.1"))
+    apply(state, ev.OrderStatusSet(MONDAY, "O1", status))
+    found = faults(floor, [], state=state, left_out=["O1", "O2"])
+    assert words in found if words else not found
+
+
 def test_unattended_stations_have_room_for_every_order():
     assert "O2/1.1 is missing" in faults(plant(flow="queued", **SHOP), GOOD[:4], left_out=["O2"])

@@ -150,7 +150,20 @@ class _Check:
                     missing.setdefault(lot.order, []).append(
                         Missing((lot.product, step), sublot.left, stations, not_before)
                     )
-        return missing.keys() - orders_with_room(self.plant, self.state, self.schedule, missing)
+        with_room = orders_with_room(
+            self.plant, self.state, self.schedule, missing, self._unscheduled_in_hand()
+        )
+        return missing.keys() - with_room
+
+    def _unscheduled_in_hand(self) -> dict[str, list[Missing]]:
+        in_hand: dict[str, list[Missing]] = {}
+        for lot in self.state.lots.values():
+            for job, step, sublot in _unfinished(lot):
+                if sublot.is_held and sublot.station and job not in self.operations:
+                    in_hand.setdefault(lot.order, []).append(
+                        Missing((lot.product, step), sublot.left, [sublot.station], 0.0)
+                    )
+        return in_hand
 
     def _wrong_operations(self, wanted: dict[str, tuple[str, int]], counts: Counter[str]) -> Faults:
         for job, each in self.operations.items():

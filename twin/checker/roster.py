@@ -31,14 +31,32 @@ class Missing(NamedTuple):
 
 
 def orders_with_room(
-    plant: Plant, state: State, schedule: Schedule, missing: Mapping[str, list[Missing]]
+    plant: Plant,
+    state: State,
+    schedule: Schedule,
+    missing: Mapping[str, list[Missing]],
+    in_hand: Mapping[str, list[Missing]],
 ) -> set[str]:
-    """Of the orders with `missing` sublots, those that the roster could have taken."""
+    """Of the orders with `missing` sublots, those that the roster could have taken.
+
+    `in_hand` has, by order, the sublots that stations hold and the schedule does not show.
+    """
     free = _FreeTime(plant, state, schedule)
-    if not schedule.operations and not schedule.tending:
-        return {order for order, lacks in missing.items() if free.end(order, lacks, min) < NEVER}
-    with_room = {order for order, lacks in missing.items() if free.end(order, lacks, max) < NEVER}
-    waiting = {order for order in missing.keys() - with_room if free.can_be_queued(order)}
+    is_empty = not schedule.operations and not schedule.tending
+    choose = min if is_empty else max
+    with_room = {name for name, lacks in missing.items() if free.end(name, lacks, choose) < NEVER}
+    # A station can do nothing else while it holds a sublot for which there is no room.
+    stuck = _stations(
+        sublot
+        for order, sublots in in_hand.items()
+        for sublot in sublots
+        if order in missing.keys() - with_room or free.end(order, [sublot], min) == NEVER
+    )
+    waiting = {order for order in with_room if stuck & _stations(missing[order])}
+    with_room -= waiting
+    if is_empty:
+        return with_room
+    waiting |= {order for order in missing.keys() - with_room if free.can_be_queued(order)}
     while waiting:
         blocked = _stations(each for order in waiting for each in missing[order])
         waiting = {order for order in with_room if blocked & _stations(missing[order])}
