@@ -104,6 +104,15 @@ def test_a_report_of_a_part_takes_the_guess_about_the_rest_back(shop):
     assert offered(d, "A") == ("O1/1.1", 30)
 
 
+def test_the_twin_makes_only_the_pieces_that_are_not_guessed(shop):
+    d = shop()
+    d.station("B1", "scrapped", 2, job="O1/2.1", quantity=1)
+    assert counts(d, "guessed") == (1,)
+    d.replan()
+    planned = d.state.plan.schedule.operations
+    assert [each.quantity for each in planned if each.job == "O1/1.1"] == [99]
+
+
 def test_late_scrap_is_taken_from_sublots_that_have_not_counted_it_yet(shop):
     d = shop("product,step,station,minutes,sublot | P,1,A,1, | P,2,B1,1,50 | Q,1,A,1,")
     d.station("B1", "started", 100, job="O1/2.2")

@@ -108,8 +108,10 @@ def _lose(lot: Lot, work: Work, count: int) -> None:
 def _produced(state: State, event: ev.Produced) -> None:
     work, station = _work(state, event.job), station_record(state, event.station)
     lot, sublot, order = work.lot, work.sublot, state.orders[work.lot.order]
-    sublot.left += sublot.guessed - event.good - event.scrap  # A guess gives way to a report.
-    sublot.guessed = 0
+    if event.reported:  # A guess gives way to a report. The twin makes only what is left beside it.
+        sublot.left += sublot.guessed
+        sublot.guessed = 0
+    sublot.left -= event.good + event.scrap
     sublot.presumed = sublot.presumed and not event.good
     sublot.good += event.good
     sublot.scrap += event.scrap

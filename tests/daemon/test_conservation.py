@@ -1,0 +1,173 @@
+"""Whatever is sent, every piece is accounted for at every step, and the work can be finished."""
+
+from collections import Counter
+
+import pytest
+
+from tests.support.unruly import STATIONS, WORKERS, UnrulyFloor
+from twin import events as ev
+from twin.apply import apply
+from twin.floor import expected_up
+from twin.queued.lots import Work, find
+from twin.state import State
+
+ACTS = 150
+
+
+def all_lots(state, order):
+    return [*order.closed_lots, *(lot for lot in state.lots.values() if lot.order == order.id)]
+
+
+def works(lot):
+    for step, sublots in enumerate(lot.steps, 1):
+        yield from (Work(lot, step, number) for number in range(1, len(sublots) + 1))
+
+
+def check_lots(state, order):
+    """At each step: released = waiting + running + good + scrapped + written off."""
+    for lot in all_lots(state, order):
+        lost, through_before = 0, lot.quantity
+        for sublots in lot.steps:
+            assert all(min(s.left, s.good, s.scrap, s.guessed, s.withdrawn) >= 0 for s in sublots)
+            assert all((s.phase == "done") == (s.left == 0) for s in sublots)
+            lost += sum(s.scrap + s.withdrawn for s in sublots)
+            through = sum(s.good + s.guessed for s in sublots)
+            assert lot.quantity == sum(s.left for s in sublots) + through + lost
+            assert through + sum(s.scrap for s in sublots) <= through_before
+            through_before = through
+        assert not any(sublot.guessed for sublot in lot.steps[-1])
+    on_floor = [lot for lot in state.lots.values() if lot.order == order.id]
+    assert order.running == sum(lot.running for lot in on_floor)
+    for lot in on_floor:
+        phases = {work.sublot.phase for work in works(lot)}
+        assert phases != {"done"}
+        assert order.status == "open" or "assigned" not in phases
+        assert order.status != "cancelled" or "working" in phases
+
+
+def check_stations(state, queued):
+    if queued:
+        held = (work for lot in state.lots.values() for work in works(lot) if work.sublot.is_held)
+        expected = [(work.sublot.station, work.id) for work in held]
+    else:
+        expected = [(job.station, job.id) for job in state.jobs.values() if job.phase == "working"]
+    listed = [(name, job) for name, station in state.stations.items() for job in station.working]
+    assert sorted(listed) == sorted(expected)
+    assert all(min(station.good, station.scrap) >= 0 for station in state.stations.values())
+
+
+def check_pieces(state, order):
+    jobs = [job for job in state.jobs.values() if job.order == order.id]
+    assert order.running == len(jobs)
+    assert order.finished + order.running <= order.terms.quantity
+    for job in jobs:
+        assert (job.worker is None) == (job.phase == "parked")
+        assert job.worker is None or state.workers[job.worker].job == job.id
+        assert job.worker or order.status != "cancelled"
+
+
+def good_counts(state):
+    orders = state.orders.values()
+    lots = (lot for order in orders for lot in all_lots(state, order))
+    counts = Counter({work.id: work.sublot.good for lot in lots for work in works(lot)})
+    counts.update({name: station.good for name, station in state.stations.items()})
+    counts.update({order.id: order.finished for order in orders})
+    return counts
+
+
+def check_message(floor, before, message, reply):
+    """Only a report or a correction makes a piece good, and nothing barred is handed out."""
+    state = floor.daemon.state
+    assert reply["ok"] or reply["error"]["code"] != "internal"
+    more = good_counts(state) - good_counts(before)
+    if not reply["ok"] or message["type"] not in ("finished", "correct"):
+        assert not more
+    elif message["type"] == "finished" and "good" in message and floor.plant.queued:
+        assert more[message["job"]] == message["good"]
+    if message["type"] != "next_job" or not reply.get("job"):
+        return
+    if floor.plant.queued and reply["job"] not in before.station(reply["station"]).working:
+        assert not find(floor.plant, before, reply["job"]).sublot.aside
+        assert expected_up(floor.plant, state, reply["station"]) <= state.now
+        assert state.orders[reply["order"]].status == "open"
+    elif not floor.plant.queued and reply["job"] not in [w.job for w in before.workers.values()]:
+        assert state.orders[reply["order"]].status == "open"
+
+
+class Books:
+    """The pieces released to each order, kept apart from the state, from the journal's events."""
+
+    def __init__(self):
+        self.released, self.replayed, self.seq = Counter(), State(), 0
+
+    def check(self, daemon):
+        for entry in daemon.journal.entries(after=self.seq):
+            apply(self.replayed, ev.Ticked(entry.at))
+            for event in entry.events:
+                self._enter(event)
+                apply(self.replayed, event)
+            self.seq = entry.seq
+        self.replayed.now = daemon.state.now
+        assert self.replayed == daemon.state
+        for order in daemon.state.orders.values():
+            accounted = order.running + order.finished + order.scrapped + order.written_off
+            assert accounted == self.released[order.id]
+
+    def _enter(self, event):
+        if isinstance(event, ev.Released):
+            self.released[event.order] += 1
+        elif isinstance(event, ev.LotOpened):
+            self.released[event.order] += event.quantity
+        elif isinstance(event, ev.CountCorrected):  # Pieces that were found, or never existed.
+            self.released[event.order] += event.finished + event.scrapped
+        elif isinstance(event, ev.Recounted):  # Pieces withdrawn before anything was made of them.
+            first_step = self.replayed.lots[f"{event.order}/{event.serial}"].steps[0]
+            for new in (each for each in event.sublots if each.step == 1):
+                self.released[event.order] -= new.withdrawn - first_step[new.number - 1].withdrawn
+
+
+def work_honestly(floor):
+    """Lift every bar in the way that the manual gives, and do as the daemon says."""
+    d = floor.daemon
+    d.replans = True
+    for name in STATIONS:
+        d.station(name, "up", d.now + 31)
+    wanted = [order for order in d.state.orders.values() if order.status != "cancelled"]
+    for order in wanted * 2:  # The first lifts a hold, and the second resumes what is set aside.
+        assert d.boss("resume_order", order=order.id)["ok"]
+    for _ in range(300):
+        if all(order.complete for order in wanted):
+            return
+        d.now += 3
+        for name in WORKERS if floor.kind != "queued" else ():
+            d.worker(name, "clock_in")
+        for name in STATIONS if floor.plant.queued else ():
+            if job := d.station(name, "next_job")["job"]:
+                assert d.station(name, "started", job=job)["ok"]
+                assert d.station(name, "finished", d.now + 5, job=job)["ok"]
+        for name in () if floor.plant.queued else WORKERS:
+            if job := d.worker(name, "next_job")["job"]:
+                assert d.do_step(name, job, 2)["ok"]
+    pytest.fail(f"the floor stands still: {d.boss('status', parts=['orders', 'stations'])}")
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("kind", ["carried", "queued", "crewed"])
+def test_every_piece_is_accounted_for_whatever_is_sent(kind, seed, tmp_path, stack):
+    floor = UnrulyFloor(kind, seed, tmp_path / "journal.db")
+    stack.callback(lambda: floor.daemon.close())
+    books = Books()
+    for _ in range(ACTS):
+        before = floor.daemon.state.copy()
+        if exchange := floor.act():
+            check_message(floor, before, *exchange)
+        else:
+            assert not good_counts(floor.daemon.state) - good_counts(before)
+        state = floor.daemon.state
+        check_stations(state, floor.plant.queued)
+        for order in state.orders.values():
+            (check_lots if floor.plant.queued else check_pieces)(state, order)
+            assert min(order.finished, order.scrapped, order.running, order.written_off) >= 0
+        assert state.finished == sum(order.finished for order in state.orders.values())
+        books.check(floor.daemon)
+    work_honestly(floor)
