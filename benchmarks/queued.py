@@ -154,12 +154,12 @@ def tables(_):
         return 100 * (1 - result["best"] / result["baseline"])
 
     lines = [generated(seed) for seed in range(8)]
-    for lists in (1, 10):
+    for method, lists in [("ga", 1), ("auto", 1), ("auto", 10)]:
         began = time.monotonic()
-        found = [floortwin.tune(each, lists=lists) for each in lines]
+        found = [floortwin.tune(each, method=method, lists=lists) for each in lines]
         spent = (time.monotonic() - began) / len(lines)
         row(
-            f"{lists} lists",
+            f"{method}, {lists} lists",
             interval(map(gain, found)),
             interval(gain(each["unseen"]) for each in found),
             f"{spent:.1f} s",
