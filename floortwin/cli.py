@@ -1,5 +1,7 @@
 """The command line: its commands, and how their errors end."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -55,6 +57,7 @@ def _fail(status: int, text: str, problems: tuple[Problem, ...] = ()) -> NoRetur
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Collecting the libraries' objects would delay the exit.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

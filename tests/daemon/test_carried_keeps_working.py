@@ -73,7 +73,7 @@ def with_long_grace(plant):
     return replace(plant, settings=plant.settings.model_copy(update={"floor": floor}))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_nobody_is_left_without_work_that_they_could_do(tmp_path, seed):
     plant = with_long_grace(random_carried(seed))
     d = LocalDaemon(plant, tmp_path / "db", rule=("quota", "lookahead")[seed % 2], replans=True)

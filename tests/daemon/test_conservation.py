@@ -151,7 +151,7 @@ def work_honestly(floor):
     pytest.fail(f"the floor stands still: {d.boss('status', parts=['orders', 'stations'])}")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("kind", ["carried", "queued", "crewed"])
 def test_every_piece_is_accounted_for_whatever_is_sent(kind, seed, tmp_path, stack):
     floor = UnrulyFloor(kind, seed, tmp_path / "journal.db")

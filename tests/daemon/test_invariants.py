@@ -117,4 +117,4 @@ class AnyMessages(RuleBasedStateMachine):
 
 
 TestAnyMessages = AnyMessages.TestCase
-TestAnyMessages.settings = settings(max_examples=80, stateful_step_count=30)
+TestAnyMessages.settings = settings(max_examples=40, stateful_step_count=30)

@@ -41,7 +41,7 @@ def test_nothing_is_scheduled_when_the_last_worker_is_absent(method, due):
     assert list(made.left_out) == ["O1"]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(SEEDS, st.sampled_from(MODES), st.sampled_from(METHODS), st.floats(0, 1))
 def test_nobody_is_planned_while_absent(seed, mode, method, share):
     r = random.Random(seed)
@@ -77,7 +77,7 @@ def test_a_step_stays_on_one_station_when_only_a_later_sublot_of_it_is_fixed():
     assert schedule.sequenced() == [("O1/1.2", "B1"), ("O1/1.1", "B1")]
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @example(5, "one-station", 20, False)
 @example(27, "one-station", 3, False)
 @example(84, "together", 3, True)

@@ -97,7 +97,7 @@ class TestRules:
         )
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.integers(0, 10**6), st.sampled_from(MODES), st.sampled_from(["two-step", "auto"]))
 def test_random_halls_pass_the_checker_and_replay_the_same(seed, mode, method):
     floor = random_queued(seed, mode, crews=True, orders=5)

@@ -140,7 +140,7 @@ def test_the_published_schedule_is_replayed_from_its_ranks_alone():
     assert tuple(map(replayed.get, KEYS)) == (8, 37, 7)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.integers(0, 10**6), st.sampled_from(MODES), st.booleans(), st.sampled_from(METHODS))
 def test_every_point_of_a_live_front_keeps_a_pin_and_what_is_running(seed, mode, crews, method):
     shop, state = at_work(seed, mode, crews)

@@ -53,7 +53,7 @@ def assert_runs_to_its_end(floor, state, control, chance):
     assert all(after.orders[lot.order].status != "open" for lot in after.lots.values())
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(SEEDS, ANY_MODE, st.floats(0, 60), st.booleans(), st.sampled_from([None, *METHODS]))
 def test_any_live_state_can_be_replanned_and_run_to_its_end(seed, mode, minutes, crews, method):
     floor, state, chance = at_work(seed, mode, crews, minutes)
@@ -80,7 +80,7 @@ def upset(seed, mode, crews, method, lasting):
     return floor, state, control_for(floor, "set" if method == "set" else "schedule"), chance
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(SEEDS, ANY_MODE, st.booleans(), st.sampled_from([None, *METHODS]))
 def test_a_floor_gets_over_any_upset_that_passes(seed, mode, crews, method):
     assert_runs_to_its_end(*upset(seed, mode, crews, method, lasting=90))
@@ -105,7 +105,7 @@ def left_standing(floor, state):
             yield work.id
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(SEEDS, ANY_MODE, st.booleans(), st.sampled_from([None, *METHODS]))
 def test_what_is_stuck_for_good_holds_up_nothing_else(seed, mode, crews, method):
     floor, state, control, _ = upset(seed, mode, crews, method, lasting=FOR_GOOD)

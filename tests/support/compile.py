@@ -1,5 +1,9 @@
-"""Fills numba's cache with the build that the tests use, two kernels at a time."""
+"""Fills numba's cache with the build that the tests use, two kernels at a time.
 
+Bytecode is written too, in case the environment keeps each process from doing so.
+"""
+
+import compileall
 import os
 from concurrent.futures import ProcessPoolExecutor
 
@@ -38,6 +42,8 @@ def agents():
 
 
 if __name__ == "__main__":
+    for package in ("adapters", "daemon", "floortwin", "planners", "tui", "twin"):
+        compileall.compile_dir(plants.ROOT / package, quiet=1)
     with ProcessPoolExecutor(2) as pool:
         other_kernels = pool.submit(others)
         pool.submit(schedules).result()  # Crews and agents need these kernels as well.

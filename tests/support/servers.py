@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 
 from floortwin.demo.show import free_port
+from tests.support.forked import run_command
 from tests.support.plants import ROOT
 
 PEERS = ROOT / "tests" / "peers"
@@ -41,10 +42,9 @@ def listens(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def floortwin(*arguments, status=0, **options):
+def floortwin(*arguments, status=0, cwd=None):
     """Run a command to its end; with --json, give the object that it printed."""
-    command = [sys.executable, "-m", "floortwin", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=150, **options)
+    done = run_command(list(map(str, arguments)), cwd)
     assert done.returncode == status and "Traceback" not in done.stderr, done.stdout + done.stderr
     return json.loads(done.stdout) if "--json" in arguments else done.stdout + done.stderr
 
