@@ -1,6 +1,6 @@
 """The daemon as a server, through Mosquitto.
 
-python -m benchmarks.serving latency | load | restart | month | feeds | screens
+python -m benchmarks.serving latency | load [at-once] | restart | month | feeds | screens
 """
 
 import asyncio
@@ -50,11 +50,15 @@ def big_floor(stack, folder, settings=""):
     """200 workers and about 200 stations, under the wall clock."""
     plant = plants.assembly(folder / "plant", 0, 10, ALL_DAY, 20, 20_000, settings)
     broker = stack.enter_context(Mosquitto(folder))
-    return (
-        plant,
-        broker,
-        lambda: stack.enter_context(Daemon(folder / "plant", "--broker", broker.url)).ready(),
-    )
+
+    def start(planned=True):
+        """The daemon answers before its first plan is made, which does not yield to answers."""
+        daemon = stack.enter_context(Daemon(folder / "plant", "--broker", broker.url)).ready()
+        if planned:
+            until(lambda: "Plan 1 (" in daemon.log, 180, "the first plan")
+        return daemon
+
+    return plant, broker, start
 
 
 async def work(wire, seconds, pause):
@@ -146,9 +150,9 @@ def latency(stack, folder):
     )
 
 
-def load(stack, folder):
+def load(stack, folder, when="later"):
     plant, broker, start = big_floor(stack, folder)
-    daemon = psutil.Process(start().process.pid)
+    daemon = psutil.Process(start(planned=when != "at-once").process.pid)
     times, rate = asyncio.run(drive(broker.port, plant.workers, 20, 0.097))
     row(
         f"{rate:.0f} messages/s",
@@ -183,7 +187,7 @@ def restart(stack, folder):
             ]
         )
     began = time.monotonic()
-    start()
+    start(planned=False)
     row(f"{len(events):,} events", f"online after {time.monotonic() - began:.1f} s")
 
 
