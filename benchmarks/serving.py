@@ -56,6 +56,8 @@ def big_floor(stack, folder, settings=""):
         daemon = stack.enter_context(Daemon(folder / "plant", "--broker", broker.url)).ready()
         if planned:
             until(lambda: "Plan 1 (" in daemon.log, 180, "the first plan")
+            with Terminal(broker.port) as terminal:
+                terminal.boss("ping")  # The daemon loads its compiled rule before it answers this.
         return daemon
 
     return plant, broker, start

@@ -1,5 +1,6 @@
 """The owner of the state: messages in, journal entries and replies out. It does no I/O."""
 
+import gc
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -107,6 +108,7 @@ class Controller:
         if not self._may_compile:
             self._may_compile = True
             self._dispatchers = dispatcher_for(self.tables, self.rule), self._dispatchers[1]
+            gc.freeze()  # Or each full collection would go through all that the compiler loaded.
 
     def restore(self, state: State, seq: int) -> None:
         """Go back to a state that is known to be stored."""
