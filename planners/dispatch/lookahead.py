@@ -95,10 +95,10 @@ def _gains(
     plant: Plant, state: State, worker: str, moves: dict[str, str], minutes: float
 ) -> dict[str, float] | None:
     """The standard minutes that each order or station adds over the worst; None without time."""
-    began, until = stopwatch.thread_time(), state.now + minutes
     runs = _affordable_runs(plant, state, len(moves), minutes) if len(moves) > 1 else 0
     if runs < FEWEST_RUNS:
         return None
+    began, until = stopwatch.thread_time(), state.now + minutes
     shifts, chance = (
         shifts_between(plant, state, state.now, until),
         Chance(0, plant.settings.twin.scatter),
