@@ -147,9 +147,10 @@ class _Question:
         stop = "paused" if state.station(planned.station).paused else "down"
         back = self.waits.expected_back(planned.station)
         is_long = back > state.now + plant.settings.twin.repair_minutes + TOLERANCE
-        end_there = back + moves.expected_minutes(plant, work, planned.station)
+        run = self.waits.run_of(self.station, work)
+        end_there = back + sum(moves.expected_minutes(plant, each, planned.station) for each in run)
         end_here = state.now + moves.setup_minutes(plant, state, self.station, work)
-        end_here += moves.expected_minutes(plant, work, self.station)
+        end_here += sum(moves.expected_minutes(plant, each, self.station) for each in run)
         is_sooner = end_here < end_there and (planned.start < back or is_long)
         if is_sooner or self.waits.next_end == NEVER:
             return f"its planned station {planned.station} is {stop}"

@@ -43,7 +43,8 @@ class PinGuard:
                 continue
             if pinned.sublot.aside or not waits.is_on_its_way(pin.station, pinned):
                 continue
-            before = [each for each in waits.run_of(pinned) if each.number < pinned.number]
+            run = waits.run_of(pin.station, pinned)
+            before = [each for each in run if each.number < pinned.number]
             needed = {
                 (each.step, each.number): each
                 for last in (*before, pinned)

@@ -238,9 +238,13 @@ class Waits:
             at = max(at, end + plant.walk(None, origin, station))
         return at
 
-    def run_of(self, work: Work) -> list[Work]:
-        """The sublots to which a station commits itself by taking `work`."""
-        if self.plant.settings.sublots != "together":
+    def run_of(self, station: str, work: Work) -> list[Work]:
+        """The sublots to which a station commits itself by taking `work`.
+
+        Under `one-station`, a sublot taken over from another station brings the rest of its step.
+        """
+        mode = self.plant.settings.sublots
+        if mode == "free" or mode == "one-station" and station in self.stations_for(work):
             return [work]
         return [
             each
@@ -250,8 +254,8 @@ class Waits:
 
     def has_all_pieces(self, station: str, work: Work) -> bool:
         """Whether no sublot of its run waits for an earlier step."""
-        arrivals = (lots.arrival(self.plant, self.state, w, station) for w in self.run_of(work))
-        return NEVER not in arrivals
+        run = self.run_of(station, work)
+        return all(lots.arrival(self.plant, self.state, each, station) < NEVER for each in run)
 
     def minutes_taken(self, station: str, work: Work) -> float:
         """For how long taking `work` now binds the station, with its setup."""
@@ -259,7 +263,7 @@ class Waits:
         minutes = moves.setup_minutes(plant, state, station, work)
         origins: dict[str, float] = {}
         counted = set[int]()
-        for each in self.run_of(work):
+        for each in self.run_of(station, work):
             for feeder in each.feeders():
                 if feeder.sublot.phase == "open" and feeder.number not in counted:
                     # The feeders of one run pass their station one after the other.

@@ -15,7 +15,7 @@ from planners.schedule import rolling
 from planners.schedule.methods import checked, make_schedule
 from planners.schedule.problem import Problem, Solution
 from planners.schedule.quality import merit
-from planners.schedule.resequencing import resequenced
+from planners.schedule.resequencing import long_stopped, resequenced
 from planners.schedule.rolling import Sequenced
 from planners.schedule.searcher import Searcher
 from planners.schedule.solver import Effort
@@ -67,6 +67,24 @@ def _is_clearly_better(problem: Problem, gain: float, span: float, moved: int) -
     return gain > span * percent / 100
 
 
+def _with_room(problem: Problem, shifted: Solution, rush: Collection[str]) -> Solution:
+    """`shifted` with room for pins and `rush`, and arranged around long stops unless that loses.
+
+    A sublot that ends sooner on another station can delay all that comes after it there.
+    """
+    stopped = long_stopped(problem)
+    around = resequenced(problem, shifted, rush, stopped)
+    if not stopped:
+        return around
+    waiting = resequenced(problem, shifted, rush, stopped=set())
+    searcher = Searcher(problem)
+
+    def loss(solution: Solution) -> tuple[Broken, float]:
+        return _broken(problem.state, searcher.schedule(solution)), solution.cost
+
+    return min(around, waiting, key=loss)
+
+
 def _shifted(problem: Problem, old: Sequenced, rush: Collection[str]) -> Solution:
     """The old sequences shifted right, with room made for pins and for the orders in `rush`.
 
@@ -74,11 +92,11 @@ def _shifted(problem: Problem, old: Sequenced, rush: Collection[str]) -> Solutio
     """
     state, searcher = problem.state, Searcher(problem)
     shifted = rolling.right_shift(problem, old)
-    all_first = resequenced(problem, shifted, rush)
+    all_first = _with_room(problem, shifted, rush)
     dated = {name: due for name in rush if (due := state.orders[name].terms.due) is not None}
     if not dated:
         return all_first
-    undated_first = resequenced(problem, shifted, [name for name in rush if name not in dated])
+    undated_first = _with_room(problem, shifted, [name for name in rush if name not in dated])
     schedules = searcher.schedule(all_first), searcher.schedule(undated_first)
     first, second = ((_broken(state, each), merit(state, each).tardiness) for each in schedules)
     return all_first if first <= second else undated_first

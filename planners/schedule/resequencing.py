@@ -54,7 +54,7 @@ class Entry(NamedTuple):
     end: float
 
 
-def _long_stopped(problem: Problem) -> set[int]:
+def long_stopped(problem: Problem) -> set[int]:
     """The stations that are stopped for longer than a usual repair."""
     plant, state = problem.plant, problem.state
     usual = state.now + plant.settings.twin.repair_minutes + TOLERANCE
@@ -333,9 +333,13 @@ class _Timetables:
         return Solution(options, np.array(list(TopologicalSorter(before).static_order())))
 
 
-def resequenced(problem: Problem, old: Solution, rush: Collection[str] = ()) -> Solution:
-    """`old` with pins kept, the orders in `rush` first, and nothing behind work that is stuck."""
-    stopped = _long_stopped(problem)
+def resequenced(
+    problem: Problem, old: Solution, rush: Collection[str], stopped: set[int]
+) -> Solution:
+    """`old` with pins kept, the orders in `rush` first, and nothing behind work that is stuck.
+
+    Work may leave the `stopped` stations. It waits for any other that is down.
+    """
     held_up = _held_up(problem, stopped)
     if not (rush or stopped or any(held_up) or problem.tasks["pinned"].any()):
         return old

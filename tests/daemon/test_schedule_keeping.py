@@ -103,6 +103,20 @@ def test_the_rest_of_a_step_leaves_a_sublot_behind_in_a_broken_station(shop, mod
     assert sorted(planned(d).values()) == [("B1", FOUR_DAYS), ("B2", 0), ("B2", 12)]
 
 
+@pytest.mark.parametrize("mode", MODES[:2])
+@pytest.mark.parametrize(("stop_minutes", "station"), [(50, "B1"), (150, "B1"), (250, "B2")])
+def test_a_step_leaves_a_stopped_station_only_if_all_of_it_ends_sooner(
+    shop, mode, stop_minutes, station
+):
+    """The step takes 100 minutes on B1 and 300 on B2, where its first sublot would end sooner."""
+    routings = "product,step,station,minutes,sublot | P,1,B1,1,10 | P,1,B2,3,10 | R,1,A,1,"
+    d = shop("right-shift", mode=mode, routings=routings, orders=orders(("P", 100), ("R", 30)))
+    begin(d, "A")
+    d.station("B1", "down", until=stamp(stop_minutes))
+    assert planned(d)["O1/1.1"][0] == station
+    assert d.station("B2", "next_job")["job"] == ("O1/1.1" if station == "B2" else None)
+
+
 def test_a_sublot_that_is_given_out_can_be_pinned_only_where_it_is(shop):
     d = shop(routings=TWO_WAYS, orders=orders(("P", 10)))
     job = d.station("B1", "next_job")["job"]
