@@ -63,7 +63,8 @@ class Decoder:
 
     def points(self, keys: Array) -> Array:
         """The three objectives of each row of keys, which lie from 0 to 1."""
-        turns, points = self._lots[np.argsort(keys[:, : self.size // 2])], np.zeros((len(keys), 3))
+        turns = self._lots[np.argsort(keys[:, : self.size // 2], kind="stable")]
+        points = np.zeros((len(keys), 3))
         _decode(
             self._graph,
             keys,
