@@ -19,14 +19,14 @@ import floortwin
 from benchmarks import plants
 from benchmarks.figures import interval, milliseconds, row
 from benchmarks.weeks import in_process, play, through_mosquitto, with_dispatch
-from planners.forecast import run_twin
-from planners.kernel.runs import FastTwin
+from planners.carried.kernel.runs import CompiledTwin
+from planners.forecast.runs import run_twin
 from planners.replan import new_plan, replan
 from tests.support.plants import EXAMPLES
-from twin.chance import Chance
-from twin.floor import initial_state
-from twin.learning import learned_plant
-from twin.settings import Learning
+from twin.floor.orders import initial_state
+from twin.plant.settings import LearningSettings
+from twin.simulation.randomness import Randomness
+from twin.state.learning import learned_plant
 from twin.times import NEVER, to_minutes
 
 
@@ -37,7 +37,7 @@ def generated(seed, **options):
 
 def week(plant, rule, seed, floor=None):
     with in_process(plant, rule) as daemon:
-        return play(floor or plant, daemon.send, Chance(seed, 0.15))[0], daemon.state
+        return play(floor or plant, daemon.send, Randomness(seed, 0.15))[0], daemon.state
 
 
 def _through_daemon(case):
@@ -46,7 +46,7 @@ def _through_daemon(case):
         terminal,
         _,
     ):
-        return play(floortwin.load_plant(EXAMPLES / name), terminal.send, Chance(seed, 0.15))
+        return play(floortwin.load_plant(EXAMPLES / name), terminal.send, Randomness(seed, 0.15))
 
 
 def daemon(pool):
@@ -92,25 +92,29 @@ def _learning_on(seed):
     paces = {(w, p): plant.pace(w, p) * r.uniform(0.75, 1.25) for w, p in plant.skills}
     routings = {
         product: tuple(
-            replace(s, expected={k: m * r.uniform(0.75, 1.25) for k, m in s.minutes.items()})
+            replace(
+                s,
+                learned_minutes={k: m * r.uniform(0.75, 1.25) for k, m in s.table_minutes.items()},
+            )
             for s in steps
         )
         for product, steps in plant.routings.items()
     }
     true = replace(plant, paces=paces, routings=routings)
     deaf = replace(
-        plant, settings=plant.settings.model_copy(update={"learning": Learning(enabled=False)})
+        plant,
+        settings=plant.settings.model_copy(update={"learning": LearningSettings(enabled=False)}),
     )
     (outcome, state), (without, _) = (week(each, "quota", seed, true) for each in (plant, deaf))
     cells = [
-        (worker, product, number, station)
+        (step.key, station, 1, worker)
         for product, workers in state.paces.items()
         for worker in workers
-        for number, step in enumerate(plant.routings[product], 1)
-        for station in step.minutes
+        for step in plant.routings[product]
+        for station in step.stations
     ]
     errors = (
-        100 * fmean(abs(each.step_minutes(*cell) / true.step_minutes(*cell) - 1) for cell in cells)
+        100 * fmean(abs(each.duration(*cell) / true.duration(*cell) - 1) for cell in cells)
         for each in (plant, learned_plant(plant, state))
     )
     return *errors, 100 * (outcome.earned_minutes / without.earned_minutes - 1)
@@ -131,7 +135,7 @@ def _held(case):
     with in_process(plant, rule) as daemon:
         daemon.replan()
         promised = daemon.boss("forecast")["orders"]
-        outcome, _ = play(plant, daemon.send, Chance(seed, 0.15))
+        outcome, _ = play(plant, daemon.send, Randomness(seed, 0.15))
     return [
         [
             outcome.finish.get(name, NEVER) <= to_minutes(datetime.fromisoformat(each[key]))
@@ -166,8 +170,8 @@ def _seconds(work, *arguments, times=5):
     return median(spans)
 
 
-def _run_compiled(plant, state, rule, chance):
-    return FastTwin(plant, state, rule, chance).outcome()
+def _run_compiled(plant, state, rule, randomness):
+    return CompiledTwin(plant, state, rule, randomness).outcome()
 
 
 def speed(_):
@@ -176,8 +180,8 @@ def speed(_):
     for name, plant in (cases | {"ten halls": generated(0, scale=10, workers=16)}).items():
         state = initial_state(plant, plant.first_moment)
         state.plan = new_plan(plant, state, "ajw")
-        simpy = _seconds(run_twin, plant, state, "ajw", Chance(0, 0.15), times=3)
-        fast = _seconds(_run_compiled, plant, state, "ajw", Chance(0, 0.15))
+        simpy = _seconds(run_twin, plant, state, "ajw", Randomness(0, 0.15), times=3)
+        fast = _seconds(_run_compiled, plant, state, "ajw", Randomness(0, 0.15))
         again = _seconds(replan, plant, state, "", "lookahead", times=3)
         row(
             name,

@@ -2,8 +2,8 @@
 
 import random
 
+from adapters.exports.plant_files import write_plant
 from adapters.files.plant import load_plant
-from adapters.files.writing import write_plant
 
 SETTINGS = 'name = "test"\ntimezone = "Europe/Budapest"\nhandover = false\n'
 WEEK = [

@@ -18,37 +18,37 @@ import numpy as np
 import floortwin
 from benchmarks.figures import interval, milliseconds, row
 from benchmarks.weeks import play, through_mosquitto
-from planners.dispatch.following import Follow
-from planners.dispatch.queues import KEYS
-from planners.forecast import run_twin
-from planners.pareto.keys import Decoder
-from planners.schedule.methods import make_schedule
-from planners.schedule.problem import problem_of
-from planners.schedule.replanning import new_schedule
-from planners.schedule.searcher import Searcher
-from planners.schedule.solver import Effort
+from planners.compute.budget import Budget
+from planners.forecast.runs import run_twin
+from planners.queued.dispatch.following import FollowSchedule
+from planners.queued.dispatch.queues import KEYS
+from planners.queued.methods import make_schedule
+from planners.queued.pareto.keys import Decoder
+from planners.queued.problem.model import problem_of
+from planners.queued.repair.replanning import new_schedule
+from planners.queued.tabu.searcher import Searcher
 from tests.support.plants import EXAMPLES
 from tests.support.plants import plant as written
-from twin import events as ev
-from twin.apply import apply
-from twin.chance import Chance
-from twin.floor import initial_state
-from twin.plan import Plan
-from twin.queued.model import QueuedTwin
+from twin.floor.orders import initial_state
+from twin.flows.queued.simulation import QueuedTwin
+from twin.simulation.randomness import Randomness
+from twin.state import events as ev
+from twin.state.apply import apply
+from twin.state.plan import Plan
 from twin.times import DAY
 
 
 def controlled(case):
     """The makespan in days, and the operations moved by all replans together."""
-    plant, state, chance, method, every = case
+    plant, state, randomness, method, every = case
     start, moved = state.now, 0
     if method in KEYS or method == "rank":
-        return (run_twin(plant, state, method, chance).end - start) / DAY, 0
+        return (run_twin(plant, state, method, randomness).end - start) / DAY, 0
     while not all(order.complete for order in state.orders.values()):
         state = state.copy()
         state.plan = new_schedule(plant, state, method)
         moved += state.plan.moved
-        state = QueuedTwin(plant, state, Follow(), chance).run(state.now + every)
+        state = QueuedTwin(plant, state, FollowSchedule(), randomness).run(state.now + every)
     return (state.last_finish - start) / DAY, moved
 
 
@@ -69,19 +69,19 @@ def fasteners(pool, folder, hours, seconds, seeds, sublots="one-station", frozen
     plant = replace(plant, settings=settings)
     fresh = initial_state(plant, plant.first_moment)
     best, problem = (
-        make_schedule(plant, fresh, "auto", Effort(10)).schedule,
+        make_schedule(plant, fresh, "auto", Budget(10)).schedule,
         problem_of(plant, fresh),
     )
     decoder = Decoder(problem)
-    chance = Searcher(problem).schedule(
+    drawn = Searcher(problem).schedule(
         decoder.solution(np.random.default_rng(0).random(decoder.size))
     )
     methods = ["repair", "agents", "rank", *KEYS]
 
     def cases(name, seed):
-        calm, broken = Chance(seed, 0.15), Chance(seed, 0.15, 150, 480)
+        calm, broken = Randomness(seed, 0.15), Randomness(seed, 0.15, 150, 480)
         state = fresh.copy()
-        state.plan = Plan(schedule=chance if name == "RAND" else best)
+        state.plan = Plan(schedule=drawn if name == "RAND" else best)
         if name == "BRK 2":
             for stop in broken.breakdowns(plant, state.now, state.now + 40 * DAY):
                 apply(state, ev.DowntimeMarked(state.now, stop.station, stop.start, stop.end))
@@ -96,10 +96,10 @@ def fasteners(pool, folder, hours, seconds, seeds, sublots="one-station", frozen
 
 
 def _line_through_daemon(seed):
-    plant, chance = floortwin.load_plant(EXAMPLES / "line"), Chance(seed, 0.1)
+    plant, randomness = floortwin.load_plant(EXAMPLES / "line"), Randomness(seed, 0.1)
     with through_mosquitto(EXAMPLES / "line", "--clock", "events") as (terminal, _):
-        outcome, _ = play(plant, terminal.send, chance)
-    rule = run_twin(plant, initial_state(plant, outcome.start), "spt", chance)
+        outcome, _ = play(plant, terminal.send, randomness)
+    rule = run_twin(plant, initial_state(plant, outcome.start), "spt", randomness)
     return 100 * (1 - (outcome.end - outcome.start) / (rule.end - rule.start))
 
 

@@ -29,7 +29,7 @@ def peer(path, seconds, workers):
         job, before = model.add_job(), None
         for step in steps:
             task = model.add_task(job)
-            for name, minutes in step.minutes.items():
+            for name, minutes in step.table_minutes.items():
                 model.add_mode(task, machines[name], int(minutes))
             if before:
                 model.add_end_before_start(before, task)

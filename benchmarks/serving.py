@@ -20,27 +20,28 @@ import msgspec
 import paho.mqtt.client as paho
 import psutil
 
+from adapters.exports.plant_files import write_plant
 from adapters.files.plant import load_plant
-from adapters.files.writing import write_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
 from adapters.store.journal import Entry, Journal
 from benchmarks import plants
 from benchmarks.figures import milliseconds, row
 from benchmarks.wire import Wire
-from daemon.ledger import SNAPSHOT_EVERY
+from daemon.core.ledger import SNAPSHOT_EVERY
 from floortwin.demo.show import free_port
+from floortwin.demo.starters import assembly_floor
 from floortwin.demo.terminals import CarriedFloor, Terminals
-from floortwin.starters import assembly_floor
-from planners.dispatch.quota import Quota
+from planners.carried.dispatch.quota import Quota
 from tests.support.servers import Daemon, Mosquitto, Peer, Process, until
 from tests.support.terminal import Terminal
-from twin import events as ev
-from twin.apply import apply
-from twin.carried.model import CarriedTwin
-from twin.chance import Chance
-from twin.floor import default_start, initial_state
-from twin.state import State
+from twin.floor.orders import initial_state
+from twin.floor.shifts import default_start
+from twin.flows.carried.simulation import CarriedTwin
+from twin.simulation.randomness import Randomness
+from twin.state import events as ev
+from twin.state.apply import apply
+from twin.state.model import State
 from twin.times import DAY
 
 ALL_DAY = [("Day", "00:00", "00:00")]
@@ -167,7 +168,9 @@ def restart(stack, folder):
     """At its worst: the last snapshot is as old as one can be."""
     plant, _, start = big_floor(stack, folder)
     events, begun = [], time.time() / 60 - 8 * DAY
-    twin = CarriedTwin(plant, initial_state(plant, begun), Quota(), Chance(0, 0.15), events.append)
+    twin = CarriedTwin(
+        plant, initial_state(plant, begun), Quota(), Randomness(0, 0.15), events.append
+    )
     while len(events) < 1_000_000:
         twin.run(twin.state.now + 60)
     events[:0] = [
@@ -219,7 +222,7 @@ def month(stack, folder):
         )
         apply(state, ev.OrderSet(state.now, f"D{day}", ev.Terms("Pump", 140)))
         state = CarriedFloor(
-            plant, state, terminals, Chance(day, 0.15), terminals.report_station
+            plant, state, terminals, Randomness(day, 0.15), terminals.report_station
         ).run(state.now + DAY)
         if day in (2, 10, 20, 30):
             sizes = (each.memory_info().rss / 2**20 for each in (process, process.children()[-1]))

@@ -13,8 +13,8 @@ from floortwin.demo.terminals import Terminals, floor_of
 from tests.support.local import LocalDaemon
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
-from twin.floor import initial_state
-from twin.measures import measure
+from twin.floor.orders import initial_state
+from twin.simulation.outcome import measure
 
 
 def with_dispatch(plant, **changes):
@@ -44,7 +44,7 @@ def through_mosquitto(source, *arguments):
         yield stack.enter_context(Terminal(broker.port, load_plant(source).name)), daemon
 
 
-def play(plant, send, chance, **options):
+def play(plant, send, randomness, **options):
     """The outcome on a floor that is as `plant` says, and the seconds of each reply by type."""
     seconds = defaultdict(list)
 
@@ -55,5 +55,7 @@ def play(plant, send, chance, **options):
         return reply
 
     terminals, start = Terminals(timed), initial_state(plant, plant.first_moment)
-    floor = floor_of(plant)(plant, start, terminals, chance, terminals.report_station, **options)
+    floor = floor_of(plant)(
+        plant, start, terminals, randomness, terminals.report_station, **options
+    )
     return measure(plant, start, floor.run()), seconds

@@ -13,19 +13,20 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+from adapters.exports.plant_files import write_plant
 from adapters.files.plant import load_plant
-from adapters.files.writing import write_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
+from floortwin.demo.starters import DEMOS
 from floortwin.demo.terminals import Terminals, floor_of
-from floortwin.starters import DEMOS
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
 from tui.supervisor import SupervisorApp
 from tui.terminal.app import TerminalApp
 from tui.terminal.outbox import Outbox
-from twin.chance import Breakdown, Chance
-from twin.floor import default_start, initial_state
+from twin.floor.orders import initial_state
+from twin.floor.shifts import default_start
+from twin.simulation.randomness import Breakdown, Randomness
 from twin.times import rfc3339
 
 
@@ -72,11 +73,11 @@ def main(target):
                 terminals.ask(
                     start, "supervisor", "Sue", "change_order", order=order.order, due=due
                 )
-            chance = Chance(
+            randomness = Randomness(
                 0, 0.15, scripted=(Breakdown(start + 180, start + 300, plant.work_stations[-3]),)
             )
             floor_of(plant)(
-                plant, initial_state(plant, start), terminals, chance, terminals.report_station
+                plant, initial_state(plant, start), terminals, randomness, terminals.report_station
             ).run(start + 203)
             asyncio.run(photograph(broker.port, flow, folder, target))
 

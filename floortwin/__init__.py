@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from adapters.files.plant import load_plant
-    from floortwin.planning import plan
-    from floortwin.simulation import simulate
-    from floortwin.solving import solve
-    from floortwin.tuning import tune
+    from floortwin.api.planning import plan
+    from floortwin.api.simulation import simulate
+    from floortwin.api.solving import solve
+    from floortwin.api.tuning import tune
     from twin.errors import InputError
 
 __all__ = ["InputError", "load_plant", "plan", "simulate", "solve", "tune"]
@@ -17,10 +17,10 @@ __all__ = ["InputError", "load_plant", "plan", "simulate", "solve", "tune"]
 _HOMES = {
     "InputError": "twin.errors",
     "load_plant": "adapters.files.plant",
-    "plan": "floortwin.planning",
-    "simulate": "floortwin.simulation",
-    "solve": "floortwin.solving",
-    "tune": "floortwin.tuning",
+    "plan": "floortwin.api.planning",
+    "simulate": "floortwin.api.simulation",
+    "solve": "floortwin.api.solving",
+    "tune": "floortwin.api.tuning",
 }
 
 

@@ -22,9 +22,9 @@ from floortwin.commands import (
     serving,
     supervising,
 )
-from floortwin.output import print_json
-from twin.errors import Failure, InputError, Problem, bad_input
-from twin.words import printable
+from floortwin.console.output import print_json
+from twin.errors import Failure, InputError, InputProblem, bad_input
+from twin.text import printable
 
 app = typer.Typer(
     help="Real-time shop-floor control with a digital twin.\n\nExample: floortwin demo",
@@ -49,7 +49,7 @@ def _top(
         raise typer.Exit
 
 
-def _fail(status: int, text: str, problems: tuple[Problem, ...] = ()) -> NoReturn:
+def _fail(status: int, text: str, problems: tuple[InputProblem, ...] = ()) -> NoReturn:
     print(*map(printable, map(str, problems or [text])), sep="\n", file=sys.stderr)
     if "--json" in sys.argv:
         print_json({"error": text, "problems": [asdict(each) for each in problems]})

@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from planners import stopwatch
-from planners.dispatch.rules import PUBLISHED, QUEUE_RULES, method_for, plain
-from planners.forecast import Forecast, is_compiled, outcomes, run_twin, summarise, widened
-from planners.long_range import with_late_finishes
-from twin.chance import assumed_chance
-from twin.learning import learned_plant
-from twin.plan import Plan
-from twin.plant import Plant
-from twin.queued.lots import open_lots
-from twin.state import State
+from planners.carried.rules import PUBLISHED
+from planners.compute import stopwatch
+from planners.forecast.long_range import with_late_finishes
+from planners.forecast.runs import Forecast, is_compiled, outcomes, run_twin, summarise, widened
+from planners.queued.rules import QUEUE_RULES
+from planners.rules import fallback_rule, method_for
+from twin.flows.queued.lots import open_lots
+from twin.plant.model import Plant
+from twin.simulation.randomness import assumed_randomness
+from twin.state.learning import learned_plant
+from twin.state.model import State
+from twin.state.plan import Plan
 
 DRIFT = 0.5
 """How far later replans move a finish, as a share of the scatter. Fitted on generated plants."""
@@ -27,7 +29,7 @@ class Replanned(NamedTuple):
     forecast: Forecast
 
 
-def believed(plant: Plant, state: State, rule: str) -> Plant:
+def plant_for_decisions(plant: Plant, state: State, rule: str) -> Plant:
     """The plant that decisions rest on. The published rules keep to the tables."""
     return plant if rule in PUBLISHED else learned_plant(plant, state)
 
@@ -36,32 +38,37 @@ def new_plan(
     plant: Plant, state: State, rule: str, method: str | None = None, seed: int = 0
 ) -> Plan:
     # Imported here, OR-Tools stays out of the daemon's own process.
-    from planners.schedule.replanning import new_schedule
-    from planners.shifts.planning import plan_shifts
+    from planners.carried.shifts.planning import plan_shifts
+    from planners.queued.repair.replanning import new_schedule
 
     method, seconds = method_for(plant, rule, method), plant.settings.replan.seconds
     if plant.queued:
         return new_schedule(
-            believed(plant, state, rule), state, rule if rule in QUEUE_RULES else method, seed
+            plant_for_decisions(plant, state, rule),
+            state,
+            rule if rule in QUEUE_RULES else method,
+            seed,
         )
-    return plan_shifts(believed(plant, state, rule), state, method, plain(rule), seconds, seed).plan
+    return plan_shifts(
+        plant_for_decisions(plant, state, rule), state, method, fallback_rule(rule), seconds, seed
+    ).plan
 
 
 def forecast(plant: Plant, state: State, rule: str) -> Forecast:
     """Where the twin is not compiled, from as many runs as fit in half a replan's time."""
     seeds = range(FORECAST_SEEDS, FORECAST_SEEDS + plant.settings.twin.forecast_runs)
-    plant, chance = learned_plant(plant, state), assumed_chance(plant, 0)
-    if is_compiled(plant, plain(rule)):
-        runs = outcomes(plant, state, plain(rule), chance, seeds)
+    plant, randomness = learned_plant(plant, state), assumed_randomness(plant, 0)
+    if is_compiled(plant, fallback_rule(rule)):
+        runs = outcomes(plant, state, fallback_rule(rule), randomness, seeds)
     else:
         deadline = stopwatch.now() + plant.settings.replan.seconds / 2
         runs = []
         for seed in seeds:
-            runs.append(run_twin(plant, state, rule, chance.with_seed(seed)))
+            runs.append(run_twin(plant, state, rule, randomness.with_seed(seed)))
             stopwatch.count(_seconds_for_a_run(plant, state))
             if stopwatch.now() >= deadline:
                 break
-    runs = with_late_finishes(plant, state, rule, chance.with_seed(FORECAST_SEEDS), runs)
+    runs = with_late_finishes(plant, state, rule, randomness.with_seed(FORECAST_SEEDS), runs)
     return summarise(state, widened(plant, state, runs, DRIFT * plant.settings.twin.scatter))
 
 
@@ -87,9 +94,9 @@ def front(
     plant: Plant, state: State
 ) -> list[tuple[tuple[float, float, float], list[tuple[str, str]]]]:
     """A few trade-offs for what is left to do, each with its jobs and stations."""
-    from planners.pareto.fronts import make_front
-    from planners.schedule.solver import Effort
+    from planners.compute.budget import Budget
+    from planners.queued.pareto.fronts import make_front
 
-    effort = Effort(2 * plant.settings.replan.seconds, threads=1)
-    found = make_front(learned_plant(plant, state), state, "auto", effort, FRONT_POINTS)
+    budget = Budget(2 * plant.settings.replan.seconds, threads=1)
+    found = make_front(learned_plant(plant, state), state, "auto", budget, FRONT_POINTS)
     return [(point, schedule.sequenced()) for point, schedule in found]

@@ -13,7 +13,6 @@ from textual.screen import Screen
 from textual.widgets import ContentSwitcher, Footer, Input, Static
 
 from adapters.mqtt.client import Client
-from tui.looks import BAD, DIM, clock, plain
 from tui.panes.floor import FloorPane
 from tui.panes.log import LogPane
 from tui.panes.orders import OrdersPane
@@ -22,6 +21,7 @@ from tui.panes.people import PeoplePane
 from tui.panes.plan import PlanPane
 from tui.panes.what_if import WhatIfPane
 from tui.picture import SLOW_PARTS, Picture
+from tui.theme import BAD, DIM, clock, plain
 from tui.widgets.dialogs import Page
 from twin.errors import InputError
 

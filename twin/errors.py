@@ -1,12 +1,12 @@
 """What is wrong with a user's input, said so that it can be mended."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 
 @dataclass(frozen=True, slots=True)
-class Problem:
+class InputProblem:
     """One fault: where it is, what it is and how to mend it. Rows count as in a spreadsheet."""
 
     file: str
@@ -24,7 +24,7 @@ class Problem:
 class InputError(Exception):
     """Input that cannot be used; `problems` lists every fault that was found."""
 
-    def __init__(self, *problems: Problem) -> None:
+    def __init__(self, *problems: InputProblem) -> None:
         super().__init__(*problems)
         self.problems = problems
 
@@ -37,7 +37,7 @@ class Failure(Exception):
 
 
 def bad_input(where: str, cause: str, remedy: str) -> InputError:
-    return InputError(Problem(where, cause, remedy))
+    return InputError(InputProblem(where, cause, remedy))
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
@@ -45,3 +45,10 @@ def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
     spellings = {each.casefold(): each for each in known}
     close = get_close_matches(name.casefold(), spellings, n=1, cutoff=0.75)
     return f"Did you mean {spellings[close[0]]!r}? {otherwise}" if close else otherwise
+
+
+def checked_name(name: str, known: Collection[str], where: str) -> str:
+    if name.casefold() not in known:
+        remedy = suggest(name, known, f"Choose from {', '.join(known)}")
+        raise bad_input(where, f"{name!r} is not known for this kind of plant", remedy)
+    return name.casefold()

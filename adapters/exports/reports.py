@@ -6,7 +6,7 @@ from typing import Any
 
 from adapters.exports import pages
 from adapters.exports.workbook import write_workbook
-from twin.words import short_time
+from twin.text import short_time
 
 _SECTIONS = {
     "shifts": "Output against plan",

@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 
 from adapters.exports import pages
 from adapters.exports.charts import Bar, front_plot, gantt
+from adapters.exports.tables import write_csv
 from adapters.exports.workbook import write_workbook
-from adapters.files.writing import write_csv
 from twin.errors import bad_input
+from twin.text import duration
 from twin.times import to_datetime, to_minutes
-from twin.words import duration
 
 Result = dict[str, Any]
 SUFFIXES = (".csv", ".xlsx", ".html", ".json")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xlsxwriter
 
-from adapters.files.writing import Sheets
+from adapters.exports.tables import Sheets
 
 
 def write_workbook(

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 
+from adapters.connections import Signals
 from adapters.feeds.readings import CountReading, Sink, StateReading
-from twin.connections import Counter, Signals, StationState
+from twin.plant.signals import Counter, StationState
 
 
 def _table(*rows: tuple[StationState, str]) -> dict[str, StationState]:

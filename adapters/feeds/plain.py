@@ -7,11 +7,11 @@ from collections.abc import Mapping
 
 import msgspec
 
+from adapters.connections import TopicStation
 from adapters.feeds.mapping import StationMap
 from adapters.feeds.readings import Sink
 from adapters.mqtt.address import Broker
 from adapters.mqtt.link import Delivery, Link
-from twin.connections import TopicStation
 
 MAX_BYTES = 256 * 1024
 FIRST_WORD_SECONDS = 60.0

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from twin.connections import Counter, StationState
+from twin.plant.signals import Counter, StationState
 
 
 class StateReading(NamedTuple):

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from adapters.files.text import read_text
-from twin.errors import InputError, Problem
-from twin.plant import Plant, build_plant
-from twin.settings import Settings
-from twin.tables import MAX_SUBLOTS, OrderRow, RoutingRow, StationRow, Tables
+from adapters.files.formats.text import read_text
+from twin.errors import InputError, InputProblem
+from twin.plant.model import Plant
+from twin.plant.settings import Settings
+from twin.plant.tables import MAX_SUBLOTS, OrderRow, RoutingRow, StationRow, Tables
 from twin.times import DAY
+from twin.validation.building import build_plant
 
 MAX_BYTES = 20_000_000
 MAX_MACHINES = 2000
@@ -63,7 +64,7 @@ def _numbers(line: str) -> list[float]:
 
 def _jobs(
     name: str, lines: list[tuple[int, str]], read: Callable[[list[float]], Job]
-) -> tuple[list[Job], list[Problem]]:
+) -> tuple[list[Job], list[InputProblem]]:
     jobs, problems = [], []
     for number, line in lines:
         try:
@@ -73,8 +74,8 @@ def _jobs(
     return jobs, problems
 
 
-def _problem(name: str, line: int, cause: str) -> Problem:
-    return Problem(
+def _problem(name: str, line: int, cause: str) -> InputProblem:
+    return InputProblem(
         name, f"line {line}: {cause}", "Mend it; docs/scheduling.md has the formats", line
     )
 
@@ -102,7 +103,7 @@ def load_instance(path: Path) -> Plant:
         raise InputError(_problem(path.name, first, str(error))) from None
     readings = [_jobs(path.name, lines, read) for read in (_flexible, _classic)[: 4 - len(sizes)]]
 
-    def faults(reading: tuple[list[Job], list[Problem]]) -> int:
+    def faults(reading: tuple[list[Job], list[InputProblem]]) -> int:
         return len(reading[1]) + sum(max(map(max, job)) > machines for job in reading[0])
 
     jobs, problems = min(readings, key=faults)

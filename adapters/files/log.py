@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from adapters.files import dates, names, numbers
-from adapters.files.columns import SYNONYMS, Column, Parser, Table
-from adapters.files.headings import find_header, key_of
+from adapters.files.cells import dates, names, numbers
+from adapters.files.cells.spelling import Spelling
 from adapters.files.sources import file_grids
-from adapters.files.spelling import Spelling
-from adapters.files.table import MAX_PROBLEMS, read_rows
+from adapters.files.tables.columns import SYNONYMS, Column, Parser, Table
+from adapters.files.tables.headings import find_header, key_of
+from adapters.files.tables.rows import MAX_PROBLEMS, read_rows
+from twin.analysis.history.reports import Report
 from twin.errors import InputError, bad_input, suggest
-from twin.history.reports import Report
 
 
 def _column(heading: str, parse: Parser, also: str, required: bool = True) -> Column:

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from adapters.files.columns import ORDERS
+from adapters.files.cells.spelling import Spelling
 from adapters.files.sources import file_grids
-from adapters.files.spelling import Spelling
-from adapters.files.table import read_table
-from twin.errors import InputError, Problem, suggest
-from twin.settings import TableSpelling
+from adapters.files.tables.columns import ORDERS
+from adapters.files.tables.rows import read_table
+from twin.errors import InputError, InputProblem, suggest
+from twin.plant.settings import TableSpelling
 from twin.times import rfc3339_or_none
 
 
@@ -25,11 +25,11 @@ def read_orders(
         if row.product not in known:
             remedy = suggest(row.product, known, "Add it to the routings and reload the daemon")
             cause = f"unknown product {row.product!r}"
-            read.problems.append(Problem(read.label, cause, remedy, row.row, "product"))
+            read.problems.append(InputProblem(read.label, cause, remedy, row.row, "product"))
         if first.setdefault(row.order, row.row) != row.row:
             cause = f"{row.order!r} already stands in row {first[row.order]}"
             read.problems.append(
-                Problem(read.label, cause, "Keep one of the two rows", row.row, "order")
+                InputProblem(read.label, cause, "Keep one of the two rows", row.row, "order")
             )
     if read.problems:
         raise InputError(*read.problems)

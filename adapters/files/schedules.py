@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import msgspec
 from msgspec import Meta, Struct
 
-from adapters.files.text import read_text
+from adapters.files.formats.text import read_text
 from twin.errors import bad_input
-from twin.schedule import Mode, Operation, Schedule, Tending
+from twin.state.schedule import Operation, Schedule, Tending, TendingMode
 
 Number = Annotated[int, Meta(ge=1, le=10**8)]
 Minutes = Annotated[float, Meta(ge=-1e9, le=1e9)]
@@ -30,7 +30,7 @@ class _Tending(Struct):
     station: str
     start: Minutes
     end: Minutes
-    mode: Mode
+    mode: TendingMode
 
 
 class Written(Struct):

@@ -8,24 +8,24 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from adapters.files.text import read_text
-from twin.errors import Problem, bad_input, suggest
-from twin.settings import Settings
+from adapters.connections import PlantFile
+from adapters.files.formats.text import read_text
+from twin.errors import InputProblem, bad_input, suggest
 
 FILE = "plant.toml"
 MAX_BYTES = 2_000_000
 
 
-def read_settings(folder: Path) -> tuple[Settings, list[Problem]]:
+def read_settings(folder: Path) -> tuple[PlantFile, list[InputProblem]]:
     """The settings without the sections that have problems, so that the tables can be checked."""
     raw = {"name": folder.resolve().name, **_read(folder / FILE)}
     try:
-        return Settings.model_validate(raw), []
+        return PlantFile.model_validate(raw), []
     except ValidationError as error:
         problems = {_key(each): _problem(each) for each in error.errors()}
         broken = {each["loc"][0] for each in error.errors()}
         good = {key: value for key, value in raw.items() if key not in broken}
-        return Settings.model_validate({"name": "plant", **good}), list(problems.values())
+        return PlantFile.model_validate({"name": "plant", **good}), list(problems.values())
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -45,15 +45,15 @@ def _key(error: ErrorDetails) -> str:
     return ".".join(part for part in parts if "[" not in part)
 
 
-def _problem(error: ErrorDetails) -> Problem:
+def _problem(error: ErrorDetails) -> InputProblem:
     if error["type"] == "extra_forbidden":
         key = str(error["loc"][-1])
         remedy = suggest(
-            key, known_keys(Settings), "See docs/settings.md for the keys and sections"
+            key, known_keys(PlantFile), "See docs/settings.md for the keys and sections"
         )
-        return Problem(FILE, f"unknown key {_key(error)!r}", remedy)
+        return InputProblem(FILE, f"unknown key {_key(error)!r}", remedy)
     cause = error["msg"].removeprefix("Value error, ")
-    return Problem(FILE, f"{_key(error)}: {cause}", "Correct the value")
+    return InputProblem(FILE, f"{_key(error)}: {cause}", "Correct the value")
 
 
 def known_keys(kind: Any) -> set[str]:

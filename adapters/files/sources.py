@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from adapters.files.columns import TABLES
-from adapters.files.grids import Grid, text_grids
-from adapters.files.headings import key_of
-from adapters.files.spelling import Spelling
-from adapters.files.text import read_text
-from adapters.files.workbook import SUFFIXES, Workbook
-from twin.errors import Problem, bad_input
+from adapters.files.cells.spelling import Spelling
+from adapters.files.formats.grids import Grid, text_grids
+from adapters.files.formats.text import read_text
+from adapters.files.formats.workbook import SUFFIXES, Workbook
+from adapters.files.tables.columns import TABLES
+from adapters.files.tables.headings import key_of
+from twin.errors import InputProblem, bad_input
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers")
@@ -64,7 +64,9 @@ def _candidates(folder: Path, spelling: Spelling) -> Iterator[tuple[str, Source]
             yield key, Source(path.name, partial(file_grids, path, spelling, _NAMES.get(key, "")))
 
 
-def find_sources(folder: Path, spelling: Spelling) -> tuple[dict[str, list[Source]], list[Problem]]:
+def find_sources(
+    folder: Path, spelling: Spelling
+) -> tuple[dict[str, list[Source]], list[InputProblem]]:
     """The sources by table, and a warning of each file or sheet that is nearly one."""
     sources: dict[str, list[Source]] = {}
     others = []
@@ -74,7 +76,7 @@ def find_sources(folder: Path, spelling: Spelling) -> tuple[dict[str, list[Sourc
         elif close := get_close_matches(key, _NAMES, n=1, cutoff=0.8):
             others.append((source.label, _NAMES[close[0]]))
     return sources, [
-        Problem(label, "it is not read", f"Rename it to {table} if that is meant")
+        InputProblem(label, "it is not read", f"Rename it to {table} if that is meant")
         for label, table in others
         if table not in sources
     ]

@@ -3,12 +3,12 @@
 import time
 from pathlib import Path
 
+from adapters.files.formats.text import MAX_BYTES
+from adapters.files.formats.workbook import SUFFIXES
 from adapters.files.plant import load_plant
 from adapters.files.sources import TEXT_SUFFIXES
-from adapters.files.text import MAX_BYTES
-from adapters.files.workbook import SUFFIXES
-from twin.errors import InputError, Problem, bad_input
-from twin.plant import Plant
+from twin.errors import InputError, InputProblem, bad_input
+from twin.plant.model import Plant
 
 QUIET_SECONDS = 0.3
 """Files count as written once they have not changed for so long."""
@@ -58,7 +58,7 @@ def load_when_written(folder: Path, in_force: Contents) -> tuple[Plant, Contents
             raise bad_input(changing[0], "it is still being written", "Reload when that is done")
     remedy = "Export it again. If it is meant so, end its last line with a line break"
     problems = [
-        Problem(name, "it breaks off inside a line, so it looks half written", remedy)
+        InputProblem(name, "it breaks off inside a line, so it looks half written", remedy)
         for name, data in contents.items()
         if _is_cut_off(in_force.get(name, b""), data)
     ]

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+from adapters.connections import Mqtt
 from adapters.secrets import credential_path, read_secret
-from twin.connections import Mqtt
 from twin.errors import bad_input
 
 DEFAULT_BROKER = "mqtt://127.0.0.1:1883"

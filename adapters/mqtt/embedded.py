@@ -14,10 +14,10 @@ from amqtt.errors import BrokerError
 from amqtt.plugins.base import BaseAuthPlugin, BaseTopicPlugin
 from amqtt.session import Session
 
+from adapters.connections import Mqtt
 from adapters.mqtt.address import Broker, Topics
 from adapters.mqtt.connections import Amqtt, silence_amqtt
 from adapters.secrets import read_secret
-from twin.connections import Mqtt
 from twin.errors import Failure, bad_input
 
 DAEMON_USER = "floortwin/daemon"

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from asyncua import Client, ua
 
+from adapters.connections import OpcUaServer
 from adapters.feeds.mapping import STATE_MAPS, as_key
 from adapters.opcua.nodes import Addresses, plain
 from adapters.opcua.security import session
-from twin.connections import OpcUaServer
 
 MAX_NODES = 5000
 _SIGNALS = {

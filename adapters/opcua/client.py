@@ -8,11 +8,11 @@ from typing import Any
 
 from asyncua import Client, Node, ua
 
+from adapters.connections import OpcUaServer
 from adapters.feeds.mapping import StationMap
 from adapters.feeds.readings import Sink
 from adapters.opcua.nodes import Addresses, NodeError, plain, span_of
 from adapters.opcua.security import NoSession, session
-from twin.connections import OpcUaServer
 
 log = logging.getLogger(__name__)
 

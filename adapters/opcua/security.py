@@ -15,8 +15,8 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
+from adapters.connections import OpcUaServer
 from adapters.secrets import credential_path, read_secret
-from twin.connections import OpcUaServer
 from twin.errors import Failure, InputError
 
 APPLICATION_URI = "urn:floortwin:client"

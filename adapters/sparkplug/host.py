@@ -8,13 +8,13 @@ from functools import partial
 
 from google.protobuf.message import DecodeError
 
+from adapters.connections import Sparkplug
 from adapters.feeds.mapping import StationMap
 from adapters.feeds.readings import Sink
 from adapters.mqtt.address import Broker
 from adapters.mqtt.link import Delivery, Link, Will
 from adapters.sparkplug.edge import Edge
 from adapters.sparkplug.payload import Payload, now_in_milliseconds, rebirth_request
-from twin.connections import Sparkplug
 
 ROOT = "spBv1.0"
 MAX_BYTES = 16 * 1024 * 1024

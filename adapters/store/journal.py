@@ -12,10 +12,10 @@ from sqlmodel import SQLModel
 
 from adapters.store import schedules, schema
 from adapters.store.database import Database, StoreError
-from twin.apply import EVENT_TYPES, apply
 from twin.errors import bad_input
-from twin.events import Event, Ticked
-from twin.state import State
+from twin.state.apply import EVENT_TYPES, apply
+from twin.state.events import Event, Ticked
+from twin.state.model import State
 
 _TABLES = SQLModel.metadata.tables
 ENTRIES: Table = _TABLES[str(schema.EntryRow.__tablename__)]

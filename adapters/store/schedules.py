@@ -7,8 +7,8 @@ from typing import Any
 import msgspec
 from msgspec.structs import astuple, replace
 
-from twin.events import Event, PlanAdopted
-from twin.schedule import Operation, Schedule, Tending
+from twin.state.events import Event, PlanAdopted
+from twin.state.schedule import Operation, Schedule, Tending
 
 _Packed = tuple[int, list[list[Any]], list[Tending]]
 """An event's place in its entry, the columns of its operations, and its tending."""

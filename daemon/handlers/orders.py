@@ -4,24 +4,31 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from daemon.desk import Desk, Reply, known
+from daemon.context import HandlerContext, Reply, known
 from daemon.handlers import write_offs
-from daemon.messages import AboutOrder, AddOrder, ChangeOrder, ImportOrders, OrderTerms, Refusal
-from twin import events as ev
-from twin.queued import moves
-from twin.queued.lots import sublot_count
-from twin.state import Order, State, checksum
-from twin.tables import MAX_SUBLOTS
+from twin.flows.queued import actions
+from twin.flows.queued.lots import sublot_count
+from twin.plant.tables import MAX_SUBLOTS
+from twin.protocol.requests import (
+    AboutOrder,
+    AddOrder,
+    ChangeOrder,
+    ImportOrders,
+    OrderTerms,
+    Refusal,
+)
+from twin.state import events as ev
+from twin.state.model import Order, State, checksum
 
 
-def _check_size(desk: Desk, product: str, quantity: int) -> None:
-    if desk.plant.queued and sublot_count(desk.plant, product, quantity) > MAX_SUBLOTS // 10:
+def _check_size(context: HandlerContext, product: str, quantity: int) -> None:
+    if context.plant.queued and sublot_count(context.plant, product, quantity) > MAX_SUBLOTS // 10:
         raise Refusal("too_many", f"an order may make {MAX_SUBLOTS // 10:,} sublots; split it")
 
 
-def _terms(desk: Desk, given: OrderTerms) -> ev.Terms:
-    _check_size(desk, known("product", given.product, desk.plant.routings), given.quantity)
-    release, due = desk.minutes(given.release), desk.minutes(given.due)
+def _terms(context: HandlerContext, given: OrderTerms) -> ev.Terms:
+    _check_size(context, known("product", given.product, context.plant.routings), given.quantity)
+    release, due = context.minutes(given.release), context.minutes(given.due)
     return ev.Terms(given.product, given.quantity, release, due, given.priority or 0)
 
 
@@ -35,15 +42,15 @@ def objection(order: Order, terms: ev.Terms) -> str | None:
     return None
 
 
-def note_routings(desk: Desk, products: Iterable[str]) -> None:
+def note_routings(context: HandlerContext, products: Iterable[str]) -> None:
     """Keep the steps of these products, so that a later edit of them can be told from them."""
     changed = {}
     for product in products:
-        steps = [dict(step.minutes) for step in desk.plant.routings.get(product, ())]
-        if steps != desk.state.routings.get(product, []):
+        steps = [dict(step.table_minutes) for step in context.plant.routings.get(product, ())]
+        if steps != context.state.routings.get(product, []):
             changed[product] = steps
     if changed:
-        desk.emit(ev.RoutingsNoted(desk.at, changed))
+        context.emit(ev.RoutingsNoted(context.at, changed))
 
 
 def is_closed(state: State, name: str) -> bool:
@@ -55,45 +62,47 @@ def why_closed(name: str) -> str:
     return f"the number {name!r} belongs to an order that is closed; give the new order another"
 
 
-def set_terms(desk: Desk, name: str, terms: ev.Terms, listed: bool = False) -> None:
-    desk.replan(f"order {name} {'changed' if name in desk.state.orders else 'was added'}")
-    desk.emit(ev.OrderSet(desk.at, name, terms, listed))
-    note_routings(desk, [terms.product])
-    needs_people = desk.plant.crewed or not desk.plant.queued
+def set_terms(context: HandlerContext, name: str, terms: ev.Terms, listed: bool = False) -> None:
+    context.replan(f"order {name} {'changed' if name in context.state.orders else 'was added'}")
+    context.emit(ev.OrderSet(context.at, name, terms, listed))
+    note_routings(context, [terms.product])
+    needs_people = context.plant.crewed or not context.plant.queued
     if needs_people and not any(
-        desk.plant.skill(worker, terms.product) > 0 for worker in desk.plant.workers
+        context.plant.skill(worker, terms.product) > 0 for worker in context.plant.workers
     ):
-        desk.flag("nobody_qualified", name, f"Nobody is qualified for {terms.product} of {name}")
+        context.flag("nobody_qualified", name, f"Nobody is qualified for {terms.product} of {name}")
 
 
-def add_order(desk: Desk, message: AddOrder) -> Reply:
-    terms, order = _terms(desk, message), desk.state.orders.get(message.order)
-    if is_closed(desk.state, message.order):
+def add_order(context: HandlerContext, message: AddOrder) -> Reply:
+    terms, order = _terms(context, message), context.state.orders.get(message.order)
+    if is_closed(context.state, message.order):
         raise Refusal("order_exists", why_closed(message.order))
     if order and order.terms != terms:
         raise Refusal("order_exists", f"order {message.order!r} exists; use change_order")
     if order is None:
-        set_terms(desk, message.order, terms)
+        set_terms(context, message.order, terms)
     return {"order": message.order, "added": order is None}
 
 
-def import_orders(desk: Desk, message: ImportOrders) -> Reply:
+def import_orders(context: HandlerContext, message: ImportOrders) -> Reply:
     """All or nothing. Orders that exist stay as they are, and are named if they differ.
 
     Numbers of `closed` orders are named too, since nothing is made for them.
     """
-    given = {each.order: _terms(desk, each) for each in message.orders}
+    given = {each.order: _terms(context, each) for each in message.orders}
     if len(given) < len(message.orders):
         raise Refusal("invalid", "orders: an order stands twice")
-    state = desk.state
+    state = context.state
     closed = [name for name in given if is_closed(state, name)]
     new = [name for name in given if name not in state.orders and not is_closed(state, name)]
     differing = [name for name, terms in given.items() if _differs(state, name, terms)]
     for name in new:
-        set_terms(desk, name, given[name])
+        set_terms(context, name, given[name])
     for name in closed:
         if name in differing:
-            desk.flag("number_reused", name, f"Nothing was imported for {name}: {why_closed(name)}")
+            context.flag(
+                "number_reused", name, f"Nothing was imported for {name}: {why_closed(name)}"
+            )
     return {"added": new, "differing": differing, "closed": closed}
 
 
@@ -105,59 +114,59 @@ def _differs(state: State, name: str, terms: ev.Terms) -> bool:
     return name in state.retired
 
 
-def change_order(desk: Desk, message: ChangeOrder) -> Reply:
-    if is_closed(desk.state, message.order):
+def change_order(context: HandlerContext, message: ChangeOrder) -> Reply:
+    if is_closed(context.state, message.order):
         raise Refusal("unknown_order", why_closed(message.order))
-    order = desk.order(message.order)
+    order = context.order(message.order)
     dates = message.model_fields_set & {"release", "due"}
-    changes: dict[str, object] = {name: desk.minutes(getattr(message, name)) for name in dates}
+    changes: dict[str, object] = {name: context.minutes(getattr(message, name)) for name in dates}
     changes |= message.model_dump(include={"quantity", "priority"}, exclude_none=True)
     if not changes:
         raise Refusal("invalid", "give a quantity, release, due or priority")
     terms = replace(order.terms, **changes)
-    _check_size(desk, known("product", terms.product, desk.plant.routings), terms.quantity)
+    _check_size(context, known("product", terms.product, context.plant.routings), terms.quantity)
     if cause := objection(order, terms):
         raise Refusal("too_few", cause)
-    set_terms(desk, order.id, terms)
+    set_terms(context, order.id, terms)
     return {"order": order.id}
 
 
-def set_status(desk: Desk, order: Order, status: ev.OrderStatus) -> None:
+def set_status(context: HandlerContext, order: Order, status: ev.OrderStatus) -> None:
     """Work that has been started is completed, whatever becomes of its order."""
     if status == order.status:
         return
     was_cancelled = order.status == "cancelled"
-    desk.emit(ev.OrderStatusSet(desk.at, order.id, status))
+    context.emit(ev.OrderStatusSet(context.at, order.id, status))
     if was_cancelled:
-        write_offs.bring_back(desk, order)
+        write_offs.bring_back(context, order)
     if status != "open":
-        write_offs.withdraw_unstarted(desk, order)
-        write_offs.close_work(desk, order)
-    desk.replan(f"order {order.id} is {status}")
+        write_offs.withdraw_unstarted(context, order)
+        write_offs.close_work(context, order)
+    context.replan(f"order {order.id} is {status}")
 
 
-def _resume_all(desk: Desk, order: Order) -> None:
+def _resume_all(context: HandlerContext, order: Order) -> None:
     """Offer again whatever of the order was paused and set aside."""
-    for resumed in list(moves.resume_all(desk.state, desk.at, order.id)):
-        desk.emit(resumed)
-        desk.clear("set_aside", resumed.job)
-        desk.replan(f"{resumed.job} was resumed")
-    for job in write_offs.pieces_on_floor(desk.state, order):
+    for resumed in list(actions.resume_all(context.state, context.at, order.id)):
+        context.emit(resumed)
+        context.clear("set_aside", resumed.job)
+        context.replan(f"{resumed.job} was resumed")
+    for job in write_offs.pieces_on_floor(context.state, order):
         if job.phase == "parked" and job.paused:
-            desk.emit(ev.Resumed(desk.at, job.id))
+            context.emit(ev.Resumed(context.at, job.id))
 
 
-def change_status(desk: Desk, message: AboutOrder) -> Reply:
-    order = desk.order(message.order)
+def change_status(context: HandlerContext, message: AboutOrder) -> Reply:
+    order = context.order(message.order)
     statuses: dict[str, ev.OrderStatus] = {"hold_order": "held", "cancel_order": "cancelled"}
     status = statuses.get(message.type, "open")
     if order.status == "cancelled" and status != "cancelled":
-        known("product", order.terms.product, desk.plant.routings)
+        known("product", order.terms.product, context.plant.routings)
     if order.before_removal:  # A supervisor's word now stands, whatever its row does.
-        desk.emit(ev.RowRemoved(desk.at, order.id, None))
-    desk.clear("order_removed", order.id)
+        context.emit(ev.RowRemoved(context.at, order.id, None))
+    context.clear("order_removed", order.id)
     # Lifting a hold leaves aside what the floor has set aside for a reason of its own.
     if status == order.status == "open":
-        _resume_all(desk, order)
-    set_status(desk, order, status)
+        _resume_all(context, order)
+    set_status(context, order, status)
     return {"order": order.id, "status": order.status, "running": order.running}

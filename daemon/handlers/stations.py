@@ -1,98 +1,102 @@
 """Stations go down and come up, on their own word or a machine's."""
 
-from daemon.desk import Desk, Reply
-from daemon.handlers.pieces import direct
-from daemon.messages import Down, Message, Refusal
-from twin import events as ev
-from twin.carried import moves
-from twin.connections import StationState
-from twin.queued import lots
-from twin.queued import moves as queued
+from daemon.context import HandlerContext, Reply
+from daemon.flows.carried.pieces import direct
+from twin.flows.carried import actions
+from twin.flows.queued import actions as queued
+from twin.flows.queued import lots
+from twin.plant.signals import StationState
+from twin.protocol.requests import Down, Message, Refusal
+from twin.state import events as ev
 
 BY_MACHINE = "reported by the machine"
 
 
-def send_elsewhere(desk: Desk, station: str) -> None:
+def send_elsewhere(context: HandlerContext, station: str) -> None:
     """Tell those who wait for a station that has stopped where to go instead."""
-    held = lots.held_at(desk.plant, desk.state, station)
-    if held and held.sublot.phase == "assigned" and desk.state.stations[station].outage:
-        desk.tell("station", station, "withdrawn", job=held.id, reason=f"{station} is down")
-        desk.emit_all(queued.give_back(desk.plant, desk.state, station, desk.at))
-    for job in moves.stranded(desk.plant, desk.state, station):
+    held = lots.job_at(context.plant, context.state, station)
+    if held and held.sublot.phase == "assigned" and context.state.stations[station].outage:
+        context.tell("station", station, "withdrawn", job=held.id, reason=f"{station} is down")
+        context.emit_all(queued.give_back(context.plant, context.state, station, context.at))
+    for job in actions.stranded(context.plant, context.state, station):
         assert job.worker is not None
-        desk.tell(
-            "worker", job.worker, "redirect", reason=f"{station} is down", **direct(desk, job)
+        context.tell(
+            "worker", job.worker, "redirect", reason=f"{station} is down", **direct(context, job)
         )
 
 
-def go_down(desk: Desk, station: str, reason: str, until: float | None) -> None:
-    if desk.plant.queued:
-        desk.emit(queued.book(desk.plant, desk.state, station, desk.at))
-    for job in () if desk.plant.queued else desk.state.station(station).working:
-        desk.emit_all(moves.book(desk.plant, desk.state, desk.state.jobs[job], desk.at))
-    desk.emit(ev.StationDown(desk.at, station, reason, until))
-    desk.flag("station_down", station, f"{station} is down" + (f": {reason}" if reason else ""))
-    send_elsewhere(desk, station)
-    desk.replan(f"{station} went down")
+def go_down(context: HandlerContext, station: str, reason: str, until: float | None) -> None:
+    if context.plant.queued:
+        context.emit(queued.book(context.plant, context.state, station, context.at))
+    for job in () if context.plant.queued else context.state.station(station).working:
+        context.emit_all(
+            actions.book(context.plant, context.state, context.state.jobs[job], context.at)
+        )
+    context.emit(ev.StationDown(context.at, station, reason, until))
+    context.flag("station_down", station, f"{station} is down" + (f": {reason}" if reason else ""))
+    send_elsewhere(context, station)
+    context.replan(f"{station} went down")
 
 
-def come_up(desk: Desk, station: str) -> None:
-    if desk.state.station(station).outage:
-        desk.emit(ev.StationUp(desk.at, station))
-        desk.clear("station_down", station)
-        desk.replan(f"{station} came up")
-        if not desk.plant.queued:
+def come_up(context: HandlerContext, station: str) -> None:
+    if context.state.station(station).outage:
+        context.emit(ev.StationUp(context.at, station))
+        context.clear("station_down", station)
+        context.replan(f"{station} came up")
+        if not context.plant.queued:
             # Those who wait at another broken station may now have somewhere to go.
-            for other in [name for name, each in desk.state.stations.items() if each.outage]:
-                send_elsewhere(desk, other)
+            for other in [name for name, each in context.state.stations.items() if each.outage]:
+                send_elsewhere(context, other)
 
 
-def worked_at(desk: Desk, station: str) -> None:
+def worked_at(context: HandlerContext, station: str) -> None:
     """Work at a station that was said to be down before means that it is up."""
-    outage = desk.state.station(station).outage
-    if outage and outage.reason != BY_MACHINE and outage.since < desk.at:
-        desk.flag("worked_while_down", station, f"work began at {station}, so it counts as up")
-        come_up(desk, station)
+    outage = context.state.station(station).outage
+    if outage and outage.reason != BY_MACHINE and outage.since < context.at:
+        context.flag("worked_while_down", station, f"work began at {station}, so it counts as up")
+        come_up(context, station)
 
 
-def _is_stale(desk: Desk) -> bool:
+def _is_stale(context: HandlerContext) -> bool:
     """Whether a newer `down` or `up` has overtaken this one."""
-    return desk.at < desk.state.station(desk.name).changed
+    return context.at < context.state.station(context.name).changed
 
 
-def down(desk: Desk, message: Down) -> Reply:
-    until = desk.minutes(message.until)
-    if until is not None and until <= desk.at:
+def down(context: HandlerContext, message: Down) -> Reply:
+    until = context.minutes(message.until)
+    if until is not None and until <= context.at:
         raise Refusal("invalid", "until: it is not after the time of the message")
-    if _is_stale(desk):
+    if _is_stale(context):
         return {"late": True}
-    go_down(desk, desk.name, message.reason or "", until)
+    go_down(context, context.name, message.reason or "", until)
     return {}
 
 
-def up(desk: Desk, _: Message) -> Reply:
-    if _is_stale(desk):
+def up(context: HandlerContext, _: Message) -> Reply:
+    if _is_stale(context):
         return {"late": True}
-    if not desk.state.station(desk.name).outage:
-        desk.emit(
-            ev.StationUp(desk.at, desk.name)
+    if not context.state.station(context.name).outage:
+        context.emit(
+            ev.StationUp(context.at, context.name)
         )  # So that a `down` it overtook is known as late.
-    come_up(desk, desk.name)
+    come_up(context, context.name)
     return {}
 
 
-def signalled(desk: Desk, station: str, signal: StationState | None, trouble: str = "") -> None:
+def signalled(
+    context: HandlerContext, station: str, signal: StationState | None, trouble: str = ""
+) -> None:
     """A machine's own word on its state. `unknown` with no `trouble` is not worth an alert yet."""
-    record = desk.state.station(station)
+    record = context.state.station(station)
     if signal != record.signal:
-        desk.emit(ev.Signalled(desk.at, station, signal))
+        context.emit(ev.Signalled(context.at, station, signal))
     if signal == "unknown":
-        alert = desk.state.alerts.get(f"feed:{station}")
+        alert = context.state.alerts.get(f"feed:{station}")
         if trouble and (alert is None or trouble not in alert.message):
-            desk.flag("feed", station, f"The state of {station} is unknown: {trouble}")
+            context.flag("feed", station, f"The state of {station} is unknown: {trouble}")
         return
-    desk.clear("feed", station)
+    context.clear("feed", station)
     if signal == "down" and not record.outage:
-        go_down(desk, station, BY_MACHINE, None)
+        go_down(context, station, BY_MACHINE, None)
     elif signal != "down" and record.outage and record.outage.reason == BY_MACHINE:
-        come_up(desk, station)
+        come_up(context, station)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from daemon.desk import Desk
-from twin import events as ev
-from twin.carried import moves as carried
-from twin.queued import lots, moves
-from twin.state import Job, Lot, Order, State, lot_key
+from daemon.context import HandlerContext
+from twin.flows.carried import actions as carried
+from twin.flows.queued import actions, lots
+from twin.state import events as ev
+from twin.state.model import Lot, Order, PieceJob, State, lot_key
 
 
 def lots_on_floor(state: State, order: Order) -> list[Lot]:
@@ -14,52 +14,52 @@ def lots_on_floor(state: State, order: Order) -> list[Lot]:
     return [lot for lot in found if lot]
 
 
-def pieces_on_floor(state: State, order: Order) -> list[Job]:
+def pieces_on_floor(state: State, order: Order) -> list[PieceJob]:
     return [job for job in state.jobs.values() if job.order == order.id]
 
 
-def withdraw_piece(desk: Desk, job: Job, reason: str) -> None:
+def withdraw_piece(context: HandlerContext, job: PieceJob, reason: str) -> None:
     if job.worker:
-        desk.tell("worker", job.worker, "withdrawn", job=job.id, reason=reason)
-        desk.emit_all(carried.park(desk.plant, desk.state, job, desk.at))
+        context.tell("worker", job.worker, "withdrawn", job=job.id, reason=reason)
+        context.emit_all(carried.park(context.plant, context.state, job, context.at))
 
 
-def withdraw_unstarted(desk: Desk, order: Order) -> None:
+def withdraw_unstarted(context: HandlerContext, order: Order) -> None:
     """Take back each job of the order that was given out and has not been started."""
-    plant, state = desk.plant, desk.state
+    plant, state = context.plant, context.state
     reason = f"order {order.id} is {order.status}"
     for job in pieces_on_floor(state, order):
         if not job.has_begun:
-            withdraw_piece(desk, job, reason)
+            withdraw_piece(context, job, reason)
     for name in list(state.stations):
-        work = lots.held_at(plant, state, name)
+        work = lots.job_at(plant, state, name)
         if work and work.lot.order == order.id and work.sublot.phase == "assigned":
-            desk.tell_station(name, "withdrawn", job=work.id, reason=reason)
-            desk.emit_all(moves.finish_setup(plant, state, name, desk.at))
-            desk.emit_all(moves.give_back(plant, state, name, desk.at))
+            context.tell_station(name, "withdrawn", job=work.id, reason=reason)
+            context.emit_all(actions.finish_setup(plant, state, name, context.at))
+            context.emit_all(actions.give_back(plant, state, name, context.at))
 
 
-def close_work(desk: Desk, order: Order) -> None:
+def close_work(context: HandlerContext, order: Order) -> None:
     """Close the order's finished lots and, if it is cancelled, write off all that nobody holds."""
     cancelled = order.status == "cancelled"
     if cancelled:
-        for job in pieces_on_floor(desk.state, order):
+        for job in pieces_on_floor(context.state, order):
             if job.phase == "parked":
-                desk.emit(ev.PieceWrittenOff(desk.at, job.id))
-    for lot in lots_on_floor(desk.state, order) if desk.plant.queued else ():
+                context.emit(ev.PieceWrittenOff(context.at, job.id))
+    for lot in lots_on_floor(context.state, order) if context.plant.queued else ():
         if lot.is_done or (cancelled and not _is_held(lot)):
-            desk.emit(ev.LotClosed(desk.at, order.id, lot.serial))
+            context.emit(ev.LotClosed(context.at, order.id, lot.serial))
 
 
 def _is_held(lot: Lot) -> bool:
     return any(sublot.is_held for step in lot.steps for sublot in step)
 
 
-def close_touched(desk: Desk) -> None:
+def close_touched(context: HandlerContext) -> None:
     """`close_work` for each order in which the desk's events may have brought work to rest."""
-    for name in dict.fromkeys(_touched(desk.state, desk.events)):
-        if order := desk.state.orders.get(name):
-            close_work(desk, order)
+    for name in dict.fromkeys(_touched(context.state, context.events)):
+        if order := context.state.orders.get(name):
+            close_work(context, order)
 
 
 def _touched(state: State, events: Iterable[ev.Event]) -> Iterable[str]:
@@ -72,20 +72,20 @@ def _touched(state: State, events: Iterable[ev.Event]) -> Iterable[str]:
             yield state.jobs[event.job].order
 
 
-def bring_back(desk: Desk, order: Order) -> None:
+def bring_back(context: HandlerContext, order: Order) -> None:
     """Put what was written off back where it stood, as far as the order still needs it."""
     for lot in list(order.closed_lots):
         if 0 < lot.running <= _room(order):
-            desk.emit(ev.LotReopened(desk.at, order.id, lot.serial))
+            context.emit(ev.LotReopened(context.at, order.id, lot.serial))
     for job in list(order.written_off_pieces):
         if _room(order):
-            desk.emit(ev.PieceRestored(desk.at, job, order.id))
+            context.emit(ev.PieceRestored(context.at, job, order.id))
     if order.written_off and _room(order):
         text = (
             f"{order.id} is open again, but {order.written_off} pieces that were written off"
             " cannot go on where they stood. New ones are made from the first step"
         )
-        desk.flag("made_again", order.id, text)
+        context.flag("made_again", order.id, text)
 
 
 def _room(order: Order) -> int:

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 from pydantic import ValidationError
 from typer import Argument, Option, Typer
 
-from floortwin.commands.options import Database, Json, text
-from floortwin.output import Result, say, show, table
+from floortwin.console.options import Database, Json, text
+from floortwin.console.output import Result, say, show, table
 from twin.errors import bad_input
 
 commands = Typer()
@@ -38,15 +38,16 @@ def import_log(
 
     Example: floortwin import-log reports.xlsx --out my-shop --column station=Resource
     """
+    from adapters.exports.plant_files import write_plant
+    from adapters.exports.tables import write_csv
+    from adapters.files.cells.spelling import Spelling
     from adapters.files.log import read_log
-    from adapters.files.spelling import Spelling
-    from adapters.files.writing import write_csv, write_plant
-    from floortwin.outset import instant
-    from floortwin.starters import plant_name
-    from twin.history import reports
-    from twin.history.deriving import Derived
-    from twin.history.durations import prediction_errors
-    from twin.settings import Settings
+    from floortwin.api.scenario import instant
+    from floortwin.demo.starters import plant_name
+    from twin.analysis.history import reports
+    from twin.analysis.history.deriving import Derived
+    from twin.analysis.history.durations import prediction_errors
+    from twin.plant.settings import Settings
 
     try:
         spelt = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
@@ -132,8 +133,8 @@ def report(
     """
     from adapters.exports import reports
     from adapters.exports.schedules import check_target
-    from daemon.places import default_database
-    from floortwin.reporting import report_of
+    from daemon.runtime.places import default_database
+    from floortwin.api.reporting import report_of
 
     for path in out or ():
         check_target(path, (".xlsx", ".html"))

@@ -8,9 +8,9 @@ from typing import Annotated
 from pydantic import ValidationError
 from typer import Argument, Option, Typer
 
-from floortwin.commands.options import Json, text
-from floortwin.output import Result, say, show
-from twin.connections import OpcUaServer
+from adapters.connections import OpcUaServer
+from floortwin.console.options import Json, text
+from floortwin.console.output import Result, say, show
 from twin.errors import bad_input
 
 commands = Typer(
@@ -37,7 +37,7 @@ def browse(
     Example: floortwin opcua browse opc.tcp://127.0.0.1:4840 --insecure
     """
     from adapters.opcua import browse as browsing
-    from daemon.places import state_folder
+    from daemon.runtime.places import state_folder
 
     login = {
         "server_certificate": server_certificate,

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 import floortwin
-from floortwin.commands import options as opt
-from floortwin.commands.forecasts import tell_simulation
-from floortwin.output import Result, progress_bar, say, show, table
+from floortwin.console import options as opt
+from floortwin.console.forecasts import tell_simulation
+from floortwin.console.output import Result, progress_bar, say, show, table
 
 commands = Typer()
 
@@ -130,7 +130,7 @@ def tune(
 
 def _save_tables(tables: list[Result], folder: Path, out: Path | None) -> Path:
     """Tables that were there before are kept beside the new ones."""
-    from adapters.files.writing import write_csv
+    from adapters.exports.tables import write_csv
 
     path = (
         out

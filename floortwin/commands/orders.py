@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from floortwin.commands.connection import Daemon, talks_to_daemon
-from floortwin.commands.options import Json, Reason, text
-from floortwin.output import Result, say, show
+from floortwin.console.connection import Daemon, talks_to_daemon
+from floortwin.console.options import Json, Reason, text
+from floortwin.console.output import Result, say, show
 
 commands = Typer(help="Add and change orders.\n\nExample: floortwin order hold WO-17")
 

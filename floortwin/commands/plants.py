@@ -8,11 +8,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from floortwin.commands.options import Flow, Json, PlantFolder, text
-from floortwin.output import Result, say, show
-from twin.cautions import find_cautions
-from twin.errors import InputError, Problem
-from twin.floor import default_start
+from floortwin.console.options import Flow, Json, PlantFolder, text
+from floortwin.console.output import Result, say, show
+from twin.errors import InputError, InputProblem
+from twin.floor.shifts import default_start
+from twin.validation.warnings import find_warnings
 
 commands = Typer()
 
@@ -28,8 +28,8 @@ def init(
 
     Example: floortwin init my-plant --excel
     """
-    from adapters.files.writing import write_plant
-    from floortwin.starters import STARTERS
+    from adapters.exports.plant_files import write_plant
+    from floortwin.demo.starters import STARTERS
 
     files = write_plant(folder, *STARTERS[flow](folder.resolve().name), excel)
     lines = f"Wrote {', '.join(files)} to {folder}.", f"Edit them, then: floortwin check {folder}"
@@ -49,17 +49,18 @@ def check(
     Example: floortwin check my-plant --connect
     """
     from adapters.files.plant import read_plant
-    from floortwin.trial import try_connections
-    from planners.dispatch.rules import control_for, method_for, rule_for
+    from floortwin.console.trial import try_connections
+    from planners.queued.rules import station_dispatcher_for
+    from planners.rules import method_for, rule_for
 
     result: Result = {"problems": [], "warnings": []}
     try:
         plant, warnings = read_plant(folder)
         today = time.time() / 60
-        warnings += find_cautions(plant, default_start(plant, today), today)
+        warnings += find_warnings(plant, default_start(plant, today), today)
         result["warnings"] = [asdict(each) for each in warnings]
         method_for(plant, rule := rule_for(plant))
-        control_for(plant, rule)
+        station_dispatcher_for(plant, rule)
         result["plant"] = plant.name
         result["counts"] = {
             "stations": len(plant.work_stations),
@@ -79,8 +80,8 @@ def check(
 
 def _tell_check(result: Result) -> None:
     say(*(f"{name}: {state}" for name, state in result.get("feeds", {}).items()))
-    say(*(str(Problem(**each)) for each in result["problems"]))
-    say(*(f"Warning: {Problem(**each)}" for each in result["warnings"]))
+    say(*(str(InputProblem(**each)) for each in result["problems"]))
+    say(*(f"Warning: {InputProblem(**each)}" for each in result["warnings"]))
     if count := len(result["problems"]):
         say(f"{count} problem{'s' * (count > 1)}.")
     else:

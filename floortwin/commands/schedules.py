@@ -9,11 +9,11 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 import floortwin
-from floortwin.commands import options as opt
-from floortwin.commands.connection import Daemon, talks_to_daemon
-from floortwin.output import Result, progress_bar, say, show, table
+from floortwin.console import options as opt
+from floortwin.console.connection import Daemon, talks_to_daemon
+from floortwin.console.output import Result, progress_bar, say, show, table
 from twin.errors import bad_input
-from twin.words import duration
+from twin.text import duration
 
 commands = Typer()
 
@@ -129,7 +129,7 @@ def adopt(
     Example: floortwin adopt front.json --point 3
     """
     from adapters.files.schedules import read_schedule
-    from daemon.messages import MAX_SCHEDULE_BYTES
+    from twin.protocol.requests import MAX_SCHEDULE_BYTES
 
     operations = read_schedule(file, point).schedule(0.0).sequenced()
     if (size := len(json.dumps(operations)) + ENVELOPE_BYTES) > MAX_SCHEDULE_BYTES:

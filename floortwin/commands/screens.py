@@ -8,11 +8,11 @@ from urllib.parse import quote
 
 from typer import Argument, Typer
 
-from floortwin.commands.connection import Daemon, talks_to_daemon
-from floortwin.commands.options import Json, text
-from floortwin.output import Result, print_json, say, show, table
+from floortwin.console.connection import Daemon, talks_to_daemon
+from floortwin.console.options import Json, text
+from floortwin.console.output import Result, print_json, say, show, table
 from twin.errors import bad_input
-from twin.words import short_time
+from twin.text import short_time
 
 commands = Typer()
 

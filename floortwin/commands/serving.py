@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from floortwin.commands.options import Database, Dispatch, Flow, Json, PlantFolder, Seed, text
-from floortwin.output import Result, print_json, say, show
+from floortwin.console.options import Database, Dispatch, Flow, Json, PlantFolder, Seed, text
+from floortwin.console.output import Result, print_json, say, show
 from twin.errors import bad_input
 
 commands = Typer()
@@ -65,7 +65,7 @@ def run(
     Example: floortwin run my-plant --broker mqtt://127.0.0.1:1883
     """
     from adapters.systemd import log_to_stderr
-    from daemon.run import Options, run_daemon
+    from daemon.runtime.run import Options, run_daemon
 
     if broker and listen:
         raise bad_input("--listen", "it cannot go with --broker", "Use a broker, or host one")
@@ -86,7 +86,7 @@ def backup(
     Example: floortwin backup monday.db --db my-plant/floortwin.db
     """
     from adapters.store.backup import back_up
-    from daemon.places import default_database
+    from daemon.runtime.places import default_database
 
     result = {"entries": back_up(db or default_database(Path()), target)}
     show(result, as_json, lambda _: say(f"Copied {result['entries']} entries."))

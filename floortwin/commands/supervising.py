@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from floortwin.commands.connection import Daemon, talks_to_daemon
-from floortwin.commands.forecasts import tell_forecast
-from floortwin.commands.options import Json, Reason, changes, text, with_options
-from floortwin.output import Result, say, show, table
-from twin.words import short_time
+from floortwin.console.connection import Daemon, talks_to_daemon
+from floortwin.console.forecasts import tell_forecast
+from floortwin.console.options import Json, Reason, changes, text, with_options
+from floortwin.console.output import Result, say, show, table
+from twin.text import short_time
 
 commands = Typer()
 
@@ -155,7 +155,7 @@ def learned(
     reply = daemon.ask("learned")
     tables = {name: reply[name] for name in ("skills", "routings") if reply[name]}
     if out:
-        from adapters.files.writing import write_csv
+        from adapters.exports.tables import write_csv
 
         out.mkdir(parents=True, exist_ok=True)
         for name, rows in tables.items():

@@ -12,16 +12,16 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from adapters.exports.plant_files import write_plant
 from adapters.files.plant import load_plant
-from adapters.files.writing import write_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
 from floortwin.demo.machines import feed_settings, machine_server
+from floortwin.demo.starters import DEMOS
 from floortwin.demo.story import Story
 from floortwin.demo.terminals import Message, Terminals
-from floortwin.starters import DEMOS
 from twin.errors import Failure
-from twin.floor import default_start
+from twin.floor.shifts import default_start
 
 NAME = "demo"
 ANSWER_SECONDS = 300.0

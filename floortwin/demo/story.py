@@ -6,11 +6,12 @@ from collections.abc import Callable
 
 from floortwin.demo import machines
 from floortwin.demo.terminals import Message, Terminals, floor_of
-from twin import events as ev
-from twin.chance import Breakdown, Chance
 from twin.errors import Failure
-from twin.floor import horizon, initial_state
-from twin.plant import Plant
+from twin.floor.orders import initial_state
+from twin.floor.shifts import horizon
+from twin.plant.model import Plant
+from twin.simulation.randomness import Breakdown, Randomness
+from twin.state import events as ev
 from twin.times import rfc3339, to_datetime
 
 BREAKDOWN_AFTER, REPAIR_MINUTES, RUSH_AFTER, RUSH_DUE = 70.0, 50.0, 150.0, 240.0
@@ -34,11 +35,11 @@ class Story:
         self.lines: list[str] = []
         self.stop = threading.Event()
         at = start + BREAKDOWN_AFTER
-        chance = Chance(
+        randomness = Randomness(
             seed, 0.15, scripted=(Breakdown(at, at + REPAIR_MINUTES, plant.work_stations[-3]),)
         )
         self._floor = floor_of(plant)(
-            plant, initial_state(plant, start), terminals, chance, self._heard
+            plant, initial_state(plant, start), terminals, randomness, self._heard
         )
 
     def play(self, shifts: int, speed: float | None) -> Message:

@@ -6,17 +6,18 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from twin import events as ev
-from twin.carried import moves
-from twin.carried.model import CarriedTwin
-from twin.chance import Chance
-from twin.engine import Listener
 from twin.errors import Failure
-from twin.plant import Plant
-from twin.queued import moves as queued
-from twin.queued.lots import Work, find
-from twin.queued.model import QueuedTwin
-from twin.state import Job, State
+from twin.flows.carried import actions
+from twin.flows.carried.simulation import CarriedTwin
+from twin.flows.queued import actions as queued
+from twin.flows.queued.lots import find
+from twin.flows.queued.simulation import QueuedTwin
+from twin.plant.model import Plant
+from twin.simulation.engine import Listener
+from twin.simulation.randomness import Randomness
+from twin.state import events as ev
+from twin.state.model import PieceJob, State
+from twin.state.sublots import SublotJob
 from twin.times import NEVER, to_datetime, to_minutes
 
 Message = dict[str, Any]
@@ -49,10 +50,15 @@ class Terminals:
 
 class CarriedFloor(CarriedTwin):
     def __init__(
-        self, plant: Plant, state: State, terminals: Terminals, chance: Chance, listener: Listener
+        self,
+        plant: Plant,
+        state: State,
+        terminals: Terminals,
+        randomness: Randomness,
+        listener: Listener,
     ) -> None:
         self._ask = terminals.ask
-        super().__init__(plant, state, None, chance, listener)  # type: ignore[arg-type]
+        super().__init__(plant, state, None, randomness, listener)  # type: ignore[arg-type]
 
     def emit(self, event: ev.Event) -> None:
         if isinstance(event, ev.ClockedIn | ev.ClockedOut):
@@ -71,9 +77,9 @@ class CarriedFloor(CarriedTwin):
             self.emit(ev.Released(now, job, reply["order"], name, self.plant.input))
         return job is not None
 
-    def direct(self, job: Job, now: float) -> float:
+    def direct(self, job: PieceJob, now: float) -> float:
         station = self._ask(now, "worker", job.worker or "", "next_station", job=job.id)["station"]
-        self.emit(ev.Directed(now, job.id, station, moves.waited(self.state, job, now)))
+        self.emit(ev.Directed(now, job.id, station, actions.waited(self.state, job, now)))
         return now
 
 
@@ -85,12 +91,12 @@ class QueuedFloor(QueuedTwin):
         plant: Plant,
         state: State,
         terminals: Terminals,
-        chance: Chance,
+        randomness: Randomness,
         listener: Listener,
         patience: float = 5.0,
     ) -> None:
         self._ask, self._patience = terminals.ask, patience
-        super().__init__(plant, state, None, chance, listener)  # type: ignore[arg-type]
+        super().__init__(plant, state, None, randomness, listener)  # type: ignore[arg-type]
 
     def emit(self, event: ev.Event) -> None:
         if isinstance(event, ev.SetupFinished):
@@ -105,7 +111,7 @@ class QueuedFloor(QueuedTwin):
             )
         super().emit(event)
 
-    def take(self, name: str, now: float) -> tuple[Work | None, float]:
+    def take(self, name: str, now: float) -> tuple[SublotJob | None, float]:
         plant, state, reply = self.plant, self.state, self._ask(now, "station", name, "next_job")
         if reply["job"] and (work := find(plant, state, reply["job"])):
             self.emit_all(queued.assign(plant, state, name, work, now))

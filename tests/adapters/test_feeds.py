@@ -5,6 +5,7 @@ import signal
 
 import pytest
 
+from adapters.connections import Signals
 from adapters.feeds.mapping import StationMap
 from adapters.feeds.readings import CountReading
 from adapters.sparkplug.edge import Edge
@@ -13,7 +14,6 @@ from daemon.handlers.counts import counted
 from tests.support.plants import stamp
 from tests.support.servers import Peer, until
 from tests.support.terminal import Terminal
-from twin.connections import Signals
 
 SPARKPLUG = """[sparkplug.stations.A]
 group = "Hall 1"
@@ -130,7 +130,7 @@ def test_a_piece_that_machine_and_worker_report_is_counted_once(local, machine_f
     d = local(feed, rule="quota", orders="order,product,quantity | O1,Q,9")
 
     def tick(value):
-        with d.controller.desk("feed") as desk:
+        with d.controller.recording("feed") as desk:
             counted(desk, CountReading("B1", "good", value))
 
     tick(10)

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 import openpyxl
 import pytest
 
-from adapters.files import grids, text, workbook
+from adapters.files.formats import grids, text, workbook
 from adapters.files.plant import load_plant, read_plant
 from tests.support import plants
 from tests.support.plants import MONDAY
@@ -92,7 +92,7 @@ def test_other_cells_settle_a_doubt():
     orders = "order,product,quantity,due | O1,P,1,04/01/2027 06:00 | O2,P,1,25/01/2027"
     routings = "product;step;station;minutes | P;1;A;1,200 | P;2;A;0,5"
     plant = plants.plant(orders=orders, routings=routings)
-    assert (plant.orders[0].due, plant.step("P", 1).minutes["A"]) == (MONDAY, 1.2)
+    assert (plant.orders[0].due, plant.step("P", 1).table_minutes["A"]) == (MONDAY, 1.2)
 
 
 def test_an_unclear_code_page_is_not_guessed(tmp_path):

@@ -13,12 +13,12 @@ from itertools import pairwise
 import pytest
 
 import floortwin as api
-from adapters.files.columns import TABLES
+from adapters.connections import PlantFile
 from adapters.files.settings import known_keys
-from daemon.routes import ROUTES
+from adapters.files.tables.columns import TABLES
+from daemon.core.routes import ROUTES
 from tests.support.plants import EXAMPLES, ROOT
 from tests.support.servers import floortwin
-from twin.settings import Settings
 
 PAGES = {
     path.name: path.read_text() for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
@@ -97,16 +97,16 @@ def table_rows(page):
 def test_every_setting_is_shown_in_a_valid_example_or_described():
     shown = set()
     for block in blocks("toml"):
-        Settings.model_validate({"name": "x"} | tomllib.loads(block))
+        PlantFile.model_validate({"name": "x"} | tomllib.loads(block))
         shown.update(keys_in(tomllib.loads(block)))
     for first_cell, *_ in table_rows("machines.md"):
         shown.update(re.findall(r"`(\w+)`", first_cell))
-    assert known_keys(Settings) - shown == set()
+    assert known_keys(PlantFile) - shown == set()
 
 
 def test_the_settings_page_gives_the_real_defaults():
     page = tomllib.loads(re.search(r"```toml\n(.*?)```", PAGES["settings.md"], re.DOTALL)[1])
-    defaults = Settings(name=page["name"]).model_dump()
+    defaults = PlantFile(name=page["name"]).model_dump()
     for section, shown in page.items():
         if not isinstance(shown, dict):
             assert shown == defaults[section], section

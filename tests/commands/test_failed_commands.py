@@ -11,7 +11,7 @@ import pytest
 from adapters.mqtt import client as client_module
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import QUERIES, Client, NoReply, Unanswered
-from daemon.routes import ROUTES
+from daemon.core.routes import ROUTES
 from tests.support.servers import floortwin, until
 from tests.support.terminal import Terminal
 

@@ -7,9 +7,9 @@ from benchmarks.weeks import in_process, play
 from tests.support import plants
 from tests.support.plants import MONDAY, SHARED, stamp
 from tests.support.servers import floortwin
-from twin.cautions import find_cautions
-from twin.chance import Chance
+from twin.simulation.randomness import Randomness
 from twin.times import DAY
+from twin.validation.warnings import find_warnings
 
 LOG = """Job;Item;Task;Anlage;Operator;Start;End;Good;Type
 J1;Cog;Turn - Machine 1;Lathe 1;Ana;04.01.2027 06:00;04.01.2027 06:30;0;S
@@ -29,11 +29,11 @@ def test_a_log_becomes_a_plant(tmp_path):
     result = floortwin(*command, "--column", "station=Anlage", "--json")
     assert [each["row"] for each in result["set_aside"]] == [4, 7, 8]
     plant = load_plant(tmp_path / "shop")
-    assert [step.minutes for step in plant.routings["Cog"]] == [
+    assert [step.table_minutes for step in plant.routings["Cog"]] == [
         {"Lathe 1": 4, "Lathe 2": 4},
         {"Bench": 4},
     ]
-    assert plant.setups.minutes("Lathe 1", ("Other", 1), ("Cog", 1)) == 30
+    assert plant.setup("Lathe 1", ("Other", 1), ("Cog", 1)) == 30
     assert [(row.order, row.quantity) for row in plant.orders] == [("J1", 10), ("J2", 5)]
 
 
@@ -53,7 +53,7 @@ def test_the_real_shops_log_in_both_files(tmp_path):
     with (tmp_path / "csv" / "plant.toml").open("a") as settings:
         settings.write("[replan]\nseconds = 0.05\nevery_minutes = 2000")
     with in_process(plant := load_plant(tmp_path / "csv"), None) as daemon:
-        assert play(plant, daemon.send, Chance(0, 0.1), patience=500)[0].unfinished == 0
+        assert play(plant, daemon.send, Randomness(0, 0.1), patience=500)[0].unfinished == 0
 
 
 @pytest.mark.parametrize("flow", ["carried", "queued"])
@@ -78,7 +78,7 @@ def test_init_writes_a_workbook_with_notes_that_loads_as_the_csv_files_do(tmp_pa
 
 def test_check_warns():
     def causes(today, **tables):
-        return " ".join(each.cause for each in find_cautions(plants.plant(**tables), MONDAY, today))
+        return " ".join(each.cause for each in find_warnings(plants.plant(**tables), MONDAY, today))
 
     assert causes(MONDAY - 30 * DAY) == ""
     found = causes(

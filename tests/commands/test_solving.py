@@ -20,7 +20,7 @@ HOSTILE = "=1+1<script>"
 
 def shape(path):
     return {
-        name: [dict(step.minutes) for step in steps]
+        name: [dict(step.table_minutes) for step in steps]
         for name, steps in load_instance(path).routings.items()
     }
 

@@ -2,9 +2,9 @@
 
 import pytest
 
+from adapters.exports.plant_files import write_plant
 from adapters.files.plant import load_plant
-from adapters.files.writing import write_plant
-from floortwin.starters import STARTERS
+from floortwin.demo.starters import STARTERS
 from tests.support.local import LocalDaemon
 
 # In minutes after Monday 06:00 in Budapest, which is 05:00 in the starters' zone.

@@ -79,9 +79,9 @@ def test_the_embedded_broker_confines_its_users(tmp_path, stack):
 
 
 async def test_the_embedded_broker_stays_on_loopback_without_users(tmp_path, monkeypatch):
+    from adapters.connections import Mqtt
     from adapters.mqtt import embedded
     from adapters.mqtt.address import Broker
-    from twin.connections import Mqtt
     from twin.errors import InputError
 
     monkeypatch.setattr(embedded, "Amqtt", None)  # Should the guard fail, nothing listens.

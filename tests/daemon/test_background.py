@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from daemon.background import Background, BackgroundError
+from daemon.runtime.background import Background, BackgroundError
 
 
 async def test_later_work_yields_but_not_after_a_timeout():

@@ -13,8 +13,9 @@ import pytest
 from floortwin.demo.terminals import Terminals, floor_of
 from tests.support.local import LocalDaemon
 from tests.support.plants import MONDAY, random_carried, stamp
-from twin.chance import Chance
-from twin.floor import expected_up, initial_state
+from twin.floor.orders import initial_state
+from twin.floor.stations import expected_up
+from twin.simulation.randomness import Randomness
 from twin.times import to_minutes, work_end
 
 
@@ -38,7 +39,7 @@ def runs_into_a_stop(plant, state, product):
     """Whether one of its steps has no station until a whole piece's time has passed."""
     soon = state.now + plant.standard_minutes[product]
     steps = plant.routings[product]
-    return any(all(expected_up(plant, state, n) > soon for n in step.minutes) for step in steps)
+    return any(all(expected_up(plant, state, n) > soon for n in step.stations) for step in steps)
 
 
 def check_job(plant, state, worker, reply):
@@ -53,7 +54,7 @@ def check_job(plant, state, worker, reply):
 
 def check_station(plant, state, reply):
     job = state.jobs[reply["job"]]
-    able = plant.step(job.product, job.step).minutes
+    able = plant.step(job.product, job.step).stations
     if not is_up(plant, state, reply["station"]):
         assert not any(is_up(plant, state, name) for name in able), reply
 
@@ -90,8 +91,8 @@ def test_nobody_is_left_without_work_that_they_could_do(tmp_path, seed):
         return reply
 
     terminals, start = Terminals(send), initial_state(plant, MONDAY)
-    chance = Chance(seed, 0.2, breakdown_every_hours=2, repair_minutes=25)
-    after = floor_of(plant)(plant, start, terminals, chance, terminals.report_station).run()
+    randomness = Randomness(seed, 0.2, breakdown_every_hours=2, repair_minutes=25)
+    after = floor_of(plant)(plant, start, terminals, randomness, terminals.report_station).run()
     d.close()
     assert d.state.finished == after.finished
 

@@ -5,11 +5,12 @@ from collections import Counter
 import pytest
 
 from tests.support.unruly import STATIONS, WORKERS, UnrulyFloor
-from twin import events as ev
-from twin.apply import apply
-from twin.floor import expected_up
-from twin.queued.lots import Work, find
-from twin.state import State
+from twin.floor.stations import expected_up
+from twin.flows.queued.lots import find
+from twin.state import events as ev
+from twin.state.apply import apply
+from twin.state.model import State
+from twin.state.sublots import SublotJob
 
 ACTS = 150
 
@@ -20,7 +21,7 @@ def all_lots(state, order):
 
 def works(lot):
     for step, sublots in enumerate(lot.steps, 1):
-        yield from (Work(lot, step, number) for number in range(1, len(sublots) + 1))
+        yield from (SublotJob(lot, step, number) for number in range(1, len(sublots) + 1))
 
 
 def check_lots(state, order):

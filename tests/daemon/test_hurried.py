@@ -2,7 +2,7 @@
 
 import json
 
-from daemon.ledger import CROWD, Letter
+from daemon.core.ledger import CROWD, InboundMessage
 from tests.support.plants import MONDAY
 
 TWO_PRODUCTS = "order,product,quantity | O1,P,10 | O2,Q,10"
@@ -14,13 +14,13 @@ def rule_among(d, worker, waiting):
     messages = [("worker", worker, {"id": "ask", "type": "next_job"})]
     for number in range(waiting - 1):
         messages.append(("supervisor", "Sue", {"id": f"{worker} {number}", "type": "status"}))
-    letters = [
-        Letter(role, name, json.dumps(fields).encode(), MONDAY, None)
+    batch = [
+        InboundMessage(role, name, json.dumps(fields).encode(), MONDAY, None)
         for role, name, fields in messages
     ]
-    assert d.ledger.answer(letters, lambda: True) == waiting
-    d.ledger.commit(letters)
-    reply = json.loads(letters[0].reply)
+    assert d.ledger.answer(batch, lambda: True) == waiting
+    d.ledger.commit(batch)
+    reply = json.loads(batch[0].reply)
     assert d.state.jobs[reply["job"]].worker == worker
     return reply["why"]["rule"]
 

@@ -9,11 +9,11 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from planners.forecast import run_twin
-from planners.kernel.runs import FastTwin
+from planners.carried.kernel.runs import CompiledTwin
+from planners.forecast.runs import run_twin
 from tests.support import plants
 from tests.support.local import LocalDaemon
-from twin.chance import Chance
+from twin.simulation.randomness import Randomness
 
 PLANT = plants.plant(
     orders="order,product,quantity | O1,P,3 | O2,Q,2", breaks="shift,start,end | T1,07:00,07:10"
@@ -111,8 +111,8 @@ class AnyMessages(RuleBasedStateMachine):
         replayed.now = live.now
         assert replayed == live
         assert (
-            FastTwin(PLANT, live, "quota").outcome().left
-            == run_twin(PLANT, live, "quota", Chance()).left
+            CompiledTwin(PLANT, live, "quota").outcome().left
+            == run_twin(PLANT, live, "quota", Randomness()).left
         )
 
 

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from twin.learning import learned_plant
+from twin.state.learning import learned_plant
 
 MANY = {
     "orders": "order,product,quantity | O1,Q,1000",
@@ -11,7 +11,7 @@ MANY = {
 
 
 def expected(d, worker):
-    return learned_plant(d.controller.tables, d.state).step_minutes(worker, "Q", 1, "B1")
+    return learned_plant(d.controller.tables, d.state).duration(("Q", 1), "B1", worker=worker)
 
 
 def test_estimates_converge_survive_a_restart_and_grant_nothing(local):

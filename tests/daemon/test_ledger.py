@@ -6,9 +6,9 @@ import pytest
 
 from adapters.store import journal
 from adapters.store.database import StoreError
-from daemon import ledger
+from daemon.core import ledger
 from daemon.handlers import orders
-from floortwin.reporting import report_of
+from floortwin.api.reporting import report_of
 from tests.support.local import code
 from tests.support.plants import stamp
 
@@ -45,9 +45,9 @@ def test_a_reused_id_is_refused_with_an_alert_also_after_a_restart(d, local):
 
 def test_a_reused_id_is_noticed_within_one_batch(d):
     payloads = [json.dumps(ORDER | {"order": name}).encode() for name in "NNM"]
-    letters = [ledger.Letter("supervisor", "Sue", each, 0.0, None) for each in payloads]
-    d.ledger.answer(letters, lambda: True)
-    assert [json.loads(each.reply)["ok"] for each in letters] == [True, True, False]
+    batch = [ledger.InboundMessage("supervisor", "Sue", each, 0.0, None) for each in payloads]
+    d.ledger.answer(batch, lambda: True)
+    assert [json.loads(each.reply)["ok"] for each in batch] == [True, True, False]
 
 
 def test_the_id_of_a_query_swallows_no_other_message(d):
@@ -64,8 +64,8 @@ def test_an_expired_message_is_not_carried_out_and_a_repeat_keeps_its_reply(d):
 
 
 def test_a_fault_in_a_handler_undoes_what_it_had_begun(d, monkeypatch):
-    def half_done(desk, *arguments):
-        set_terms(desk, *arguments)
+    def half_done(context, *arguments):
+        set_terms(context, *arguments)
         raise RuntimeError
 
     job, set_terms = d.take("Ana"), orders.set_terms
@@ -78,8 +78,8 @@ def test_a_fault_in_a_handler_undoes_what_it_had_begun(d, monkeypatch):
 def test_undo_goes_back_to_what_is_stored(d):
     d.take("Ana")
     stored = d.state.copy()
-    with d.controller.desk("feed") as desk:
-        desk.flag("feed", "A", "never stored")
+    with d.controller.recording("feed") as context:
+        context.flag("feed", "A", "never stored")
     d.ledger.undo()
     assert d.state == stored and not d.controller.entries
     assert d.take("Ben") == "O1.2" and d.journal.recover()[0] == d.state

@@ -2,11 +2,11 @@
 
 import pytest
 
-from floortwin.reporting import report_of
+from floortwin.api.reporting import report_of
 from tests.support.local import code
 from tests.support.plants import MONDAY
-from twin.queued.lots import find
-from twin.queued.moves import minutes_left
+from twin.flows.queued.actions import minutes_left
+from twin.flows.queued.lots import find
 
 LINE = "product,step,station,minutes | P,1,A,1 | P,2,B1,1 | Q,1,A,1"
 ONE_STEP = "product,step,station,minutes | P,1,A,1 | Q,1,A,1"

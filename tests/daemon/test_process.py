@@ -17,23 +17,23 @@ from floortwin.demo.terminals import Terminals, floor_of
 from tests.support import plants
 from tests.support.plants import MONDAY, stamp
 from tests.support.servers import floortwin, until
-from twin.chance import Breakdown, Chance
-from twin.floor import initial_state
+from twin.floor.orders import initial_state
+from twin.simulation.randomness import Breakdown, Randomness
 
 BUSY = {"orders": "order,product,quantity | O1,P,500 | O2,Q,40"}
 
 
-def floor_in(folder, send, chance):
+def floor_in(folder, send, randomness):
     plant, terminals = load_plant(folder), Terminals(send)
     return floor_of(plant)(
-        plant, initial_state(plant, MONDAY), terminals, chance, terminals.report_station
+        plant, initial_state(plant, MONDAY), terminals, randomness, terminals.report_station
     )
 
 
 def test_a_whole_shift_with_a_breakdown(live, tmp_path):
     daemon, terminal = live(**BUSY)
-    chance = Chance(1, 0.15, scripted=(Breakdown(MONDAY + 100, MONDAY + 160, "B1"),))
-    made = floor_in(tmp_path / "plant", terminal.send, chance).run(MONDAY + 481)
+    randomness = Randomness(1, 0.15, scripted=(Breakdown(MONDAY + 100, MONDAY + 160, "B1"),))
+    made = floor_in(tmp_path / "plant", terminal.send, randomness).run(MONDAY + 481)
     status = terminal.boss("status")
     assert status["finished"] == made.finished > 25
     assert status["plan"]["version"] >= 9 and terminal.online is True
@@ -68,7 +68,9 @@ def test_kills_and_a_broker_restart_lose_and_double_nothing(live, broker, tmp_pa
         )
 
     with ThreadPoolExecutor(4) as pool:
-        playing = pool.submit(floor_in(tmp_path / "plant", send, Chance(1, 0.15)).run, MONDAY + 481)
+        playing = pool.submit(
+            floor_in(tmp_path / "plant", send, Randomness(1, 0.15)).run, MONDAY + 481
+        )
         until(lambda: len(sent) >= 38)
         added = list(pool.map(scrap_heap, range(6)))
         made = playing.result()
@@ -159,8 +161,8 @@ def test_a_machine_shop_through_a_breakdown_and_a_kill(live, tmp_path):
     daemon, terminal = live(
         "[replan]\nseconds = 0.1", flow="queued", orders=orders, setups="minutes | 3"
     )
-    chance = Chance(1, 0.15, scripted=(Breakdown(MONDAY + 20, MONDAY + 50, "B1"),))
-    floor = floor_in(tmp_path / "plant", terminal.send, chance)
+    randomness = Randomness(1, 0.15, scripted=(Breakdown(MONDAY + 20, MONDAY + 50, "B1"),))
+    floor = floor_in(tmp_path / "plant", terminal.send, randomness)
     floor.run(MONDAY + 40)
     daemon.stop(signal.SIGKILL)
     daemon.start()

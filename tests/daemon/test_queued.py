@@ -144,11 +144,11 @@ def test_a_counter_does_the_reporting(shop):
     d = shop('[mqtt.stations.A]\ntopic = "a"\ngood = "n"')
     job = d.station("A", "next_job")["job"]
     for value in (100, 103):
-        with d.controller.desk("feed") as desk:
-            counted(desk, CountReading("A", "good", value))
+        with d.controller.recording("feed") as context:
+            counted(context, CountReading("A", "good", value))
     assert d.station("A", "finished", job=job, good=3)["remaining"] == 2
-    with d.controller.desk("feed") as desk:
-        counted(desk, CountReading("A", "good", 105))
+    with d.controller.recording("feed") as context:
+        counted(context, CountReading("A", "good", 105))
     assert (d.state.stations["A"].good, d.state.stations["A"].working) == (5, [])
 
 

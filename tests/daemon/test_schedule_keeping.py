@@ -7,8 +7,8 @@ import time
 import pytest
 
 from adapters.metrics import Metrics
-from daemon.outlook import Question
-from daemon.replanning import Replanner, adopt
+from daemon.forecasts.questions import Question
+from daemon.runtime.replanning import Replanner, adopt
 from planners.replan import replan
 from tests.support.local import code
 from tests.support.plants import MONDAY, stamp
@@ -362,8 +362,8 @@ def plan_in_the_making(d):
     d.replans = False
 
     def conclude():
-        with controller.desk("replan") as desk:
-            adopt(desk, replan(controller.tables, state, cause, controller.rule))
+        with controller.recording("replan") as context:
+            adopt(context, replan(controller.tables, state, cause, controller.rule))
         d.ledger.commit()
 
     return conclude

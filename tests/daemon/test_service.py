@@ -3,12 +3,12 @@
 import pytest
 
 from adapters import systemd
+from adapters.connections import Mqtt
 from adapters.feeds.readings import StateReading
 from adapters.metrics import Metrics
 from adapters.mqtt.address import broker_at
 from daemon.handlers import stations
-from daemon.service import RECURRING, Service
-from twin.connections import Mqtt
+from daemon.runtime.service import RECURRING, Service
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from adapters.store.backup import back_up
 from adapters.store.database import StoreError
 from adapters.store.journal import Journal
-from daemon import ledger
+from daemon.core import ledger
 from tests.support import plants
 from tests.support.local import LocalDaemon, code
 from tests.support.servers import Postgres, until
@@ -53,7 +53,7 @@ def test_a_full_disk_gives_errors_and_an_alert_and_never_an_ok(local):
         if not (reply := d.boss("add_order", **order))["ok"]:
             break
     assert code(reply) == "storage_failed"
-    assert len(d.state.orders) == number + 1 and d.controller.passing.alerts
+    assert len(d.state.orders) == number + 1 and d.controller.transient.alerts
     assert until(lambda: d.boss("add_order", **order).get("added"))
     assert "storage" in d.alerts
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.plants import MONDAY, stamp
-from twin.floor import crew
+from twin.floor.shifts import crew
 
 DAILY = "shift,start,end,days | T1,06:00,14:00,Mon-Fri | T2,15:00,22:00,Sat"
 MONTH = 30 * 1440

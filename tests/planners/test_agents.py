@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from planners.schedule.agents import Coordinator, MachineAgent, negotiated
-from planners.schedule.problem import Solution, problem_of
-from planners.schedule.searcher import TRIED_EXACTLY, Searcher
+from planners.queued.problem.model import Solution, problem_of
+from planners.queued.repair.agents import Coordinator, MachineAgent, negotiated
+from planners.queued.tabu.searcher import TRIED_EXACTLY, Searcher
 from tests.support.plants import MONDAY, plant
-from twin.floor import initial_state
+from twin.floor.orders import initial_state
 
 A, B1, B2 = range(3)
 MOVABLE = 1

@@ -7,17 +7,18 @@ import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
-from planners.crews.methods import annealed, crew_problem
-from planners.crews.rota import Rota
-from planners.schedule import rolling
-from planners.schedule.methods import checked, make_schedule
-from planners.schedule.problem import Solution
-from planners.schedule.solver import MODES, Effort
+from planners.compute.budget import Budget
+from planners.queued.crews.methods import annealed, crew_problem
+from planners.queued.crews.rota import Rota
+from planners.queued.methods import checked, make_schedule
+from planners.queued.portfolio import MODES
+from planners.queued.problem.model import Solution
+from planners.queued.repair import rolling
 from tests.support.live_states import at_work, pin_one
 from tests.support.plants import MONDAY, plant, random_queued
-from twin import events as ev
-from twin.apply import apply
-from twin.floor import initial_state
+from twin.floor.orders import initial_state
+from twin.state import events as ev
+from twin.state.apply import apply
 from twin.times import DAY
 
 SEEDS = st.integers(0, 10**6)
@@ -36,7 +37,7 @@ def test_nothing_is_scheduled_when_the_last_worker_is_absent(method, due):
     )
     state = initial_state(shop, MONDAY)
     apply(state, ev.AbsenceMarked(MONDAY, "Ana", MONDAY, MONDAY + DAY))
-    made = make_schedule(shop, state, method, Effort(0.05))
+    made = make_schedule(shop, state, method, Budget(0.05))
     assert made.schedule.operations == []
     assert list(made.left_out) == ["O1"]
 
@@ -53,7 +54,7 @@ def test_nobody_is_planned_while_absent(seed, mode, method, share):
             start = MONDAY + r.choice([0, 0, 10, 45, 730])
             absences[name] = start, start + r.choice([10, DAY, 100 * DAY, 100 * DAY])
             apply(state, ev.AbsenceMarked(MONDAY, name, *absences[name]))
-    made = make_schedule(shop, state, method, Effort(0.02, seed))
+    made = make_schedule(shop, state, method, Budget(0.02, seed))
     for row in made.schedule.tending:
         start, end = absences.get(row.worker, (0, 0))
         assert row.end <= start + 1e-6 or row.start >= end - 1e-6
@@ -73,7 +74,7 @@ def test_a_step_stays_on_one_station_when_only_a_later_sublot_of_it_is_fixed():
     problem, _ = crew_problem(shop, initial_state(shop, MONDAY))
     problem.tasks["fixed"][1] = 1
     second_first = Solution(problem.tasks["first_option"].copy(), np.array([1, 0]))
-    schedule = annealed(Rota(problem), second_first, Effort(0.02)).schedule()
+    schedule = annealed(Rota(problem), second_first, Budget(0.02)).schedule()
     assert schedule.sequenced() == [("O1/1.2", "B1"), ("O1/1.1", "B1")]
 
 
@@ -90,7 +91,7 @@ def test_frozen_work_stays_first_and_the_rest_keeps_the_sublot_mode(seed, mode, 
     assume(len(problem))
     shifted = rolling.right_shift(problem, state.plan.schedule.sequenced())
     problem = rolling.frozen(problem, shifted, minutes)
-    schedule = annealed(Rota(problem), shifted, Effort(0.02, seed), hot=0.05).schedule()
+    schedule = annealed(Rota(problem), shifted, Budget(0.02, seed), hot=0.05).schedule()
     assert checked(problem, schedule) == {}
     frozen = {name: [] for name in shop.work_stations}
     for index in shifted.order[problem.tasks["fixed"][shifted.order] > 0]:

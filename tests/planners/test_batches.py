@@ -5,7 +5,7 @@ import pytest
 from distributed import LocalCluster
 
 import floortwin
-from planners import batches
+from planners.compute import batches
 from tests.support.plants import EXAMPLES, plant, stamp
 from twin.errors import Failure
 

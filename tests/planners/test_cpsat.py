@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import floortwin
-from planners.schedule import methods
-from planners.schedule.cpsat import ScheduleModel, in_time_order
-from planners.schedule.problem import problem_of
-from planners.schedule.searcher import Searcher
-from planners.schedule.solver import first_solution
+from planners.queued import methods
+from planners.queued.cpsat.model import ScheduleModel, in_time_order
+from planners.queued.portfolio import first_solution
+from planners.queued.problem.model import problem_of
+from planners.queued.tabu.searcher import Searcher
 from tests.support.plants import MONDAY, plant
-from twin.floor import initial_state
+from twin.floor.orders import initial_state
 
 STATIONS = ("A", "B1", "B2")
 

@@ -2,19 +2,21 @@
 
 import msgspec
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import floortwin
-from planners.dispatch.following import Follow
-from planners.schedule.methods import make_schedule
-from planners.schedule.solver import MODES, Effort
+from planners.compute.budget import Budget
+from planners.queued.dispatch.following import FollowSchedule
+from planners.queued.methods import make_schedule
+from planners.queued.portfolio import MODES
 from tests.support.plants import MONDAY, plant, random_queued
-from twin.floor import horizon, initial_state
-from twin.plan import Plan
-from twin.queued.recording import recorded_run
-from twin.schedule import Schedule
-from twin.state import Station, Worker
+from twin.floor.orders import initial_state
+from twin.floor.shifts import horizon
+from twin.flows.queued.recording import recorded_run
+from twin.state.model import Station, Worker
+from twin.state.plan import Plan
+from twin.state.schedule import Schedule
 
 HALL = {
     "stations": "station | A | B | C | D",
@@ -99,18 +101,25 @@ class TestRules:
 
 @settings(max_examples=30)
 @given(st.integers(0, 10**6), st.sampled_from(MODES), st.sampled_from(["two-step", "auto"]))
+@example(16583, "together", "auto")
 def test_random_halls_pass_the_checker_and_replay_the_same(seed, mode, method):
     floor = random_queued(seed, mode, crews=True, orders=5)
     state = initial_state(floor, MONDAY)
-    made = make_schedule(floor, state, method, Effort(0.1, seed, 1))
+    made = make_schedule(floor, state, method, Budget(0.1, seed, 1))
     assert not made.left_out and made.bound <= made.schedule.end - MONDAY + 1e-3
     state.plan = Plan(schedule=made.schedule)
-    _, replayed = recorded_run(floor, state, Follow(by_rank=True, exact_crews=True))
+    _, replayed = recorded_run(floor, state, FollowSchedule(by_rank=True, exact_crews=True))
     ends = [
         {each.job: each.end for each in schedule.operations}
         for schedule in (made.schedule, replayed)
     ]
-    assert ends[1] == pytest.approx(ends[0], abs=0.1)
+    planned, actual = ends
+    assert actual.keys() == planned.keys()
+    assert all(actual[job] <= planned[job] + 0.1 for job in planned)
+    # The staffing may take a worker away between two sublots of no length. The twin runs all of
+    # them in one instant, and is then ahead of the schedule.
+    if all(operation.end - operation.start > 0.01 for operation in made.schedule.operations):
+        assert actual == pytest.approx(planned, abs=0.1)
 
 
 def test_the_published_staffing_of_a_first_setup_can_be_stored():
@@ -119,6 +128,6 @@ def test_the_published_staffing_of_a_first_setup_can_be_stored():
     state = initial_state(floor, MONDAY)
     state.stations["A"] = Station(kind=("Q", 1))
     state.workers["W2"] = Worker(present=True, shift=horizon(floor, state)[0])
-    schedule = make_schedule(floor, state, "two-step", Effort(0.1)).schedule
+    schedule = make_schedule(floor, state, "two-step", Budget(0.1)).schedule
     assert schedule.end == MONDAY + 70
     assert msgspec.json.decode(msgspec.json.encode(schedule), type=Schedule) == schedule

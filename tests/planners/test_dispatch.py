@@ -1,8 +1,8 @@
 import pytest
 
-from planners.dispatch.published import ajw_criteria
-from planners.dispatch.rules import dispatcher_for
-from twin.plan import Plan
+from planners.carried.dispatch.published import ajw_criteria
+from planners.carried.rules import worker_dispatcher_for
+from twin.state.plan import Plan
 
 TWO_PRODUCTS = {
     "orders": "order,product,quantity | O1,P,10 | O2,Q,10",
@@ -36,7 +36,7 @@ def test_the_published_rules_stop_at_the_plan_and_quotas_do_not(local):
     d.state.plan = Plan(shifts={"T1": {"P": 1}}, quotas={"T1": {"Ana": {"P": 1}}})
     assert (d.take("Ana"), d.take("Ben")) == ("O1.1", None)
     plant = d.controller.plant
-    assert dispatcher_for(plant, "quota").next_order(plant, d.state, "Ben").chosen == "O1"
+    assert worker_dispatcher_for(plant, "quota").next_order(plant, d.state, "Ben").chosen == "O1"
 
 
 def test_awo_by_hand(local):

@@ -3,13 +3,14 @@ from dataclasses import replace
 import pytest
 
 import floortwin
-from adapters.files.writing import write_plant
-from floortwin.starters import STARTERS
-from planners.forecast import run_twin, widened
+from adapters.exports.plant_files import write_plant
+from floortwin.demo.starters import STARTERS
+from planners.forecast.runs import run_twin, widened
 from planners.replan import new_plan, replan
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried
-from twin.chance import Chance
-from twin.floor import horizon, initial_state
+from twin.floor.orders import initial_state
+from twin.floor.shifts import horizon
+from twin.simulation.randomness import Randomness
 from twin.times import DAY, NEVER
 
 
@@ -21,7 +22,7 @@ def test_widening_stretches_working_time_and_skips_the_night():
     state = initial_state(floor, MONDAY)
     state.plan = new_plan(floor, state, "ajw")
     finish = {"before": MONDAY - 5, "evening": MONDAY + 470, "last": MONDAY + DAY + 470}
-    runs = [replace(run_twin(floor, state, "ajw", Chance()), finish=finish)] * 3
+    runs = [replace(run_twin(floor, state, "ajw", Randomness()), finish=finish)] * 3
     assert widened(floor, state, runs, 0) == runs
 
     early, middle, late = (run.finish for run in widened(floor, state, runs, 0.1))

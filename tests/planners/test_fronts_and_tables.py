@@ -8,20 +8,21 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import floortwin
-from planners.forecast import run_twin
-from planners.pareto.archive import Archive
-from planners.pareto.fronts import METHODS, make_front
-from planners.pareto.keys import Decoder
-from planners.pareto.swarms import SWARMS, kalman_step
-from planners.schedule.problem import problem_of
-from planners.schedule.solver import MODES, Effort
-from planners.tables import evolution, genes
-from planners.tables.evolution import mean_makespans
-from planners.tables.line import line_arrays
+from planners.compute.budget import Budget
+from planners.forecast.runs import run_twin
+from planners.queued.decision_tables import evolution, genes
+from planners.queued.decision_tables.evolution import mean_makespans
+from planners.queued.decision_tables.line import line_arrays
+from planners.queued.pareto.archive import Archive
+from planners.queued.pareto.fronts import METHODS, make_front
+from planners.queued.pareto.keys import Decoder
+from planners.queued.pareto.swarms import SWARMS, kalman_step
+from planners.queued.portfolio import MODES
+from planners.queued.problem.model import problem_of
 from tests.support.live_states import at_work, pin_one
 from tests.support.plants import EXAMPLES, MONDAY, plant
-from twin.chance import Chance
-from twin.floor import initial_state
+from twin.floor.orders import initial_state
+from twin.simulation.randomness import Randomness
 
 KEYS = ("makespan", "total_workload", "max_workload")
 STATIONS = ("A", "B1", "B2")
@@ -147,7 +148,7 @@ def test_every_point_of_a_live_front_keeps_a_pin_and_what_is_running(seed, mode,
     pinned = pin_one(shop, state, seed)
     assume(pinned)
     held = {job: name for name, station in state.stations.items() for job in station.working}
-    for _, schedule in make_front(shop, state, method, Effort(0.05, seed)):
+    for _, schedule in make_front(shop, state, method, Budget(0.05, seed)):
         operations = {each.job: each for each in schedule.operations}
         assert operations[pinned.job].station == pinned.station
         assert operations[pinned.job].start >= pinned.start - 1e-5
@@ -190,7 +191,7 @@ def test_the_compiled_line_equals_the_twin(seed):
     )
     state = initial_state(floor, MONDAY)
     fast = mean_makespans([line_arrays(floor, state)], np.array([tables], np.int8))[0]
-    assert fast == pytest.approx(run_twin(floor, state, "tables", Chance()).end - MONDAY)
+    assert fast == pytest.approx(run_twin(floor, state, "tables", Randomness()).end - MONDAY)
 
 
 def test_evolved_tables_beat_spt_on_the_line():

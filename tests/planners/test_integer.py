@@ -1,6 +1,6 @@
 import pytest
 
-from planners.integer import IntegerProgram
+from planners.compute.integer import IntegerProgram
 
 
 def solved(program):

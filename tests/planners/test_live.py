@@ -6,15 +6,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planners.dispatch.following import Follow
-from planners.dispatch.rules import control_for
-from planners.schedule.replanning import new_schedule
-from planners.schedule.solver import MODES
+from planners.queued.dispatch.following import FollowSchedule
+from planners.queued.portfolio import MODES
+from planners.queued.repair.replanning import new_schedule
+from planners.queued.rules import station_dispatcher_for
 from tests.support.plants import MONDAY, random_queued
 from tests.support.upsets import FOR_GOOD, Upsets, is_ready, works
-from twin.chance import Chance
-from twin.floor import expected_up, initial_state
-from twin.queued.model import QueuedTwin
+from twin.floor.orders import initial_state
+from twin.floor.stations import expected_up
+from twin.flows.queued.simulation import QueuedTwin
+from twin.simulation.randomness import Randomness
 from twin.times import DAY
 
 SEEDS = st.integers(0, 10**6)
@@ -28,10 +29,10 @@ def at_work(seed, mode, crews, minutes):
     """A floor with breakdowns after some minutes. Under odd seeds it has ignored its schedule."""
     floor = random_queued(seed, mode, crews, orders=5)
     floor.settings.replan.__dict__.update(frozen_minutes=3, agents_blocked_minutes=3)
-    state, chance = initial_state(floor, MONDAY), Chance(seed, 0.2, 2, 10)
+    state, randomness = initial_state(floor, MONDAY), Randomness(seed, 0.2, 2, 10)
     state.plan = new_schedule(floor, state, "repair")
-    control = control_for(floor, "fif" if seed % 2 else "schedule")
-    return floor, QueuedTwin(floor, state, control, chance).run(MONDAY + minutes), chance
+    control = station_dispatcher_for(floor, "fif" if seed % 2 else "schedule")
+    return floor, QueuedTwin(floor, state, control, randomness).run(MONDAY + minutes), randomness
 
 
 def replan(floor, state, method):
@@ -47,8 +48,8 @@ def replan(floor, state, method):
     assert all(each.start >= state.now for each in operations)
 
 
-def assert_runs_to_its_end(floor, state, control, chance):
-    after = QueuedTwin(floor, state, control, chance).run()
+def assert_runs_to_its_end(floor, state, control, randomness):
+    after = QueuedTwin(floor, state, control, randomness).run()
     assert [o.id for o in after.orders.values() if o.status == "open" and not o.complete] == []
     assert all(after.orders[lot.order].status != "open" for lot in after.lots.values())
 
@@ -56,28 +57,33 @@ def assert_runs_to_its_end(floor, state, control, chance):
 @settings(max_examples=30)
 @given(SEEDS, ANY_MODE, st.floats(0, 60), st.booleans(), st.sampled_from([None, *METHODS]))
 def test_any_live_state_can_be_replanned_and_run_to_its_end(seed, mode, minutes, crews, method):
-    floor, state, chance = at_work(seed, mode, crews, minutes)
+    floor, state, randomness = at_work(seed, mode, crews, minutes)
     if method:
         replan(floor, state, method)
-    assert_runs_to_its_end(floor, state, Follow(), chance)
+    assert_runs_to_its_end(floor, state, FollowSchedule(), randomness)
 
 
 @pytest.mark.parametrize(("seed", "crews"), ONCE_STALLED)
 def test_steps_that_were_begun_on_another_station_are_finished(seed, crews):
     for minutes in (0, 10, 25, 40):
-        floor, state, chance = at_work(seed, "one-station", crews, minutes)
-        assert_runs_to_its_end(floor, state, Follow(), chance)
+        floor, state, randomness = at_work(seed, "one-station", crews, minutes)
+        assert_runs_to_its_end(floor, state, FollowSchedule(), randomness)
         replan(floor, state, "repair")
-        assert_runs_to_its_end(floor, state, Follow(), chance)
+        assert_runs_to_its_end(floor, state, FollowSchedule(), randomness)
 
 
 def upset(seed, mode, crews, method, lasting):
     """The floor after some upsets, and its control. A rule is its own way of replanning."""
-    floor, state, chance = at_work(seed, mode, crews, random.Random(seed).uniform(0, 40))
+    floor, state, randomness = at_work(seed, mode, crews, random.Random(seed).uniform(0, 40))
     Upsets(floor, state, seed, lasting).some()
     if method:
         replan(floor, state, method)
-    return floor, state, control_for(floor, "set" if method == "set" else "schedule"), chance
+    return (
+        floor,
+        state,
+        station_dispatcher_for(floor, "set" if method == "set" else "schedule"),
+        randomness,
+    )
 
 
 @settings(max_examples=30)
@@ -90,7 +96,7 @@ def left_standing(floor, state):
     """The sublots that an idle station could run, and that nothing binds to another."""
     workers = [name for name in floor.workers if not state.worker(name).absences]
     for work in works(floor, state):
-        able = list(floor.step(*work.kind).minutes)
+        able = list(floor.step(*work.step_key).stations)
         step = [work] if floor.settings.sublots == "free" else work.siblings()
         working = [name for name in able if expected_up(floor, state, name) <= state.now]
         pins = [state.pins[w.id] for w in step if w.id in state.pins and w.sublot.phase == "open"]
@@ -109,6 +115,6 @@ def left_standing(floor, state):
 @given(SEEDS, ANY_MODE, st.booleans(), st.sampled_from([None, *METHODS]))
 def test_what_is_stuck_for_good_holds_up_nothing_else(seed, mode, crews, method):
     floor, state, control, _ = upset(seed, mode, crews, method, lasting=FOR_GOOD)
-    twin = QueuedTwin(floor, state, control, Chance(seed, 0.2))
+    twin = QueuedTwin(floor, state, control, Randomness(seed, 0.2))
     twin.state = state.copy()  # Left to itself, the twin would resume all that is paused.
     assert list(left_standing(floor, twin.run(state.now + 29 * DAY))) == []

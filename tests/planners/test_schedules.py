@@ -4,22 +4,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import floortwin
-from planners.dispatch.following import Follow
-from planners.dispatch.rules import QUEUE_RULES
-from planners.forecast import run_twin
-from planners.schedule.cpsat import ScheduleModel, in_time_order
-from planners.schedule.methods import make_schedule
-from planners.schedule.pool import Pool
-from planners.schedule.problem import problem_of
-from planners.schedule.replay import Replay
-from planners.schedule.searcher import Searcher, Style
-from planners.schedule.solver import MODES, Effort, first_solution
+from planners.compute.budget import Budget
+from planners.forecast.runs import run_twin
+from planners.queued.cpsat.model import ScheduleModel, in_time_order
+from planners.queued.dispatch.following import FollowSchedule
+from planners.queued.methods import make_schedule
+from planners.queued.portfolio import MODES, first_solution
+from planners.queued.problem.model import problem_of
+from planners.queued.replay import Replay
+from planners.queued.rules import QUEUE_RULES
+from planners.queued.tabu.pool import Pool
+from planners.queued.tabu.searcher import Searcher, TabuParams
 from tests.support.plants import MONDAY, plant, random_queued
-from twin.chance import Chance
 from twin.checker.operations import find_faults
-from twin.floor import initial_state
-from twin.plan import Plan
-from twin.queued.recording import recorded_run
+from twin.floor.orders import initial_state
+from twin.flows.queued.recording import recorded_run
+from twin.simulation.randomness import Randomness
+from twin.state.plan import Plan
 
 SEEDS, ANY_MODE = st.integers(0, 10**6), st.sampled_from(MODES)
 SEEDS_WITH_STEPS_OF_NO_LENGTH = SEEDS.map(lambda seed: 7 * seed)
@@ -128,7 +129,7 @@ def test_the_tabu_search_goes_on_alike_after_billions_of_iterations():
     def searched(iteration):
         searcher = Searcher(problem)
         searcher.facts["iteration"] = iteration
-        found = searcher.improve(first_solution(problem, 0), Style(), 500, lambda: True)
+        found = searcher.improve(first_solution(problem, 0), TabuParams(), 500, lambda: True)
         return found.order.tolist(), searcher.graph.tabu.max() - iteration
 
     assert searched(2**32) == searched(0)
@@ -141,10 +142,10 @@ def test_the_tabu_search_goes_on_alike_after_billions_of_iterations():
 def test_the_twin_replays_any_schedule_and_the_compiled_replay_agrees(seed, mode, method):
     floor = random_queued(seed, mode, orders=6)
     state = initial_state(floor, MONDAY)
-    made = make_schedule(floor, state, method, Effort(0.02, seed, 1))
+    made = make_schedule(floor, state, method, Budget(0.02, seed, 1))
     assert made.bound <= made.schedule.end - MONDAY + 1e-6
     state.plan = Plan(schedule=made.schedule)
-    _, replayed = recorded_run(floor, state, Follow(by_rank=True))
+    _, replayed = recorded_run(floor, state, FollowSchedule(by_rank=True))
     ends = [
         {each.job: each.end for each in schedule.operations}
         for schedule in (made.schedule, replayed)
@@ -152,7 +153,7 @@ def test_the_twin_replays_any_schedule_and_the_compiled_replay_agrees(seed, mode
     assert all(ends[1][job] <= end + 1e-5 for job, end in ends[0].items())
     assert method != "tabu" or ends[1] == pytest.approx(ends[0], abs=1e-5)
     fast, slow = (
-        Replay(floor, state, Chance(seed, 0.2)).outcome(seed),
-        run_twin(floor, state, "rank", Chance(seed, 0.2)),
+        Replay(floor, state, Randomness(seed, 0.2)).outcome(seed),
+        run_twin(floor, state, "rank", Randomness(seed, 0.2)),
     )
     assert fast.finish == pytest.approx(slow.finish, abs=1e-4)

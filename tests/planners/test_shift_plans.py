@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import floortwin
-from planners.shifts.genetic import order_crossover
-from planners.shifts.mpp import ipp, mpp
-from planners.shifts.planning import Bench, plan_shifts
+from planners.carried.shifts.genetic import order_crossover
+from planners.carried.shifts.mpp import ipp, mpp
+from planners.carried.shifts.planning import Bench, plan_shifts
 from tests.support.plants import EXAMPLES, MONDAY, plant
-from twin.floor import initial_state
+from twin.floor.orders import initial_state
 
 SLOW_THEN_FAST = {
     "routings": "product,step,station,minutes | P,1,A,60",

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import floortwin
-from planners import batches, stopwatch
+from planners.compute import batches, stopwatch
 from tests.support.plants import EXAMPLES, ROOT, plant
 from tests.support.searches import SEARCHES, digest
 

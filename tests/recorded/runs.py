@@ -24,16 +24,17 @@ os.environ["FLOORTWIN_REPEATABLE"] = "1"
 import msgspec
 
 import floortwin
-from planners.dispatch.rules import control_for, dispatcher_for
-from planners.schedule.replanning import new_schedule
+from planners.carried.rules import worker_dispatcher_for
+from planners.queued.repair.replanning import new_schedule
+from planners.queued.rules import station_dispatcher_for
 from tests.support.live_states import at_work
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried, random_queued, stamp
 from tests.support.unruly import STATIONS, WORKERS, UnrulyFloor
 from tests.support.upsets import Upsets
-from twin.carried.model import CarriedTwin
-from twin.chance import Chance
-from twin.floor import initial_state
-from twin.queued.model import QueuedTwin
+from twin.floor.orders import initial_state
+from twin.flows.carried.simulation import CarriedTwin
+from twin.flows.queued.simulation import QueuedTwin
+from twin.simulation.randomness import Randomness
 
 DIGESTS = Path(__file__).parent / "digests.json"
 SUBLOT_MODES = ("together", "one-station", "free")
@@ -41,7 +42,7 @@ QUEUE_RULES = ("set", "fif", "lif", "pes", "opt", "avg", "spt", "edd")
 
 
 def scatter_and_breakdowns(seed):
-    return Chance(seed, 0.2, 2, 10)
+    return Randomness(seed, 0.2, 2, 10)
 
 
 def random_shop(seed, crews=False, orders=6):
@@ -53,7 +54,7 @@ def carried_twin(rule, seeds):
     for seed in range(seeds):
         floor = random_carried(seed)
         state = initial_state(floor, MONDAY)
-        dispatcher = dispatcher_for(floor, rule)
+        dispatcher = worker_dispatcher_for(floor, rule)
         CarriedTwin(floor, state, dispatcher, scatter_and_breakdowns(seed), events.append).run()
     return events
 
@@ -63,7 +64,7 @@ def queued_twin(crews):
     for seed in range(8 if crews else 24):
         shop = random_shop(seed, crews, orders=3 if crews else 6)
         state = initial_state(shop, MONDAY)
-        control = control_for(shop, QUEUE_RULES[seed % len(QUEUE_RULES)])
+        control = station_dispatcher_for(shop, QUEUE_RULES[seed % len(QUEUE_RULES)])
         QueuedTwin(shop, state, control, scatter_and_breakdowns(seed), events.append).run()
     return events
 
@@ -102,8 +103,8 @@ def replans(method, crews=False):
         Upsets(shop, state, seed, minutes=(20, 200)[seed % 2]).some()
         state.plan = new_schedule(shop, state, method, seed)
         found.append(state.plan)
-        control = control_for(shop, "schedule")
-        QueuedTwin(shop, state, control, Chance(seed, 0.2), found.append).run()
+        control = station_dispatcher_for(shop, "schedule")
+        QueuedTwin(shop, state, control, Randomness(seed, 0.2), found.append).run()
     return found
 
 

@@ -20,11 +20,11 @@ _context.set_forkserver_preload(
     [
         __name__,
         "adapters.store.journal",
-        "floortwin.planning",
-        "floortwin.simulation",
-        "floortwin.solving",
-        "floortwin.tuning",
-        "planners.schedule.methods",
+        "floortwin.api.planning",
+        "floortwin.api.simulation",
+        "floortwin.api.solving",
+        "floortwin.api.tuning",
+        "planners.queued.methods",
     ]
 )
 

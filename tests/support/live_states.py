@@ -2,17 +2,17 @@
 
 import random
 
-from planners.dispatch.queues import QueueRule
-from planners.schedule.methods import make_schedule
-from planners.schedule.solver import Effort
+from planners.compute.budget import Budget
+from planners.queued.dispatch.queues import QueueRule
+from planners.queued.methods import make_schedule
 from tests.support.plants import MONDAY, random_queued
-from twin import events as ev
-from twin.apply import apply
-from twin.chance import Chance
-from twin.floor import initial_state
-from twin.plan import Plan
-from twin.queued import lots
-from twin.queued.model import QueuedTwin
+from twin.floor.orders import initial_state
+from twin.flows.queued import lots
+from twin.flows.queued.simulation import QueuedTwin
+from twin.simulation.randomness import Randomness
+from twin.state import events as ev
+from twin.state.apply import apply
+from twin.state.plan import Plan
 
 
 def at_work(seed, mode, crews=False):
@@ -20,9 +20,9 @@ def at_work(seed, mode, crews=False):
     r = random.Random(seed)
     shop = random_queued(seed, mode, crews, orders=5)
     rule = QueueRule(r.choice(["fif", "lif"]))
-    twin = QueuedTwin(shop, initial_state(shop, MONDAY), rule, Chance(seed, 0.2))
+    twin = QueuedTwin(shop, initial_state(shop, MONDAY), rule, Randomness(seed, 0.2))
     state = twin.run(MONDAY + r.uniform(0, 40 if crews else 8))
-    state.plan = Plan(schedule=make_schedule(shop, state, "auto", Effort(0.005, seed)).schedule)
+    state.plan = Plan(schedule=make_schedule(shop, state, "auto", Budget(0.005, seed)).schedule)
     return shop, state
 
 

@@ -4,9 +4,9 @@ import itertools
 import json
 
 from adapters.store.journal import Journal
-from daemon.controller import Controller
-from daemon.ledger import Ledger, Letter
-from daemon.replanning import adopt
+from daemon.core.controller import Controller
+from daemon.core.ledger import InboundMessage, Ledger
+from daemon.runtime.replanning import adopt
 from planners.replan import replan
 from tests.support.plants import MONDAY, stamp
 
@@ -37,8 +37,8 @@ class LocalDaemon:
     def replan(self):
         controller = self.controller
         state, cause = controller.begin_replan()
-        with controller.desk("replan") as desk:
-            adopt(desk, replan(controller.tables, state, cause, controller.rule))
+        with controller.recording("replan") as context:
+            adopt(context, replan(controller.tables, state, cause, controller.rule))
         self.notices += self.ledger.commit().notices
 
     def reload(self, plant):
@@ -50,15 +50,15 @@ class LocalDaemon:
 
     def send(self, role, name, message):
         payload = message if isinstance(message, bytes) else json.dumps(message).encode()
-        letter = Letter(role, name, payload, MONDAY + self.now, None)
+        inbound = InboundMessage(role, name, payload, MONDAY + self.now, None)
         while not self.ledger.answer(
-            [letter], lambda: not (self.replans and self.controller.causes)
+            [inbound], lambda: not (self.replans and self.controller.causes)
         ):
             self.replan()
-        self.notices += self.ledger.commit([letter]).notices
-        if question := letter.question:
+        self.notices += self.ledger.commit([inbound]).notices
+        if question := inbound.question:
             return question.tell(question.work(self.controller.tables, *question.arguments))
-        return json.loads(letter.reply)
+        return json.loads(inbound.reply)
 
     def tell(self, role, name, kind, at=None, **fields):
         """Send a message at `at`, which moves the time on if it is later."""

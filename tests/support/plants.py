@@ -7,10 +7,10 @@ from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
 
 from adapters.files.plant import load_plant
-from twin import tables as t
-from twin.plant import build_plant
-from twin.settings import Settings
+from twin.plant import tables as t
+from twin.plant.settings import Settings
 from twin.times import to_datetime, to_minutes
+from twin.validation.building import build_plant
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

@@ -8,20 +8,20 @@ import json
 from functools import partial
 
 import floortwin
-from floortwin.outset import outset
-from planners import stopwatch
-from planners.dispatch.following import Follow
-from planners.kernel.runs import FastTwin
-from planners.schedule.replanning import new_schedule
-from planners.shifts.genetic import genetic
-from planners.shifts.mpp import ipp, sbppc
-from planners.shifts.planning import Bench
-from planners.shifts.repair import repair
+from floortwin.api.scenario import load_scenario
+from planners.carried.kernel.runs import CompiledTwin
+from planners.carried.shifts.genetic import genetic
+from planners.carried.shifts.mpp import ipp, sbppc
+from planners.carried.shifts.planning import Bench
+from planners.carried.shifts.repair import repair
+from planners.compute import stopwatch
+from planners.queued.dispatch.following import FollowSchedule
+from planners.queued.repair.replanning import new_schedule
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_queued
-from twin.chance import Chance
-from twin.floor import initial_state
+from twin.floor.orders import initial_state
+from twin.flows.queued.simulation import QueuedTwin
 from twin.progress import quietly
-from twin.queued.model import QueuedTwin
+from twin.simulation.randomness import Randomness
 
 
 def solved(method, seconds, crews=False, pareto=False):
@@ -34,24 +34,24 @@ def replanned(method, crews=False):
     shop.settings.replan.__dict__.update(frozen_minutes=3, agents_blocked_minutes=3)
     state = initial_state(shop, MONDAY)
     state.plan = new_schedule(shop, state, "repair")
-    state = QueuedTwin(shop, state, Follow(), Chance(3, 0.2, 2, 10)).run(MONDAY + 30)
+    state = QueuedTwin(shop, state, FollowSchedule(), Randomness(3, 0.2, 2, 10)).run(MONDAY + 30)
     return new_schedule(shop, state, method, seed=3)
 
 
 def by_mpp():
-    floor, state = outset(EXAMPLES / "assembly", None)
+    floor, state = load_scenario(EXAMPLES / "assembly", None)
     judge = Bench(floor, state, "ajw").judge
     return sbppc(floor, state, ipp(floor, state), judge, stopwatch.now() + 0.004).plan
 
 
 def by_ga():
-    floor, state = outset(EXAMPLES / "assembly", None)
-    twin = FastTwin(floor, state, "ajw")
+    floor, state = load_scenario(EXAMPLES / "assembly", None)
+    twin = CompiledTwin(floor, state, "ajw")
     return genetic(floor, state, twin, stopwatch.now() + 0.1, 3, quietly)
 
 
 def by_integer_program():
-    floor, state = outset(EXAMPLES / "assembly", None)
+    floor, state = load_scenario(EXAMPLES / "assembly", None)
     return repair(floor, state, ipp(floor, state), load=0.9, seconds=0.1, effort=1.0, seed=3)
 
 

@@ -7,7 +7,8 @@ from tests.support import plants
 from tests.support.local import LocalDaemon
 from tests.support.plants import stamp
 from twin.errors import InputError
-from twin.queued.lots import Work, open_lots
+from twin.flows.queued.lots import open_lots
+from twin.state.sublots import SublotJob
 
 STATIONS, WORKERS, ORDERS = ["A", "B1", "B2"], ["Ana", "Ben", "Cy"], ["O1", "O2", "O3"]
 LAPSES = [0, 0, 0, 1, 1, 4, 12, 45, -2, -20]
@@ -74,7 +75,7 @@ class UnrulyFloor:
         if held and self.random.random() < 0.7:
             return held
         waiting = [
-            Work(lot, step, number).id
+            SublotJob(lot, step, number).id
             for lot in (open_lots(self.plant, state) if self.plant.queued else ())
             for step, sublots in enumerate(lot.steps, 1)
             for number in range(1, len(sublots) + 1)

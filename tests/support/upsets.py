@@ -2,10 +2,10 @@
 
 import random
 
-from twin import events as ev
-from twin.apply import apply
-from twin.queued import lots, moves
-from twin.queued.lots import Work
+from twin.flows.queued import actions, lots
+from twin.state import events as ev
+from twin.state.apply import apply
+from twin.state.sublots import SublotJob
 from twin.times import DAY
 
 FOR_GOOD = 400 * DAY
@@ -13,7 +13,7 @@ FOR_GOOD = 400 * DAY
 
 def works(plant, state):
     return [
-        Work(lot, step, number)
+        SublotJob(lot, step, number)
         for lot in lots.open_lots(plant, state)
         for step, sublots in enumerate(lot.steps, 1)
         for number in range(1, len(sublots) + 1)
@@ -60,19 +60,19 @@ class Upsets:
             and not each.sublot.aside
             and (state.orders[each.lot.order].terms.release or 0) <= now
         )
-        name = work and self.any_of(plant.step(*work.kind).minutes)
+        name = work and self.any_of(plant.step(*work.step_key).stations)
         if name and not state.station(name).outage:
-            self.emit(moves.give_back(plant, state, name, now))
-            self.emit(moves.assign(plant, state, name, work, now))
-            self.emit(moves.finish_setup(plant, state, name, now))
+            self.emit(actions.give_back(plant, state, name, now))
+            self.emit(actions.assign(plant, state, name, work, now))
+            self.emit(actions.finish_setup(plant, state, name, now))
             self.emit([ev.SublotStarted(now, work.id)])
 
     def breakdown(self):
         plant, state, name = self.plant, self.state, self.any_of(self.plant.work_stations)
-        self.emit([moves.book(plant, state, name, state.now)])
-        held = lots.held_at(plant, state, name)
+        self.emit([actions.book(plant, state, name, state.now)])
+        held = lots.job_at(plant, state, name)
         if held and held.sublot.phase == "assigned":
-            self.emit(moves.give_back(plant, state, name, state.now))
+            self.emit(actions.give_back(plant, state, name, state.now))
         self.emit([ev.StationDown(state.now, name, "", self.until)])
 
     def downtime(self):
@@ -82,7 +82,7 @@ class Upsets:
     def pin(self):
         work = self.any_of(w for w in works(self.plant, self.state) if w.sublot.phase == "open")
         if work:
-            name = self.any_of(self.plant.step(*work.kind).minutes)
+            name = self.any_of(self.plant.step(*work.step_key).stations)
             start = self.state.now + self.any_of([0, 5, 20, 200])
             self.emit([ev.Pinned(self.state.now, work.id, name, start)])
 
@@ -96,12 +96,12 @@ class Upsets:
 
     def pause(self):
         if name := self.any_held():
-            self.emit([moves.book(self.plant, self.state, name, self.state.now, paused=True)])
+            self.emit([actions.book(self.plant, self.state, name, self.state.now, paused=True)])
 
     def set_aside(self):
         if name := self.any_held():
-            work = lots.held_at(self.plant, self.state, name)
-            self.emit(moves.give_back(self.plant, self.state, name, self.state.now))
+            work = lots.job_at(self.plant, self.state, name)
+            self.emit(actions.give_back(self.plant, self.state, name, self.state.now))
             work.sublot.aside = True
 
     def absence(self):

@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 
+from adapters.feeds.counters import increase
 from tests.support.plants import ZONE, plant
-from twin.counters import increase
 from twin.times import to_minutes
 
 WEEKLY = {

@@ -4,23 +4,25 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planners.dispatch.rules import dispatcher_for
-from planners.shifts.mpp import ipp
+from planners.carried.rules import worker_dispatcher_for
+from planners.carried.shifts.mpp import ipp
 from tests.support.plants import MONDAY, plant, random_carried
-from twin import events as ev
-from twin.apply import apply
-from twin.carried.model import CarriedTwin
-from twin.chance import Breakdown, Chance
-from twin.floor import initial_state
-from twin.measures import measure
+from twin.floor.orders import initial_state
+from twin.flows.carried.simulation import CarriedTwin
+from twin.simulation.outcome import measure
+from twin.simulation.randomness import Breakdown, Randomness
+from twin.state import events as ev
+from twin.state.apply import apply
 
 ONE_PIECE = "order,product,quantity | O1,P,1"
 ANA_THEN_CY = "shift,worker | T1,Ana | T2,Cy"
 
 
-def run(floor, chance=Chance()):
+def run(floor, randomness=Randomness()):
     state, log = initial_state(floor, MONDAY), []
-    after = CarriedTwin(floor, state, dispatcher_for(floor, "fsjs"), chance, log.append).run()
+    after = CarriedTwin(
+        floor, state, worker_dispatcher_for(floor, "fsjs"), randomness, log.append
+    ).run()
     return measure(floor, state, after), log
 
 
@@ -78,13 +80,13 @@ def test_without_handover_a_piece_that_overruns_is_completed():
 
 
 def test_a_breakdown_stops_the_work_at_hand():
-    chance = Chance(scripted=(Breakdown(MONDAY + 4, MONDAY + 34, "A"),))
-    _, log = run(plant(orders=ONE_PIECE), chance)
+    randomness = Randomness(scripted=(Breakdown(MONDAY + 4, MONDAY + 34, "A"),))
+    _, log = run(plant(orders=ONE_PIECE), randomness)
     assert times(log, ev.Finished) == [40, 60]
 
 
 def test_scatter_keeps_the_mean():
-    factors = [Chance(3, 0.15).factor(0, count) for count in range(20_000)]
+    factors = [Randomness(3, 0.15).factor(0, count) for count in range(20_000)]
     assert sum(factors) / len(factors) == pytest.approx(1, abs=0.005)
     assert (sum((f - 1) ** 2 for f in factors) / len(factors)) ** 0.5 == pytest.approx(
         0.15, abs=0.005
@@ -95,12 +97,12 @@ def test_scatter_keeps_the_mean():
 @given(st.integers(0, 10**6), st.floats(0, 330), st.sampled_from(["ajw", "fsjs", "quota"]))
 def test_going_on_from_any_moment_ends_as_the_whole_run_does(seed, minutes, rule):
     floor = random_carried(seed)
-    chance = Chance(seed, 0.2 * (seed % 2), breakdown_every_hours=4, repair_minutes=15)
-    start, rules, log = initial_state(floor, MONDAY), dispatcher_for(floor, rule), []
+    randomness = Randomness(seed, 0.2 * (seed % 2), breakdown_every_hours=4, repair_minutes=15)
+    start, rules, log = initial_state(floor, MONDAY), worker_dispatcher_for(floor, rule), []
     start.plan = ipp(floor, start)
-    whole = CarriedTwin(floor, start, rules, chance, log.append).run()
-    halfway = CarriedTwin(floor, start, rules, chance).run(MONDAY + min(minutes, 329))
-    resumed = CarriedTwin(floor, halfway, rules, chance).run()
+    whole = CarriedTwin(floor, start, rules, randomness, log.append).run()
+    halfway = CarriedTwin(floor, start, rules, randomness).run(MONDAY + min(minutes, 329))
+    resumed = CarriedTwin(floor, halfway, rules, randomness).run()
     assert (resumed.orders, resumed.workers, resumed.jobs) == (
         whole.orders,
         whole.workers,

@@ -3,12 +3,12 @@
 import pytest
 
 from tests.support.plants import MONDAY, plant
-from twin import events as ev
-from twin.apply import apply
 from twin.checker.operations import find_faults
-from twin.floor import initial_state
-from twin.queued import lots, moves
-from twin.schedule import Operation, Schedule, Tending
+from twin.floor.orders import initial_state
+from twin.flows.queued import actions, lots
+from twin.state import events as ev
+from twin.state.apply import apply
+from twin.state.schedule import Operation, Schedule, Tending
 
 SHOP = {
     "routings": "product,step,station,minutes,sublot | P,1,A,1,5 | P,2,B1,1,5 | P,2,B2,1,5 "
@@ -124,7 +124,7 @@ OTHER = ("O2", 1, 1, 4, "B2", None, 4, 8)
 
 
 def begin(floor, state, job, station):
-    for event in moves.assign(floor, state, station, lots.find(floor, state, job), state.now):
+    for event in actions.assign(floor, state, station, lots.find(floor, state, job), state.now):
         apply(state, event)
 
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import pytest
 
-from planners.dispatch.rules import control_for
-from planners.schedule.replanning import new_schedule
+from planners.queued.repair.replanning import new_schedule
+from planners.queued.rules import station_dispatcher_for
 from tests.support.plants import MONDAY, random_queued
-from twin import events as ev
-from twin.apply import apply
-from twin.chance import Chance
 from twin.checker.operations import find_faults
-from twin.floor import initial_state
-from twin.queued import lots
-from twin.queued.model import QueuedTwin
-from twin.schedule import Schedule
-from twin.state import Sublot
+from twin.floor.orders import initial_state
+from twin.flows.queued import lots
+from twin.flows.queued.simulation import QueuedTwin
+from twin.simulation.randomness import Randomness
+from twin.state import events as ev
+from twin.state.apply import apply
+from twin.state.model import Sublot
+from twin.state.schedule import Schedule
 
 MODES = ("together", "one-station", "free")
 METHODS = ("repair", "right-shift", "agents", "set", "edd")
@@ -34,7 +34,7 @@ def pin_something(floor, state, r):
         if (work := lots.find(floor, state, each.job)) and work.sublot.phase == "open"
     ]
     for work in r.sample(waiting, min(len(waiting), 2)):
-        station = r.choice(list(floor.step(*work.kind).minutes))
+        station = r.choice(list(floor.step(*work.step_key).stations))
         apply(state, ev.Pinned(state.now, work.id, station, state.now + r.randint(0, 40)))
 
 
@@ -60,9 +60,9 @@ def replanned_floor(seed):
         floor = with_short_roster(floor, r.choice([0.4, 1, 2, 4]))
     state = initial_state(floor, MONDAY)
     state.plan = new_schedule(floor, state, "repair")
-    control = control_for(floor, r.choice(["fif", "schedule"]))
-    chance = Chance(seed, 0.2, 1, 15)
-    state = QueuedTwin(floor, state, control, chance).run(MONDAY + r.uniform(0, 40))
+    control = station_dispatcher_for(floor, r.choice(["fif", "schedule"]))
+    randomness = Randomness(seed, 0.2, 1, 15)
+    state = QueuedTwin(floor, state, control, randomness).run(MONDAY + r.uniform(0, 40))
     method = r.choice(METHODS)
     if r.random() < 0.5:
         pin_something(floor, state, r)

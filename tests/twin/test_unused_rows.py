@@ -7,9 +7,9 @@ import pytest
 from adapters.files.plant import read_plant
 from tests.support import plants
 from tests.support.servers import floortwin
-from twin.setups import Setups
-from twin.tables import SetupRow, Tables
-from twin.unused_rows import find_unused_rows
+from twin.plant.setups import Setups
+from twin.plant.tables import SetupRow, Tables
+from twin.validation.unused_rows import find_unused_rows
 
 STATIONS = "station,kind | In,input | Out,output | A, | B, | C, | Spare,"
 ROUTINGS = "product,step,station,minutes | P,1,A,1 | P,2,A,1 | P,3,B,1 | Q,1,B,1 | Q,2,C,1"

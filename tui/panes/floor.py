@@ -7,8 +7,8 @@ from textual.app import ComposeResult
 from textual.containers import Container
 from textual.widgets import Static
 
-from tui.looks import BAD, CALM, DIM, GOOD, WARN, bar, clock, look, plain, sparkline
 from tui.panes.pane import Pane, dialogue
+from tui.theme import BAD, CALM, DIM, GOOD, WARN, bar, clock, look, plain, sparkline
 from tui.widgets.map import FloorMap
 from tui.widgets.table import Table
 

@@ -5,9 +5,9 @@ from textual.app import ComposeResult
 from textual.widgets import Static
 
 from adapters.mqtt.client import Reply
-from tui.looks import BAD, DIM, clock, plain
 from tui.panes.floor import acknowledge, alert_rows
 from tui.panes.pane import REASON, Pane, dialogue
+from tui.theme import BAD, DIM, clock, plain
 from tui.widgets.dialogs import Field, Page
 from tui.widgets.table import Table
 

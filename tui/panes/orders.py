@@ -3,9 +3,9 @@
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from tui.looks import CALM, DIM, WARN, bar, clock, plain, share, state_cell
 from tui.panes.pane import REASON, Pane, dialogue
 from tui.picture import Picture
+from tui.theme import CALM, DIM, WARN, bar, clock, plain, share, state_cell
 from tui.widgets.dialogs import Field, time_reader
 from tui.widgets.table import LazyRows, Table
 

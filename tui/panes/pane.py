@@ -12,7 +12,7 @@ from adapters.mqtt.client import NoReply, Reply
 from tui.picture import Picture
 from tui.widgets.dialogs import Confirm, Field, Form
 from tui.widgets.table import Table
-from twin.words import printable
+from twin.text import printable
 
 Actor = TypeVar("Actor", bound=Widget)
 REASON = Field("reason", "why, for the journal")

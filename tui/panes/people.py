@@ -6,8 +6,8 @@ from textual.containers import Container
 from textual.widgets import Static
 
 from adapters.mqtt.client import Reply
-from tui.looks import BAD, DIM, GOOD, plain, share, state_cell
 from tui.panes.pane import REASON, Pane, dialogue
+from tui.theme import BAD, DIM, GOOD, plain, share, state_cell
 from tui.widgets.dialogs import Field
 from tui.widgets.table import Table
 

@@ -4,12 +4,12 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from tui.looks import CALM, DIM, bar, clock, plain
 from tui.panes.pane import Pane, dialogue
+from tui.theme import CALM, DIM, bar, clock, plain
 from tui.widgets.dialogs import Choose, Field, Page
 from tui.widgets.gantt import Gantt
 from tui.widgets.table import Table
-from twin.words import duration
+from twin.text import duration
 
 
 class PlanPane(Pane):

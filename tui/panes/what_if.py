@@ -7,13 +7,13 @@ from textual.app import ComposeResult
 from textual.widgets import Static
 
 from adapters.mqtt.client import Reply
-from tui.looks import BAD, DIM, GOOD, Cell, clock, plain, share
 from tui.panes.orders import order_fields
 from tui.panes.pane import Pane, dialogue
 from tui.picture import Picture
+from tui.theme import BAD, DIM, GOOD, Cell, clock, plain, share
 from tui.widgets.dialogs import Field
 from tui.widgets.table import LazyRows, Table
-from twin.words import duration
+from twin.text import duration
 
 
 def _effect(before: str | None, after: str | None) -> Cell:

@@ -10,10 +10,10 @@ from textual.app import App, ComposeResult
 from textual.widgets import Footer, Static
 
 from adapters.mqtt.client import Client, NoReply, Reply
-from tui.looks import BAD, CALM, DIM, GOOD, WARN, plain
 from tui.terminal.instructions import Instruction, instruction, place_to_show, was_taken_back
 from tui.terminal.letters import large
 from tui.terminal.outbox import Outbox
+from tui.theme import BAD, CALM, DIM, GOOD, WARN, plain
 from tui.widgets.dialogs import Confirm, Field, Form
 from twin.errors import InputError
 

@@ -11,9 +11,9 @@ from textual.screen import ModalScreen
 from textual.suggester import SuggestFromList
 from textual.widgets import Input, Label, Static
 
-from tui.looks import BAD, DIM, plain
+from tui.theme import BAD, DIM, plain
 from tui.widgets.table import Rows, Table
-from twin.words import printable
+from twin.text import printable
 
 
 class Field(NamedTuple):

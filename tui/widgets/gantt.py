@@ -10,9 +10,9 @@ from textual.binding import Binding
 from textual.message import Message
 
 from adapters.mqtt.client import Reply
-from tui.looks import DIM, WARN, plain
+from tui.theme import DIM, WARN, plain
 from tui.widgets.lines import Lines
-from twin.words import printable
+from twin.text import printable
 
 ZOOMS = (0.5, 1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 1440)
 """Minutes to a character."""

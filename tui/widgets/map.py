@@ -6,7 +6,7 @@ from itertools import product
 from rich.text import Text
 
 from adapters.mqtt.client import Reply
-from tui.looks import DIM, WARN, look, plain
+from tui.theme import DIM, WARN, look, plain
 from tui.widgets.lines import Lines
 
 NARROWEST, WIDEST = 10, 24

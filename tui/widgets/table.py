@@ -9,9 +9,9 @@ from textual import events
 from textual.binding import Binding
 from textual.message import Message
 
-from tui.looks import DIM, Cell
+from tui.theme import DIM, Cell
 from tui.widgets.lines import Lines
-from twin.words import cell_text, printable
+from twin.text import cell_text, printable
 
 Rows = Mapping[str, Sequence[object]]
 """Cells by the row's key. A cell is a value, or a Cell with its style."""

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from twin.calendar import Shift
 from twin.checker.stations import stops
-from twin.floor import crew, horizon
-from twin.plant import Plant
-from twin.schedule import Operation, Schedule, Tending
-from twin.state import State
+from twin.floor.shifts import crew, horizon
+from twin.plant.calendar import Shift
+from twin.plant.model import Plant
+from twin.state.model import State
+from twin.state.schedule import Operation, Schedule, Tending
 from twin.times import Span, gaps, merged, to_datetime, work_between
 
 
@@ -133,7 +133,9 @@ class CrewCheck:
                 [span for each in (a, b) for span in stops(self.plant, self.state, each.station)]
             )
             both = work_between(max(a.start, b.start, start), min(a.end, b.end, end), pauses)
-            minutes = [self.plant.step(self._product(o), o.step).minutes[o.station] for o in (a, b)]
+            minutes = [
+                self.plant.step(self._product(o), o.step).table_minutes[o.station] for o in (a, b)
+            ]
             if (
                 a.station != b.station
                 and both > self.slack

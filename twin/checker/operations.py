@@ -8,9 +8,9 @@ from itertools import pairwise
 from twin.checker.crews import CrewCheck
 from twin.checker.roster import Missing, orders_with_room
 from twin.checker.stations import minutes_spent, stops
-from twin.plant import Plant
-from twin.schedule import Operation, Schedule, job_id
-from twin.state import Lot, State, Sublot
+from twin.plant.model import Plant
+from twin.state.model import Lot, State, Sublot
+from twin.state.schedule import Operation, Schedule, sublot_job_id
 from twin.times import work_between
 
 SLACK = 2e-3
@@ -64,7 +64,7 @@ def _unfinished(lot: Lot) -> Iterator[tuple[str, int, Sublot]]:
     for step, sublots in enumerate(lot.steps, 1):
         for number, sublot in enumerate(sublots, 1):
             if sublot.phase != "done":
-                yield job_id(lot.order, step, number, lot.serial), step, sublot
+                yield sublot_job_id(lot.order, step, number, lot.serial), step, sublot
 
 
 def _begin(operation: Operation) -> float:
@@ -143,7 +143,7 @@ class _Check:
             release = self.state.orders[lot.order].terms.release or 0.0
             for job, step, sublot in _unfinished(lot):
                 if lot.order in left_out and job not in self.operations:
-                    able = list(self.plant.step(lot.product, step).minutes)
+                    able = list(self.plant.step(lot.product, step).stations)
                     stations = [sublot.station] if sublot.station in able else able
                     pin = self.state.pins.get(job)
                     not_before = max(release, pin.start if pin else 0.0)
@@ -175,7 +175,7 @@ class _Check:
                 )
             elif each.quantity != wanted[job][1]:
                 yield f"{job} has {each.quantity} pieces, not {wanted[job][1]}"
-            elif each.station not in self.plant.step(*self.kind(each)).minutes:
+            elif each.station not in self.plant.step(*self.kind(each)).stations:
                 yield f"{job} cannot run on {each.station}"
             elif not all(map(math.isfinite, (each.setup_start or 0.0, each.start, each.end))):
                 yield f"{job} has a time that is no number"
@@ -207,7 +207,7 @@ class _Check:
             name = sublot.station or ""
             if sublot.phase == "working" and name in self.queues:
                 first = self.queues[name][0]
-                needed = sublot.left * self.plant.step(lot.product, step).expected[name]
+                needed = sublot.left * self.plant.step(lot.product, step).learned_minutes[name]
                 left = needed - minutes_spent(self.plant, self.state, name)
                 if self.open_minutes(name, first.start) < left - 5 * SLACK:
                     yield f"{first.job} starts before {name} has ended {job}"
@@ -222,7 +222,7 @@ class _Check:
                 if each.start < pin.start - SLACK:
                     yield f"{job} starts before the time that it is pinned to"
                 continue
-            able = pin.station in self.plant.step(*self.kind(each)).minutes
+            able = pin.station in self.plant.step(*self.kind(each)).stations
             if able and not self._follows_another_pin(each):
                 yield f"{job} is pinned to {pin.station}, but runs on {each.station}"
 
@@ -231,7 +231,7 @@ class _Check:
         if self.plant.settings.sublots == "free":
             return False
         for number, sibling in enumerate(self.siblings(operation), 1):
-            job = job_id(operation.order, operation.step, number, operation.lot)
+            job = sublot_job_id(operation.order, operation.step, number, operation.lot)
             pin = self.state.pins.get(job)
             if sibling.phase == "open" and pin and pin.station == operation.station:
                 return True
@@ -239,7 +239,7 @@ class _Check:
 
     def durations(self) -> Faults:
         for job, each in self.operations.items():
-            whole = each.quantity * self.plant.step(*self.kind(each)).expected[each.station]
+            whole = each.quantity * self.plant.step(*self.kind(each)).learned_minutes[each.station]
             needed = whole
             if self.sublot(each).phase == "working":
                 needed = max(whole - minutes_spent(self.plant, self.state, each.station), 0.0)
@@ -260,7 +260,7 @@ class _Check:
             ):
                 sublot, feeder = (
                     lot.steps[each.step - 2][number],
-                    job_id(each.order, each.step - 1, number + 1, each.lot),
+                    sublot_job_id(each.order, each.step - 1, number + 1, each.lot),
                 )
                 if begun or sublot.phase == "done" and not sublot.good:
                     continue

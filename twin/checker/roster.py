@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from twin.checker.stations import stops
-from twin.floor import crew, horizon
-from twin.plant import Plant
-from twin.schedule import Schedule
-from twin.setups import Kind
-from twin.state import State
+from twin.floor.shifts import crew, horizon
+from twin.plant.model import Plant
+from twin.plant.setups import StepKey
+from twin.state.model import State
+from twin.state.schedule import Schedule
 from twin.times import NEVER, Pauses, Span, gaps, merged, work_end
 
 MARGIN = 0.1
@@ -24,7 +24,7 @@ MARGIN = 0.1
 class Missing(NamedTuple):
     """A sublot that the schedule lacks, and the stations on which it may run."""
 
-    kind: Kind
+    kind: StepKey
     quantity: int
     stations: list[str]
     not_before: float
@@ -110,7 +110,7 @@ class _FreeTime:
     def _end_on(self, station: str, sublot: Missing, before: Missing | None, at: float) -> float:
         plant = self.plant
         product, step = sublot.kind
-        origins = plant.step(product, step - 1).minutes if step > 1 else {}
+        origins = plant.step(product, step - 1).stations if step > 1 else {}
         at += max((plant.walk(None, origin, station) for origin in origins), default=0.0)
         at = max(at, sublot.not_before)
         kind = self.state.station(station).kind
@@ -126,7 +126,7 @@ class _FreeTime:
             at = work_end(at, setup, self._unattended(station, product, setup=True))
         if at == NEVER:
             return NEVER
-        minutes = sublot.quantity * plant.step(product, step).expected[station] + MARGIN
+        minutes = sublot.quantity * plant.step(product, step).learned_minutes[station] + MARGIN
         return work_end(at, minutes, self._unattended(station, product, setup=False))
 
     def _unattended(self, station: str, product: str, setup: bool) -> Pauses:

@@ -1,0 +1,1 @@
+"""A grid of cells as the typed rows of one table."""

@@ -1,0 +1,1 @@
+"""The way of a message: request, handler, events, journal, reply."""

@@ -1,0 +1,1 @@
+"""Messages about pieces that workers carry."""

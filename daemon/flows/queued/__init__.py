@@ -1,0 +1,1 @@
+"""Messages about lots that wait at stations."""

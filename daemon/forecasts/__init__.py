@@ -1,0 +1,1 @@
+"""Forecasts, what-ifs and warnings of late orders."""

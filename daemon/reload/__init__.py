@@ -1,0 +1,1 @@
+"""New tables, taken on under a floor that is at work."""

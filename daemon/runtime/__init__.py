@@ -1,0 +1,1 @@
+"""The running process: its connections, its loop and its background work."""

@@ -1,0 +1,1 @@
+"""The state as supervisors see it."""

@@ -1,0 +1,1 @@
+"""What all searches run on: compiled kernels, the stopwatch, batches and OR-Tools."""

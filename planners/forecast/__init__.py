@@ -1,0 +1,1 @@
+"""When orders will be finished, from many runs of the twin."""

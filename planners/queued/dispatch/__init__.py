@@ -1,0 +1,1 @@
+"""Which sublot an idle station takes now, and who tends it."""

@@ -1,0 +1,1 @@
+"""The one scheduling problem that every solver sees."""

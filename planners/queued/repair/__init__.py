@@ -1,0 +1,1 @@
+"""A new schedule for a floor that is at work."""

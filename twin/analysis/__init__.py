@@ -1,0 +1,1 @@
+"""What journals and production logs show."""

@@ -1,0 +1,1 @@
+"""Questions about a plant in a state that do not depend on its flow."""

@@ -1,0 +1,1 @@
+"""The plant: its tables, its settings, and the rules that they give."""

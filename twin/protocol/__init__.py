@@ -1,0 +1,1 @@
+"""Requests, replies and results, as the daemon, the screens and the commands share them."""

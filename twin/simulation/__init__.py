@@ -1,0 +1,1 @@
+"""What the SimPy models of both flows share."""

@@ -1,0 +1,1 @@
+"""What is wrong with a plant's tables, and what is worth a warning."""

@@ -1,0 +1,14 @@
+"""From tables to a plant that is known to be sound."""
+
+from twin.errors import InputError
+from twin.plant.model import Plant, plant_from
+from twin.plant.settings import Settings
+from twin.plant.tables import Tables
+from twin.validation.problems import find_problems
+
+
+def build_plant(settings: Settings, tables: Tables) -> Plant:
+    """The plant, or an InputError that lists everything wrong with it."""
+    if problems := find_problems(settings, tables):
+        raise InputError(*problems)
+    return plant_from(settings, tables)
