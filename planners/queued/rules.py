@@ -1,8 +1,8 @@
 """The dispatch rules and replan methods of a queued plant. The first of each is the default."""
 
-from planners.queued.decision_tables.rule import DecisionTables
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.dispatch.queues import KEYS, QueueRule
+from planners.queued.dispatch.tables import DecisionTables
 from twin.flows.queued.simulation import StationDispatcher
 from twin.plant.model import Plant
 
