@@ -10,7 +10,7 @@ from daemon.flows.carried import pieces
 from daemon.flows.queued import output, production
 from daemon.handlers import samples
 from twin.flows.carried import actions
-from twin.flows.queued.lots import job_at
+from twin.flows.queued.lots import current_job
 from twin.plant.signals import Counter
 from twin.state import events as ev
 from twin.state.model import PieceJob
@@ -44,7 +44,7 @@ def counted(context: HandlerContext, reading: CountReading) -> None:
 
 def _book_sublot(context: HandlerContext, station: str, counter: Counter, count: int) -> int:
     """As `_book`, for the sublot that the station holds."""
-    work = job_at(context.plant, context.state, station)
+    work = current_job(context.plant, context.state, station)
     if work is None or not count:
         return count
     taken = min(count, work.sublot.left)

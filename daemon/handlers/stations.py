@@ -14,7 +14,7 @@ BY_MACHINE = "reported by the machine"
 
 def send_elsewhere(context: HandlerContext, station: str) -> None:
     """Tell those who wait for a station that has stopped where to go instead."""
-    held = lots.job_at(context.plant, context.state, station)
+    held = lots.current_job(context.plant, context.state, station)
     if held and held.sublot.phase == "assigned" and context.state.stations[station].outage:
         context.tell("station", station, "withdrawn", job=held.id, reason=f"{station} is down")
         context.emit_all(queued.give_back(context.plant, context.state, station, context.at))
@@ -27,10 +27,10 @@ def send_elsewhere(context: HandlerContext, station: str) -> None:
 
 def go_down(context: HandlerContext, station: str, reason: str, until: float | None) -> None:
     if context.plant.queued:
-        context.emit(queued.book(context.plant, context.state, station, context.at))
+        context.emit(queued.book_progress(context.plant, context.state, station, context.at))
     for job in () if context.plant.queued else context.state.station(station).working:
         context.emit_all(
-            actions.book(context.plant, context.state, context.state.jobs[job], context.at)
+            actions.book_progress(context.plant, context.state, context.state.jobs[job], context.at)
         )
     context.emit(ev.StationDown(context.at, station, reason, until))
     context.flag("station_down", station, f"{station} is down" + (f": {reason}" if reason else ""))

@@ -32,7 +32,7 @@ def withdraw_unstarted(context: HandlerContext, order: Order) -> None:
         if not job.has_begun:
             withdraw_piece(context, job, reason)
     for name in list(state.stations):
-        work = lots.job_at(plant, state, name)
+        work = lots.current_job(plant, state, name)
         if work and work.lot.order == order.id and work.sublot.phase == "assigned":
             context.tell_station(name, "withdrawn", job=work.id, reason=reason)
             context.emit_all(actions.finish_setup(plant, state, name, context.at))

@@ -105,7 +105,7 @@ def _drop_lost_pins(context: HandlerContext) -> None:
         order = context.state.orders.get(job.rpartition("/")[0])
         if order is None or order.status != "open":
             continue
-        work = lots.find(context.plant, context.state, job)
+        work = lots.find_job(context.plant, context.state, job)
         if work is None or pin.station not in context.plant.step(*work.step_key).stations:
             context.emit(ev.Pinned(context.at, job, None))
             text = f"The pin of {job} is taken out: the tables no longer have it at {pin.station}"

@@ -8,7 +8,7 @@ from adapters.feeds.readings import CountReading, Reading, StateReading
 from adapters.metrics import Metrics
 from daemon.core.controller import Controller
 from daemon.handlers import counts, stations
-from twin.flows.queued.lots import job_at
+from twin.flows.queued.lots import current_job
 
 BACKLOG = 100_000
 
@@ -37,7 +37,7 @@ class Machines:
 
     def at_work(self, station: str) -> tuple[str, str]:
         state = self._controller.state
-        if work := job_at(self._controller.plant, state, station):
+        if work := current_job(self._controller.plant, state, station):
             return work.id, work.lot.product
         job = next((state.jobs[each] for each in state.station(station).working), None)
         return (job.id, job.product) if job else ("", "")

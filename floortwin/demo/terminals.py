@@ -10,7 +10,7 @@ from twin.errors import Failure
 from twin.flows.carried import actions
 from twin.flows.carried.simulation import CarriedTwin
 from twin.flows.queued import actions as queued
-from twin.flows.queued.lots import find
+from twin.flows.queued.lots import find_job
 from twin.flows.queued.simulation import QueuedTwin
 from twin.plant.model import Plant
 from twin.simulation.engine import Listener
@@ -102,7 +102,7 @@ class QueuedFloor(QueuedTwin):
         if isinstance(event, ev.SetupFinished):
             self._ask(event.at, "station", event.station, "setup_finished")
         elif isinstance(event, ev.SublotStarted) and (
-            work := find(self.plant, self.state, event.job)
+            work := find_job(self.plant, self.state, event.job)
         ):
             self._ask(event.at, "station", work.sublot.station or "", "started", job=event.job)
         elif isinstance(event, ev.Produced):
@@ -113,11 +113,11 @@ class QueuedFloor(QueuedTwin):
 
     def take(self, name: str, now: float) -> tuple[SublotJob | None, float]:
         plant, state, reply = self.plant, self.state, self._ask(now, "station", name, "next_job")
-        if reply["job"] and (work := find(plant, state, reply["job"])):
+        if reply["job"] and (work := find_job(plant, state, reply["job"])):
             self.emit_all(queued.assign(plant, state, name, work, now))
             return work, NEVER
         coming = reply.get("coming")
-        if coming and coming["setup_minutes"] and (work := find(plant, state, coming["job"])):
+        if coming and coming["setup_minutes"] and (work := find_job(plant, state, coming["job"])):
             self._ask(now, "station", name, "setup_started", job=work.id)
             self.emit_all(queued.set_up(plant, state, name, work, now))
         told = to_minutes(datetime.fromisoformat(reply["retry_at"])) if reply["retry_at"] else NEVER

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.unruly import STATIONS, WORKERS, UnrulyFloor
 from twin.floor.stations import expected_up
-from twin.flows.queued.lots import find
+from twin.flows.queued.lots import find_job
 from twin.state import events as ev
 from twin.state.apply import apply
 from twin.state.model import State
@@ -88,7 +88,7 @@ def check_message(floor, before, message, reply):
     if message["type"] != "next_job" or not reply.get("job"):
         return
     if floor.plant.queued and reply["job"] not in before.station(reply["station"]).working:
-        assert not find(floor.plant, before, reply["job"]).sublot.aside
+        assert not find_job(floor.plant, before, reply["job"]).sublot.aside
         assert expected_up(floor.plant, state, reply["station"]) <= state.now
         assert state.orders[reply["order"]].status == "open"
     elif not floor.plant.queued and reply["job"] not in [w.job for w in before.workers.values()]:

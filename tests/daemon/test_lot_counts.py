@@ -6,7 +6,7 @@ from floortwin.api.reporting import report_of
 from tests.support.local import code
 from tests.support.plants import MONDAY
 from twin.flows.queued.actions import minutes_left
-from twin.flows.queued.lots import find
+from twin.flows.queued.lots import find_job
 
 LINE = "product,step,station,minutes | P,1,A,1 | P,2,B1,1 | Q,1,A,1"
 ONE_STEP = "product,step,station,minutes | P,1,A,1 | Q,1,A,1"
@@ -133,7 +133,7 @@ def test_scrap_in_mid_run_keeps_the_progress(shop):
     d = shop(ONE_STEP)
     d.station("A", "scrapped", 50, job="O1/1.1")
     plant = d.controller.plant
-    assert minutes_left(plant, d.state, find(plant, d.state, "O1/1.1")) == 49
+    assert minutes_left(plant, d.state, find_job(plant, d.state, "O1/1.1")) == 49
 
 
 @pytest.mark.parametrize("make_up", ["waits", "next_job", "started"])

@@ -29,7 +29,9 @@ def at_work(seed, mode, crews=False):
 def pin_one(shop, state, seed):
     """Pin a waiting sublot where and when the schedule has it, and give its operation."""
     planned = state.plan.schedule.operations
-    waiting = [each for each in planned if lots.find(shop, state, each.job).sublot.phase == "open"]
+    waiting = [
+        each for each in planned if lots.find_job(shop, state, each.job).sublot.phase == "open"
+    ]
     if not waiting:
         return None
     chosen = random.Random(seed).choice(waiting)

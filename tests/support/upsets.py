@@ -69,8 +69,8 @@ class Upsets:
 
     def breakdown(self):
         plant, state, name = self.plant, self.state, self.any_of(self.plant.work_stations)
-        self.emit([actions.book(plant, state, name, state.now)])
-        held = lots.job_at(plant, state, name)
+        self.emit([actions.book_progress(plant, state, name, state.now)])
+        held = lots.current_job(plant, state, name)
         if held and held.sublot.phase == "assigned":
             self.emit(actions.give_back(plant, state, name, state.now))
         self.emit([ev.StationDown(state.now, name, "", self.until)])
@@ -96,11 +96,13 @@ class Upsets:
 
     def pause(self):
         if name := self.any_held():
-            self.emit([actions.book(self.plant, self.state, name, self.state.now, paused=True)])
+            self.emit(
+                [actions.book_progress(self.plant, self.state, name, self.state.now, paused=True)]
+            )
 
     def set_aside(self):
         if name := self.any_held():
-            work = lots.job_at(self.plant, self.state, name)
+            work = lots.current_job(self.plant, self.state, name)
             self.emit(actions.give_back(self.plant, self.state, name, self.state.now))
             work.sublot.aside = True
 

@@ -124,7 +124,7 @@ OTHER = ("O2", 1, 1, 4, "B2", None, 4, 8)
 
 
 def begin(floor, state, job, station):
-    for event in actions.assign(floor, state, station, lots.find(floor, state, job), state.now):
+    for event in actions.assign(floor, state, station, lots.find_job(floor, state, job), state.now):
         apply(state, event)
 
 

@@ -31,7 +31,7 @@ def pin_something(floor, state, r):
     waiting = [
         work
         for each in state.plan.schedule.operations
-        if (work := lots.find(floor, state, each.job)) and work.sublot.phase == "open"
+        if (work := lots.find_job(floor, state, each.job)) and work.sublot.phase == "open"
     ]
     for work in r.sample(waiting, min(len(waiting), 2)):
         station = r.choice(list(floor.step(*work.step_key).stations))

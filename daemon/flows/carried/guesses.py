@@ -18,7 +18,7 @@ def guess_finished(context: HandlerContext, job: PieceJob) -> None:
         " It is guessed to be, until it is reported"
     )
     context.flag("missing_report", context.name, text)
-    context.emit_all(actions.book(context.plant, context.state, job, context.at))
+    context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
     context.owe(job.station, "good")
     finished = actions.finish(
         context.plant, context.state, job, job.station, context.at, context.stamp
@@ -70,7 +70,7 @@ def take_guess_back(context: HandlerContext, guess: Guess) -> None:
     if job is None or job.worker != context.name or job.step != guess.step + 1:
         return
     if context.stamp is None or job.stamp is None or context.stamp > job.stamp:
-        context.emit_all(actions.book(context.plant, context.state, job, context.at))
+        context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
         context.emit(ev.GuessReplaced(context.at, job.order, job.id, guess.step, good=False))
         context.emit(
             ev.StepCorrected(context.at, job.id, guess.step, context.name, "it was only guessed")

@@ -60,7 +60,7 @@ def direct(context: HandlerContext, job: PieceJob) -> Reply:
 def next_station(context: HandlerContext, message: AboutJob) -> Reply:
     job = own_job(context, message.job)
     if job.station is None or actions.has_better_station(context.plant, context.state, job):
-        context.emit_all(actions.book(context.plant, context.state, job, context.at))
+        context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
         return direct(context, job)
     why = only_choice("held", "you are at this station or on your way to it", job.station).why()
     return {"job": job.id, "step": job.step, "station": job.station, "why": why}
@@ -69,7 +69,7 @@ def next_station(context: HandlerContext, message: AboutJob) -> Reply:
 def paused(context: HandlerContext, message: Pause) -> Reply:
     job, shift = own_job(context, message.job), context.state.workers[context.name].shift
     if not job.paused:
-        context.emit_all(actions.book(context.plant, context.state, job, context.at))
+        context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
         context.emit(ev.Paused(context.at, job.id, message.reason or ""))
     if message.free:
         ready = shift.end if shift else 0.0
@@ -94,7 +94,7 @@ def resumed(context: HandlerContext, message: AboutJob) -> Reply:
 
 
 def scrap(context: HandlerContext, job: PieceJob, station: str | None, reason: str | None) -> Reply:
-    context.emit_all(actions.book(context.plant, context.state, job, context.at))
+    context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
     context.emit(ev.Scrapped(context.at, job.id, job.order, station, reason or "", kept=True))
     if context.role != "daemon":
         context.owe(station, "scrap")
@@ -117,6 +117,6 @@ def rework(context: HandlerContext, message: Rework) -> Reply:
     job = own_job(context, message.job)
     if message.step > job.step:
         raise Refusal("wrong_step", f"rework goes back: give a step from 1 to {job.step}")
-    context.emit_all(actions.book(context.plant, context.state, job, context.at))
+    context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
     context.emit(ev.Reworked(context.at, job.id, message.step, message.reason or ""))
     return {"job": job.id, "step": job.step}

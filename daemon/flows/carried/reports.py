@@ -129,7 +129,7 @@ def _follow(context: HandlerContext, job: PieceJob, station: str, message: Repor
     if job.station not in (None, station):
         text = f"{context.name} took {job.id} to {station}, not to {job.station} as advised"
         context.flag("other_station", context.name, text)
-        context.emit_all(actions.book(plant, state, job, at))
+        context.emit_all(actions.book_progress(plant, state, job, at))
         context.emit(ev.Directed(at, job.id, station, actions.waited(state, job, at)))
     if message.type == "arrived":
         if job.phase in ("held", "walking"):

@@ -25,7 +25,7 @@ def _tasks(context: HandlerContext, stations: Iterable[str]) -> list[Reply]:
     """The sublot that each station holds, or would take or set up for."""
     plant, state, tasks = context.plant, context.state, []
     for station in stations:
-        held = lots.job_at(plant, state, station)
+        held = lots.current_job(plant, state, station)
         if not held and expected_up(plant, state, station) > state.now:
             continue
         pick = SublotChoice(held) if held else context.control.next_sublot(plant, state, station)

@@ -100,7 +100,7 @@ def _check_count(work: SublotJob, pieces: int, not_here: int) -> None:
 
 def _follow_report(context: HandlerContext, name: str, work: SublotJob, pieces: int) -> None:
     """Decide who holds the sublot. A count of earlier work does not disturb what runs now."""
-    sublot, held = work.sublot, lots.job_at(context.plant, context.state, name)
+    sublot, held = work.sublot, lots.current_job(context.plant, context.state, name)
     is_own = held is not None and held.id == work.id
     is_earlier = sublot.phase == "done" or sublot.aside or name == sublot.left_by
     is_busy = held is not None and held.sublot.phase == "working"

@@ -90,7 +90,7 @@ def _take_over(context: HandlerContext, name: str, work: SublotJob) -> None:
     """The station runs a sublot that it was not given. What it ran before is not finished by it."""
     plant, state = context.plant, context.state
     flag_not_given(context, name, work)
-    held = lots.job_at(plant, state, name)
+    held = lots.current_job(plant, state, name)
     if held and held.sublot.phase == "working" and not state.stations[name].paused:
         text = (
             f"{name} left {held.id} for {work.id}. Its {held.sublot.left} unreported pieces wait"
@@ -111,7 +111,7 @@ def start(context: HandlerContext, name: str, work: SublotJob, reported: bool) -
         _take_over(context, name, work)
     station = state.stations[name]
     if station.paused:
-        context.emit(actions.book(plant, state, name, context.at, paused=False))
+        context.emit(actions.book_progress(plant, state, name, context.at, paused=False))
     if work.sublot.phase != "working" or reported and work.sublot.good and not station.spent:
         setup_hidden = actions.spent(plant, state, name, context.at) < station.setup / 2
         worked_at(context, name)
@@ -121,7 +121,7 @@ def start(context: HandlerContext, name: str, work: SublotJob, reported: bool) -
 
 def _was_overtaken(context: HandlerContext, name: str, work: SublotJob) -> bool:
     """Whether the station has begun another sublot since the time of this report."""
-    held = lots.job_at(context.plant, context.state, name)
+    held = lots.current_job(context.plant, context.state, name)
     runs_another = held is not None and held.id != work.id and held.sublot.phase == "working"
     return (
         runs_another
@@ -185,7 +185,7 @@ def _holder(context: HandlerContext, job: str) -> str:
 def paused(context: HandlerContext, message: Pause) -> Reply:
     """With `free` the sublot is set aside. From a station that is down it is free for others."""
     plant, state, name = context.plant, context.state, _holder(context, message.job)
-    context.emit(actions.book(plant, state, name, context.at, paused=True))
+    context.emit(actions.book_progress(plant, state, name, context.at, paused=True))
     if message.free:
         aside = expected_up(plant, state, name) <= state.now
         context.emit_all(actions.give_back(plant, state, name, context.at, aside))
@@ -208,5 +208,7 @@ def resumed(context: HandlerContext, message: Pause) -> Reply:
         context.replan(f"{work.id} was resumed")
     else:
         name = _holder(context, message.job)
-        context.emit(actions.book(context.plant, context.state, name, context.at, paused=False))
+        context.emit(
+            actions.book_progress(context.plant, context.state, name, context.at, paused=False)
+        )
     return {}

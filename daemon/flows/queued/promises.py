@@ -43,7 +43,7 @@ def _set_alerts(context: HandlerContext, code: str, messages: dict[str, str]) ->
 
 def _broken_pins(context: HandlerContext) -> Iterator[tuple[str, str]]:
     for job, pin in context.state.pins.items():
-        work = lots.find(context.plant, context.state, job)
+        work = lots.find_job(context.plant, context.state, job)
         if why := _why_not_as_pinned(context, work, pin) if work else _why_missing(context, job):
             yield job, f"{job} is pinned to {pin.station} at {context.clock(pin.start)}, but {why}"
 
@@ -124,7 +124,7 @@ def _why_rush_waits(context: HandlerContext, name: str) -> str | None:
     priority = state.orders[name].terms.priority
     own = sorted((e for e in index.schedule.operations if e.order == name), key=lambda e: e.start)
     for operation in own:
-        work = lots.find(plant, state, operation.job)
+        work = lots.find_job(plant, state, operation.job)
         if work is None or work.sublot.phase != "open":
             continue
         station = operation.station
@@ -143,7 +143,7 @@ def _why_rush_waits(context: HandlerContext, name: str) -> str | None:
             return None
         queue = index.queues[station]
         for ahead in queue[: queue.index(operation)]:
-            other = lots.find(plant, state, ahead.job) if ahead.start >= ready else None
+            other = lots.find_job(plant, state, ahead.job) if ahead.start >= ready else None
             is_waiting = other is not None and other.sublot.phase == "open"
             if other and is_waiting and state.orders[ahead.order].terms.priority < priority:
                 reason = _why_ahead(context, other)

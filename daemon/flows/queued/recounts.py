@@ -76,7 +76,7 @@ def _tell_holder(
         if not quietly:
             context.tell_station(station, "corrected", job=work.id, quantity=new.left)
         return
-    context.emit(actions.book(context.plant, context.state, station, context.at))
+    context.emit(actions.book_progress(context.plant, context.state, station, context.at))
     if work.sublot.phase == "assigned":
         context.emit_all(actions.finish_setup(context.plant, context.state, station, context.at))
     if not quietly:

@@ -24,7 +24,7 @@ def station_meant(context: HandlerContext, named: str | None, work: SublotJob | 
 
 def work_named(context: HandlerContext, job: str) -> SublotJob | None:
     """None for a sublot whose whole lot is finished."""
-    work, parts = lots.find(context.plant, context.state, job), parse_job(job)
+    work, parts = lots.find_job(context.plant, context.state, job), parse_job(job)
     order = context.state.orders.get(parts[0]) if parts else None
     if work is None and not (
         parts and order and parts[1] < order.serial and not _lot_is_open(context, *parts[:2])
@@ -56,7 +56,7 @@ def describe(context: HandlerContext, station: str, work: SublotJob) -> Reply:
 
 def next_job(context: HandlerContext, message: AtStation) -> Reply:
     plant, state, name = context.plant, context.state, station_meant(context, message.station)
-    if work := lots.job_at(plant, state, name):
+    if work := lots.current_job(plant, state, name):
         return describe(context, name, work) | {
             "why": only_choice("held", "the station holds this sublot", work.id).why()
         }

@@ -99,7 +99,7 @@ class OwnWork:
                 waiting = (each.left for each in sublots if each.phase != "done")
                 pieces[lot.order, number] += sum(waiting)
         for name in state.stations:
-            work = lots.job_at(plant, state, name)
+            work = lots.current_job(plant, state, name)
             if work and (whole := actions.expected_minutes(plant, work, name)):
                 share_done = 1 - actions.minutes_left(plant, state, work) / whole
                 pieces[work.lot.order, work.step] -= share_done * work.sublot.left

@@ -55,7 +55,7 @@ class Rivals:
         schedule = self.state.plan.schedule
         behind: dict[str, list[str]] = {}
         for station, queue in schedule.by_station().items() if schedule else ():
-            held = lots.job_at(self.plant, self.state, station)
+            held = lots.current_job(self.plant, self.state, station)
             seen = {held.lot.order} if held else set()
             for operation in queue:
                 seen.add(operation.order)

@@ -18,7 +18,7 @@ from planners.queued.quality import merit
 from planners.queued.tabu.searcher import Searcher
 from planners.queued.tabu.starts import shortest_minutes
 from twin.floor.shifts import crew, horizon
-from twin.flows.queued.tending import crews_of, may_tend
+from twin.flows.queued.tending import may_tend, tending_groups
 from twin.plant.model import Plant
 from twin.state.model import State
 from twin.state.schedule import Schedule
@@ -39,7 +39,7 @@ class Staffing(NamedTuple):
 def unstaffable(plant: Plant, state: State) -> dict[str, str]:
     """The open orders that nobody in the coming shifts could work on, and why."""
     crews, rosters = (
-        crews_of(plant),
+        tending_groups(plant),
         [set(crew(plant, state, shift)) for shift in horizon(plant, state)],
     )
     coming = set[str]().union(*rosters)

@@ -9,7 +9,7 @@ from planners.compute.compiled import record
 from planners.compute.records import Array
 from planners.queued.problem.model import Problem
 from twin.floor.shifts import crew, horizon
-from twin.flows.queued.tending import crews_of, day_of, may_tend, speed, speed_cap
+from twin.flows.queued.tending import day_of, may_tend, speed, speed_cap, tending_groups
 from twin.plant.calendar import Shift
 from twin.state.schedule import Operation, Schedule, Tending, TendingMode, joined
 from twin.times import Span, gaps, next_open, work_between
@@ -37,7 +37,10 @@ class Rota:
     def __init__(self, problem: Problem) -> None:
         self.problem, plant, state = problem, problem.plant, problem.state
         self.workers = list(plant.workers)
-        stations, crews = {name: k for k, name in enumerate(plant.work_stations)}, crews_of(plant)
+        stations, crews = (
+            {name: k for k, name in enumerate(plant.work_stations)},
+            tending_groups(plant),
+        )
         self.pairs, self.cells = (
             np.array(
                 [

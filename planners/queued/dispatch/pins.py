@@ -38,7 +38,7 @@ class PinGuard:
     def _all_claims(self) -> Iterator[Claim]:
         plant, state, waits = self._plant, self._state, self._waits
         for job in state.pins:
-            pinned = lots.find(plant, state, job)
+            pinned = lots.find_job(plant, state, job)
             pin = lots.pin_of(plant, state, pinned) if pinned else None
             if pinned is None or pin is None or state.orders[pinned.lot.order].status != "open":
                 continue

@@ -8,7 +8,15 @@ from twin.floor.stations import planned_stops
 from twin.flows.queued import actions, lots
 from twin.flows.queued.rush import rush_orders
 from twin.flows.queued.simulation import SublotChoice
-from twin.flows.queued.tending import TEAM_SIZE, Post, crews_of, day_of, may_tend, speed, speed_cap
+from twin.flows.queued.tending import (
+    TEAM_SIZE,
+    Post,
+    day_of,
+    may_tend,
+    speed,
+    speed_cap,
+    tending_groups,
+)
 from twin.plant.model import Plant
 from twin.state.model import State
 from twin.state.sublots import SublotJob
@@ -34,7 +42,7 @@ class Staffed:
         if station.outage or station.paused or next_open(now, stops) > now:
             return None, next_open(now, stops) if next_open(now, stops) > now else NEVER
         work, again = (
-            lots.job_at(plant, state, name),
+            lots.current_job(plant, state, name),
             next((a for a, _ in stops if a > now + TOLERANCE), NEVER),
         )
         pick = SublotChoice(work) if work else self.next_sublot(plant, state, name)
@@ -95,7 +103,7 @@ class _Board:
             speed(plant, name, need.work.step_key)
             for name, need in zip(stations, needs, strict=True)
         )
-        is_pair = any(set(pair) == set(stations) for pair in crews_of(plant).pairs)
+        is_pair = any(set(pair) == set(stations) for pair in tending_groups(plant).pairs)
         rested = day_of(plant, record.shift) - 1 not in record.parallel_days
         return (
             is_pair
@@ -105,7 +113,7 @@ class _Board:
         )
 
     def keep_teams(self, posts: Mapping[str, Post]) -> None:
-        for team in crews_of(self.plant).teams:
+        for team in tending_groups(self.plant).teams:
             cells = [
                 posts[name].stations
                 for name in team
@@ -192,7 +200,7 @@ class _Board:
         tended = {name for post in self.posts.values() for name in post.stations}
         for station in plant.work_stations:
             is_left = state.station(station).paused and station not in tended
-            work = lots.job_at(plant, state, station) if is_left else None
+            work = lots.current_job(plant, state, station) if is_left else None
             if work is None:
                 continue
             others = [name for name, post in self.posts.items() if post.mode != "team"]

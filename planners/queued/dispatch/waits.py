@@ -128,7 +128,7 @@ class Waits:
         """When the next running sublot should end; NEVER if the whole floor stands still."""
         plant, state = self.plant, self.state
         running = (
-            lots.job_at(plant, state, name)
+            lots.current_job(plant, state, name)
             for name in plant.work_stations
             if actions.can_work(plant, state, name) and expected_up(plant, state, name) <= state.now
         )
@@ -137,7 +137,7 @@ class Waits:
 
     def is_stranded(self, station: str) -> bool:
         """Whether the station holds a sublot that nobody at work can go on with."""
-        held = lots.job_at(self.plant, self.state, station) if self.plant.crewed else None
+        held = lots.current_job(self.plant, self.state, station) if self.plant.crewed else None
         return held is not None and not self.has_crew(station, held)
 
     def has_crew(self, station: str, work: SublotJob) -> bool:
@@ -226,7 +226,7 @@ class Waits:
             if feeder.sublot.phase != "open":
                 end = actions.expected_end(plant, state, feeder)
             else:
-                if held := lots.job_at(plant, state, origin):
+                if held := lots.current_job(plant, state, origin):
                     free = actions.expected_end(plant, state, held)
                 else:
                     free = expected_up(plant, state, origin)

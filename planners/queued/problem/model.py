@@ -196,7 +196,7 @@ class _Builder:
         pieces = sum(each.left for each in sublots if each.phase == "open")
 
         def end_at(name: str) -> float:
-            held = lots.job_at(plant, state, name)
+            held = lots.current_job(plant, state, name)
             free = actions.expected_end(plant, state, held) if held else state.now
             minutes = plant.duration(work.step_key, name, pieces)
             minutes += plant.setup(name, state.station(name).kind, work.step_key)
@@ -234,7 +234,7 @@ class _Builder:
         """The jobs that follow on in the steps that stations have begun, with those stations."""
         plant, state, following = self.plant, self.state, dict[str, str]()
         for name in self.numbers:
-            begun = lots.job_at(plant, state, name) or lots.follow_up(plant, state, name)
+            begun = lots.current_job(plant, state, name) or lots.follow_up(plant, state, name)
             if begun and not state.station(name).paused:
                 rest = lots.rest_of_step(plant, state, begun, name)
                 following |= {each.id: name for each in rest if self._stations(each) == [name]}
@@ -278,7 +278,7 @@ class _Builder:
         """The minutes of work at a station that are no task: a setup, or a held order's sublot."""
         plant, state, station = self.plant, self.state, self.state.station(name)
         minutes = max(station.setup - actions.spent(plant, state, name, state.now), 0.0)
-        held = lots.job_at(plant, state, name)
+        held = lots.current_job(plant, state, name)
         stray = held is not None and state.orders[held.lot.order].status != "open"
         return minutes + (actions.minutes_left(plant, state, held) if held and stray else 0.0)
 

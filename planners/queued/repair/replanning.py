@@ -182,7 +182,7 @@ def _expected_of_rule(problem: Problem, rule: str) -> tuple[Schedule, dict[str, 
 
 def _to_plan_from(plant: Plant, state: State) -> State:
     """`state` with only the pins that can hold, and its plan brought up to date on orders."""
-    works = filter(None, (lots.find(plant, state, job) for job in state.pins))
+    works = filter(None, (lots.find_job(plant, state, job) for job in state.pins))
     pins = {work.id: pin for work in works if (pin := lots.pin_of(plant, state, work))}
     wanted = priorities(state)
     master_orders = state.plan.master_orders

@@ -260,7 +260,7 @@ class _Timetables:
         """The jobs that are next in the steps that stations run back to back."""
         plant, state, jobs = self.problem.plant, self.problem.state, set[str]()
         for name in plant.work_stations if self.problem.mode == "together" else ():
-            if begun := lots.job_at(plant, state, name) or lots.follow_up(plant, state, name):
+            if begun := lots.current_job(plant, state, name) or lots.follow_up(plant, state, name):
                 jobs.update(each.id for each in lots.rest_of_step(plant, state, begun, name))
         return jobs
 

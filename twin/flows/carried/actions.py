@@ -78,7 +78,7 @@ def take(
     return ev.Released(at, f"{order.id}.{order.serial + 1}", order.id, worker, plant.input), choice
 
 
-def book(plant: Plant, state: State, job: PieceJob, at: float) -> Iterator[ev.Progressed]:
+def book_progress(plant: Plant, state: State, job: PieceJob, at: float) -> Iterator[ev.Progressed]:
     """Book the work done on a job, if it is being worked on."""
     if is_at_work(state, job):
         minutes, expected = worked(plant, state, job, at), expected_minutes(plant, job)
@@ -94,7 +94,7 @@ def park(
     ready: float = 0.0,
     reserved: str | None = None,
 ) -> Iterator[ev.Event]:
-    yield from book(plant, state, job, at)
+    yield from book_progress(plant, state, job, at)
     yield ev.Parked(at, job.id, ready, reserved, waited(state, job, at))
 
 

@@ -169,7 +169,9 @@ class CarriedTwin(Engine):
     def station_down(self, station: str, reason: str, until: float | None) -> None:
         now = self.env.now
         for working in self.state.station(station).working:
-            for event in actions.book(self.plant, self.state, self.state.jobs[working], now):
+            for event in actions.book_progress(
+                self.plant, self.state, self.state.jobs[working], now
+            ):
                 self.emit(event)
         self.emit(ev.StationDown(now, station, reason, until))
         for job in actions.stranded(self.plant, self.state, station):

@@ -11,7 +11,7 @@ from twin.state.sublots import SublotJob
 from twin.times import Pauses, union, work_between, work_end
 
 
-def stops(plant: Plant, state: State, name: str) -> Pauses:
+def station_pauses(plant: Plant, state: State, name: str) -> Pauses:
     """A station's planned stops, and the breaks of those who tend it."""
     tenders = state.stations[name].tenders if name in state.stations else ()
     shift = state.workers[tenders[0]].shift if tenders else None
@@ -27,7 +27,7 @@ def _unbooked(plant: Plant, state: State, name: str, at: float) -> float:
     station = state.station(name)
     if not (station.setup or station.working) or not can_work(plant, state, name):
         return 0.0
-    return work_between(station.since, at, stops(plant, state, name))
+    return work_between(station.since, at, station_pauses(plant, state, name))
 
 
 def spent(plant: Plant, state: State, name: str, at: float) -> float:
@@ -35,7 +35,9 @@ def spent(plant: Plant, state: State, name: str, at: float) -> float:
     return state.station(name).spent + _unbooked(plant, state, name, at)
 
 
-def book(plant: Plant, state: State, name: str, at: float, paused: bool | None = None) -> ev.Booked:
+def book_progress(
+    plant: Plant, state: State, name: str, at: float, paused: bool | None = None
+) -> ev.Booked:
     """Due before anything that changes whether the station can work."""
     return ev.Booked(
         max(at, state.station(name).since), name, _unbooked(plant, state, name, at), paused
@@ -96,7 +98,7 @@ def give_back(
     plant: Plant, state: State, name: str, at: float, aside: bool = False
 ) -> Iterator[ev.Event]:
     """What the station holds waits again, with the pieces that are left of it."""
-    if work := lots.job_at(plant, state, name):
+    if work := lots.current_job(plant, state, name):
         begun = work.sublot.phase == "working"
         worked = spent(plant, state, name, at) if begun else 0.0
         yield ev.Returned(at, work.id, worked, begun, aside)

@@ -53,15 +53,15 @@ def sublot_job(
     return SublotJob(lot, step, number) if lot and exists else None
 
 
-def find(plant: Plant, state: State, job: str) -> SublotJob | None:
+def find_job(plant: Plant, state: State, job: str) -> SublotJob | None:
     parts = parse_job(job)
     return sublot_job(plant, state, *parts) if parts else None
 
 
-def job_at(plant: Plant, state: State, station: str) -> SublotJob | None:
+def current_job(plant: Plant, state: State, station: str) -> SublotJob | None:
     record = state.stations.get(station)
     return (
-        find(plant, state, record.working[0])
+        find_job(plant, state, record.working[0])
         if plant.queued and record and record.working
         else None
     )
@@ -189,7 +189,7 @@ def rest_of_step(plant: Plant, state: State, work: SublotJob, station: str) -> I
     if not waiting or station not in able_stations(plant, state, waiting[0]):
         return
     free = state.now
-    held = job_at(plant, state, station)
+    held = current_job(plant, state, station)
     if held and station in plant.step(*held.step_key).stations:
         free += plant.duration(held.step_key, station, held.sublot.left)
     for each in waiting:
@@ -206,7 +206,7 @@ def follow_up(plant: Plant, state: State, station: str) -> SublotJob | None:
     record = state.stations.get(station)
     if plant.settings.sublots != "together" or record is None or record.last_job is None:
         return None
-    last = find(plant, state, record.last_job)
+    last = find_job(plant, state, record.last_job)
     if last is None or last.sublot.phase != "done" or state.orders[last.lot.order].status != "open":
         return None
     return next(rest_of_step(plant, state, last, station), None)

@@ -73,7 +73,7 @@ class QueuedTwin(Engine):
         self.emit_all(actions.resume_all(self.state, state.now))
         for name, rank in self.ranks.items():
             if self.state.station(name).paused:
-                self.emit(actions.book(plant, self.state, name, state.now, paused=False))
+                self.emit(actions.book_progress(plant, self.state, name, state.now, paused=False))
             self.env.process(self.act(rank, partial(self.work, name)))
             self.env.process(self.act(rank + len(self.ranks) + 1, partial(self.choose, name)))
         if plant.crewed:
@@ -99,7 +99,7 @@ class QueuedTwin(Engine):
     def work(self, name: str, now: float) -> float:
         """End the station's setup or sublot if it is due."""
         plant, state, station = self.plant, self.state, self.state.station(name)
-        work = lots.job_at(plant, state, name)
+        work = lots.current_job(plant, state, name)
         running = work is not None and work.sublot.phase == "working"
         if not (station.setup or running):
             return NEVER
@@ -109,7 +109,7 @@ class QueuedTwin(Engine):
                 plant, work, name
             )
         if (minutes := minutes - station.spent) > 10 * TOLERANCE:
-            due = work_end(station.since, minutes, actions.stops(plant, state, name))
+            due = work_end(station.since, minutes, actions.station_pauses(plant, state, name))
             if not actions.can_work(plant, state, name):
                 return NEVER
             if due > now + TOLERANCE:
@@ -127,11 +127,11 @@ class QueuedTwin(Engine):
     def choose(self, name: str, now: float) -> float:
         """Take a sublot, set up or start, as far as the station can."""
         plant, state = self.plant, self.state
-        work = lots.job_at(plant, state, name)
+        work = lots.current_job(plant, state, name)
         busy = state.station(name).setup or (work and work.sublot.phase == "working")
         if busy or not actions.can_work(plant, state, name):
             return NEVER
-        if (due := next_open(now, actions.stops(plant, state, name))) > now:
+        if (due := next_open(now, actions.station_pauses(plant, state, name))) > now:
             return due
         self.tick(now)
         retry = NEVER
@@ -186,8 +186,8 @@ class QueuedTwin(Engine):
         return min(at for at in changes if at > now)
 
     def station_down(self, station: str, reason: str, until: float | None) -> None:
-        now, work = self.env.now, lots.job_at(self.plant, self.state, station)
-        self.emit(actions.book(self.plant, self.state, station, now))
+        now, work = self.env.now, lots.current_job(self.plant, self.state, station)
+        self.emit(actions.book_progress(self.plant, self.state, station, now))
         if work and work.sublot.phase == "assigned":
             self.emit_all(actions.give_back(self.plant, self.state, station, now))
         self.emit(ev.StationDown(now, station, reason, until))

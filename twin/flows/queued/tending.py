@@ -31,7 +31,7 @@ class Crews(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def crews_of(plant: Plant) -> Crews:
+def tending_groups(plant: Plant) -> Crews:
     """`has_setter` holds the products for which some rostered setter is qualified."""
     teams: dict[str, list[str]] = {}
     for name, row in plant.workers.items():
@@ -57,7 +57,9 @@ def may_tend(plant: Plant, worker: str, product: str, setup: bool) -> bool:
     qualified = plant.skill(worker, product) > 0
     if not setup:
         return qualified
-    return plant.workers[worker].setup and (qualified or product not in crews_of(plant).has_setter)
+    return plant.workers[worker].setup and (
+        qualified or product not in tending_groups(plant).has_setter
+    )
 
 
 def speed(plant: Plant, station: str, kind: StepKey) -> float:
@@ -80,5 +82,5 @@ def restaff(plant: Plant, state: State, posts: Mapping[str, Post], at: float) ->
         post = posts.get(name, Post())
         if post != (worker.tends, worker.mode):
             for station in dict.fromkeys(worker.tends + post.stations):
-                yield actions.book(plant, state, station, at)
+                yield actions.book_progress(plant, state, station, at)
             yield ev.Tends(at, name, *post, day_of(plant, worker.shift) if worker.shift else 0)
