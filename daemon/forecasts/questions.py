@@ -11,7 +11,7 @@ from daemon.handlers import orders, supervision
 from planners import replan
 from planners.forecast.runs import Forecast
 from twin.protocol import requests as m
-from twin.state.learning import place
+from twin.state.learning import time_key
 from twin.state.model import Order, State
 from twin.text import short_time
 from twin.times import DAY, NEVER
@@ -154,6 +154,6 @@ def learned(context: HandlerContext, _: m.Message) -> Reply:
         for product in state.times
         for number, step in enumerate(plant.routings.get(product, ()), 1)
         for station, minutes in step.table_minutes.items()
-        if (each := state.times[product].get(place(number, station))) and each.table == minutes
+        if (each := state.times[product].get(time_key(number, station))) and each.table == minutes
     ]
     return {"skills": skills, "routings": routings}

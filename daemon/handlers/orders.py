@@ -18,7 +18,7 @@ from twin.protocol.requests import (
     Refusal,
 )
 from twin.state import events as ev
-from twin.state.model import Order, State, checksum
+from twin.state.model import Order, State, terms_checksum
 
 
 def _check_size(context: HandlerContext, product: str, quantity: int) -> None:
@@ -110,7 +110,7 @@ def _differs(state: State, name: str, terms: ev.Terms) -> bool:
     if name in state.orders:
         return state.orders[name].terms != terms
     if name in state.closed:
-        return state.closed[name].terms != checksum(terms)
+        return state.closed[name].terms != terms_checksum(terms)
     return name in state.retired
 
 

@@ -2,7 +2,7 @@
 
 from daemon.context import HandlerContext
 from twin.state import events as ev
-from twin.state.learning import is_far_from_table, place
+from twin.state.learning import is_far_from_table, time_key
 from twin.state.model import PieceJob
 from twin.state.sublots import SublotJob
 
@@ -65,7 +65,7 @@ def time_sublot(context: HandlerContext, work: SublotJob, made: ev.Produced) -> 
 
 def _learn(context: HandlerContext, sample: ev.Sampled) -> None:
     """Enter the sample, and warn once if it shows the table to be far off."""
-    key = place(sample.step, sample.station)
+    key = time_key(sample.step, sample.station)
     before = context.state.times.get(sample.product, {}).get(key)
     was_far = before is not None and before.table == sample.standard and is_far_from_table(before)
     context.emit(sample)

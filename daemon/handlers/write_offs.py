@@ -52,7 +52,7 @@ def close_work(context: HandlerContext, order: Order) -> None:
 
 
 def _is_held(lot: Lot) -> bool:
-    return any(sublot.is_held for step in lot.steps for sublot in step)
+    return any(sublot.is_at_station for step in lot.steps for sublot in step)
 
 
 def close_touched(context: HandlerContext) -> None:

@@ -77,9 +77,9 @@ def lot_misfit(plant: Plant, state: State, lot: Lot) -> str | None:
     old = state.routings.get(lot.product, new)
     for number, (step, sublots) in enumerate(zip(new, lot.steps, strict=True), 1):
         for sublot in sublots:
-            if sublot.is_held and sublot.station not in step:
+            if sublot.is_at_station and sublot.station not in step:
                 return f"a lot of {lot.order} needs {sublot.station} for step {number}"
-        is_begun = any(each.is_held or each.good or each.guessed for each in sublots)
+        is_begun = any(each.is_at_station or each.good or each.guessed for each in sublots)
         if is_begun and old != new and _moves_a_step(old, new, number):
             return (
                 f"a lot of {lot.order} has reached step {number}, and would skip or repeat a step"

@@ -10,7 +10,7 @@ from twin.errors import InputProblem
 from twin.floor.orders import terms_of
 from twin.plant.model import Plant
 from twin.state import events as ev
-from twin.state.model import Order, State, alert_key, checksum
+from twin.state.model import Order, State, alert_key, terms_checksum
 
 
 def _merged(order: Order, listed: ev.Terms) -> ev.Terms:
@@ -108,7 +108,9 @@ def note_closed_rows(context: HandlerContext) -> None:
     """Tell the row of a closed order that was simply left in the table from one that is new."""
     closed = context.state.closed
     rows = {
-        row.order: checksum(terms_of(row)) for row in context.plant.orders if row.order in closed
+        row.order: terms_checksum(terms_of(row))
+        for row in context.plant.orders
+        if row.order in closed
     }
     changed = {
         name: rows.get(name, 0) for name, order in closed.items() if order.row != rows.get(name, 0)

@@ -9,7 +9,7 @@ from twin.analysis.oee import oee
 from twin.analysis.review import Review
 from twin.errors import bad_input, suggest
 from twin.state import events as ev
-from twin.state.model import State
+from twin.state.model import NO_OUTPUT, State
 from twin.state.schedule import sublot_job_id
 from twin.state.sublots import SublotJob
 from twin.times import DAY, NEVER, rfc3339
@@ -132,7 +132,7 @@ def report_of(db: str, shift: str | None, since: str | None, until: str | None) 
         "stations": [
             {
                 "station": name,
-                **oee(review.before.get(name, (0, 0, 0.0, 0.0)), each.output, planned)._asdict(),
+                **oee(review.before.get(name, NO_OUTPUT), each.output, planned)._asdict(),
             }
             for name, each in sorted(state.stations.items())
         ],

@@ -45,7 +45,7 @@ def import_log(
     from floortwin.api.scenario import instant
     from floortwin.demo.starters import plant_name
     from twin.analysis.history import reports
-    from twin.analysis.history.deriving import Derived
+    from twin.analysis.history.deriving import DerivedPlant
     from twin.analysis.history.durations import prediction_errors
     from twin.plant.settings import Settings
 
@@ -73,7 +73,7 @@ def import_log(
             "no production report counts any pieces",
             "Check the columns good, start and end",
         )
-    derived = Derived(usable, zone)
+    derived = DerivedPlant(usable, zone)
     head = (
         f"name = {plant_name(out.resolve().name)}\ntimezone = {json.dumps(timezone)}\nflow ="
         ' "queued"\n'

@@ -48,7 +48,9 @@ def check_lots(state, order):
 
 def check_stations(state, queued):
     if queued:
-        held = (work for lot in state.lots.values() for work in works(lot) if work.sublot.is_held)
+        held = (
+            work for lot in state.lots.values() for work in works(lot) if work.sublot.is_at_station
+        )
         expected = [(work.sublot.station, work.id) for work in held]
     else:
         expected = [(job.station, job.id) for job in state.jobs.values() if job.phase == "working"]

@@ -159,7 +159,7 @@ class _Check:
         in_hand: dict[str, list[Missing]] = {}
         for lot in self.state.lots.values():
             for job, step, sublot in _unfinished(lot):
-                if sublot.is_held and sublot.station and job not in self.operations:
+                if sublot.is_at_station and sublot.station and job not in self.operations:
                     in_hand.setdefault(lot.order, []).append(
                         Missing((lot.product, step), sublot.left, [sublot.station], 0.0)
                     )
@@ -199,7 +199,7 @@ class _Check:
         """A setup under way takes its time, and so does the sublot of a stopped order."""
         for name, (first, *_) in self.queues.items():
             station = self.state.station(name)
-            if station.setup and station.kind == self.kind(first):
+            if station.setup and station.set_up_for == self.kind(first):
                 left = station.setup - minutes_spent(self.plant, self.state, name)
                 if self.open_minutes(name, first.start) < left - 5 * SLACK:
                     yield f"{first.job} starts before {name} has ended its setup"
@@ -277,7 +277,7 @@ class _Check:
 
     def sequences(self) -> Faults:
         for station, queue in self.queues.items():
-            kind, free = self.state.station(station).kind, self.state.now
+            kind, free = self.state.station(station).set_up_for, self.state.now
             for each in queue:
                 begins = _begin(each)
                 due = self.plant.setups.minutes(station, kind, self.kind(each))

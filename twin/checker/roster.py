@@ -113,7 +113,7 @@ class _FreeTime:
         origins = plant.step(product, step - 1).stations if step > 1 else {}
         at += max((plant.walk(None, origin, station) for origin in origins), default=0.0)
         at = max(at, sublot.not_before)
-        kind = self.state.station(station).kind
+        kind = self.state.station(station).set_up_for
         if last := self.last.get(station):
             at = max(at, last.end)
             kind = self.state.orders[last.order].terms.product, last.step

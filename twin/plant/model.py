@@ -1,20 +1,18 @@
 """The plant: what does not change while the floor works."""
 
 import math
-from collections.abc import Iterable, KeysView, Mapping, Sequence
+from collections.abc import KeysView, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from twin.plant.calendar import Calendar
 from twin.plant.settings import Settings
 from twin.plant.setups import Setups, StepKey
-from twin.plant.tables import DecisionRow, OrderRow, StationRow, Tables, WorkerRow
-from twin.times import Pauses, Span, merged
-
-Value = TypeVar("Value")
+from twin.plant.tables import DecisionRow, OrderRow, StationRow, WorkerRow
+from twin.times import Pauses, Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +75,14 @@ class Plant:
     def crewed(self) -> bool:
         """Whether stations work only while they are tended."""
         return self.queued and bool(self.roster)
+
+    @cached_property
+    def has_travel(self) -> bool:
+        """Whether a travel row or the coordinates could put time between two stations."""
+        if any(minutes for (origin, to), minutes in self.travel.items() if origin != to):
+            return True
+        points = {(row.x, row.y) for row in self.stations.values()}
+        return sum(None not in point for point in points) > 1
 
     @cached_property
     def steps_at(self) -> Mapping[str, Mapping[str, list[int]]]:
@@ -220,44 +226,3 @@ class Plant:
             sums = (map(math.fsum, zip(*legs[index:], strict=True)) for index in range(len(legs)))
             self._legs[product] = [Leg(*each) for each in sums]
         return self._legs[product]
-
-
-def plant_from(settings: Settings, tables: Tables) -> Plant:
-    """The plant of tables that have been validated."""
-    skills = {(row.worker, row.product): row.percent for row in tables.skills or ()}
-    downtime = _grouped((row.station, (row.start, row.end)) for row in tables.downtime)
-    return Plant(
-        settings=settings,
-        stations={row.station: row for row in tables.stations},
-        routings=_routings(tables),
-        orders=tables.orders,
-        workers={row.worker: row for row in tables.workers},
-        skills=None if tables.skills is None else skills,
-        calendar=Calendar(tables, ZoneInfo(settings.timezone)),
-        roster=_grouped((row.shift, row.worker) for row in tables.roster),
-        travel={(row.origin, row.destination): row.minutes for row in tables.travel},
-        downtime={station: merged(spans) for station, spans in downtime.items()},
-        groups=_grouped((row.group, row.station) for row in tables.groups),
-        setups=Setups(tables.setups),
-        decisions={row.station: row for row in tables.decisions},
-    )
-
-
-def _grouped(pairs: Iterable[tuple[str, Value]]) -> dict[str, tuple[Value, ...]]:
-    groups: dict[str, dict[Value, None]] = {}
-    for key, value in pairs:
-        groups.setdefault(key, {})[value] = None
-    return {key: tuple(values) for key, values in groups.items()}
-
-
-def _routings(tables: Tables) -> dict[str, tuple[Step, ...]]:
-    minutes: dict[str, dict[int, dict[str, float]]] = {}
-    sublots = {(row.product, row.step): row.sublot for row in tables.routings if row.sublot}
-    for row in tables.routings:
-        minutes.setdefault(row.product, {}).setdefault(row.step, {})[row.station] = row.minutes
-    return {
-        product: tuple(
-            Step((product, n), steps[n], steps[n], sublots.get((product, n))) for n in sorted(steps)
-        )
-        for product, steps in minutes.items()
-    }

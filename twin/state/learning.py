@@ -28,7 +28,7 @@ STRAYS_AGREE = 2.0
 """They agree if the longest is at most this many times the shortest."""
 
 
-def place(step: int, station: str) -> str:
+def time_key(step: int, station: str) -> str:
     return f"{step} {station}"
 
 
@@ -41,7 +41,7 @@ def _doubt(estimate: Estimate) -> float:
 
 
 def learn(state: State, event: ev.Sampled) -> None:
-    times, key = state.times.setdefault(event.product, {}), place(event.step, event.station)
+    times, key = state.times.setdefault(event.product, {}), time_key(event.step, event.station)
     estimates, expected = [_current(times.get(key), event.standard)], 1.0
     times[key] = estimates[0]
     if event.worker is not None:
@@ -84,7 +84,9 @@ def learned_plant(plant: Plant, state: State) -> Plant:
 
     def learned(product: str, number: int, step: Step) -> Step:
         times, listed = state.times.get(product, {}), step.table_minutes.items()
-        expected = {name: _current(times.get(place(number, name)), m).value for name, m in listed}
+        expected = {
+            name: _current(times.get(time_key(number, name)), m).value for name, m in listed
+        }
         return replace(step, learned_minutes=expected)
 
     routings = {

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import msgspec
 from msgspec import Struct, field
@@ -15,9 +15,26 @@ from twin.state.plan import Plan, Quantities
 from twin.state.schedule import TendingMode
 from twin.times import NEVER, Span
 
-Output = tuple[int, int, float, float]
-"""Good and scrapped pieces, and the minutes worked and their standard."""
 PiecePhase = Literal["held", "walking", "waiting", "working", "parked"]
+
+
+class Output(NamedTuple):
+    """Good and scrapped pieces, and the minutes worked and their standard."""
+
+    good: int
+    scrap: int
+    worked: float
+    standard: float
+
+
+NO_OUTPUT = Output(0, 0, 0.0, 0.0)
+
+
+class Timing(NamedTuple):
+    """Undisturbed minutes, and the pieces made in them."""
+
+    minutes: float
+    pieces: int
 
 
 class Guess(Struct, frozen=True):
@@ -82,7 +99,7 @@ class ClosedOrder(Struct, array_like=True, gc=False):
     row: int | None = None
 
 
-def checksum(terms: Terms) -> int:
+def terms_checksum(terms: Terms) -> int:
     """Never 0."""
     return zlib.crc32(msgspec.msgpack.encode(terms)) or 1
 
@@ -142,7 +159,7 @@ class Sublot(Struct, omit_defaults=True, gc=False):
     cut_short: bool = False
 
     @property
-    def is_held(self) -> bool:
+    def is_at_station(self) -> bool:
         return self.phase in ("assigned", "working")
 
     @property
@@ -235,7 +252,7 @@ class Station(Struct, omit_defaults=True):
     scrap: int = 0
     worked: float = 0.0
     standard: float = 0.0
-    kind: StepKey | None = None
+    set_up_for: StepKey | None = field(default=None, name="kind")
     last_job: str | None = None
     setup: float = 0.0
     since: float = 0.0
@@ -244,12 +261,12 @@ class Station(Struct, omit_defaults=True):
     disturbed: bool = False
     tenders: list[str] = []
     set_up: float = 0.0
-    at_period: Output = (0, 0, 0.0, 0.0)
-    timed: tuple[float, int] = (0.0, 0)
+    at_period: Output = NO_OUTPUT
+    timed: Timing = Timing(0.0, 0)
 
     @property
     def output(self) -> Output:
-        return self.good, self.scrap, self.worked, self.standard
+        return Output(self.good, self.scrap, self.worked, self.standard)
 
 
 class ShiftTally(Struct, omit_defaults=True):

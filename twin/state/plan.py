@@ -46,6 +46,6 @@ class Plan(Struct, frozen=True, omit_defaults=True):
     pins: dict[str, tuple[str, float]] = {}
 
 
-def checksum(operations: list[tuple[str, str]]) -> int:
+def master_checksum(operations: list[tuple[str, str]]) -> int:
     """Tells one schedule that was handed in from another."""
     return zlib.crc32(json.encode(operations))

@@ -45,7 +45,16 @@ class SublotJob(NamedTuple):
         ]
 
 
-def parse_job(job: str) -> tuple[str, int, int, int] | None:
+class JobParts(NamedTuple):
+    """What a sublot's job id says."""
+
+    order: str
+    lot: int
+    step: int
+    sublot: int
+
+
+def parse_job(job: str) -> JobParts | None:
     """The order, lot, step and sublot in a job's id."""
     match = _JOB.fullmatch(job)
-    return (match[1], int(match[4] or 0), int(match[2]), int(match[3])) if match else None
+    return JobParts(match[1], int(match[4] or 0), int(match[2]), int(match[3])) if match else None

@@ -1,7 +1,8 @@
 """From tables to a plant that is known to be sound."""
 
 from twin.errors import InputError
-from twin.plant.model import Plant, plant_from
+from twin.plant.building import plant_from
+from twin.plant.model import Plant
 from twin.plant.settings import Settings
 from twin.plant.tables import Tables
 from twin.validation.problems import find_problems

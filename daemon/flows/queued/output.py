@@ -111,7 +111,7 @@ def _follow_report(context: HandlerContext, name: str, work: SublotJob, pieces: 
         production.flag_not_given(context, name, work)
     if pieces >= sublot.left or not is_earlier:
         production.take_from_holder(context, name, work)
-    elif sublot.is_held:
+    elif sublot.is_at_station:
         holder = sublot.station or ""
         context.tell_station(holder, "corrected", job=work.id, quantity=sublot.left - pieces)
     context.replan(f"{work.id} was reported afterwards")

@@ -74,7 +74,7 @@ def _presume_feeders(context: HandlerContext, name: str, work: SublotJob) -> Non
 def take_from_holder(context: HandlerContext, name: str, work: SublotJob) -> None:
     """Another station that holds the sublot gives it up, because it runs at `name`."""
     holder = work.sublot.station or ""
-    if work.sublot.is_held and holder != name:
+    if work.sublot.is_at_station and holder != name:
         context.tell_station(holder, "withdrawn", job=work.id, reason=f"it runs at {name}")
         context.emit_all(actions.give_back(context.plant, context.state, holder, context.at))
 

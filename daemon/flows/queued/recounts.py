@@ -36,7 +36,7 @@ def enter(context: HandlerContext, draft: Lot, about: SublotJob | None = None) -
         work = SublotJob(lot, new.step, new.number)
         _flag_lowered(context, work, in_draft(wanted, work), new)
         _note_guess(context, work, new)
-        if work.sublot.is_held and new.left != work.sublot.left:
+        if work.sublot.is_at_station and new.left != work.sublot.left:
             _tell_holder(context, work, new, quietly=about is not None and about.id == work.id)
         if new.step == len(lot.steps):
             earned += (new.good - work.sublot.good) * context.plant.standard_minutes[lot.product]

@@ -199,7 +199,7 @@ class _Builder:
             held = lots.current_job(plant, state, name)
             free = actions.expected_end(plant, state, held) if held else state.now
             minutes = plant.duration(work.step_key, name, pieces)
-            minutes += plant.setup(name, state.station(name).kind, work.step_key)
+            minutes += plant.setup(name, state.station(name).set_up_for, work.step_key)
             start = max(free, expected_up(plant, state, name))
             return work_end(start, minutes, planned_stops(plant, state, name))
 
@@ -284,7 +284,9 @@ class _Builder:
 
     def problem(self) -> Problem:
         plant, state, now = self.plant, self.state, self.state.now
-        kinds = {name: list(filter(None, [state.station(name).kind])) for name in self.numbers}
+        kinds = {
+            name: list(filter(None, [state.station(name).set_up_for])) for name in self.numbers
+        }
         for _, _, name, kind in self.options:
             kinds[name].append(kind)
         squares = {name: _square(plant, name, kinds[name]) for name in self.numbers}
@@ -292,7 +294,7 @@ class _Builder:
         for name, (slots, square) in squares.items():
             outage = (now, expected_up(plant, state, name))
             own = pause_rows(merged([*planned_stops(plant, state, name), *closed, outage]), now)
-            slot = slots.get(state.station(name).kind or ("", 0), 0)
+            slot = slots.get(state.station(name).set_up_for or ("", 0), 0)
             stations.append(
                 (
                     self._busy_for(name),

@@ -27,7 +27,7 @@ from twin.flows.queued.recording import recorded_run
 from twin.flows.queued.rush import new_rush_orders, priorities, rush_orders
 from twin.plant.model import Plant
 from twin.state.model import State
-from twin.state.plan import Plan, checksum
+from twin.state.plan import Plan, master_checksum
 from twin.state.schedule import Schedule
 from twin.state.sublots import parse_job
 
@@ -269,7 +269,7 @@ def new_schedule(plant: Plant, state: State, method: str, seed: int = 0) -> Plan
         master=bool(master_orders),
         schedule=schedule,
         master_orders=master_orders,
-        handed_in=checksum(state.master) if state.master else None,
+        handed_in=master_checksum(state.master) if state.master else None,
         not_kept=_not_kept(state.master, schedule, method) if state.master else "",
         priorities=state.plan.priorities,
         rush=state.plan.rush,

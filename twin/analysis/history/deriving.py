@@ -7,8 +7,8 @@ from datetime import tzinfo
 from statistics import fmean, median
 from typing import TypeVar
 
-from twin.analysis.history.durations import Durations
-from twin.analysis.history.reports import Report, Sorted
+from twin.analysis.history.durations import DurationModel
+from twin.analysis.history.reports import Report, SortedReports
 from twin.times import to_datetime
 
 USUAL_SHARE = 1 / 3
@@ -52,10 +52,10 @@ def _route(runs: list[Report]) -> list[str]:
     return sorted(usual, key=share_before)
 
 
-class Derived:
+class DerivedPlant:
     """`aside` grows by the rows of unusual operations. `assumed` is for the user to read."""
 
-    def __init__(self, reports: Sorted, zone: tzinfo) -> None:
+    def __init__(self, reports: SortedReports, zone: tzinfo) -> None:
         self._reports, self._zone, self.aside = reports, zone, dict(reports.aside)
         self._routes = {
             product: _route(runs)
@@ -102,7 +102,7 @@ class Derived:
         return self._routes[report.product].index(report.operation) + 1
 
     def _routings(self) -> Rows:
-        times = Durations(self._reports.runs)
+        times = DurationModel(self._reports.runs)
         return [
             (
                 *key,

@@ -23,7 +23,7 @@ def _keys(run: Report) -> list[Key]:
     return [(), (operation,), (operation, product), (operation, product, run.station)]
 
 
-class Durations:
+class DurationModel:
     """The logarithm of a report's minutes, as a sum of shrunk effects of its operation, product
     and station, and of its pieces: twice the pieces seldom take twice the time.
 
@@ -82,7 +82,7 @@ def prediction_errors(runs: Sequence[Report], split: float) -> dict[str, float] 
     later = [run for run in runs if run.start >= split and run.pieces]
     if not past or not later:
         return None
-    durations, alike = Durations(past), defaultdict(list)
+    durations, alike = DurationModel(past), defaultdict(list)
     for run in past:
         for key in _keys(run):
             alike[key].append(run)

@@ -37,7 +37,7 @@ class Report(NamedTuple):
         return re.sub(r"(?i) ?- ?(machine ?\w{1,4}|manual)$", "", name) or name
 
 
-class Sorted(NamedTuple):
+class SortedReports(NamedTuple):
     """`aside` gives the cause for each row that is not used."""
 
     runs: list[Report]
@@ -49,8 +49,8 @@ def sort_out(
     reports: Iterable[Report],
     setup_types: Collection[str] = SETUP_TYPES,
     stop_types: Collection[str] = STOP_TYPES,
-) -> Sorted:
-    result, seen = Sorted([], [], {}), set[object]()
+) -> SortedReports:
+    result, seen = SortedReports([], [], {}), set[object]()
     for report in sorted(reports, key=lambda each: (each.start, each.row)):
         causes = {
             "it repeats another row": report[1:] in seen,

@@ -51,9 +51,9 @@ def expected_minutes(plant: Plant, work: SublotJob, station: str) -> float:
 def setup_minutes(plant: Plant, state: State, name: str, work: SublotJob) -> float:
     """What is still to be done before the station can begin `work`."""
     station = state.station(name)
-    if station.setup and station.kind == work.step_key:
+    if station.setup and station.set_up_for == work.step_key:
         return max(station.setup - spent(plant, state, name, state.now), 0.0)
-    return plant.setup(name, station.kind, work.step_key)
+    return plant.setup(name, station.set_up_for, work.step_key)
 
 
 def minutes_left(plant: Plant, state: State, work: SublotJob) -> float:
@@ -77,9 +77,9 @@ def finish_setup(plant: Plant, state: State, name: str, at: float) -> Iterator[e
 
 def set_up(plant: Plant, state: State, name: str, work: SublotJob, at: float) -> Iterator[ev.Event]:
     """Begin the changeover to `work`, if one is due."""
-    if state.station(name).kind != work.step_key:
+    if state.station(name).set_up_for != work.step_key:
         yield from finish_setup(plant, state, name, at)
-        if minutes := plant.setup(name, state.station(name).kind, work.step_key):
+        if minutes := plant.setup(name, state.station(name).set_up_for, work.step_key):
             yield ev.SetupStarted(at, name, *work.step_key, minutes)
 
 

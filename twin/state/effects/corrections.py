@@ -50,7 +50,7 @@ def _set_counts(state: State, work: SublotJob, counts: ev.SublotCounts, at: floa
     if sublot.left:
         sublot.phase = "open" if sublot.phase == "done" else sublot.phase
         return
-    if sublot.is_held:
+    if sublot.is_at_station:
         station = state.stations[sublot.station or ""]
         if sublot.phase == "working":
             station.worked += station.spent

@@ -8,7 +8,7 @@ from twin.state.effects.records import (
     tally_record,
     worker_record,
 )
-from twin.state.model import Lot, Pin, State, Station, lot_key, new_lot
+from twin.state.model import Lot, Pin, State, Station, Timing, lot_key, new_lot
 from twin.state.sublots import SublotJob, parse_job
 from twin.times import gaps, merged
 
@@ -37,7 +37,7 @@ def _lot_opened(state: State, event: ev.LotOpened) -> None:
 @effect
 def _setup_started(state: State, event: ev.SetupStarted) -> None:
     station = station_record(state, event.station)
-    station.kind, station.setup = (event.product, event.step), event.minutes
+    station.set_up_for, station.setup = (event.product, event.step), event.minutes
     _begin(station, event.at)
 
 
@@ -53,7 +53,7 @@ def _assigned(state: State, event: ev.Assigned) -> None:
     work, station = _work(state, event.job), station_record(state, event.station)
     work.sublot.phase, work.sublot.station = "assigned", event.station
     work.sublot.aside = False
-    station.working, station.last_job, station.kind = [event.job], event.job, work.step_key
+    station.working, station.last_job, station.set_up_for = [event.job], event.job, work.step_key
 
 
 @effect
@@ -61,7 +61,7 @@ def _sublot_started(state: State, event: ev.SublotStarted) -> None:
     sublot = _work(state, event.job).sublot
     station = state.stations[sublot.station or ""]
     sublot.phase, station.paused, station.disturbed = "working", False, event.disturbed
-    station.timed = (0.0, 0)
+    station.timed = Timing(0.0, 0)
     _begin(station, event.at)
 
 
@@ -93,7 +93,7 @@ def _sublot_resumed(state: State, event: ev.SublotResumed) -> None:
 def _timed(state: State, event: ev.Timed) -> None:
     station = state.stations[event.station]
     minutes, pieces = station.timed
-    station.timed = (minutes + event.minutes, pieces + event.pieces)
+    station.timed = Timing(minutes + event.minutes, pieces + event.pieces)
 
 
 def _lose(lot: Lot, work: SublotJob, count: int) -> None:
@@ -122,7 +122,7 @@ def _produced(state: State, event: ev.Produced) -> None:
     sublot.good += event.good
     sublot.scrap += event.scrap
     sublot.ended, sublot.cut_short = event.at, event.only_scrap
-    if not sublot.is_held:
+    if not sublot.is_at_station:
         sublot.phase, sublot.station = "open", event.station
     station.good += event.good
     station.scrap += event.scrap

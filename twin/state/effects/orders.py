@@ -3,7 +3,7 @@
 from twin.state import events as ev
 from twin.state.effects.records import effect
 from twin.state.model import Alert, Order, State, alert_key
-from twin.state.plan import checksum
+from twin.state.plan import master_checksum
 
 MAX_ALERTS = 500
 
@@ -38,7 +38,7 @@ def _plan_adopted(state: State, event: ev.PlanAdopted) -> None:
     if event.plan.handed_in is None:  # As in every plan that release 1 stored.
         is_answered = event.plan.method == "master"
     else:  # Another schedule may have been handed in while this plan was made.
-        is_answered = event.plan.handed_in == checksum(state.master)
+        is_answered = event.plan.handed_in == master_checksum(state.master)
     if is_answered:
         state.master = []
 

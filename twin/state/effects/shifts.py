@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from twin.state import events as ev
 from twin.state.effects.records import effect, marked, tally_record, worker_record
-from twin.state.model import ClosedOrder, State, checksum
+from twin.state.model import ClosedOrder, State, terms_checksum
 
 
 @effect
@@ -82,7 +82,7 @@ def _retired(state: State, event: ev.Retired) -> None:
             if event.forget_before is None:
                 state.retired.add(order.id)
             else:
-                state.closed[order.id] = ClosedOrder(event.at, checksum(order.terms))
+                state.closed[order.id] = ClosedOrder(event.at, terms_checksum(order.terms))
     if event.forget_before is not None:
         _forget(state, event.at, event.forget_before)
     state.pins = {job: pin for job, pin in state.pins.items() if pin.start >= event.before}
