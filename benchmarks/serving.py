@@ -29,9 +29,10 @@ from benchmarks import plants
 from benchmarks.figures import milliseconds, row
 from benchmarks.wire import Wire
 from daemon.core.ledger import SNAPSHOT_EVERY
-from floortwin.demo.show import free_port
-from floortwin.demo.starters import assembly_floor
-from floortwin.demo.terminals import CarriedFloor, Terminals
+from floortwin.demo.ports import free_port
+from floortwin.flows.carried.floor import CarriedFloor
+from floortwin.flows.carried.starter import assembly_floor
+from floortwin.terminals import Terminals
 from planners.carried.dispatch.quota import Quota
 from tests.support.servers import Daemon, Mosquitto, Peer, Process, until
 from tests.support.terminal import Terminal

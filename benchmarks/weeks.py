@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from adapters.files.plant import load_plant
-from floortwin.demo.terminals import Terminals, floor_of
+from floortwin.flows.lookup import floor_of
+from floortwin.terminals import Terminals
 from tests.support.local import LocalDaemon
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal

@@ -17,8 +17,8 @@ from adapters.exports.plant_files import write_plant
 from adapters.files.plant import load_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
-from floortwin.demo.starters import DEMOS
-from floortwin.demo.terminals import Terminals, floor_of
+from floortwin.flows.lookup import FLOWS, floor_of
+from floortwin.terminals import Terminals
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
 from tui.supervisor import SupervisorApp
@@ -56,9 +56,9 @@ async def photograph(port, flow, scratch, target):
 
 
 def main(target):
-    for flow, starter in DEMOS.items():
+    for flow in FLOWS:
         with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
-            settings, tables = starter("demo")
+            settings, tables = FLOWS[flow].demo_plant("demo")
             write_plant(
                 folder := Path(scratch), settings.replace("seconds = 1", "seconds = 0.2"), tables
             )

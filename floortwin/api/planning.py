@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from floortwin.api.scenario import PlantSource, Start, check_search, load_scenario
+from floortwin.scenario import PlantSource, Start, check_search, load_scenario
 from planners.carried.shifts.planning import plan_shifts
 from planners.rules import fallback_rule, method_for, rule_for
 from twin.errors import bad_input

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from adapters.files.schedules import read_schedule
-from floortwin.api.scenario import PlantSource, Scenario, Start, load_scenario
 from floortwin.api.solving import in_mode
+from floortwin.scenario import PlantSource, Scenario, Start, load_scenario
 from planners.queued.dispatch.following import FollowSchedule
 from twin.checker.operations import find_gaps
 from twin.errors import InputError, InputProblem, bad_input

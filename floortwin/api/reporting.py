@@ -4,7 +4,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from adapters.store.journal import Journal
-from floortwin.api.scenario import instant
+from floortwin.scenario import instant
 from twin.analysis.oee import oee
 from twin.analysis.review import Review
 from twin.errors import bad_input, suggest

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from floortwin.api.replaying import ScheduleSource, scheduled_outset
-from floortwin.api.scenario import PlantSource, Scenario, Start, check_search, load_scenario
 from floortwin.api.solving import described
+from floortwin.scenario import PlantSource, Scenario, Start, check_search, load_scenario
 from planners.carried.dispatch.quota import Quota
 from planners.compute.batches import Batches, chunks
 from planners.forecast.long_range import with_late_finishes

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from floortwin.api.scenario import PlantSource, Scenario, Start, check_search, load_scenario
+from floortwin.scenario import PlantSource, Scenario, Start, check_search, load_scenario
 from planners.compute.budget import Budget
 from planners.queued.portfolio import MODES
 from planners.queued.quality import merit, workloads

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from floortwin.api.scenario import PlantSource, Scenario, Start, check_search, load_scenario
+from floortwin.scenario import PlantSource, Scenario, Start, check_search, load_scenario
 from planners.carried.tuning import tune_weights
 from planners.compute.batches import Batches
 from planners.forecast.runs import run_twin

@@ -42,8 +42,8 @@ def import_log(
     from adapters.exports.tables import write_csv
     from adapters.files.cells.spelling import Spelling
     from adapters.files.log import read_log
-    from floortwin.api.scenario import instant
-    from floortwin.demo.starters import plant_name
+    from floortwin.flows.starters import plant_name
+    from floortwin.scenario import instant
     from twin.analysis.history import reports
     from twin.analysis.history.deriving import DerivedPlant
     from twin.analysis.history.durations import prediction_errors

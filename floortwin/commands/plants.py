@@ -29,9 +29,9 @@ def init(
     Example: floortwin init my-plant --excel
     """
     from adapters.exports.plant_files import write_plant
-    from floortwin.demo.starters import STARTERS
+    from floortwin.flows.lookup import FLOWS
 
-    files = write_plant(folder, *STARTERS[flow](folder.resolve().name), excel)
+    files = write_plant(folder, *FLOWS[flow].starter(folder.resolve().name), excel)
     lines = f"Wrote {', '.join(files)} to {folder}.", f"Edit them, then: floortwin check {folder}"
     show({"folder": str(folder), "files": files}, as_json, lambda _: say(*lines))
 

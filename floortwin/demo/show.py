@@ -4,7 +4,6 @@ import asyncio
 import logging
 import os
 import signal
-import socket
 import sys
 import time
 from collections.abc import AsyncIterator
@@ -17,20 +16,15 @@ from adapters.files.plant import load_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
 from floortwin.demo.machines import feed_settings, machine_server
-from floortwin.demo.starters import DEMOS
+from floortwin.demo.ports import free_port
 from floortwin.demo.story import Story
-from floortwin.demo.terminals import Message, Terminals
+from floortwin.flows.lookup import FLOWS
+from floortwin.terminals import Message, Terminals
 from twin.errors import Failure
 from twin.floor.shifts import default_start
 
 NAME = "demo"
 ANSWER_SECONDS = 300.0
-
-
-def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
 
 
 @asynccontextmanager
@@ -83,7 +77,7 @@ async def play(flow: str, shifts: int, speed: float | None, seed: int) -> Messag
             Path(stack.enter_context(TemporaryDirectory(prefix="floortwin-"))),
             free_port(),
         )
-        settings, tables = DEMOS[flow](NAME)
+        settings, tables = FLOWS[flow].demo_plant(NAME)
         stations = [str(row[0]) for row in tables["stations"][1:] if not row[1]]
         write_plant(
             folder,

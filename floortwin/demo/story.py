@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 
 from floortwin.demo import machines
-from floortwin.demo.terminals import Message, Terminals, floor_of
+from floortwin.flows.lookup import floor_of
+from floortwin.terminals import Message, Terminals
 from twin.errors import Failure
 from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon

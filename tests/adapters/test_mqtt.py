@@ -13,7 +13,7 @@ import pytest
 
 from adapters.mqtt.address import Broker
 from adapters.mqtt.link import Link
-from floortwin.demo.show import free_port
+from floortwin.demo.ports import free_port
 from tests.support import plants
 from tests.support.servers import Daemon, floortwin, until
 

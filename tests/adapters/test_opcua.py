@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from floortwin.demo.show import free_port
+from floortwin.demo.ports import free_port
 from tests.support import plants
 from tests.support.plants import stamp
 from tests.support.relay import Relay

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from floortwin.demo.show import free_port
+from floortwin.demo.ports import free_port
 from tests.support.plants import ROOT
 from tests.support.servers import Process, until
 from tests.support.window import Window

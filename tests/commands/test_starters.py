@@ -4,7 +4,7 @@ import pytest
 
 from adapters.exports.plant_files import write_plant
 from adapters.files.plant import load_plant
-from floortwin.demo.starters import STARTERS
+from floortwin.flows.lookup import FLOWS
 from tests.support.local import LocalDaemon
 
 # In minutes after Monday 06:00 in Budapest, which is 05:00 in the starters' zone.
@@ -12,9 +12,9 @@ EVERY_HOUR = [60 * hour + 10 for hour in range(7 * 24)]
 AROUND_SHIFT_CHANGES = [change + gap for change in (60, 540, 1020) for gap in (-31, -1, -0.01, 0)]
 
 
-@pytest.mark.parametrize("flow", STARTERS)
+@pytest.mark.parametrize("flow", FLOWS)
 def test_ana_gets_a_job_and_no_alert_at_any_hour_of_the_week(flow, tmp_path):
-    settings, tables = STARTERS[flow]("starter")
+    settings, tables = FLOWS[flow].starter("starter")
     write_plant(tmp_path / "plant", settings, tables)
     plant = load_plant(tmp_path / "plant")
     for number, now in enumerate(EVERY_HOUR + AROUND_SHIFT_CHANGES):

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from floortwin.demo.show import free_port
+from floortwin.demo.ports import free_port
 from tests.support import plants
 from tests.support.plants import ROOT, stamp
 from tests.support.servers import Daemon, Mosquitto, floortwin, need

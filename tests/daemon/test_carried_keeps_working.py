@@ -10,7 +10,8 @@ from datetime import datetime
 
 import pytest
 
-from floortwin.demo.terminals import Terminals, floor_of
+from floortwin.flows.lookup import floor_of
+from floortwin.terminals import Terminals
 from tests.support.local import LocalDaemon
 from tests.support.plants import MONDAY, random_carried, stamp
 from twin.floor.orders import initial_state

@@ -12,8 +12,9 @@ import psutil
 import pytest
 
 from adapters.files.plant import load_plant
-from floortwin.demo.show import free_port
-from floortwin.demo.terminals import Terminals, floor_of
+from floortwin.demo.ports import free_port
+from floortwin.flows.lookup import floor_of
+from floortwin.terminals import Terminals
 from tests.support import plants
 from tests.support.plants import MONDAY, stamp
 from tests.support.servers import floortwin, until

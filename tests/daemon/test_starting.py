@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from floortwin.demo.show import free_port
+from floortwin.demo.ports import free_port
 from tests.support.servers import Daemon, floortwin, until
 from tests.support.terminal import Terminal
 

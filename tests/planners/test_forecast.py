@@ -4,7 +4,7 @@ import pytest
 
 import floortwin
 from adapters.exports.plant_files import write_plant
-from floortwin.demo.starters import STARTERS
+from floortwin.flows.lookup import FLOWS
 from planners.forecast.runs import run_twin, widened
 from planners.replan import new_plan, replan
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried
@@ -33,7 +33,7 @@ def test_widening_stretches_working_time_and_skips_the_night():
 
 
 def starter(folder, flow):
-    write_plant(folder, *STARTERS[flow]("test"))
+    write_plant(folder, *FLOWS[flow].starter("test"))
     return floortwin.load_plant(folder)
 
 

@@ -8,7 +8,7 @@ import json
 from functools import partial
 
 import floortwin
-from floortwin.api.scenario import load_scenario
+from floortwin.scenario import load_scenario
 from planners.carried.kernel.runs import CompiledTwin
 from planners.carried.shifts.genetic import genetic
 from planners.carried.shifts.mpp import ipp, sbppc

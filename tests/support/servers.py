@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from floortwin.demo.show import free_port
+from floortwin.demo.ports import free_port
 from tests.support.forked import run_command
 from tests.support.plants import ROOT
 

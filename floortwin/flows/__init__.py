@@ -1,0 +1,1 @@
+"""What the commands do differently for a carried and for a queued plant."""

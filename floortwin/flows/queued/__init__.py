@@ -1,0 +1,1 @@
+"""The commands' work on a queued plant, where lots wait at stations."""
