@@ -9,7 +9,7 @@ from daemon.flows.carried.rush_orders import rush_orders, why_it_waits
 from daemon.forecasts.lateness.causes import Causes
 from daemon.handlers import orders, supervision
 from planners import replan
-from planners.forecast.runs import Forecast
+from planners.forecast.summary import Forecast
 from twin.protocol import requests as m
 from twin.state.learning import time_key
 from twin.state.model import Order, State

@@ -11,7 +11,8 @@ from floortwin.scenario import PlantSource, Scenario, Start, check_search, load_
 from planners.carried.dispatch.quota import Quota
 from planners.compute.batches import Batches, chunks
 from planners.forecast.long_range import with_late_finishes
-from planners.forecast.runs import is_compiled, outcomes, quantile, run_twin, summarise
+from planners.forecast.runs import is_compiled, outcomes, run_twin
+from planners.forecast.summary import quantile, summarise
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.rules import BY_RANK, FOLLOW, QUEUE_RULES, station_dispatcher_for
 from planners.replan import new_plan

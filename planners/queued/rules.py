@@ -1,4 +1,4 @@
-"""The dispatch rules and replan methods of a queued plant. The first of each is the default."""
+"""The dispatch rules and the replan methods of a queued plant, by name."""
 
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.dispatch.queues import KEYS, QueueRule
@@ -6,17 +6,27 @@ from planners.queued.dispatch.tables import DecisionTables
 from twin.flows.queued.simulation import StationDispatcher
 from twin.plant.model import Plant
 
-QUEUE_RULES = (*KEYS, "tables")
+FOLLOW = "schedule"
+"""Each station keeps to its sequence in the schedule."""
+BY_RANK = "rank"
+"""Each station takes, of the jobs that are ready for it, the first in the schedule."""
+TABLES = "tables"
+"""Each station goes by its row of the decisions table."""
 
+SCHEDULE_RULES = (FOLLOW, BY_RANK)
+QUEUE_RULES = (*KEYS, TABLES)
+"""The rules that choose from a station's queue, and need no schedule."""
+QUEUED_RULES = (*SCHEDULE_RULES, *QUEUE_RULES)
+"""The first is the default."""
 
 QUEUED_METHODS = ("repair", "agents", "right-shift")
-
-
-FOLLOW, BY_RANK = "schedule", "rank"
+"""The first is the default."""
 
 
 def station_dispatcher_for(plant: Plant, rule: str) -> StationDispatcher:
-    """For a queued plant."""
-    if rule == "tables":
+    """The dispatcher that applies a rule."""
+    if rule == TABLES:
         return DecisionTables(plant)
-    return QueueRule(rule) if rule in KEYS else FollowSchedule(by_rank=rule == BY_RANK)
+    if rule in KEYS:
+        return QueueRule(rule)
+    return FollowSchedule(by_rank=rule == BY_RANK)

@@ -5,7 +5,8 @@ import pytest
 import floortwin
 from adapters.exports.plant_files import write_plant
 from floortwin.flows.lookup import FLOWS
-from planners.forecast.runs import run_twin, widened
+from planners.forecast.drift import widened
+from planners.forecast.runs import run_twin
 from planners.replan import new_plan, replan
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried
 from twin.floor.orders import initial_state

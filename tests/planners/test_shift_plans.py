@@ -4,7 +4,7 @@ import pytest
 import floortwin
 from planners.carried.shifts.genetic import order_crossover
 from planners.carried.shifts.mpp import ipp, mpp
-from planners.carried.shifts.planning import Bench, plan_shifts
+from planners.carried.shifts.planning import PlanTester, plan_shifts
 from tests.support.plants import EXAMPLES, MONDAY, plant
 from twin.floor.orders import initial_state
 
@@ -37,7 +37,7 @@ def test_mpp_moves_what_a_shift_left_to_the_earliest_shift_with_time():
     floor = plant("handover = false", **SLOW_THEN_FAST)
     state = initial_state(floor, MONDAY)
     first = ipp(floor, state)
-    outcome = Bench(floor, state, "ajw").judge(first)
+    outcome = PlanTester(floor, state, "ajw").judge(first)
     # Ana needs 96 minutes a piece and makes 5 of her 8; Cy needs 30 and has 240 left.
     assert (outcome.finished, outcome.remaining) == (13, {"T1": 0, "T2": 240})
     assert mpp(floor, state, first, outcome).shifts == {"T1": {"P": 5}, "T2": {"P": 11}}

@@ -12,7 +12,7 @@ from floortwin.scenario import load_scenario
 from planners.carried.kernel.runs import CompiledTwin
 from planners.carried.shifts.genetic import genetic
 from planners.carried.shifts.mpp import ipp, sbppc
-from planners.carried.shifts.planning import Bench
+from planners.carried.shifts.planning import PlanTester
 from planners.carried.shifts.repair import repair
 from planners.compute import stopwatch
 from planners.queued.dispatch.following import FollowSchedule
@@ -40,7 +40,7 @@ def replanned(method, crews=False):
 
 def by_mpp():
     floor, state = load_scenario(EXAMPLES / "assembly", None)
-    judge = Bench(floor, state, "ajw").judge
+    judge = PlanTester(floor, state, "ajw").judge
     return sbppc(floor, state, ipp(floor, state), judge, stopwatch.now() + 0.004).plan
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from daemon.forecasts.lateness.own_work import OwnWork, StepLeft, lead_minutes
 from daemon.forecasts.lateness.rivals import Rivals
 from daemon.forecasts.lateness.staffing import Staffing
-from planners.forecast.runs import Forecast
+from planners.forecast.summary import Forecast
 from twin.floor.stations import expected_up, planned_stops
 from twin.plant.model import Plant
 from twin.state.model import Order, State

@@ -31,7 +31,7 @@ DRIFT = 0.1
 
 
 @dataclass(frozen=True)
-class Bench:
+class PlanTester:
     """Where plans are tried: on a state, under a plain dispatch rule."""
 
     plant: Plant
@@ -69,7 +69,7 @@ class Bench:
         return total - 0.01 * (outcome.end - outcome.start)
 
 
-def _end_of_work(bench: Bench, plan: Plan) -> float:
+def _end_of_work(bench: PlanTester, plan: Plan) -> float:
     """The start of the first shift from which on the floor will have nothing left to release.
 
     The rule `quota` keeps nobody waiting for a later shift. A repair that could use those shifts
@@ -86,13 +86,13 @@ def _end_of_work(bench: Bench, plan: Plan) -> float:
     return until
 
 
-def _repaired(bench: Bench, deadline: float, seed: int) -> Plan:
+def _repaired(bench: PlanTester, deadline: float, seed: int) -> Plan:
     """The best of MPP's plan and its repairs. With quotas in force, those are what is repaired,
     and unless something has happened they stay until a repair is clearly better."""
     plant, state = bench.plant, bench.state
     half = (stopwatch.now() + deadline) / 2
     kept = carried_over(plant, state)
-    published = sbppc(plant, state, kept, Bench(plant, state, "ajw").judge, half).plan
+    published = sbppc(plant, state, kept, PlanTester(plant, state, "ajw").judge, half).plan
     near = kept if state.plan.quotas else published
     until = _end_of_work(bench, published)
     tried: list[tuple[float, float, Plan]] = []
@@ -149,7 +149,7 @@ def plan_shifts(
     progress: Progress = quietly,
 ) -> Judged:
     """A plan for the horizon, and what the twin makes of it under `rule` on standard times."""
-    bench = Bench(plant, state, rule)
+    bench = PlanTester(plant, state, rule)
     bench.judge(Plan())  # Compiling must not eat the time limit.
     deadline = stopwatch.now() + seconds
     if method == "ipp":
