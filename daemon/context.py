@@ -48,8 +48,8 @@ class HandlerContext:
 
     plant: Plant
     state: State
-    dispatcher: WorkerDispatcher
-    control: StationDispatcher
+    worker_dispatcher: WorkerDispatcher
+    station_dispatcher: StationDispatcher
     at: float
     transient: Transient = field(default_factory=Transient)
     role: str = "daemon"
@@ -68,10 +68,10 @@ class HandlerContext:
         for event in events:
             self.emit(event)
 
-    def flag(self, code: str, subject: str, message: str) -> None:
+    def raise_alert(self, code: str, subject: str, message: str) -> None:
         self.emit(ev.Flagged(self.state.now, code, subject, message))
 
-    def clear(self, code: str, subject: str) -> None:
+    def clear_alert(self, code: str, subject: str) -> None:
         if alert_key(code, subject) in self.state.alerts:
             self.emit(ev.Cleared(self.state.now, code, subject))
 
@@ -84,27 +84,27 @@ class HandlerContext:
         for worker in self.state.station(name).tenders:
             self.tell("worker", worker, kind, **fields)
 
-    def owe(self, station: str | None, counter: Counter, pieces: int = 1) -> None:
+    def expect_machine_count(self, station: str | None, counter: Counter, pieces: int = 1) -> None:
         """Note pieces that a person has reported and that the machine will count as well."""
         if not station or not connections_of(self.plant).machine_counts(station, counter):
             return
         if pieces := max(pieces, -self.state.station(station).owed.get(counter, 0)):
             self.emit(ev.Owed(self.at, station, counter, pieces))
 
-    def replan(self, cause: str) -> None:
+    def request_replan(self, cause: str) -> None:
         self.causes.append(cause)
 
-    def minutes(self, moment: datetime | None) -> float | None:
+    def to_minutes(self, moment: datetime | None) -> float | None:
         return None if moment is None else to_minutes(moment, self.plant.zone)
 
-    def time(self, minutes: float | None) -> str | None:
+    def rfc3339(self, minutes: float | None) -> str | None:
         return rfc3339_or_none(minutes, self.plant.zone)
 
-    def clock(self, minutes: float) -> str:
+    def weekday_and_time(self, minutes: float) -> str:
         return f"{to_datetime(minutes, self.plant.zone):%a %H:%M}"
 
     def order(self, name: str) -> Order:
-        return self.state.orders[known("order", name, self.state.orders)]
+        return self.state.orders[check_known("order", name, self.state.orders)]
 
     def order_of_piece(self, job: str) -> Order | None:
         """By the name of a carried piece, which may have left the floor."""
@@ -116,7 +116,7 @@ class HandlerContext:
         return self.state.jobs[name]
 
 
-def known(kind: str, name: str, names: Collection[str]) -> str:
+def check_known(kind: str, name: str, names: Collection[str]) -> str:
     """`name`, or a refusal if it is not among `names`."""
     if name not in names:
         remedy = suggest(name, names if len(names) < 300 else (), "Check the spelling")

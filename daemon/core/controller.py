@@ -71,7 +71,7 @@ class Controller:
         self._today, self._minute, self._replanned = today, -1, state.now
         if clock == "wall":
             apply(state, ev.Ticked(today))
-        self.adopt(plant, "the daemon started")
+        self.load_tables(plant, "the daemon started")
         if clock == "wall":
             self._follow_clock_back(today)
 
@@ -84,7 +84,7 @@ class Controller:
             raise InputError(*problems)
         self._take_on(plant, "the tables were reloaded", None)
 
-    def adopt(self, plant: Plant, cause: str) -> None:
+    def load_tables(self, plant: Plant, cause: str) -> None:
         """As `reload`, with no old tables to keep. Half an orders table is passed over."""
         self._take_on(plant, cause, order_table.cut_short(plant, self.state, None))
 
@@ -102,12 +102,12 @@ class Controller:
         self.rule, self.tables, self._minute = rule, plant, -1
         self.plant = plant_for_decisions(plant, self.state, rule)
         with self.recording("tables") as context:
-            context.replan(cause)
+            context.request_replan(cause)
             reloading.enter_tables(context, with_orders=cut is None)
             if cut:
-                context.flag("reload_refused", "", f"The orders stay as they were. {cut}")
+                context.raise_alert("reload_refused", "", f"The orders stay as they were. {cut}")
             else:
-                context.clear("reload_refused", "")
+                context.clear_alert("reload_refused", "")
 
     def use_compiled_rule(self) -> None:
         """Take up the look-ahead, once a replan has left its kernel in the cache."""
@@ -121,7 +121,7 @@ class Controller:
         self.state, self.seq, self._minute = state, seq, -1
         self.entries, self.notices = [], []
 
-    def view(self) -> HandlerContext:
+    def new_context(self) -> HandlerContext:
         return HandlerContext(
             self.plant,
             self.state,
@@ -134,7 +134,7 @@ class Controller:
     @contextmanager
     def recording(self, kind: str) -> Iterator[HandlerContext]:
         """A desk for what nobody asked for; its events become one entry."""
-        context = self.view()
+        context = self.new_context()
         yield context
         self._collect(context, kind)
 
@@ -187,7 +187,7 @@ class Controller:
             return any(open_lots(self.plant, self.state))
         return bool(self.state.shifts)
 
-    def hear(self, message: Message, query: bool, received: float) -> None:
+    def move_clock_for(self, message: Message, query: bool, received: float) -> None:
         """Move the clock for a message that is about to be answered."""
         stamp = to_minutes(message.at, self.plant.zone) if message.at else None
         if self.clock == "wall":
@@ -212,8 +212,8 @@ class Controller:
         self, role: str, name: str, route: Route, message: Message, key: str, digest: str
     ) -> str:
         """Handle a message that has been heard, and give its reply."""
-        context = self.view()
-        context.role, context.name, context.stamp = role, name, context.minutes(message.at)
+        context = self.new_context()
+        context.role, context.name, context.stamp = role, name, context.to_minutes(message.at)
         plausible = context.stamp is None or self._is_plausible(context.stamp)
         context.trusts_stamp = context.stamp is not None and plausible
         if context.stamp is not None and plausible and role != "supervisor":
@@ -233,7 +233,7 @@ class Controller:
         if not route.query:
             if not plausible and f"wrong_clock:{name}" not in self.state.alerts:
                 text = f"{name}'s clock says {message.at}; the time of arrival is used instead"
-                context.flag("wrong_clock", name, text)
+                context.raise_alert("wrong_clock", name, text)
             self._collect(context, message.type, key, reply, digest)
         return reply
 

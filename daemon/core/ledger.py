@@ -123,7 +123,7 @@ class Ledger:
         alert = self.controller.state.alerts.get(f"id_reused:{inbound.name}")
         if alert is None or alert.message != alert_text:
             with self.controller.recording("id_reused") as context:
-                context.flag("id_reused", inbound.name, alert_text)
+                context.raise_alert("id_reused", inbound.name, alert_text)
 
     def _stored_replies(self, batch: Sequence[InboundMessage]) -> dict[str, Answered]:
         try:
@@ -150,7 +150,7 @@ class Ledger:
         before = len(controller.entries)
         try:
             if not self.trouble:
-                controller.hear(message, found.query, inbound.received)
+                controller.move_clock_for(message, found.query, inbound.received)
                 if not may_go_on():
                     return False
             before = len(controller.entries)
@@ -195,7 +195,7 @@ class Ledger:
         try:
             state = controller.snapshot()
             inbound.question = questions.question(
-                controller.view(), state, controller.rule, message
+                controller.new_context(), state, controller.rule, message
             )
             inbound.reply = ""
         except Refusal as refusal:
@@ -210,7 +210,7 @@ class Ledger:
         except StoreError as error:
             return encode_reply(query.id, Refusal("storage_failed", str(error)))
         older = entries[-1].seq if len(entries) == query.limit else before - SEARCH_SPAN
-        found = [status.history_entry(self.controller.view(), entry) for entry in entries]
+        found = [status.history_entry(self.controller.new_context(), entry) for entry in entries]
         return encode_reply(query.id, {"entries": found, "before": older if older > 1 else None})
 
     def commit(self, batch: Sequence[InboundMessage] = ()) -> Committed:
@@ -286,7 +286,9 @@ class Ledger:
             self._base, self._seq, self._tail = msgspec.msgpack.encode(state), seq, []
             self.controller.restore(state, seq)
             with self.controller.recording("storage") as context:
-                context.flag("storage", "", f"Messages were refused for a time. {self.trouble}")
+                context.raise_alert(
+                    "storage", "", f"Messages were refused for a time. {self.trouble}"
+                )
             self._store(self.controller.entries)
         except StoreError:
             self._retry_at = time.monotonic() + 1.0
@@ -295,5 +297,5 @@ class Ledger:
         log.info("The database works again")
         self.controller.entries, self.trouble = [], ""
         del self.controller.transient.alerts["storage"]
-        self.controller.adopt(self.controller.tables, "the database is back")
+        self.controller.load_tables(self.controller.tables, "the database is back")
         self.on_recovery()

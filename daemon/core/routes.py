@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.flows.carried import pieces, reports
 from daemon.flows.queued import crews, output, production, schedules, sublots
 from daemon.forecasts import questions
@@ -99,11 +99,11 @@ ROUTES = {
 def route(plant: Plant, role: str, name: str, kind: object) -> Route:
     """The route of a message, or a refusal of its sender or type."""
     roles = ROUTES[plant.settings.flow]
-    routes = roles[known("role", role, roles)]
+    routes = roles[check_known("role", role, roles)]
     if role != "supervisor":
-        known(role, name, plant.workers if role == "worker" else plant.work_stations)
+        check_known(role, name, plant.workers if role == "worker" else plant.work_stations)
     if not isinstance(kind, str):
         raise m.Refusal("malformed", "give the message a `type`")
     if kind not in routes and any(kind in others for others in roles.values()):
         raise m.Refusal("forbidden", f"a {role} cannot send {kind!r} in this plant")
-    return routes[known("type", kind, routes)]
+    return routes[check_known("type", kind, routes)]

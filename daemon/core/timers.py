@@ -43,7 +43,7 @@ def _turn_shifts(context: HandlerContext) -> None:
         if shift.id not in state.shifts:
             context.emit(ev.ShiftStarted(shift.start, shift))
             _begin_period(context, shift.start)
-            context.replan(f"shift {shift.id} began")
+            context.request_replan(f"shift {shift.id} began")
     days = {to_datetime(at, context.plant.zone).date() for at in (state.period, state.now)}
     if len(days) > 1 and not context.plant.calendar.dated and not context.plant.calendar.repeats:
         _begin_period(context, state.now)
@@ -74,9 +74,13 @@ def _close_attendance(context: HandlerContext, name: str, worker: Worker) -> Non
     context.emit_all(
         actions.clock_out(context.plant, context.state, name, min(at, context.state.now))
     )
-    context.flag("no_clock_out", name, f"{name} did not clock out; closed at {context.clock(at)}")
+    context.raise_alert(
+        "no_clock_out", name, f"{name} did not clock out; closed at {context.weekday_and_time(at)}"
+    )
     if job:
-        context.flag("open_job", job, f"{name} left {job} open; it is offered to the next worker")
+        context.raise_alert(
+            "open_job", job, f"{name} left {job} open; it is offered to the next worker"
+        )
 
 
 def _mark_no_shows(context: HandlerContext, shift: Shift) -> None:
@@ -88,5 +92,5 @@ def _mark_no_shows(context: HandlerContext, shift: Shift) -> None:
         came = worker.present or (worker.shift is not None and worker.shift.id == shift.id)
         if not came and next_open(now, worker.absences) == now:
             context.emit(ev.AbsenceMarked(now, name, shift.start, shift.end))
-            context.flag("no_show", name, f"{name} has not come for shift {shift.id}")
-            context.replan(f"{name} did not come")
+            context.raise_alert("no_show", name, f"{name} has not come for shift {shift.id}")
+            context.request_replan(f"{name} did not come")

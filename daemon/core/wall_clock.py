@@ -26,11 +26,11 @@ def set_back(context: HandlerContext, now: float) -> None:
         if alert.code == "no_clock_out":
             _clock_in_again(context, alert.subject)
         if alert.code in _RAISED_BY_TIME:
-            context.clear(alert.code, alert.subject)
+            context.clear_alert(alert.code, alert.subject)
     shown = (f"{to_datetime(at, context.plant.zone):%Y-%m-%d %H:%M}" for at in (was, now))
     text = "The server's clock went back from {} to {}. Check its time service".format(*shown)
-    context.flag("clock_set_back", "", text)
-    context.replan("the clock was set back")
+    context.raise_alert("clock_set_back", "", text)
+    context.request_replan("the clock was set back")
 
 
 def _clock_in_again(context: HandlerContext, name: str) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.flows.carried.rush_orders import rush_orders, why_it_waits
 from daemon.forecasts.lateness.causes import Causes
 from daemon.handlers import orders, supervision
@@ -40,7 +40,7 @@ def changed(context: HandlerContext, state: State, changes: Iterable[dict[str, A
     """A copy of `state` after these supervisor messages."""
     trial = replace(context, state=state.copy(), at=state.now, events=[], notices=[], causes=[])
     for fields in changes:
-        kind, handler = CHANGES[known("change", str(fields.get("type")), CHANGES)]
+        kind, handler = CHANGES[check_known("change", str(fields.get("type")), CHANGES)]
         handler(trial, m.parse(kind, fields))
     return trial.state
 
@@ -64,18 +64,18 @@ def _described_front(front: list[tuple[tuple[float, ...], object]]) -> Reply:
 
 def described(context: HandlerContext, forecast: Forecast) -> Reply:
     return {
-        "at": context.time(forecast.at),
+        "at": context.rfc3339(forecast.at),
         "runs": forecast.runs,
         "finished": round(forecast.finished, 1),
         "earned_minutes": round(forecast.earned_minutes, 1),
-        "end": context.time(forecast.end),
+        "end": context.rfc3339(forecast.end),
         "waiting_percent": round(forecast.waiting_percent, 1),
         "bottleneck": forecast.bottleneck,
         "utilisation": {name: round(share, 1) for name, share in forecast.utilisation.items()},
         "orders": {
             name: {
-                "finish_p50": context.time(p50),
-                "finish_p90": context.time(p90),
+                "finish_p50": context.rfc3339(p50),
+                "finish_p90": context.rfc3339(p90),
                 "on_time": round(on_time, 3),
             }
             for name, (p50, p90, on_time) in forecast.orders.items()
@@ -103,19 +103,19 @@ def _warn_of_late_orders(
     for name, order in context.state.orders.items():
         prospect, due = prospects.get(name), order.terms.due
         if prospect is None or due is None or prospect["on_time"] >= DOUBTFUL:
-            context.clear("late_order", name)
+            context.clear_alert("late_order", name)
             continue
         prospect["why"] = causes.why_late(order)
         prospect["late"] = prospect["on_time"] < LIKELY and not _is_too_soon_to_tell(causes, order)
         if order.complete or not prospect["late"]:
-            context.clear("late_order", name)
+            context.clear_alert("late_order", name)
         elif not before.get(name, {}).get("late"):
             # A weekday alone would be read as this week's.
             is_near = abs(due - context.state.now) < 6 * DAY
-            when = context.clock(due) if is_near else short_time(context.time(due))
+            when = context.weekday_and_time(due) if is_near else short_time(context.rfc3339(due))
             on_time = f"{prospect['on_time']:.0%}"
             text = f"{name} has a {on_time} chance of its due time, {when}: {prospect['why']}"
-            context.flag("late_order", name, text)
+            context.raise_alert("late_order", name, text)
 
 
 def _is_too_soon_to_tell(causes: Causes, order: Order) -> bool:
@@ -131,11 +131,11 @@ def _warn_of_waiting_rush_orders(context: HandlerContext, before: Reply, prospec
     for name in context.state.orders:
         reason = reasons.get(name)
         if reason is None:
-            context.clear("rush_waits", name)
+            context.clear_alert("rush_waits", name)
         elif name in prospects:
             prospects[name]["waits"] = reason
             if before.get(name, {}).get("waits") != reason:
-                context.flag("rush_waits", name, f"{name} is not next, because {reason}")
+                context.raise_alert("rush_waits", name, f"{name} is not next, because {reason}")
 
 
 def learned(context: HandlerContext, _: m.Message) -> Reply:

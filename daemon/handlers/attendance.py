@@ -29,14 +29,14 @@ def _enter(context: HandlerContext, shift: Shift | None) -> None:
     back = next_open(context.state.now, worker.absences)
     if back > context.state.now:
         context.emit(ev.AbsenceMarked(at, name, at, back, absent=False))
-        context.clear("no_show", name)
+        context.clear_alert("no_show", name)
     stranger = shift is not None and name not in context.plant.roster.get(shift.name, ())
     if shift and stranger and not returns:
-        context.flag(
+        context.raise_alert(
             "unrostered", name, f"{name} came for shift {shift.id} and is not on its roster"
         )
     if stranger or returns or back > context.state.now:
-        context.replan(f"{name} came")
+        context.request_replan(f"{name} came")
 
 
 def _is_on_shift(context: HandlerContext) -> bool:
@@ -54,7 +54,7 @@ def clock_in(context: HandlerContext, _: Message) -> Reply:
     shift = context.state.workers[context.name].shift
     return {
         "shift": shift.id if shift else None,
-        "until": context.time(shift.end if shift else None),
+        "until": context.rfc3339(shift.end if shift else None),
     }
 
 
@@ -63,7 +63,7 @@ def _next_shift(context: HandlerContext) -> str:
     now = context.state.now
     for shift in shifts_between(context.plant, context.state, now, now + LOOK_AHEAD_DAYS * DAY):
         if context.name in context.plant.roster.get(shift.name, ()):
-            return f"; your next one begins {context.clock(shift.start)}"
+            return f"; your next one begins {context.weekday_and_time(shift.start)}"
     return ""
 
 
@@ -81,7 +81,7 @@ def why_off_shift(context: HandlerContext) -> str | None:
     elif worker.shift and worker.shift.id == shift.id and not worker.present:
         return "you have clocked out; clock in to go on"
     elif not worker.present:
-        context.flag("no_clock_in", name, f"{name} asked for work without clocking in")
+        context.raise_alert("no_clock_in", name, f"{name} asked for work without clocking in")
     _enter(context, shift)
     return None
 
@@ -95,13 +95,15 @@ def clock_out(context: HandlerContext, _: Message) -> Reply:
             worker.shift
             and context.at < worker.shift.end - context.plant.settings.floor.early_minutes
         ):
-            context.replan(f"{name} left early")
-    context.clear("no_clock_out", name)
+            context.request_replan(f"{name} left early")
+    context.clear_alert("no_clock_out", name)
     return {"handed_over": job}
 
 
 def call_for_help(context: HandlerContext, message: Remark) -> Reply:
     place = context.state.worker(context.name).place
     text = f"{context.name} needs help{f' at {place}' if place else ''}"
-    context.flag("help", context.name, f"{text}: {message.reason}" if message.reason else text)
+    context.raise_alert(
+        "help", context.name, f"{text}: {message.reason}" if message.reason else text
+    )
     return {}

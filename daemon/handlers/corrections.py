@@ -1,6 +1,6 @@
 """Supervisors correct wrong entries. A correction restores all that the entry had changed."""
 
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.flows.queued import corrections
 from daemon.flows.queued.production import reported_work
 from daemon.handlers import write_offs
@@ -27,7 +27,7 @@ def _correct_step(context: HandlerContext, message: Correct, name: str, step: in
     if order is None or name in context.state.jobs or not _can_come_back(context, order, name):
         order = context.order(context.job(name).order)
     product = order.terms.product
-    if step > len(context.plant.routings[known("product", product, context.plant.routings)]):
+    if step > len(context.plant.routings[check_known("product", product, context.plant.routings)]):
         raise Refusal("wrong_step", f"{product} has no step {step}")
     if name not in context.state.jobs:
         if name in order.scrapped_pieces and not _has_room(context, order):
@@ -39,7 +39,7 @@ def _correct_step(context: HandlerContext, message: Correct, name: str, step: in
     context.emit(ev.StepCorrected(context.at, name, step, context.name, message.reason))
     if job.worker:
         context.tell("worker", job.worker, "corrected", job=name, step=step)
-    context.replan(f"{name} was corrected")
+    context.request_replan(f"{name} was corrected")
     return {"job": name, "step": step}
 
 
@@ -66,7 +66,7 @@ def _correct_order(context: HandlerContext, message: Correct, order: Order) -> R
     less_scrap = 0 if scrapped is None else max(order.scrapped - scrapped, 0)
     more_finished = 0 if finished is None else finished - order.finished
     if more_finished < 0 or (less_scrap and order.status != "cancelled"):
-        known("product", order.terms.product, context.plant.routings)
+        check_known("product", order.terms.product, context.plant.routings)
     if more_finished > 0:
         _check_room(context, order, more_finished, less_scrap)
     if context.plant.queued:
@@ -111,7 +111,7 @@ def _conclude(
         if spare := list(order.scrapped_pieces)[order.scrapped :]:
             context.emit(ev.Forgotten(context.at, order.id, [], spare))
         _withdraw_replacements(context, order)
-    context.replan(f"order {order.id} was corrected")
+    context.request_replan(f"order {order.id} was corrected")
 
 
 def _unstarted(context: HandlerContext, order: Order) -> list[str]:
@@ -133,7 +133,7 @@ def _restore_scrapped(context: HandlerContext, order: Order, count: int) -> None
         if not is_needed:
             context.emit(ev.PieceWrittenOff(context.at, job))
             text = f"{job} is no scrap, but its replacement is begun, so it is written off"
-            context.flag("surplus", order.id, text)
+            context.raise_alert("surplus", order.id, text)
 
 
 def _withdraw_replacements(context: HandlerContext, order: Order) -> None:

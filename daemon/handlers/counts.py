@@ -18,7 +18,7 @@ from twin.state.model import PieceJob
 BY_COUNTER = "counted by the machine"
 
 
-def counted(context: HandlerContext, reading: CountReading) -> None:
+def book_reading(context: HandlerContext, reading: CountReading) -> None:
     name, counter, value = reading.station, reading.counter, reading.value
     station = context.state.station(name)
     previous = station.counters.get(counter)
@@ -29,17 +29,19 @@ def counted(context: HandlerContext, reading: CountReading) -> None:
         text = (
             f"The {counter} counter of {name} went from {previous} to {value}; nothing is counted"
         )
-        context.flag("counter", name, text)
+        context.raise_alert("counter", name, text)
     loose, owed = 0, station.owed.get(counter, 0)
     if connections_of(context.plant).machine_counts(name, counter):
         reported = owed if previous is None or made is None else min(owed, made)
-        context.owe(name, counter, -reported)
+        context.expect_machine_count(name, counter, -reported)
         loose = (_book_sublot if context.plant.queued else _book)(
             context, name, counter, max((made or 0) - reported, 0)
         )
     context.emit(ev.CounterRead(context.at, name, counter, value, loose))
     if loose and f"loose_pieces:{name}" not in context.state.alerts:
-        context.flag("loose_pieces", name, f"{name} counted {loose} {counter} with no job at it")
+        context.raise_alert(
+            "loose_pieces", name, f"{name} counted {loose} {counter} with no job at it"
+        )
 
 
 def _book_sublot(context: HandlerContext, station: str, counter: Counter, count: int) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.handlers import write_offs
 from twin.flows.queued import actions
 from twin.flows.queued.lots import sublot_count
@@ -27,12 +27,14 @@ def _check_size(context: HandlerContext, product: str, quantity: int) -> None:
 
 
 def _terms(context: HandlerContext, given: OrderTerms) -> ev.Terms:
-    _check_size(context, known("product", given.product, context.plant.routings), given.quantity)
-    release, due = context.minutes(given.release), context.minutes(given.due)
+    _check_size(
+        context, check_known("product", given.product, context.plant.routings), given.quantity
+    )
+    release, due = context.to_minutes(given.release), context.to_minutes(given.due)
     return ev.Terms(given.product, given.quantity, release, due, given.priority or 0)
 
 
-def objection(order: Order, terms: ev.Terms) -> str | None:
+def why_terms_cannot_change(order: Order, terms: ev.Terms) -> str | None:
     """Why an order that exists cannot get these terms."""
     begun = order.finished + order.running
     if terms.product != order.terms.product and order.serial:
@@ -63,14 +65,18 @@ def why_closed(name: str) -> str:
 
 
 def set_terms(context: HandlerContext, name: str, terms: ev.Terms, listed: bool = False) -> None:
-    context.replan(f"order {name} {'changed' if name in context.state.orders else 'was added'}")
+    context.request_replan(
+        f"order {name} {'changed' if name in context.state.orders else 'was added'}"
+    )
     context.emit(ev.OrderSet(context.at, name, terms, listed))
     note_routings(context, [terms.product])
     needs_people = context.plant.crewed or not context.plant.queued
     if needs_people and not any(
         context.plant.skill(worker, terms.product) > 0 for worker in context.plant.workers
     ):
-        context.flag("nobody_qualified", name, f"Nobody is qualified for {terms.product} of {name}")
+        context.raise_alert(
+            "nobody_qualified", name, f"Nobody is qualified for {terms.product} of {name}"
+        )
 
 
 def add_order(context: HandlerContext, message: AddOrder) -> Reply:
@@ -100,7 +106,7 @@ def import_orders(context: HandlerContext, message: ImportOrders) -> Reply:
         set_terms(context, name, given[name])
     for name in closed:
         if name in differing:
-            context.flag(
+            context.raise_alert(
                 "number_reused", name, f"Nothing was imported for {name}: {why_closed(name)}"
             )
     return {"added": new, "differing": differing, "closed": closed}
@@ -119,13 +125,17 @@ def change_order(context: HandlerContext, message: ChangeOrder) -> Reply:
         raise Refusal("unknown_order", why_closed(message.order))
     order = context.order(message.order)
     dates = message.model_fields_set & {"release", "due"}
-    changes: dict[str, object] = {name: context.minutes(getattr(message, name)) for name in dates}
+    changes: dict[str, object] = {
+        name: context.to_minutes(getattr(message, name)) for name in dates
+    }
     changes |= message.model_dump(include={"quantity", "priority"}, exclude_none=True)
     if not changes:
         raise Refusal("invalid", "give a quantity, release, due or priority")
     terms = replace(order.terms, **changes)
-    _check_size(context, known("product", terms.product, context.plant.routings), terms.quantity)
-    if cause := objection(order, terms):
+    _check_size(
+        context, check_known("product", terms.product, context.plant.routings), terms.quantity
+    )
+    if cause := why_terms_cannot_change(order, terms):
         raise Refusal("too_few", cause)
     set_terms(context, order.id, terms)
     return {"order": order.id}
@@ -142,15 +152,15 @@ def set_status(context: HandlerContext, order: Order, status: ev.OrderStatus) ->
     if status != "open":
         write_offs.withdraw_unstarted(context, order)
         write_offs.close_work(context, order)
-    context.replan(f"order {order.id} is {status}")
+    context.request_replan(f"order {order.id} is {status}")
 
 
 def _resume_all(context: HandlerContext, order: Order) -> None:
     """Offer again whatever of the order was paused and set aside."""
     for resumed in list(actions.resume_all(context.state, context.at, order.id)):
         context.emit(resumed)
-        context.clear("set_aside", resumed.job)
-        context.replan(f"{resumed.job} was resumed")
+        context.clear_alert("set_aside", resumed.job)
+        context.request_replan(f"{resumed.job} was resumed")
     for job in write_offs.pieces_on_floor(context.state, order):
         if job.phase == "parked" and job.paused:
             context.emit(ev.Resumed(context.at, job.id))
@@ -161,10 +171,10 @@ def change_status(context: HandlerContext, message: AboutOrder) -> Reply:
     statuses: dict[str, ev.OrderStatus] = {"hold_order": "held", "cancel_order": "cancelled"}
     status = statuses.get(message.type, "open")
     if order.status == "cancelled" and status != "cancelled":
-        known("product", order.terms.product, context.plant.routings)
+        check_known("product", order.terms.product, context.plant.routings)
     if order.before_removal:  # A supervisor's word now stands, whatever its row does.
         context.emit(ev.RowRemoved(context.at, order.id, None))
-    context.clear("order_removed", order.id)
+    context.clear_alert("order_removed", order.id)
     # Lifting a hold leaves aside what the floor has set aside for a reason of its own.
     if status == order.status == "open":
         _resume_all(context, order)

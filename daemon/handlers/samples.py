@@ -72,11 +72,11 @@ def _learn(context: HandlerContext, sample: ev.Sampled) -> None:
     estimate = context.state.times[sample.product][key]
     subject = f"{sample.product} {key}"
     if not is_far_from_table(estimate):
-        context.clear("table_time_off", subject)
+        context.clear_alert("table_time_off", subject)
     elif not was_far:
         seen = estimate.strays[-1] if estimate.strays else estimate.value
         text = (
             f"Step {sample.step} of {sample.product} takes about {seen:.3g} minutes a piece at"
             f" {sample.station}, and the routings say {sample.standard:g}. Check that row's unit"
         )
-        context.flag("table_time_off", subject, text)
+        context.raise_alert("table_time_off", subject, text)

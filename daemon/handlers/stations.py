@@ -33,16 +33,18 @@ def go_down(context: HandlerContext, station: str, reason: str, until: float | N
             actions.book_progress(context.plant, context.state, context.state.jobs[job], context.at)
         )
     context.emit(ev.StationDown(context.at, station, reason, until))
-    context.flag("station_down", station, f"{station} is down" + (f": {reason}" if reason else ""))
+    context.raise_alert(
+        "station_down", station, f"{station} is down" + (f": {reason}" if reason else "")
+    )
     send_elsewhere(context, station)
-    context.replan(f"{station} went down")
+    context.request_replan(f"{station} went down")
 
 
 def come_up(context: HandlerContext, station: str) -> None:
     if context.state.station(station).outage:
         context.emit(ev.StationUp(context.at, station))
-        context.clear("station_down", station)
-        context.replan(f"{station} came up")
+        context.clear_alert("station_down", station)
+        context.request_replan(f"{station} came up")
         if not context.plant.queued:
             # Those who wait at another broken station may now have somewhere to go.
             for other in [name for name, each in context.state.stations.items() if each.outage]:
@@ -53,7 +55,9 @@ def worked_at(context: HandlerContext, station: str) -> None:
     """Work at a station that was said to be down before means that it is up."""
     outage = context.state.station(station).outage
     if outage and outage.reason != BY_MACHINE and outage.since < context.at:
-        context.flag("worked_while_down", station, f"work began at {station}, so it counts as up")
+        context.raise_alert(
+            "worked_while_down", station, f"work began at {station}, so it counts as up"
+        )
         come_up(context, station)
 
 
@@ -63,7 +67,7 @@ def _is_stale(context: HandlerContext) -> bool:
 
 
 def down(context: HandlerContext, message: Down) -> Reply:
-    until = context.minutes(message.until)
+    until = context.to_minutes(message.until)
     if until is not None and until <= context.at:
         raise Refusal("invalid", "until: it is not after the time of the message")
     if _is_stale(context):
@@ -83,7 +87,7 @@ def up(context: HandlerContext, _: Message) -> Reply:
     return {}
 
 
-def signalled(
+def book_signal(
     context: HandlerContext, station: str, signal: StationState | None, trouble: str = ""
 ) -> None:
     """A machine's own word on its state. `unknown` with no `trouble` is not worth an alert yet."""
@@ -93,9 +97,9 @@ def signalled(
     if signal == "unknown":
         alert = context.state.alerts.get(f"feed:{station}")
         if trouble and (alert is None or trouble not in alert.message):
-            context.flag("feed", station, f"The state of {station} is unknown: {trouble}")
+            context.raise_alert("feed", station, f"The state of {station} is unknown: {trouble}")
         return
-    context.clear("feed", station)
+    context.clear_alert("feed", station)
     if signal == "down" and not record.outage:
         go_down(context, station, BY_MACHINE, None)
     elif signal != "down" and record.outage and record.outage.reason == BY_MACHINE:

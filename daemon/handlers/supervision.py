@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.handlers import stations
 from twin.floor.shifts import DATED_HORIZON_DAYS, horizon, shifts_between
 from twin.flows.carried import actions
@@ -25,8 +25,8 @@ JUST_ENDED = 120.0
 
 
 def _span(context: HandlerContext, message: Period, default_end: float | None) -> Span:
-    start = context.minutes(message.start) or context.state.now
-    end = start + message.minutes if message.minutes else context.minutes(message.end)
+    start = context.to_minutes(message.start) or context.state.now
+    end = start + message.minutes if message.minutes else context.to_minutes(message.end)
     end = end or default_end
     if end is None or end <= start:
         raise Refusal("invalid", "end: give a time after the start")
@@ -43,8 +43,8 @@ def _end_of_marked(spans: Pauses, start: float, within: float) -> float | None:
 
 def absence(context: HandlerContext, message: Absence) -> Reply:
     """With no end, the absence lasts for the worker's running or next shift."""
-    name, state = known("worker", message.worker, context.plant.workers), context.state
-    worker, since = state.worker(name), context.minutes(message.start) or state.now
+    name, state = check_known("worker", message.worker, context.plant.workers), context.state
+    worker, since = state.worker(name), context.to_minutes(message.start) or state.now
     coming = shifts_between(context.plant, state, since, since + DATED_HORIZON_DAYS * DAY)
     own = [shift for shift in coming if name in context.plant.roster.get(shift.name, ())]
     own = [worker.shift, *own] if worker.present and worker.shift else own
@@ -57,13 +57,13 @@ def absence(context: HandlerContext, message: Absence) -> Reply:
     if worker.present and not message.cancel and start <= state.now < end:
         context.emit_all(actions.clock_out(context.plant, state, name, state.now))
         context.tell("worker", name, "clocked_out", reason=f"{context.name} marked you absent")
-    context.replan(f"{name} is {'back' if message.cancel else 'absent'}")
-    return {"worker": name, "start": context.time(start), "end": context.time(end)}
+    context.request_replan(f"{name} is {'back' if message.cancel else 'absent'}")
+    return {"worker": name, "start": context.rfc3339(start), "end": context.rfc3339(end)}
 
 
 def downtime(context: HandlerContext, message: Downtime) -> Reply:
     """With no times, the station is down until further notice, or with `cancel` up again."""
-    name = known("station", message.station, context.plant.work_stations)
+    name = check_known("station", message.station, context.plant.work_stations)
     if message.start is None and message.end is None and message.minutes is None:
         if not message.cancel:
             stations.go_down(context, name, message.reason or "", None)
@@ -71,7 +71,7 @@ def downtime(context: HandlerContext, message: Downtime) -> Reply:
         stations.come_up(context, name)
     default_end = None
     if message.cancel:
-        since = context.minutes(message.start) or context.state.now
+        since = context.to_minutes(message.start) or context.state.now
         # A start that is given may be the day alone.
         within = since + DAY - 1 if message.start else since
         default_end = (
@@ -83,8 +83,8 @@ def downtime(context: HandlerContext, message: Downtime) -> Reply:
     )
     if not message.cancel and start <= context.state.now < end:
         stations.send_elsewhere(context, name)
-    context.replan(f"downtime of {name} changed")
-    return {"station": name, "start": context.time(start), "end": context.time(end)}
+    context.request_replan(f"downtime of {name} changed")
+    return {"station": name, "start": context.rfc3339(start), "end": context.rfc3339(end)}
 
 
 def _shift_for_overtime(context: HandlerContext, name: str | None) -> Shift:
@@ -97,7 +97,7 @@ def _shift_for_overtime(context: HandlerContext, name: str | None) -> Shift:
     running = [shift for shift in coming if shift.start <= now]
     just_ended = [shift for shift in reversed(ended) if now - shift.end <= JUST_ENDED]
     usual = next((shift.id for shift in (*running, *just_ended, *coming)), "")
-    return shifts[known("shift", name or usual, shifts)]
+    return shifts[check_known("shift", name or usual, shifts)]
 
 
 def overtime(context: HandlerContext, message: Overtime) -> Reply:
@@ -108,13 +108,16 @@ def overtime(context: HandlerContext, message: Overtime) -> Reply:
     context.emit(ev.OvertimeSet(context.at, shift.id, end))
     if shift.end <= context.state.now < end:
         context.emit(ev.ShiftStarted(context.at, replace(shift, end=end)))
-    context.replan(f"shift {shift.id} got overtime")
-    return {"shift": shift.id, "end": context.time(end)}
+    context.request_replan(f"shift {shift.id} got overtime")
+    return {"shift": shift.id, "end": context.rfc3339(end)}
 
 
 def reassign(context: HandlerContext, message: Reassign) -> Reply:
     """The piece is put aside with its progress and is the new worker's next job."""
-    job, name = context.job(message.job), known("worker", message.worker, context.plant.workers)
+    job, name = (
+        context.job(message.job),
+        check_known("worker", message.worker, context.plant.workers),
+    )
     if context.plant.skill(name, job.product) <= 0:
         raise Refusal("not_qualified", f"{name} is not qualified for {job.product}")
     if not context.state.worker(name).present:
@@ -132,11 +135,11 @@ def reassign(context: HandlerContext, message: Reassign) -> Reply:
 
 
 def acknowledge(context: HandlerContext, message: Acknowledge) -> Reply:
-    alert = context.state.alerts[known("alert", message.alert, context.state.alerts)]
-    context.clear(alert.code, alert.subject)
+    alert = context.state.alerts[check_known("alert", message.alert, context.state.alerts)]
+    context.clear_alert(alert.code, alert.subject)
     return {}
 
 
 def replan(context: HandlerContext, _: Command) -> Reply:
-    context.replan(f"{context.name} asked for it")
+    context.request_replan(f"{context.name} asked for it")
     return {"plan": {"version": context.state.plan.version}}

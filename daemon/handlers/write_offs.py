@@ -85,7 +85,7 @@ def bring_back(context: HandlerContext, order: Order) -> None:
             f"{order.id} is open again, but {order.written_off} pieces that were written off"
             " cannot go on where they stood. New ones are made from the first step"
         )
-        context.flag("made_again", order.id, text)
+        context.raise_alert("made_again", order.id, text)
 
 
 def _room(order: Order) -> int:

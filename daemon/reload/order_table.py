@@ -25,7 +25,9 @@ def _merged(order: Order, listed: ev.Terms) -> ev.Terms:
 def wrong_rows(plant: Plant, state: State) -> Iterator[InputProblem]:
     for row in plant.orders:
         known = state.orders.get(row.order)
-        if known and (cause := orders.objection(known, _merged(known, terms_of(row)))):
+        if known and (
+            cause := orders.why_terms_cannot_change(known, _merged(known, terms_of(row)))
+        ):
             yield InputProblem("orders", cause, "Correct the row", row.row)
 
 
@@ -68,7 +70,9 @@ def cancel(context: HandlerContext, order: Order) -> None:
     """Cancel an order whose row is gone, in such a way that the row's return undoes it."""
     context.emit(ev.RowRemoved(context.at, order.id, order.status))
     orders.set_status(context, order, "cancelled")
-    context.flag("order_removed", order.id, f"{order.id} left the orders table and is cancelled")
+    context.raise_alert(
+        "order_removed", order.id, f"{order.id} left the orders table and is cancelled"
+    )
 
 
 def enter_rows(context: HandlerContext) -> None:
@@ -93,7 +97,7 @@ def _enter_row(context: HandlerContext, name: str, listed: ev.Terms) -> None:
                 f"{name} was done, and its row now asks for {terms.quantity} pieces, so {more} more"
                 " are made. If it is a new order, give it a number of its own"
             )
-            context.flag("order_reopened", name, text)
+            context.raise_alert("order_reopened", name, text)
     status = order.before_removal
     if status is None and order.status == "cancelled":
         # In format 1 only the alert tells that it was the missing row that cancelled it.
@@ -101,7 +105,7 @@ def _enter_row(context: HandlerContext, name: str, listed: ev.Terms) -> None:
     if status:
         context.emit(ev.RowRemoved(context.at, name, None))
         orders.set_status(context, order, status)
-        context.clear("order_removed", name)
+        context.clear_alert("order_removed", name)
 
 
 def note_closed_rows(context: HandlerContext) -> None:
@@ -117,9 +121,9 @@ def note_closed_rows(context: HandlerContext) -> None:
     }
     for name, row in changed.items():
         if not row:
-            context.clear("number_reused", name)
+            context.clear_alert("number_reused", name)
         elif closed[name].row is not None:
             text = f"Nothing is made for the row of {name}: {orders.why_closed(name)}"
-            context.flag("number_reused", name, text)
+            context.raise_alert("number_reused", name, text)
     if changed:
         context.emit(ev.ClosedRowsNoted(context.at, changed))

@@ -68,7 +68,7 @@ def _flag_changed_routings(context: HandlerContext) -> None:
         if is_moved or len(old) != len(new):
             before, after = (" > ".join("/".join(step) for step in each) for each in (old, new))
             text = f"Open orders of {product} now go {after}, and no longer {before}"
-            context.flag("routing_changed", product, text[:500])
+            context.raise_alert("routing_changed", product, text[:500])
 
 
 def _forget_misfits(context: HandlerContext, order: Order) -> None:
@@ -90,7 +90,7 @@ def _follow_workers(context: HandlerContext) -> None:
             context.emit(ev.Placed(context.at, name, plant.input))
         if worker.present and name not in plant.workers:
             context.emit_all(actions.clock_out(plant, state, name, context.at))
-            context.flag(
+            context.raise_alert(
                 "worker_removed", name, f"{name} left the workers table and is clocked out"
             )
         if worker.present and worker.shift and worker.shift.id not in state.overtime:
@@ -109,4 +109,4 @@ def _drop_lost_pins(context: HandlerContext) -> None:
         if work is None or pin.station not in context.plant.step(*work.step_key).stations:
             context.emit(ev.Pinned(context.at, job, None))
             text = f"The pin of {job} is taken out: the tables no longer have it at {pin.station}"
-            context.flag("pin_dropped", job, text)
+            context.raise_alert("pin_dropped", job, text)

@@ -26,7 +26,7 @@ class Machines:
         with controller.recording("feed") as context:
             for name, station in context.state.stations.items():
                 if station.signal and name not in fed:
-                    stations.signalled(context, name, None)
+                    stations.book_signal(context, name, None)
 
     def read(self, reading: Reading) -> None:
         signal = reading.counter if isinstance(reading, CountReading) else "state"
@@ -54,6 +54,6 @@ class Machines:
                 while self._readings:
                     reading = self._readings.popleft()
                     if isinstance(reading, CountReading):
-                        counts.counted(context, reading)
+                        counts.book_reading(context, reading)
                     else:
-                        stations.signalled(context, *reading)
+                        stations.book_signal(context, *reading)

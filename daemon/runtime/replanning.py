@@ -100,7 +100,9 @@ class Replanner:
             result = task.result()
         except BackgroundError as error:
             self._metrics.replans.labels("failed").inc()
-            context.flag("replan_failed", "", f"The replan failed and the last plan stays: {error}")
+            context.raise_alert(
+                "replan_failed", "", f"The replan failed and the last plan stays: {error}"
+            )
             return
         if self._controller.tables is not self._plant:
             self._metrics.replans.labels("outdated").inc()
@@ -118,7 +120,7 @@ class Replanner:
 def adopt(context: HandlerContext, result: Replanned) -> None:
     context.emit(ev.PlanAdopted(context.at, plan := _caught_up(context, result.plan)))
     schedule_index(context.state)  # So that no station's question has to wait for it.
-    context.clear("replan_failed", "")
+    context.clear_alert("replan_failed", "")
     promises.review(context)
     questions.take_in(context, result.forecast)
     log.info("Plan %d (%s) moved %d: %s", plan.version, plan.method, plan.moved, plan.cause)

@@ -179,7 +179,7 @@ def _take_on(controller: Controller, files: _Files, plant: Plant, contents: Cont
 def _refuse(controller: Controller, error: InputError) -> None:
     faults = " ".join(map(str, error.problems[:3]))
     with controller.recording("tables") as context:
-        context.flag(
+        context.raise_alert(
             "reload_refused", "", f"The reload was refused and the old plant stays. {faults}"
         )
     systemd.notify("READY=1")

@@ -7,7 +7,7 @@ import msgspec
 
 from adapters.connections import connections_of
 from adapters.store.journal import Entry
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.handlers.write_offs import lots_on_floor
 from planners.queued.dispatch.index import schedule_index
 from twin.analysis.oee import oee
@@ -32,17 +32,17 @@ def status(context: HandlerContext, message: Status) -> Reply:
         "plant": plant.name,
         "flow": plant.settings.flow,
         "timezone": plant.settings.timezone,
-        "now": context.time(state.now) if state.now else None,
+        "now": context.rfc3339(state.now) if state.now else None,
         "finished": state.finished,
         "earned_minutes": round(state.earned, 1),
         "hourly": [state.hourly.get(each, 0) for each in range(hour - TREND_HOURS + 1, hour + 1)],
         "readings": context.transient.readings,
         "plan_version": state.plan.version,
-        "period": context.time(state.period or None),
+        "period": context.rfc3339(state.period or None),
         "shift": _shift(context),
         "pins": list(state.pins),
     }
-    for name in [known("part", each, _PARTS) for each in message.parts or _PARTS]:
+    for name in [check_known("part", each, _PARTS) for each in message.parts or _PARTS]:
         if name not in cache or time.monotonic() - cache[name][0] >= message.max_age:
             cache[name] = time.monotonic(), msgspec.Raw(msgspec.json.encode(_PARTS[name](context)))
         reply[name] = cache[name][1]
@@ -86,7 +86,7 @@ def about_plant(context: HandlerContext, _: Message) -> Reply:
 def _alerts(context: HandlerContext) -> list[Reply]:
     return [
         msgspec.structs.asdict(alert)
-        | {"id": alert_key(alert.code, alert.subject), "at": context.time(alert.at)}
+        | {"id": alert_key(alert.code, alert.subject), "at": context.rfc3339(alert.at)}
         for alert in (*context.state.alerts.values(), *context.transient.alerts.values())
     ]
 
@@ -113,8 +113,8 @@ def _order(context: HandlerContext, order: Order) -> Reply:
         "guessed": _guessed(context.state, order),
         "status": "done" if order.complete else order.status,
         "priority": terms.priority,
-        "release": context.time(terms.release),
-        "due": context.time(terms.due),
+        "release": context.rfc3339(terms.release),
+        "due": context.rfc3339(terms.due),
     }
 
 
@@ -207,8 +207,8 @@ def _plan(context: HandlerContext) -> Reply:
         "version": plan.version,
         "method": plan.method,
         "cause": plan.cause,
-        "made": context.time(plan.made) if plan.version else None,
-        "end": context.time(plan.schedule.end)
+        "made": context.rfc3339(plan.made) if plan.version else None,
+        "end": context.rfc3339(plan.schedule.end)
         if plan.schedule and plan.schedule.operations
         else None,
         "moved": plan.moved,
@@ -216,8 +216,8 @@ def _plan(context: HandlerContext) -> Reply:
         "shifts": [
             {
                 "shift": shift.id,
-                "start": context.time(shift.start),
-                "end": context.time(shift.end),
+                "start": context.rfc3339(shift.start),
+                "end": context.rfc3339(shift.end),
                 "quantities": plan.shifts[shift.id],
                 "finished": state.tallies[shift.id].finished if shift.id in state.tallies else {},
             }
@@ -244,10 +244,10 @@ _PARTS: dict[str, Callable[[HandlerContext], object]] = {
 
 
 def history_entry(context: HandlerContext, entry: Entry) -> Reply:
-    events = (_brief(event) | {"at": context.time(event.at)} for event in entry.events[:50])
+    events = (_brief(event) | {"at": context.rfc3339(event.at)} for event in entry.events[:50])
     return {
         "entry": entry.seq,
-        "at": context.time(entry.at),
+        "at": context.rfc3339(entry.at),
         "sender": entry.sender,
         "type": entry.type,
         "events": list(events),

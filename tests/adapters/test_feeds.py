@@ -10,7 +10,7 @@ from adapters.feeds.mapping import StationMap
 from adapters.feeds.readings import CountReading
 from adapters.sparkplug.edge import Edge
 from adapters.sparkplug.payload import Payload
-from daemon.handlers.counts import counted
+from daemon.handlers.counts import book_reading
 from tests.support.plants import stamp
 from tests.support.servers import Peer, until
 from tests.support.terminal import Terminal
@@ -131,7 +131,7 @@ def test_a_piece_that_machine_and_worker_report_is_counted_once(local, machine_f
 
     def tick(value):
         with d.controller.recording("feed") as desk:
-            counted(desk, CountReading("B1", "good", value))
+            book_reading(desk, CountReading("B1", "good", value))
 
     tick(10)
     first, second = d.take("Ana"), d.take("Ben")

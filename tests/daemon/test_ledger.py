@@ -79,7 +79,7 @@ def test_undo_goes_back_to_what_is_stored(d):
     d.take("Ana")
     stored = d.state.copy()
     with d.controller.recording("feed") as context:
-        context.flag("feed", "A", "never stored")
+        context.raise_alert("feed", "A", "never stored")
     d.ledger.undo()
     assert d.state == stored and not d.controller.entries
     assert d.take("Ben") == "O1.2" and d.journal.recover()[0] == d.state

@@ -3,7 +3,7 @@
 import pytest
 
 from adapters.feeds.readings import CountReading
-from daemon.handlers.counts import counted
+from daemon.handlers.counts import book_reading
 from tests.planners.test_crews import HALL, orders
 from tests.support.local import code
 from tests.support.plants import MONDAY, stamp
@@ -145,10 +145,10 @@ def test_a_counter_does_the_reporting(shop):
     job = d.station("A", "next_job")["job"]
     for value in (100, 103):
         with d.controller.recording("feed") as context:
-            counted(context, CountReading("A", "good", value))
+            book_reading(context, CountReading("A", "good", value))
     assert d.station("A", "finished", job=job, good=3)["remaining"] == 2
     with d.controller.recording("feed") as context:
-        counted(context, CountReading("A", "good", 105))
+        book_reading(context, CountReading("A", "good", 105))
     assert (d.state.stations["A"].good, d.state.stations["A"].working) == (5, [])
 
 

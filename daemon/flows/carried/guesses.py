@@ -17,9 +17,9 @@ def guess_finished(context: HandlerContext, job: PieceJob) -> None:
         f"{context.name} went on with {job.id} without reporting step {job.step} finished."
         " It is guessed to be, until it is reported"
     )
-    context.flag("missing_report", context.name, text)
+    context.raise_alert("missing_report", context.name, text)
     context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
-    context.owe(job.station, "good")
+    context.expect_machine_count(job.station, "good")
     finished = actions.finish(
         context.plant, context.state, job, job.station, context.at, context.stamp
     )
@@ -50,7 +50,7 @@ def replace_guess(context: HandlerContext, guess: Guess, message: Report) -> Rep
     context.emit(
         ev.GuessReplaced(context.at, order.id, guess.job, guess.step, good=not message.scrap)
     )
-    context.clear("missing_report", context.name)
+    context.clear_alert("missing_report", context.name)
     if message.scrap and job:
         if job.worker and job.worker != context.name:
             context.tell("worker", job.worker, "withdrawn", job=job.id, reason="it is scrap")
@@ -60,7 +60,7 @@ def replace_guess(context: HandlerContext, guess: Guess, message: Report) -> Rep
             f"{context.name} reports {guess.job} as scrap at step {guess.step}, but it has left the"
             f" floor since. Check the counts of {order.id}"
         )
-        context.flag("count_conflict", guess.job, text)
+        context.raise_alert("count_conflict", guess.job, text)
     return {"done": job is None and not message.scrap, "late": True}
 
 
@@ -75,4 +75,4 @@ def take_guess_back(context: HandlerContext, guess: Guess) -> None:
         context.emit(
             ev.StepCorrected(context.at, job.id, guess.step, context.name, "it was only guessed")
         )
-        context.owe(guess.station, "good", -1)
+        context.expect_machine_count(guess.station, "good", -1)

@@ -40,7 +40,9 @@ def next_job(context: HandlerContext, _: Message) -> Reply:
         )
     if reason := why_off_shift(context):
         return {"job": None, "reason": reason}
-    event, choice = actions.take(context.plant, state, context.dispatcher, context.name, context.at)
+    event, choice = actions.take(
+        context.plant, state, context.worker_dispatcher, context.name, context.at
+    )
     if event is None:
         return {"job": None, "reason": choice.reason}
     why = choice.why()
@@ -50,7 +52,7 @@ def next_job(context: HandlerContext, _: Message) -> Reply:
 
 def direct(context: HandlerContext, job: PieceJob) -> Reply:
     """Decide the station for a job's step."""
-    choice = context.dispatcher.next_station(context.plant, context.state, job)
+    choice = context.worker_dispatcher.next_station(context.plant, context.state, job)
     assert choice.chosen is not None
     why, at = choice.why(), max(context.at, job.since)
     context.emit(ev.Directed(at, job.id, choice.chosen, actions.waited(context.state, job, at)))
@@ -97,7 +99,7 @@ def scrap(context: HandlerContext, job: PieceJob, station: str | None, reason: s
     context.emit_all(actions.book_progress(context.plant, context.state, job, context.at))
     context.emit(ev.Scrapped(context.at, job.id, job.order, station, reason or "", kept=True))
     if context.role != "daemon":
-        context.owe(station, "scrap")
+        context.expect_machine_count(station, "scrap")
     return {"scrapped": context.state.orders[job.order].scrapped}
 
 

@@ -1,7 +1,7 @@
 """`arrived`, `started` and `finished` of a carried piece. What happened on the floor wins."""
 
 from adapters.connections import connections_of
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.flows.carried import guesses, pieces
 from daemon.handlers import samples
 from daemon.handlers.stations import worked_at
@@ -18,7 +18,7 @@ def report(context: HandlerContext, message: Report) -> Reply:
     worker = context.state.worker(context.name)
     if message.station is None:
         raise Refusal("invalid", "station: name the station that you are at")
-    station = known("station", message.station, context.plant.stations)
+    station = check_known("station", message.station, context.plant.stations)
     pieces.check_count((message.good or 0) + (message.scrap or 0))
     if guess := guesses.guess_meant(context, message, station):
         if message.type == "finished":
@@ -29,7 +29,7 @@ def report(context: HandlerContext, message: Report) -> Reply:
     if worker.recent.get(message.job) == "finished":
         by_machine = connections_of(context.plant).machine_counts(station, "good")
         if message.type == "finished" and context.stamp is None and not by_machine:
-            context.flag(
+            context.raise_alert(
                 "repeated", context.name, f"{context.name} reported {message.job} finished twice"
             )
         return _reply(message, done=True, late=True)
@@ -88,13 +88,13 @@ def _take_back(context: HandlerContext, job: PieceJob) -> None:
     if job.id not in context.state.jobs:
         context.emit(ev.PieceRestored(context.at, job.id, job.order))
     if (status := context.state.orders[job.order].status) != "open":
-        context.flag(
+        context.raise_alert(
             "other_job", context.name, f"{context.name} works on {job.id}. Its order is {status}"
         )
     if not worker.present:
         context.emit(ev.ClockedIn(context.at, context.name, worker.shift, worker.place))
     context.emit(ev.Taken(context.at, job.id, context.name, worker.place))
-    context.clear("open_job", job.id)
+    context.clear_alert("open_job", job.id)
 
 
 def _step_meant(context: HandlerContext, job: PieceJob, station: str, named: int | None) -> int:
@@ -128,7 +128,7 @@ def _follow(context: HandlerContext, job: PieceJob, station: str, message: Repor
     plant, state, at = context.plant, context.state, context.at
     if job.station not in (None, station):
         text = f"{context.name} took {job.id} to {station}, not to {job.station} as advised"
-        context.flag("other_station", context.name, text)
+        context.raise_alert("other_station", context.name, text)
         context.emit_all(actions.book_progress(plant, state, job, at))
         context.emit(ev.Directed(at, job.id, station, actions.waited(state, job, at)))
     if message.type == "arrived":
@@ -141,7 +141,7 @@ def _follow(context: HandlerContext, job: PieceJob, station: str, message: Repor
     if not timed:
         if job.phase != "waiting" or message.type == "finished":
             skipped = "started" if message.type == "finished" else "arrived"
-            context.flag(
+            context.raise_alert(
                 "missing_report", context.name, f"{context.name} skipped `{skipped}` for {job.id}"
             )
         worked_at(context, station)
@@ -156,5 +156,5 @@ def _follow(context: HandlerContext, job: PieceJob, station: str, message: Repor
     if timed:
         samples.time_step(context, job, finished)
     context.emit(finished)
-    context.owe(station, "good")
+    context.expect_machine_count(station, "good")
     return _reply(message, done=finished.earned is not None)

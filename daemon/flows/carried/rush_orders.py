@@ -24,7 +24,7 @@ def rush_orders(state: State) -> list[Order]:
 def why_it_waits(context: HandlerContext, order: Order) -> str | None:
     """None if nothing keeps it from being next, and between shifts, when nothing is next."""
     plant, state, product = context.plant, context.state, order.terms.product
-    if isinstance(context.dispatcher, Ajw):
+    if isinstance(context.worker_dispatcher, Ajw):
         return "the dispatch rules ajw and fsjs do not rank products by priority"
     if not state.shifts:
         return None

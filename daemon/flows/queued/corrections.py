@@ -143,5 +143,7 @@ def withdraw_surplus(context: HandlerContext, order: Order) -> None:
             surplus -= taken
             if taken and step:
                 text = f"After a correction {order.id} has more pieces than it needs"
-                context.flag("surplus", order.id, f"{text}; the least advanced are written off")
+                context.raise_alert(
+                    "surplus", order.id, f"{text}; the least advanced are written off"
+                )
         recounts.enter(context, draft)

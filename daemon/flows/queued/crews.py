@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from daemon.flows.carried import pieces
 from daemon.flows.queued import sublots
 from daemon.handlers.attendance import why_off_shift
@@ -28,7 +28,11 @@ def _tasks(context: HandlerContext, stations: Iterable[str]) -> list[Reply]:
         held = lots.current_job(plant, state, station)
         if not held and expected_up(plant, state, station) > state.now:
             continue
-        pick = SublotChoice(held) if held else context.control.next_sublot(plant, state, station)
+        pick = (
+            SublotChoice(held)
+            if held
+            else context.station_dispatcher.next_sublot(plant, state, station)
+        )
         if work := pick.job or pick.coming:
             task = sublots.describe(context, station, work)
             facts = {"here": pick.job is not None, "setting_up": state.station(station).setup > 0}
@@ -86,7 +90,10 @@ def _why_no_work(context: HandlerContext, stations: Sequence[str]) -> str:
 def place_crews(context: HandlerContext) -> None:
     """Put everyone where they are needed now, and tell those whose post has changed."""
     if context.plant.crewed and context.state.now:
-        posts, before = context.control.posts(context.plant, context.state)[0], len(context.events)
+        posts, before = (
+            context.station_dispatcher.posts(context.plant, context.state)[0],
+            len(context.events),
+        )
         context.emit_all(restaff(context.plant, context.state, posts, context.state.now))
         for event in context.events[before:]:
             if isinstance(event, ev.Tends) and context.state.workers[event.worker].present:
@@ -124,7 +131,7 @@ def my_work(context: HandlerContext, message: AtStation) -> Reply:
             else []
         }
     if message.station:
-        station = known("station", message.station, plant.work_stations)
+        station = check_known("station", message.station, plant.work_stations)
         tasks = _tasks(context, [station])
         reason = {} if tasks else {"reason": _why_no_work(context, [station])}
         return head | {"present": True, "tasks": tasks, "with": []} | reason

@@ -45,11 +45,11 @@ def finished(context: HandlerContext, message: Report) -> Reply:
         work = work._replace(lot=recounts.on_floor(context, work.lot))
         _follow_report(context, name, work, good + scrap)
         count(context, name, work, good, scrap, message.reason, only_scrap=message.good == 0)
-        context.owe(name, "good", good)
-        context.owe(name, "scrap", scrap)
+        context.expect_machine_count(name, "good", good)
+        context.expect_machine_count(name, "scrap", scrap)
         if 0 < work.sublot.left <= not_here and work.id in context.state.station(name).working:
             context.emit_all(actions.give_back(context.plant, context.state, name, context.at))
-            context.replan(f"{work.id} waits for the rest of its pieces")
+            context.request_replan(f"{work.id} waits for the rest of its pieces")
     return {"done": not work.sublot.left, "remaining": work.sublot.left}
 
 
@@ -114,7 +114,7 @@ def _follow_report(context: HandlerContext, name: str, work: SublotJob, pieces: 
     elif sublot.is_at_station:
         holder = sublot.station or ""
         context.tell_station(holder, "corrected", job=work.id, quantity=sublot.left - pieces)
-    context.replan(f"{work.id} was reported afterwards")
+    context.request_replan(f"{work.id} was reported afterwards")
 
 
 def count(
@@ -133,7 +133,7 @@ def count(
         recounts.in_draft(draft, work).withdrawn -= surplus
         recounts.enter(context, draft, about=work)
         text = f"{name} made {surplus} pieces of {work.id} that a correction had withdrawn"
-        context.flag("surplus", work.lot.order, text)
+        context.raise_alert("surplus", work.lot.order, text)
     made = actions.produce(context.plant, context.state, name, work, context.at, good, scrap)
     goes_on = only_scrap and scrap < sublot.left
     made = replace(
@@ -145,13 +145,13 @@ def count(
     )
     if work.id in context.state.station(name).working:
         samples.time_sublot(context, work, made)
-    context.owe(name, "good", -guessed)
+    context.expect_machine_count(name, "good", -guessed)
     context.emit(made)
     if guessed:
-        context.clear("missing_report", name)
+        context.clear_alert("missing_report", name)
     if scrap or guessed or any(feeder.sublot.left for feeder in work.feeders()):
         recounts.enter(context, counts.draft_of(work.lot), about=work)
-        context.replan(f"the counts of {work.lot.order} changed its later steps")
+        context.request_replan(f"the counts of {work.lot.order} changed its later steps")
     if not sublot.left:
-        context.clear("interrupted", work.id)
-        context.clear("set_aside", work.id)
+        context.clear_alert("interrupted", work.id)
+        context.clear_alert("set_aside", work.id)

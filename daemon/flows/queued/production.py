@@ -82,8 +82,8 @@ def take_from_holder(context: HandlerContext, name: str, work: SublotJob) -> Non
 def flag_not_given(context: HandlerContext, name: str, work: SublotJob) -> None:
     status = context.state.orders[work.lot.order].status
     note = "" if status == "open" else f". Its order is {status}"
-    context.flag("other_job", name, f"{name} runs {work.id}, which it was not given{note}")
-    context.replan(f"{name} left the schedule")
+    context.raise_alert("other_job", name, f"{name} runs {work.id}, which it was not given{note}")
+    context.request_replan(f"{name} left the schedule")
 
 
 def _take_over(context: HandlerContext, name: str, work: SublotJob) -> None:
@@ -96,12 +96,12 @@ def _take_over(context: HandlerContext, name: str, work: SublotJob) -> None:
             f"{name} left {held.id} for {work.id}. Its {held.sublot.left} unreported pieces wait"
             " again; if they were made, report them"
         )
-        context.flag("interrupted", held.id, text)
+        context.raise_alert("interrupted", held.id, text)
     context.emit_all(actions.give_back(plant, state, name, context.at))
     take_from_holder(context, name, work)
     context.emit_all(actions.assign(plant, state, name, work, context.at))
-    context.clear("interrupted", work.id)
-    context.clear("set_aside", work.id)
+    context.clear_alert("interrupted", work.id)
+    context.clear_alert("set_aside", work.id)
 
 
 def start(context: HandlerContext, name: str, work: SublotJob, reported: bool) -> None:
@@ -189,11 +189,11 @@ def paused(context: HandlerContext, message: Pause) -> Reply:
     if message.free:
         aside = expected_up(plant, state, name) <= state.now
         context.emit_all(actions.give_back(plant, state, name, context.at, aside))
-        context.replan(f"{name} gave {message.job} back")
+        context.request_replan(f"{name} gave {message.job} back")
         if aside:
             reason = f" ({message.reason})" if message.reason else ""
             text = f"{name} set {message.job} aside{reason}. It waits until it is resumed"
-            context.flag("set_aside", message.job, text)
+            context.raise_alert("set_aside", message.job, text)
     return {}
 
 
@@ -204,8 +204,8 @@ def resumed(context: HandlerContext, message: Pause) -> Reply:
         if context.role == "station":
             check_able(context, context.name, work)
         context.emit(ev.SublotResumed(context.at, work.id))
-        context.clear("set_aside", work.id)
-        context.replan(f"{work.id} was resumed")
+        context.clear_alert("set_aside", work.id)
+        context.request_replan(f"{work.id} was resumed")
     else:
         name = _holder(context, message.job)
         context.emit(

@@ -26,26 +26,30 @@ def review(context: HandlerContext) -> None:
     _set_alerts(context, RUSH_WAITS, dict(_waiting_rush_orders(context)))
     if state.plan.not_kept:
         text = f"The schedule that was handed in is not kept; {state.plan.not_kept}"
-        context.flag(SCHEDULE_NOT_KEPT, "", text)
+        context.raise_alert(SCHEDULE_NOT_KEPT, "", text)
     elif state.plan.handed_in is not None or state.plan.method == "auto":
-        context.clear(SCHEDULE_NOT_KEPT, "")
+        context.clear_alert(SCHEDULE_NOT_KEPT, "")
 
 
 def _set_alerts(context: HandlerContext, code: str, messages: dict[str, str]) -> None:
     for alert in list(context.state.alerts.values()):
         if alert.code == code and alert.subject not in messages:
-            context.clear(code, alert.subject)
+            context.clear_alert(code, alert.subject)
     for subject, message in messages.items():
         standing = context.state.alerts.get(alert_key(code, subject))
         if standing is None or standing.message != message:
-            context.flag(code, subject, message)
+            context.raise_alert(code, subject, message)
 
 
 def _broken_pins(context: HandlerContext) -> Iterator[tuple[str, str]]:
     for job, pin in context.state.pins.items():
         work = lots.find_job(context.plant, context.state, job)
         if why := _why_not_as_pinned(context, work, pin) if work else _why_missing(context, job):
-            yield job, f"{job} is pinned to {pin.station} at {context.clock(pin.start)}, but {why}"
+            yield (
+                job,
+                f"{job} is pinned to {pin.station} at {context.weekday_and_time(pin.start)},"
+                f" but {why}",
+            )
 
 
 def _why_missing(context: HandlerContext, job: str) -> str | None:
@@ -78,7 +82,7 @@ def _why_not_as_pinned(context: HandlerContext, work: SublotJob, pin: Pin) -> st
     if planned.start <= pin.start + PIN_SLACK:
         return None
     why = _why_late(context, work, planned, pin)
-    return f"it is planned for {context.clock(planned.start)}: {why}"
+    return f"it is planned for {context.weekday_and_time(planned.start)}: {why}"
 
 
 def _why_late(context: HandlerContext, work: SublotJob, planned: Operation, pin: Pin) -> str:
@@ -95,11 +99,12 @@ def _why_late(context: HandlerContext, work: SublotJob, planned: Operation, pin:
     for feeder in filter(None, (jobs.get(each.id) for each in work.feeders())):
         lag = plant.lag((work.lot.product, feeder.step), feeder.station, station)
         if feeder.end + lag > wanted:
-            return f"its pieces come from {feeder.job}, which ends at {context.clock(feeder.end)}"
+            end = context.weekday_and_time(feeder.end)
+            return f"its pieces come from {feeder.job}, which ends at {end}"
     queue = schedule_index(state).queues[station]
     before = queue[: queue.index(planned)]
     if before and before[-1].end > wanted:
-        return f"{station} has {before[-1].job} until {context.clock(before[-1].end)}"
+        return f"{station} has {before[-1].job} until {context.weekday_and_time(before[-1].end)}"
     lacking = "a setup, a planned stop or a worker" if plant.crewed else "a setup or a planned stop"
     return f"{station} has to wait for {lacking}"
 
@@ -147,7 +152,7 @@ def _why_rush_waits(context: HandlerContext, name: str) -> str | None:
             is_waiting = other is not None and other.sublot.phase == "open"
             if other and is_waiting and state.orders[ahead.order].terms.priority < priority:
                 reason = _why_ahead(context, other)
-                start = context.clock(operation.start)
+                start = context.weekday_and_time(operation.start)
                 return f"{operation.job} starts at {start}, after {ahead.job}, {reason}"
     return None
 

@@ -53,19 +53,19 @@ def _flag_lowered(
             f"{work.id} had counted {before} pieces, but only {after} can have reached it."
             " Its count is lowered; check it"
         )
-        context.flag("count_lowered", work.id, text)
+        context.raise_alert("count_lowered", work.id, text)
 
 
 def _note_guess(context: HandlerContext, work: SublotJob, new: ev.SublotCounts) -> None:
     more, station = new.guessed - work.sublot.guessed, work.sublot.counted_at
-    context.owe(station, "good", more)
+    context.expect_machine_count(station, "good", more)
     if more > 0:
         where = f" at {station}" if station else ""
         text = (
             f"{work.id} was not reported finished{where}, but a later step was reported."
             f" {new.guessed} pieces are guessed to be through it, until it is reported"
         )
-        context.flag("missing_report", station or work.id, text)
+        context.raise_alert("missing_report", station or work.id, text)
 
 
 def _tell_holder(

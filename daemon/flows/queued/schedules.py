@@ -21,7 +21,7 @@ def schedule(context: HandlerContext, _: Message) -> Reply:
 
     return {
         "version": plan.version,
-        "start": context.time(origin) if plan.version else None,
+        "start": context.rfc3339(origin) if plan.version else None,
         "frozen_minutes": context.plant.settings.replan.frozen_minutes,
         "columns": ["job", "order", "quantity", "station", "setup_start", "start", "end"],
         "operations": [
@@ -59,36 +59,37 @@ def pin(context: HandlerContext, message: Pin) -> Reply:
     plant, state = context.plant, context.state
     if message.cancel and message.job in state.pins:
         context.emit(ev.Pinned(context.at, message.job, None))
-        context.replan(f"the pin of {message.job} was taken out")
+        context.request_replan(f"the pin of {message.job} was taken out")
         return {"job": message.job}
     work, planned = work_named(context, message.job), schedule_index(state).jobs.get(message.job)
     if message.cancel:
         return {"job": message.job}
     if work and work.sublot.phase == "assigned" and _asks_for_no_change(message, work):
         context.emit(ev.Pinned(context.at, work.id, work.sublot.station, state.now))
-        return {"job": work.id, "station": work.sublot.station, "start": context.time(state.now)}
+        return {"job": work.id, "station": work.sublot.station, "start": context.rfc3339(state.now)}
     if work is None or work.sublot.phase != "open":
         raise Refusal("too_late", f"{message.job} has been given out already")
     able = lots.able_stations(plant, state, work)
     usual = able[0] if len(able) == 1 else planned.station if planned else ""
     station = message.station or usual
     _check_station(context, work, station)
-    start = context.minutes(message.start)
+    start = context.to_minutes(message.start)
     if start is None and planned:
         is_rescued = station != planned.station and lots.is_stopped(plant, state, planned.station)
         start = None if is_rescued else planned.start
     start = max(start or 0.0, state.now)
     context.emit(ev.Pinned(context.at, work.id, station, start))
-    context.replan(f"{work.id} was pinned")
-    return {"job": work.id, "station": station, "start": context.time(start)}
+    context.request_replan(f"{work.id} was pinned")
+    return {"job": work.id, "station": station, "start": context.rfc3339(start)}
 
 
 def set_schedule(context: HandlerContext, message: SetSchedule) -> Reply:
     """Sublots that have run meanwhile are passed over, and those that it lacks are added."""
-    if isinstance(context.control, QueueRule):
+    if isinstance(context.station_dispatcher, QueueRule):
         raise Refusal(
             "invalid",
-            f"stations choose by the rule {context.control.name!r} and would not follow a schedule;"
+            f"stations choose by the rule {context.station_dispatcher.name!r}"
+            " and would not follow a schedule;"
             ' set rule = "schedule" under [dispatch] in plant.toml',
         )
     waiting = []
@@ -101,5 +102,5 @@ def set_schedule(context: HandlerContext, message: SetSchedule) -> Reply:
     if not waiting or not any(lots.open_lots(context.plant, context.state)):
         raise Refusal("invalid", "operations: none of them is still to be done")
     context.emit(ev.MasterSet(context.at, waiting))
-    context.replan(f"{context.name} handed in a schedule")
+    context.request_replan(f"{context.name} handed in a schedule")
     return {"operations": len(waiting)}

@@ -1,6 +1,6 @@
 """A station of a queued plant, or its operator, asks for sublots and is told where they go."""
 
-from daemon.context import HandlerContext, Reply, known
+from daemon.context import HandlerContext, Reply, check_known
 from planners.queued.dispatch.index import schedule_index
 from twin.floor.stations import expected_up
 from twin.flows.queued import actions, lots
@@ -16,7 +16,9 @@ def station_meant(context: HandlerContext, named: str | None, work: SublotJob | 
     name = named or (work.sublot.station if work else None)
     if name is None:
         raise Refusal("invalid", "station: name the station that you work at")
-    tenders = context.state.station(known("station", name, context.plant.work_stations)).tenders
+    tenders = context.state.station(
+        check_known("station", name, context.plant.work_stations)
+    ).tenders
     if tenders and context.name not in tenders:
         raise Refusal("not_your_job", f"{name} is tended by {tenders[0]}")
     return name
@@ -61,14 +63,14 @@ def next_job(context: HandlerContext, message: AtStation) -> Reply:
             "why": only_choice("held", "the station holds this sublot", work.id).why()
         }
     if (up := expected_up(plant, state, name)) > state.now:
-        return {"job": None, "reason": f"{name} is down", "retry_at": context.time(up + 1 / 120)}
-    pick = context.control.next_sublot(plant, state, name)
+        return {"job": None, "reason": f"{name} is down", "retry_at": context.rfc3339(up + 1 / 120)}
+    pick = context.station_dispatcher.next_sublot(plant, state, name)
     if pick.job is None:
         coming = describe(context, name, pick.coming) if pick.coming else None
         return {
             "job": None,
             "reason": pick.reason,
-            "retry_at": context.time(pick.retry + 1 / 120),
+            "retry_at": context.rfc3339(pick.retry + 1 / 120),
             "coming": coming,
         }
     reply, why = describe(context, name, pick.job), pick.why()
