@@ -1,0 +1,106 @@
+"""Replies in a carried plant, where a job is one piece in a worker's hands."""
+
+from typing import Literal
+
+from msgspec import UNSET, Struct, UnsetType, field
+
+from twin.protocol.explanations import Why
+from twin.protocol.replies.base import ClockName, Reply
+
+PiecePhase = Literal["held", "walking", "waiting", "working", "parked"]
+
+
+class Piece(Reply):
+    """A piece, and how far it has come."""
+
+    job: str
+    order: str
+    product: str
+    step: int
+    """The step that it is at, counted from 1."""
+    steps: int
+    """How many steps its routing has."""
+    phase: PiecePhase
+    """In hand with no station yet, on the way, in the queue, being worked on, or put aside."""
+    station: str | None
+    """Where the step is done, once that is decided."""
+    paused: bool
+    progress: float
+    """The share of the step that is done, from 0 to 1."""
+
+
+class PieceJobReply(Piece):
+    """The piece that a worker is given, or already has."""
+
+    why: Why
+
+
+class NoWhy(Struct):
+    """An empty `why`, where nothing was decided."""
+
+
+class PieceTask(Piece):
+    """The piece that a worker has in hand."""
+
+    why: NoWhy = field(default_factory=NoWhy)
+
+
+class PieceWorkReply(Reply):
+    """What a worker's terminal shows in a carried plant."""
+
+    flow: Literal["carried"]
+    clock: ClockName
+    present: bool
+    """Whether the worker is clocked in."""
+    tasks: list[PieceTask]
+    """One piece, or none."""
+
+
+class PieceStationReply(Reply):
+    """The station at which a piece's step is to be done."""
+
+    job: str
+    step: int
+    station: str
+    why: Why
+
+
+class PieceFinishedReply(Reply):
+    """A step of a piece was reported as finished."""
+
+    done: bool
+    """Whether the piece is through its last step."""
+    scrapped: int | UnsetType = UNSET
+    """If the piece was reported as scrap: the order's scrapped pieces so far."""
+    late: bool | UnsetType = UNSET
+    """True if the step was already known or taken to be finished. Otherwise absent."""
+
+
+class PiecePausedReply(Reply):
+    """Work on a piece is paused."""
+
+    progress: float
+    """The share of the step that is done, from 0 to 1."""
+
+
+class PieceResumedReply(Reply):
+    """A paused piece can go on."""
+
+    job: str
+    step: int
+    held: bool
+    """Whether the worker has it in hand. If not, it comes with `next_job`."""
+
+
+class PieceScrappedReply(Reply):
+    """A piece is scrap."""
+
+    scrapped: int
+    """The order's scrapped pieces so far."""
+
+
+class PieceStepReply(Reply):
+    """A piece was put at a step, for rework or by a correction."""
+
+    job: str
+    step: int
