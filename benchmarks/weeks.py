@@ -15,7 +15,7 @@ from tests.support.local import LocalDaemon
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
 from twin.floor.orders import initial_state
-from twin.simulation.outcome import measure
+from twin.flows.lookup import flow_of
 
 
 def with_dispatch(plant, **changes):
@@ -59,4 +59,4 @@ def play(plant, send, randomness, **options):
     floor = floor_of(plant)(
         plant, start, terminals, randomness, terminals.report_station, **options
     )
-    return measure(plant, start, floor.run()), seconds
+    return flow_of(plant).measure(plant, start, floor.run()), seconds

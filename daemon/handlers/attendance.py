@@ -1,6 +1,7 @@
 """Workers come and go."""
 
 from daemon.context import HandlerContext, Reply
+from twin.floor.attendance import clocked_out
 from twin.floor.shifts import shifts_between
 from twin.flows.carried import actions
 from twin.plant.calendar import Shift
@@ -23,7 +24,7 @@ def shift_for(context: HandlerContext, name: str, at: float) -> Shift | None:
 def _enter(context: HandlerContext, shift: Shift | None) -> None:
     name, at, worker = context.name, context.at, context.state.worker(context.name)
     if worker.present:
-        context.emit(actions.clocked_out(context.state, name, at))
+        context.emit(clocked_out(context.state, name, at))
     returns = worker.shift is not None and shift is not None and worker.shift.id == shift.id
     context.emit(ev.ClockedIn(at, name, shift, context.plant.input))
     back = next_open(context.state.now, worker.absences)

@@ -11,6 +11,7 @@ from daemon.context import HandlerContext, Reply, check_known
 from daemon.handlers.write_offs import lots_on_floor
 from planners.queued.dispatch.index import schedule_index
 from twin.analysis.oee import oee
+from twin.floor.finishes import schedule_finish
 from twin.floor.shifts import horizon
 from twin.floor.stations import planned_stops, station_state
 from twin.flows.queued import lots
@@ -208,7 +209,7 @@ def _plan(context: HandlerContext) -> Reply:
         "method": plan.method,
         "cause": plan.cause,
         "made": context.rfc3339(plan.made) if plan.version else None,
-        "end": context.rfc3339(plan.schedule.end)
+        "end": context.rfc3339(schedule_finish(context.plant, state, plan.schedule))
         if plan.schedule and plan.schedule.operations
         else None,
         "moved": plan.moved,

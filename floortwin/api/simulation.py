@@ -18,9 +18,10 @@ from planners.queued.rules import BY_RANK, FOLLOW, QUEUE_RULES, station_dispatch
 from planners.replan import new_plan
 from planners.rules import fallback_rule, rule_for
 from twin.errors import bad_input
+from twin.flows.lookup import flow_of
 from twin.flows.queued.recording import recorded_run
 from twin.progress import Progress, quietly
-from twin.simulation.outcome import Outcome, measure
+from twin.simulation.outcome import Outcome
 from twin.simulation.randomness import Randomness, assumed_randomness
 from twin.state.learning import learned_plant
 from twin.state.model import State
@@ -114,9 +115,9 @@ def _one(begin: Scenario, rule: str, randomness: Randomness) -> dict[str, Any]:
         else station_dispatcher_for(begin.plant, rule)
     )
     after, schedule = recorded_run(*begin, control, randomness)
-    return _described(begin, rule, randomness, [measure(*begin, after)]) | described(
-        begin, schedule
-    )
+    return _described(
+        begin, rule, randomness, [flow_of(begin.plant).measure(*begin, after)]
+    ) | described(begin, schedule)
 
 
 def _many(

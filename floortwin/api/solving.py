@@ -9,6 +9,7 @@ from planners.compute.budget import Budget
 from planners.queued.portfolio import MODES
 from planners.queued.quality import merit, workloads
 from twin.errors import bad_input, checked_name
+from twin.floor.finishes import schedule_finish
 from twin.floor.shifts import crew, horizon
 from twin.plant.model import Plant
 from twin.progress import Progress, quietly
@@ -29,7 +30,7 @@ def described(begin: Scenario, schedule: Schedule) -> dict[str, Any]:
     (plant, state), offset = begin, begin.offset
     loads, quality = workloads(plant, state, schedule), merit(state, schedule)
     result: dict[str, Any] = {
-        "makespan": offset(max(schedule.end, state.now)),
+        "makespan": offset(max(schedule_finish(plant, state, schedule), state.now)),
         "total_workload": round(sum(loads.values()), 6),
         "max_workload": round(max(loads.values()), 6),
         "weighted_tardiness": quality.tardiness,

@@ -11,10 +11,11 @@ from planners.carried.rules import (
     plain_rule,
     worker_dispatcher_for,
 )
+from twin.flows.carried.measures import measure
 from twin.flows.carried.simulation import CarriedTwin
 from twin.plant.model import Plant
 from twin.simulation.decisions import WorkerDispatcher
-from twin.simulation.outcome import Outcome, measure
+from twin.simulation.outcome import Outcome
 from twin.simulation.randomness import Randomness
 from twin.state.learning import learned_plant
 from twin.state.model import State

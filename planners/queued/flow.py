@@ -9,9 +9,10 @@ from planners.queued.rules import (
     station_dispatcher_for,
 )
 from twin.flows.queued.lots import open_lots
+from twin.flows.queued.measures import measure
 from twin.flows.queued.simulation import QueuedTwin, StationDispatcher
 from twin.plant.model import Plant
-from twin.simulation.outcome import Outcome, measure
+from twin.simulation.outcome import Outcome
 from twin.simulation.randomness import Randomness
 from twin.state.learning import learned_plant
 from twin.state.model import State

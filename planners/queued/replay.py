@@ -9,10 +9,11 @@ from planners.queued.repair import rolling
 from planners.queued.tabu.searcher import Searcher
 from twin.floor.stations import planned_stops
 from twin.flows.queued import actions
+from twin.flows.queued.measures import idle_percent
 from twin.flows.queued.simulation import draw_key
 from twin.plant.model import Plant
 from twin.simulation.engine import station_changes
-from twin.simulation.outcome import Outcome, idle_percent, percent
+from twin.simulation.outcome import Outcome, percent
 from twin.simulation.randomness import Randomness
 from twin.state.model import State
 from twin.state.schedule import Schedule

@@ -9,7 +9,7 @@ from planners.carried.shifts.mpp import ipp
 from tests.support.plants import MONDAY, plant, random_carried
 from twin.floor.orders import initial_state
 from twin.flows.carried.simulation import CarriedTwin
-from twin.simulation.outcome import measure
+from twin.flows.lookup import flow_of
 from twin.simulation.randomness import Breakdown, Randomness
 from twin.state import events as ev
 from twin.state.apply import apply
@@ -23,7 +23,7 @@ def run(floor, randomness=Randomness()):
     after = CarriedTwin(
         floor, state, worker_dispatcher_for(floor, "fsjs"), randomness, log.append
     ).run()
-    return measure(floor, state, after), log
+    return flow_of(floor).measure(floor, state, after), log
 
 
 def times(log, kind):

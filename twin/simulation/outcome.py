@@ -1,95 +1,95 @@
-"""How a run went."""
+"""The outcome of a run, and the parts of its measure that are the same in every flow."""
 
 from dataclasses import dataclass
 
-from twin.floor.shifts import crew, horizon
+from twin.floor.finishes import completed_order_finish, state_finish
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.state.model import State
 from twin.state.plan import Quantities
-from twin.times import merged, work_between
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What was done from one state to the end of its horizon. Times are instants.
-
-    `finish` holds the orders that were completed, `left` the pieces that others still lack.
-    """
+    """What was done from one state to the end of its horizon."""
 
     start: float
+    """The instant of the state that the run began from."""
     finished: int
+    """The pieces that were finished during the run."""
     earned_minutes: float
+    """The standard minutes of those pieces."""
     end: float
+    """The instant of the last finish, or `start` if there was none."""
     waiting_percent: float
+    """The share of time lost: by workers in queues (carried), or by idle stations (queued)."""
     utilisation: dict[str, float]
+    """By work station, the percent of the available time that it spent processing."""
     finish: dict[str, float]
+    """By completed order, the instant at which it was finished."""
     left: dict[str, int]
+    """By order that was not completed, the pieces that it still lacks."""
     released: dict[str, Quantities]
+    """By shift, the pieces that workers began in it."""
     remaining: dict[str, float]
+    """By shift, the usable minutes that were left after its last piece. Carried flow only."""
 
     @property
     def unfinished(self) -> int:
+        """The pieces that all orders together still lack."""
         return sum(self.left.values())
 
     @property
     def remaining_minutes(self) -> float:
+        """The usable minutes that were left in all shifts together."""
         return sum(self.remaining.values())
 
 
-def remaining_time(plant: Plant, state: State, shift: Shift, last_finish: float | None) -> float:
-    """The end of a shift after its last piece, unless it is too short for any piece."""
-    gap = work_between(max(last_finish or 0.0, shift.start, state.now), shift.end, shift.breaks)
-    products = {order.terms.product for order in state.orders.values()} & plant.routings.keys()
-    usable = gap > 0 and any(
-        plant.piece_minutes(worker, product) <= gap
-        for worker in crew(plant, state, shift)
-        for product in products
-        if plant.skill(worker, product) > 0
-    )
-    return gap if usable else 0.0
-
-
-def open_minutes(shifts: list[Shift], start: float, end: float) -> float:
-    """How long at least one of `shifts` runs from `start` to `end`."""
-    return end - start - work_between(start, end, merged((s.start, s.end) for s in shifts))
-
-
 def percent(part: float, whole: float) -> float:
+    """`part` as a percent of `whole`; 0 if there is no whole."""
     return 100 * part / whole if whole > 0 else 0.0
 
 
-def idle_percent(utilisation: dict[str, float]) -> float:
-    """In a queued plant it is the stations that wait: all of their time but processing."""
-    return 100 - sum(utilisation.values()) / len(utilisation)
+def run_end(plant: Plant, before: State, after: State) -> float:
+    """The instant of a run's last finish, or of its start if it finished nothing."""
+    return max(state_finish(plant, after), before.now)
 
 
-def measure(plant: Plant, before: State, after: State) -> Outcome:
-    """The outcome of a run that led from `before` to `after`."""
-    shifts = horizon(plant, before)
-    end = max(after.last_finish or 0.0, before.now)
-    available = end - before.now if plant.queued else open_minutes(shifts, before.now, end)
-    waited = sum(w.waited - before.worker(name).waited for name, w in after.workers.items())
-    attended = sum(w.attended - before.worker(name).attended for name, w in after.workers.items())
-    tallies = {s.id: after.tallies[s.id] for s in shifts if s.id in after.tallies}
-    orders = [order for order in after.orders.values() if order.status != "cancelled"]
-    use = {
-        n: percent(after.station(n).worked - before.station(n).worked, available)
-        for n in plant.work_stations
+def station_utilisation(
+    plant: Plant, before: State, after: State, available_minutes: float
+) -> dict[str, float]:
+    """By work station, the percent of `available_minutes` that it spent processing in a run."""
+    return {
+        name: percent(after.station(name).worked - before.station(name).worked, available_minutes)
+        for name in plant.work_stations
     }
+
+
+def outcome_of(
+    plant: Plant,
+    before: State,
+    after: State,
+    *,
+    shifts: list[Shift],
+    end: float,
+    utilisation: dict[str, float],
+    waiting_percent: float,
+    remaining: dict[str, float],
+) -> Outcome:
+    """The outcome of a run over `shifts`, given the figures that each flow measures its own way."""
+    orders = [order for order in after.orders.values() if order.status != "cancelled"]
+    completed = [order for order in orders if order.complete]
+    unfinished = [order for order in orders if not order.complete]
+    tallied = [shift.id for shift in shifts if shift.id in after.tallies]
     return Outcome(
         start=before.now,
         finished=after.finished - before.finished,
         earned_minutes=after.earned - before.earned,
         end=end,
-        waiting_percent=idle_percent(use) if plant.queued else percent(waited, attended),
-        utilisation=use,
-        finish={order.id: order.changed for order in orders if order.complete},
-        left={o.id: o.terms.quantity - o.finished for o in orders if not o.complete},
-        released={key: dict(tally.released) for key, tally in tallies.items()},
-        remaining={
-            shift.id: remaining_time(plant, before, shift, tallies[shift.id].last_finish)
-            for shift in shifts
-            if shift.id in tallies and not plant.queued
-        },
+        waiting_percent=waiting_percent,
+        utilisation=utilisation,
+        finish={order.id: completed_order_finish(plant, order) for order in completed},
+        left={order.id: order.terms.quantity - order.finished for order in unfinished},
+        released={shift: dict(after.tallies[shift].released) for shift in tallied},
+        remaining=remaining,
     )

@@ -1,4 +1,4 @@
-"""From tables to a plant that is known to be sound."""
+"""Builds a plant from its tables, once they are found to have no problems."""
 
 from twin.errors import InputError
 from twin.plant.building import plant_from

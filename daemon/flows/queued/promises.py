@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from daemon.context import HandlerContext
 from planners.queued.dispatch.index import schedule_index
 from planners.queued.dispatch.pins import PIN_SLACK
+from twin.floor.finishes import order_finishes
 from twin.floor.stations import expected_up
 from twin.flows.queued import lots
 from twin.state.model import Pin, alert_key
@@ -111,7 +112,8 @@ def _why_late(context: HandlerContext, work: SublotJob, planned: Operation, pin:
 
 def _waiting_rush_orders(context: HandlerContext) -> Iterator[tuple[str, str]]:
     state = context.state
-    finishes = schedule_index(state).schedule.finishes() if state.plan.rush else {}
+    schedule = schedule_index(state).schedule
+    finishes = order_finishes(context.plant, state, schedule) if state.plan.rush else {}
     for name in state.plan.rush:
         order = state.orders.get(name)
         if order is None or order.status != "open" or order.complete:

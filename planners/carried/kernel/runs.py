@@ -8,10 +8,11 @@ from planners.carried.kernel.rounds import roll_out
 from planners.compute import stopwatch
 from planners.compute.records import Array
 from twin.floor.shifts import horizon
+from twin.flows.carried.measures import open_minutes, remaining_time
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.plant.settings import Weights
-from twin.simulation.outcome import Outcome, open_minutes, percent, remaining_time
+from twin.simulation.outcome import Outcome, percent
 from twin.simulation.randomness import Randomness
 from twin.state.model import State
 from twin.times import NEVER

@@ -2,22 +2,19 @@
 
 from collections.abc import Iterator
 
+from twin.floor.attendance import breaks_of, clocked_out
 from twin.floor.stations import expected_up, planned_stops
 from twin.plant.model import Plant
 from twin.simulation.decisions import Choice, WorkerDispatcher, only_choice
 from twin.state import events as ev
-from twin.state.model import PieceJob, State, Worker
+from twin.state.model import PieceJob, State
 from twin.times import Pauses, union, work_between, work_end
-
-
-def breaks(worker: Worker) -> Pauses:
-    return worker.shift.breaks if worker.shift else ()
 
 
 def pauses(plant: Plant, state: State, job: PieceJob) -> Pauses:
     """The worker's breaks and the planned stops of the job's station."""
     assert job.worker and job.station
-    return union(breaks(state.workers[job.worker]), planned_stops(plant, state, job.station))
+    return union(breaks_of(state.workers[job.worker]), planned_stops(plant, state, job.station))
 
 
 def expected_minutes(plant: Plant, job: PieceJob) -> float:
@@ -39,7 +36,7 @@ def worked(plant: Plant, state: State, job: PieceJob, at: float) -> float:
 def waited(state: State, job: PieceJob, at: float) -> float:
     if job.phase != "waiting" or job.worker is None:
         return 0.0
-    return work_between(job.since, at, breaks(state.workers[job.worker]))
+    return work_between(job.since, at, breaks_of(state.workers[job.worker]))
 
 
 def fits(plant: Plant, state: State, name: str, product: str) -> bool:
@@ -114,11 +111,6 @@ def clock_out(plant: Plant, state: State, name: str, at: float) -> Iterator[ev.E
     if worker.job:
         yield from park(plant, state, state.jobs[worker.job], at)
     yield clocked_out(state, name, at)
-
-
-def clocked_out(state: State, name: str, at: float) -> ev.ClockedOut:
-    worker = state.workers[name]
-    return ev.ClockedOut(at, name, work_between(worker.arrived, at, breaks(worker)))
 
 
 def has_better_station(plant: Plant, state: State, job: PieceJob) -> bool:

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from twin.floor.attendance import breaks_of
 from twin.floor.shifts import crew
 from twin.flows.carried import actions
 from twin.plant.calendar import Shift
@@ -85,7 +86,7 @@ class CarriedTwin(Engine):
         return now
 
     def fetch(self, name: str, worker: Worker, now: float) -> float:
-        leaving, breaks = self.leaving_time(worker), actions.breaks(worker)
+        leaving, breaks = self.leaving_time(worker), breaks_of(worker)
         if now >= leaving:
             return self.leave(name, now)
         back = work_end(worker.since, self.plant.walk_back(name, worker.place), breaks)
@@ -130,7 +131,7 @@ class CarriedTwin(Engine):
     def walk(self, name: str, worker: Worker, job: PieceJob, now: float) -> float:
         assert job.station is not None
         minutes = self.plant.walk(name, worker.place, job.station)
-        due = work_end(job.since, minutes, actions.breaks(worker))
+        due = work_end(job.since, minutes, breaks_of(worker))
         if due <= now:
             self.emit(ev.Arrived(now, job.id, job.station))
         return due

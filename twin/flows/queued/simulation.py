@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import NamedTuple, Protocol
 
+from twin.floor.attendance import clocked_out
 from twin.floor.shifts import crew
-from twin.flows.carried.actions import clocked_out
 from twin.flows.queued import actions, lots
 from twin.flows.queued.tending import Post, restaff
 from twin.plant.calendar import Shift

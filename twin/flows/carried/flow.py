@@ -1,0 +1,77 @@
+"""The carried flow, as the rest of the twin sees it."""
+
+from collections.abc import Iterator
+from itertools import permutations
+from statistics import fmean
+
+from twin.errors import InputProblem
+from twin.floor.shifts import crew
+from twin.flows.carried import measures
+from twin.flows.interface import Flow, Way
+from twin.plant.calendar import Shift
+from twin.plant.model import Plant
+from twin.plant.tables import Tables
+from twin.simulation.outcome import Outcome
+from twin.state.model import State
+from twin.times import work_between
+
+
+class CarriedFlow(Flow):
+    """A worker carries one piece through all its steps, and does each of them."""
+
+    name = "carried"
+    plan_command = "plan"
+    required_tables = ("stations", "routings", "workers", "shifts", "roster")
+
+    def needs_workers(self, plant: Plant) -> bool:
+        return True
+
+    def measure(self, plant: Plant, before: State, after: State) -> Outcome:
+        return measures.measure(plant, before, after)
+
+    def table_problems(self, tables: Tables) -> Iterator[InputProblem]:
+        return iter(())
+
+    def needs_qualified_worker(self, tables: Tables) -> bool:
+        return True
+
+    def demand_by_step(self, plant: Plant, product: str) -> list[float]:
+        """The mean over the step's stations, at the mean pace of the qualified workers."""
+        paces = [plant.pace(name, product) for name in plant.workers if plant.skill(name, product)]
+        pace = fmean(paces) if paces else 1.0
+        return [plant.mean_standard_duration(step.key) * pace for step in plant.routings[product]]
+
+    def worker_capacity(
+        self, plant: Plant, state: State, shifts: list[Shift], end: float
+    ) -> float | None:
+        """Each minute at a station takes a minute of a worker. Beyond `shifts` nothing is known."""
+        if not shifts or end > shifts[-1].end:
+            return None
+        capacity = 0.0
+        for shift in shifts:
+            minutes = work_between(shift.start, min(shift.end, end), shift.breaks)
+            capacity += len(crew(plant, state, shift)) * minutes
+        return capacity
+
+    def travel_places(self, plant: Plant) -> list[str]:
+        """The stores, and the stations that some routing uses."""
+        return [name for name, row in plant.stations.items() if row.kind or plant.steps_at[name]]
+
+    def travel_ways(self, plant: Plant) -> set[Way]:
+        """Rework, a handover or a change of station can send a worker between any two places.
+
+        From the output store, a worker only ever goes to the input store.
+        """
+        return {
+            (origin, destination)
+            for origin, destination in permutations(self.travel_places(plant), 2)
+            if origin != plant.output or destination == plant.input
+        }
+
+    def setups_table_warning(self, tables: Tables) -> InputProblem | None:
+        first = next((row for row in tables.setups if row.minutes), None)
+        if first is None:
+            return None
+        cause = "its rows can never apply: a carried plant has no setups"
+        remedy = 'Add the time to the steps\' minutes, or set flow = "queued"'
+        return tables.problem("setups", first.row, None, cause, remedy)

@@ -1,0 +1,73 @@
+"""What the twin needs to know of a flow. `twin.flows.lookup.flow_of` gives a plant's flow."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
+
+from twin.errors import InputProblem
+from twin.plant.calendar import Shift
+from twin.plant.model import Plant
+from twin.plant.tables import Tables
+from twin.simulation.outcome import Outcome
+from twin.state.model import State
+
+Way = tuple[str, str]
+"""From one station to another."""
+
+
+class Flow(ABC):
+    """One way in which work moves through a plant. A flow keeps no state of its own."""
+
+    name: ClassVar[str]
+    """As plant.toml, replies and messages spell it."""
+    plan_command: ClassVar[str]
+    """The floortwin command that plans such a plant."""
+    required_tables: ClassVar[tuple[str, ...]]
+    """The tables that must have at least one row."""
+
+    @abstractmethod
+    def needs_workers(self, plant: Plant) -> bool:
+        """Whether work is done only while workers are there, and so only in shifts."""
+
+    @abstractmethod
+    def measure(self, plant: Plant, before: State, after: State) -> Outcome:
+        """The outcome of a run that led from `before` to `after`."""
+
+    # Problems: what makes tables unusable.
+
+    @abstractmethod
+    def table_problems(self, tables: Tables) -> Iterator[InputProblem]:
+        """The problems that only this flow has with tables."""
+
+    @abstractmethod
+    def needs_qualified_worker(self, tables: Tables) -> bool:
+        """Whether each ordered product needs someone on the roster who is qualified for it."""
+
+    # Warnings: demand above capacity.
+
+    @abstractmethod
+    def demand_by_step(self, plant: Plant, product: str) -> list[float]:
+        """For each step of a product, the minutes of a station that one piece is taken to need."""
+
+    @abstractmethod
+    def worker_capacity(
+        self, plant: Plant, state: State, shifts: list[Shift], end: float
+    ) -> float | None:
+        """The minutes of work that the crews of `shifts` can do until `end`.
+
+        None where the number of workers sets no such limit, or the limit is not known.
+        """
+
+    # Warnings: rows that can never apply.
+
+    @abstractmethod
+    def travel_places(self, plant: Plant) -> list[str]:
+        """The stations and stores at which travel can begin or end."""
+
+    @abstractmethod
+    def travel_ways(self, plant: Plant) -> set[Way]:
+        """Every way that a lot or a worker can have to go."""
+
+    @abstractmethod
+    def setups_table_warning(self, tables: Tables) -> InputProblem | None:
+        """A warning if this flow makes no use of the setups table, and the table has minutes."""

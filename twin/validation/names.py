@@ -1,0 +1,123 @@
+"""Problems with names in the tables: repeated, unknown, or unfit for an MQTT topic."""
+
+from collections.abc import Collection, Iterator, Sequence
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from twin.errors import InputProblem, suggest
+from twin.plant.settings import check_topic_level
+from twin.plant.tables import Tables
+
+MOST_SUGGESTIONS = 20
+"""Finding a similar name is slow, so only so many unknown names of a column get a suggestion."""
+
+
+class _Column(NamedTuple):
+    table: str
+    field: str
+
+
+_UNIQUE_KEYS = {
+    "stations": ("station",),
+    "routings": ("product", "step", "station"),
+    "orders": ("order",),
+    "workers": ("worker",),
+    "decisions": ("station",),
+    "skills": ("worker", "product"),
+    "travel": ("origin", "destination"),
+    "setups": ("station", "from_product", "from_step", "to_product", "to_step"),
+}
+"""By table, the fields that no two of its rows may have in common."""
+
+_REFERENCES = {
+    _Column("stations", "station"): (
+        _Column("routings", "station"),
+        _Column("travel", "origin"),
+        _Column("travel", "destination"),
+        _Column("setups", "station"),
+        _Column("downtime", "station"),
+        _Column("groups", "station"),
+        _Column("decisions", "station"),
+    ),
+    _Column("routings", "product"): (
+        _Column("orders", "product"),
+        _Column("skills", "product"),
+        _Column("setups", "from_product"),
+        _Column("setups", "to_product"),
+    ),
+    _Column("workers", "worker"): (_Column("skills", "worker"), _Column("roster", "worker")),
+    _Column("shifts", "shift"): (_Column("roster", "shift"), _Column("breaks", "shift")),
+}
+"""By the column that defines some names, the columns that may use only those."""
+
+_IN_TOPICS = (_Column("stations", "station"), _Column("workers", "worker"))
+"""The names that become a level of an MQTT topic."""
+
+_HEADINGS = {"origin": "from", "destination": "to"}
+"""The fields whose heading in the file is another word."""
+
+
+def repeated_rows(tables: Tables) -> Iterator[InputProblem]:
+    """The rows whose key an earlier row of their table has."""
+    for table, fields in _UNIQUE_KEYS.items():
+        key_of = attrgetter(*fields)
+        heading = _heading(fields[-1])
+        first_rows: dict[object, int] = {}
+        for row in _rows(tables, table):
+            first_row = first_rows.setdefault(key_of(row), row.row)
+            if first_row != row.row:
+                cause = f"{key_of(row)!r} already stands in row {first_row}"
+                yield tables.problem(table, row.row, heading, cause, "Keep one of the two rows")
+
+
+def unknown_names(tables: Tables, skip: Collection[str]) -> Iterator[InputProblem]:
+    """The cells that name a station, product, worker or shift that its own table does not have.
+
+    Names that are defined by a table in `skip` are not checked.
+    """
+    for definition, uses in _REFERENCES.items():
+        if definition.table not in skip:
+            known = _values(tables, definition)
+            for use in uses:
+                yield from _unknown_in_column(tables, use, definition, known)
+
+
+def names_unfit_for_topics(tables: Tables) -> Iterator[InputProblem]:
+    """The stations and workers whose names cannot be part of an MQTT topic."""
+    for table, field in _IN_TOPICS:
+        for row in _rows(tables, table):
+            try:
+                check_topic_level(getattr(row, field))
+            except ValueError as error:
+                yield tables.problem(table, row.row, field, str(error), "Rename it")
+
+
+def _unknown_in_column(
+    tables: Tables, use: _Column, definition: _Column, known: set[str]
+) -> Iterator[InputProblem]:
+    unknown = _values(tables, use) - known
+    if not unknown:
+        return
+    remedy = f"Add it to {tables.file(definition.table)} or correct the name"
+    hints = {name: suggest(name, known, remedy) for name in sorted(unknown)[:MOST_SUGGESTIONS]}
+    heading = _heading(use.field)
+    for row in _rows(tables, use.table):
+        name = getattr(row, use.field)
+        if name in unknown:
+            cause = f"unknown {definition.field} {name!r}"
+            yield tables.problem(use.table, row.row, heading, cause, hints.get(name, remedy))
+
+
+def _rows(tables: Tables, table: str) -> Sequence[Any]:
+    return getattr(tables, table) or ()
+
+
+def _values(tables: Tables, column: _Column) -> set[str]:
+    """The names in a column, without its blank cells."""
+    values = set(map(attrgetter(column.field), _rows(tables, column.table)))
+    values.discard(None)
+    return values
+
+
+def _heading(field: str) -> str:
+    return _HEADINGS.get(field, field)
