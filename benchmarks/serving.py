@@ -28,7 +28,7 @@ from adapters.store.journal import Entry, Journal
 from benchmarks import plants
 from benchmarks.figures import milliseconds, row
 from benchmarks.wire import Wire
-from daemon.core.ledger import SNAPSHOT_EVERY
+from daemon.core.stored_state import SNAPSHOT_EVERY
 from floortwin.demo.ports import free_port
 from floortwin.flows.carried.floor import CarriedFloor
 from floortwin.flows.carried.starter import assembly_floor

@@ -1,118 +1,133 @@
-"""Between the controller and the journal: no reply leaves before what it changed is stored."""
+"""The ledger: it answers messages, and stores what they changed before any reply may leave.
+
+Theory of operation
+-------------------
+A reply with `ok` is a promise: the terminal that gets it never sends that message again. So a
+batch of messages goes through two steps, and its replies are sent only after the second.
+
+1. `Ledger.answer` has the controller handle each message. The handler's events change the state
+   in memory at once, so the next message sees them. Events and reply become one journal entry,
+   which is not stored yet.
+2. `Ledger.commit` stores the entries of the whole batch in one transaction.
+
+If the daemon dies before the commit, nothing was stored and nothing was promised, and the message
+comes again. If it dies after the commit, the message may come again too. Its reply is then found
+in the journal by sender and id, and nothing is done twice. A query changes nothing and is not
+stored, but its reply waits like the others, because it may show what they have changed.
+
+Two things can go wrong, and both are undone by rebuilding the state from what is stored:
+
+- A handler raises an exception. Its message is refused, and those before it are kept.
+- The commit fails. The whole batch is answered anew. Until `Ledger.retry_database` succeeds,
+  queries are answered and every other message is refused.
+
+The methods stand in the order in which a message meets them.
+"""
 
 import logging
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
-
-import msgspec
+from typing import NamedTuple
 
 from adapters.store.database import StoreError
-from adapters.store.journal import Answered, Entry, Journal
+from adapters.store.journal import Answered, Entry
 from daemon.context import Notice
 from daemon.core.controller import Controller, encode_reply
-from daemon.core.rates import Rates
+from daemon.core.inbound import InboundMessage
+from daemon.core.rate_limit import RateLimiter
 from daemon.core.routes import Route, route
+from daemon.core.stored_state import StoredState
 from daemon.forecasts import questions
-from daemon.views import status
-from twin.protocol import requests
-from twin.protocol.requests import History, Message, Refusal, parse
+from daemon.views.history import history
+from twin.protocol.requests import Expiring, History, Message, Refusal, parse
 from twin.state.events import Flagged
-from twin.state.model import Alert, State
+from twin.state.model import Alert, alert_key
 from twin.times import to_minutes
 
 log = logging.getLogger(__name__)
 
-SNAPSHOT_EVERY = 10_000
-PLANS_KEPT = 20
-"""Plans can be large, so that many of them also call for a snapshot."""
-SEARCH_SPAN = 20_000
-RECENT_QUERIES = 16
-RETRY_SECONDS = 0.2
 CROWD = 24
-"""With more messages waiting than this, nobody gets a look-ahead."""
-
-
-class InboundMessage:
-    """A message on its way through. `ticket` is what its carrier needs to acknowledge it."""
-
-    def __init__(self, role: str, name: str, payload: bytes, received: float, ticket: Any) -> None:
-        self.role, self.name, self.received, self.ticket = role, name, received, ticket
-        self.fields: dict[str, Any] = {}
-        self.key = self.digest = ""
-        self.reply: str | None = None
-        self.question: questions.Question | None = None
-        self.stored = self.counted = False
-        try:
-            self.fields = requests.envelope(payload, role)
-            requests.check_depth(self.fields)
-            self.key = msgspec.json.encode([role, name, self.fields["id"]]).decode()
-            self.digest = requests.digest(self.fields)
-        except Refusal as refusal:
-            if refusal.code == "too_large":
-                self.fields = {"id": requests.salvaged_id(payload)}
-            self.refuse(refusal)
-
-    def refuse(self, refusal: Refusal) -> None:
-        self.reply = encode_reply(self.fields.get("id"), refusal)
-
-    def repeats(self, earlier: Answered) -> bool:
-        """Whether it is the message that was stored under its id, and not another."""
-        if earlier.digest is None:
-            return earlier.type == self.fields.get("type")
-        return earlier.digest == self.digest
+"""With more messages waiting than this, the plain rule answers in place of the look-ahead."""
+RECENT_QUERIES = 16
+"""So many replies to queries are kept, in case a query is repeated."""
+FIRST_RETRY_SECONDS = 0.2
+LATER_RETRY_SECONDS = 1.0
 
 
 class Committed(NamedTuple):
+    """What may be published after a commit, besides the replies."""
+
     notices: list[Notice]
     alerts: list[Flagged]
 
 
 class Ledger:
-    """While the database fails, `trouble` says why, and only queries are answered.
+    """Stands between the controller, which changes the state, and the journal, which stores it.
 
-    `faults` counts the messages in a row that could not be handled for a fault in floortwin.
+    Attributes:
+        trouble: Why the database fails. Empty while it works.
+        faults: How many messages in a row could not be handled, for a fault in floortwin.
+        on_recovery: Called when the database works again.
     """
 
-    def __init__(self, controller: Controller, journal: Journal, stored: tuple[State, int]) -> None:
-        self.controller, self._journal = controller, journal
+    def __init__(self, controller: Controller, stored: StoredState) -> None:
+        self.controller = controller
         self.trouble = ""
         self.faults = 0
         self.on_recovery: Callable[[], None] = lambda: None
-        self._rates = Rates()
-        self._queries: dict[tuple[str, str], str] = {}
+        self._stored = stored
+        self._rate_limiter = RateLimiter()
+        self._recent_queries: dict[tuple[str, str], str] = {}
         self._retry_at = 0.0
-        self._base, self._seq = msgspec.msgpack.encode(stored[0]), stored[1]
-        self._tail: list[Entry] = []
-        self._snapshot_due, self._plans = True, 0
+
+    # Step 1: answering.
 
     def answer(self, batch: Sequence[InboundMessage], may_go_on: Callable[[], bool]) -> int:
-        """Give `letters` their replies, up to the one whose time calls for a replan first.
+        """Give the messages their replies in turn, and return how many have one.
 
-        Tells how many were answered. Nothing may be sent before `commit`.
+        A message's time may make a replan due. If `may_go_on` then says no, that message and
+        those after it are left for a later batch.
         """
-        self.retry()
-        return self._answer_all(batch, may_go_on)
+        self.retry_database()
+        return self._answer_batch(batch, may_go_on)
 
-    def _answer_all(self, batch: Sequence[InboundMessage], may_go_on: Callable[[], bool]) -> int:
-        known = self._stored_replies(batch)
+    def _answer_batch(self, batch: Sequence[InboundMessage], may_go_on: Callable[[], bool]) -> int:
+        answered = self._stored_replies(batch)
         self.controller.hurried = len(batch) > CROWD
-        for done, inbound in enumerate(batch):
+        for position, inbound in enumerate(batch):
             if inbound.reply is not None:
                 continue
-            if earlier := known.get(inbound.key):
-                self._answer_again(inbound, earlier)
-            elif remembered := self._queries.get((inbound.key, inbound.digest)):
+            if earlier := answered.get(inbound.key):
+                self._answer_used_id(inbound, earlier)
+                continue
+            if remembered := self._recent_queries.get((inbound.key, inbound.digest)):
                 inbound.reply = remembered
-            elif not self._answer(inbound, may_go_on):
-                return done
-            elif inbound.stored and inbound.reply:
-                known[inbound.key] = Answered(inbound.fields["type"], inbound.digest, inbound.reply)
+                continue
+
+            self._answer_new(inbound, may_go_on)
+            if inbound.reply is None:
+                return position
+            if inbound.in_journal:  # Its repeat may be in this same batch.
+                kind = inbound.fields["type"]
+                answered[inbound.key] = Answered(kind, inbound.digest, inbound.reply)
         return len(batch)
 
-    def _answer_again(self, inbound: InboundMessage, earlier: Answered) -> None:
+    def _stored_replies(self, batch: Sequence[InboundMessage]) -> dict[str, Answered]:
+        """By key, what the journal has under the ids of this batch."""
+        if self.trouble:
+            return {}
+        keys = [inbound.key for inbound in batch if inbound.reply is None]
+        try:
+            return self._stored.journal.replies(keys)
+        except StoreError as error:
+            self._note_database_failure(error)
+            return {}
+
+    def _answer_used_id(self, inbound: InboundMessage, earlier: Answered) -> None:
+        """Give a repeat its first reply again. Refuse another message, and tell a supervisor."""
         if inbound.repeats(earlier):
-            inbound.reply, inbound.stored = earlier.reply, True
+            inbound.reply = earlier.reply
+            inbound.in_journal = True
             return
         text = (
             f"the id {inbound.fields['id']!r} was used before, for another message"
@@ -120,182 +135,175 @@ class Ledger:
         )
         inbound.refuse(Refusal("id_reused", text))
         alert_text = f"A message from {inbound.name} was refused: {text}"
-        alert = self.controller.state.alerts.get(f"id_reused:{inbound.name}")
+        alert = self.controller.state.alerts.get(alert_key("id_reused", inbound.name))
         if alert is None or alert.message != alert_text:
             with self.controller.recording("id_reused") as context:
                 context.raise_alert("id_reused", inbound.name, alert_text)
 
-    def _stored_replies(self, batch: Sequence[InboundMessage]) -> dict[str, Answered]:
-        try:
-            keys = [inbound.key for inbound in batch if inbound.reply is None]
-            return {} if self.trouble else self._journal.replies(keys)
-        except StoreError as error:
-            self._fail(error)
-            return {}
-
-    def _answer(self, inbound: InboundMessage, may_go_on: Callable[[], bool]) -> bool:
+    def _answer_new(self, inbound: InboundMessage, may_go_on: Callable[[], bool]) -> None:
+        """Check a message, move the clock to its time, and handle it unless a replan is first."""
         controller = self.controller
         try:
-            if not inbound.counted:
-                limits, inbound.counted = controller.plant.settings.limits, True
-                self._rates.admit((inbound.role, inbound.name), limits, controller.state.now)
-            found = route(controller.plant, inbound.role, inbound.name, inbound.fields.get("type"))
-            message = parse(found.message, inbound.fields)
-            self._check_expiry(message)
-            if self.trouble and not found.query:
-                raise self._storage_failed()
+            found, request = self._admit(inbound)
         except Refusal as refusal:
             inbound.refuse(refusal)
-            return True
-        before = len(controller.entries)
+            return
+
+        sound_entries = len(controller.entries)
         try:
             if not self.trouble:
-                controller.move_clock_for(message, found.query, inbound.received)
+                controller.move_clock_for(request, found.query, inbound.received)
                 if not may_go_on():
-                    return False
-            before = len(controller.entries)
-            self._handle(inbound, found, message)
-            self.faults = self.faults if found.query else 0
+                    return
+            sound_entries = len(controller.entries)  # What the passing time brought can stay.
+            self._handle(inbound, found, request)
         except Exception:
             self.faults += 1
             log.exception("Cannot handle %s", inbound.key)
-            self._rebuild(controller.entries[:before])
+            self.undo(keep=controller.entries[:sound_entries])
             inbound.refuse(Refusal("internal", "a fault in floortwin; see the daemon's log"))
-        return True
+            return
+        if not found.query:  # Screens ask all the time, and would hide a fault that recurs.
+            self.faults = 0
 
-    def _check_expiry(self, message: Message) -> None:
-        """Its sender has given up on it by the real time, whichever clock the daemon runs by."""
-        expires = message.expires if isinstance(message, requests.Expiring) else None
-        if expires and to_minutes(expires, self.controller.plant.zone) < time.time() / 60:
+    def _admit(self, inbound: InboundMessage) -> tuple[Route, Message]:
+        """The route of a message and its typed request, or a Refusal if it may not be handled."""
+        plant = self.controller.plant
+        if not inbound.counted:
+            inbound.counted = True
+            now = self.controller.state.now
+            self._rate_limiter.admit(inbound.role, inbound.name, plant.settings.limits, now)
+        found = route(plant, inbound.role, inbound.name, inbound.fields.get("type"))
+        request = parse(found.message, inbound.fields)
+
+        # A sender gives up by the real time, whichever clock the daemon runs by.
+        expires = request.expires if isinstance(request, Expiring) else None
+        if expires and to_minutes(expires, plant.zone) < time.time() / 60:
             text = f"it expired at {expires.isoformat()}; send it anew, and check both clocks"
             raise Refusal("expired", text)
+        if self.trouble and not found.query:
+            raise Refusal("storage_failed", f"nothing was stored; send it again. {self.trouble}")
+        return found, request
 
-    def _handle(self, inbound: InboundMessage, found: Route, message: Message) -> None:
-        if isinstance(message, History):
-            inbound.reply = self._history(message)
-            return
-        if found.handler is None:
-            self._put_off(inbound, message)
-            return
-        inbound.reply = self.controller.answer(
-            inbound.role, inbound.name, found, message, inbound.key, inbound.digest
-        )
-        inbound.stored = not found.query
-        if found.query:
-            self.remember(inbound, inbound.reply)
+    def _handle(self, inbound: InboundMessage, found: Route, request: Message) -> None:
+        """Get the reply from the journal, from the background process, or from a handler."""
+        controller = self.controller
+        if isinstance(request, History):
+            page = history(
+                controller.new_context(), request, self._stored.journal, self._stored.seq
+            )
+            inbound.reply = encode_reply(request.id, page)
+        elif found.handler is None:
+            self._answer_later(inbound, request)
+        else:
+            inbound.reply = controller.answer(
+                inbound.role, inbound.name, found, request, inbound.key, inbound.digest
+            )
+            inbound.in_journal = not found.query
+            if found.query:
+                self.remember_query(inbound, inbound.reply)
 
-    def remember(self, inbound: InboundMessage, reply: str) -> None:
-        """Keep a query's reply for a short while, in case it is asked again."""
-        self._queries[inbound.key, inbound.digest] = reply
-        if len(self._queries) > RECENT_QUERIES:
-            del self._queries[next(iter(self._queries))]
-
-    def _put_off(self, inbound: InboundMessage, message: Message) -> None:
+    def _answer_later(self, inbound: InboundMessage, request: Message) -> None:
+        """Give a slow query the question that the service will pass to the background process."""
         controller = self.controller
         try:
             state = controller.snapshot()
             inbound.question = questions.question(
-                controller.new_context(), state, controller.rule, message
+                controller.new_context(), state, controller.rule, request
             )
             inbound.reply = ""
         except Refusal as refusal:
             inbound.refuse(refusal)
 
-    def _history(self, query: History) -> str:
-        before = min(query.before or 2**62, self._seq + 1)
-        try:
-            entries = self._journal.search(
-                query.text.replace("\0", ""), before, SEARCH_SPAN, query.limit
-            )
-        except StoreError as error:
-            return encode_reply(query.id, Refusal("storage_failed", str(error)))
-        older = entries[-1].seq if len(entries) == query.limit else before - SEARCH_SPAN
-        found = [status.history_entry(self.controller.new_context(), entry) for entry in entries]
-        return encode_reply(query.id, {"entries": found, "before": older if older > 1 else None})
+    def remember_query(self, inbound: InboundMessage, reply: str) -> None:
+        """Keep a query's reply for a short while, in case the query is repeated."""
+        self._recent_queries[inbound.key, inbound.digest] = reply
+        if len(self._recent_queries) > RECENT_QUERIES:
+            del self._recent_queries[next(iter(self._recent_queries))]
+
+    # Step 2: committing.
 
     def commit(self, batch: Sequence[InboundMessage] = ()) -> Committed:
-        """Store what has piled up. If that fails it is undone, and `batch` are answered anew."""
+        """Store the controller's new entries. Afterwards the replies of `batch` may be sent.
+
+        If they cannot be stored they are undone, and the messages of `batch` get new replies.
+        """
         controller = self.controller
-        entries, notices = controller.entries, controller.notices
-        controller.entries, controller.notices = [], []
-        if entries and not self.trouble:
-            try:
-                self._store(entries)
-            except StoreError as error:
-                self._fail(error)
-                lost = {entry.key for entry in entries}
-                for inbound in batch:
-                    if inbound.key and (inbound.key in lost or not inbound.stored):
-                        inbound.reply, inbound.stored = None, False
-                # The database is not tried again here: nothing would commit what was then accepted.
-                self._answer_all(batch, lambda: True)
+        entries = controller.entries
+        notices = controller.notices
+        controller.entries = []
+        controller.notices = []
+
+        if entries and self.trouble:
+            self.undo()
         elif entries:
-            self._rebuild([])
+            try:
+                self._stored.append(entries, controller.state)
+            except StoreError as error:
+                self._note_database_failure(error)
+                self._answer_anew(batch, lost=entries)
         if self.trouble:
-            return Committed([], [])
+            return Committed(notices=[], alerts=[])
         events = (event for entry in entries for event in entry.events)
         return Committed(notices, [event for event in events if isinstance(event, Flagged)])
 
-    def _store(self, entries: list[Entry]) -> None:
-        self._plans += sum(entry.type == "replan" for entry in entries)
-        due = (
-            self._snapshot_due
-            or len(self._tail) + len(entries) >= SNAPSHOT_EVERY
-            or self._plans >= PLANS_KEPT
-        )
-        snapshot = msgspec.msgpack.encode(self.controller.state) if due else None
-        self._journal.append(entries, snapshot)
-        self._seq, self._snapshot_due = entries[-1].seq, False
-        self._tail += entries
-        if snapshot is not None:
-            self._base, self._tail, self._plans = snapshot, [], 0
+    # When something goes wrong.
 
-    def _rebuild(self, keep: list[Entry]) -> None:
-        """Undo all that is not stored, but for the entries in `keep`."""
-        state, notices = msgspec.msgpack.decode(self._base, type=State), self.controller.notices
-        for entry in self._tail + keep:
+    def undo(self, keep: Sequence[Entry] = ()) -> None:
+        """Take back all that is not stored, except the entries in `keep`."""
+        controller = self.controller
+        notices = controller.notices
+        state = self._stored.rebuild()
+        for entry in keep:
             entry.replay(state)
-        self.controller.restore(state, keep[-1].seq if keep else self._seq)
-        self.controller.entries, self.controller.notices = keep, notices if keep else []
-        self._queries.clear()
+        controller.restore(state, keep[-1].seq if keep else self._stored.seq)
+        if keep:
+            controller.entries = list(keep)
+            controller.notices = notices
+        self._recent_queries.clear()
 
-    def undo(self) -> None:
-        """Drop whatever a fault has left half done."""
-        self._rebuild([])
-
-    def _storage_failed(self) -> Refusal:
-        return Refusal("storage_failed", f"nothing was stored; send it again. {self.trouble}")
-
-    def _fail(self, error: StoreError) -> None:
+    def _note_database_failure(self, error: StoreError) -> None:
         log.error("%s Messages are refused until it works again.", error)
-        self.trouble, self._retry_at = str(error), time.monotonic() + RETRY_SECONDS
-        self._rebuild([])
-        self.controller.transient.alerts["storage"] = Alert(
-            "storage", "", self.trouble, self.controller.state.now
-        )
+        self.trouble = str(error)
+        self._retry_at = time.monotonic() + FIRST_RETRY_SECONDS
+        self.undo()
+        alert = Alert("storage", "", self.trouble, self.controller.state.now)
+        self.controller.transient.alerts["storage"] = alert
 
-    def retry(self) -> None:
-        """Try a failed database again. Its word counts: a commit may have gone through unheard."""
+    def _answer_anew(self, batch: Sequence[InboundMessage], lost: Sequence[Entry]) -> None:
+        """Replace each reply that may rest on the `lost` entries.
+
+        A reply stays if it refuses an unreadable message, or if an earlier commit stored it.
+        """
+        lost_keys = {entry.key for entry in lost}
+        for inbound in batch:
+            was_stored_before = inbound.in_journal and inbound.key not in lost_keys
+            if inbound.key and not was_stored_before:
+                inbound.forget_reply()
+        # The database is not tried again here: nothing would commit what was then accepted.
+        self._answer_batch(batch, may_go_on=lambda: True)
+
+    def retry_database(self) -> None:
+        """Try a failed database again if it is time to, and go on from the state that it has."""
         if not self.trouble or time.monotonic() < self._retry_at:
             return
+        controller = self.controller
         try:
-            self._journal.database.connect()
-            state, seq = self._journal.recover()
-            if seq < self._seq:
-                raise StoreError("The database has lost entries. Check it and restart the daemon.")
-            self._base, self._seq, self._tail = msgspec.msgpack.encode(state), seq, []
-            self.controller.restore(state, seq)
-            with self.controller.recording("storage") as context:
+            state = self._stored.reconnect()
+            controller.restore(state, self._stored.seq)
+            # Storing this alert is also the proof that the database can be written again.
+            with controller.recording("storage") as context:
                 context.raise_alert(
                     "storage", "", f"Messages were refused for a time. {self.trouble}"
                 )
-            self._store(self.controller.entries)
+            self._stored.append(controller.entries, controller.state)
         except StoreError:
-            self._retry_at = time.monotonic() + 1.0
-            self._rebuild([])
+            self._retry_at = time.monotonic() + LATER_RETRY_SECONDS
+            self.undo()
             return
         log.info("The database works again")
-        self.controller.entries, self.trouble = [], ""
-        del self.controller.transient.alerts["storage"]
-        self.controller.load_tables(self.controller.tables, "the database is back")
+        self.trouble = ""
+        controller.entries = []
+        del controller.transient.alerts["storage"]
+        controller.load_tables(controller.tables, "the database is back")
         self.on_recovery()

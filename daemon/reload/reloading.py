@@ -1,112 +1,149 @@
-"""Taking on a plant's tables, at start and on reload, under a floor that is at work."""
+"""Taking on a plant's tables, at start and on reload, under a floor that is at work.
+
+It takes two steps, so that tables which are refused change nothing. `fixed_settings` and
+`problems_with` only look. If they find nothing, `enter_tables` brings the state in line.
+
+Both steps take `with_orders`. It is false when the daemon starts on an orders table that looks
+half written: the other tables are then taken on, and the orders stay as they were.
+"""
 
 from collections.abc import Iterator
 
 from daemon.context import HandlerContext
 from daemon.handlers import orders, write_offs
 from daemon.reload import order_table
-from daemon.reload.misfits import lot_misfit, misfits, origins, piece_misfit, steps_of
+from daemon.reload.misfits import lot_misfit, misfits, piece_misfit, unfinished_orders
+from daemon.reload.routing_changes import in_words, is_rearranged, routing_of
 from twin.errors import InputProblem
 from twin.flows.carried import actions
 from twin.flows.queued import lots
+from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.state import events as ev
 from twin.state.model import Order, State
 
 NEEDS_RESTART = ("name", "flow", "mqtt", "opcua", "sparkplug")
+"""The settings that a reload cannot change."""
+LONGEST_ALERT = 500
+"""The alert about a changed routing is cut off after so many characters."""
 
 
 def fixed_settings(old: Plant, new: Plant) -> Iterator[InputProblem]:
+    """A problem for each setting that has changed, although only a restart can change it."""
     for key in NEEDS_RESTART:
         if getattr(old.settings, key) != getattr(new.settings, key):
-            yield InputProblem(
-                "plant.toml", f"{key} cannot change in a reload", "Restart the daemon"
-            )
+            cause = f"{key} cannot change in a reload"
+            yield InputProblem("plant.toml", cause, "Restart the daemon")
 
 
 def problems_with(plant: Plant, state: State, with_orders: bool) -> list[InputProblem]:
-    """Why the floor cannot go on under `plant`; `with_orders`, under its orders table too."""
+    """The reasons why the floor cannot go on under `plant`."""
     leaving = {order.id for order in state.orders.values() if order.status == "cancelled"}
-    if not with_orders:
-        return list(misfits(plant, state, leaving))
-    leaving |= {order.id for order in order_table.without_row(plant, state)}
-    return [*misfits(plant, state, leaving), *order_table.wrong_rows(plant, state)]
+    if with_orders:
+        leaving.update(order.id for order in order_table.without_row(plant, state))
+    problems = list(misfits(plant, state, leaving))
+    if with_orders:
+        problems.extend(order_table.wrong_rows(plant, state))
+    return problems
 
 
 def enter_tables(context: HandlerContext, with_orders: bool) -> None:
     """Bring the state in line with the tables, in which `problems_with` has found nothing."""
     state = context.state
     _flag_changed_routings(context)
-    for order in state.orders.values():
-        if order.status != "open":  # A database of format 1 may have such work on the floor.
-            write_offs.withdraw_unstarted(context, order)
-            write_offs.close_work(context, order)
+    _withdraw_work_of_stopped_orders(context)
     if with_orders:
         for order in order_table.without_row(context.plant, state):
             order_table.cancel(context, order)
     for order in state.orders.values():
         _forget_misfits(context, order)
-    orders.note_routings(context, {order.terms.product: None for order in state.orders.values()})
+
+    # All of the above needs the old routings, which the state has until here.
+    products = dict.fromkeys(order.terms.product for order in state.orders.values())
+    orders.note_routings(context, products)
+
     if with_orders:
         if state.retired:  # Nothing retires, but the names of format 1 become closed orders.
             context.emit(ev.Retired(context.at, before=0.0, forget_before=0.0))
         order_table.enter_rows(context)
         order_table.note_closed_rows(context)
-    _follow_workers(context)
+    for name in state.workers:
+        _update_worker(context, name)
     _drop_lost_pins(context)
 
 
 def _flag_changed_routings(context: HandlerContext) -> None:
-    """Say so if a step has come, gone or moved in the routing of an order that is not finished."""
+    """Raise an alert if a step has come, gone or moved in the routing of an unfinished order."""
     state = context.state
-    wanted = (o for o in state.orders.values() if o.status != "cancelled" and not o.complete)
-    for product in {order.terms.product: None for order in wanted}:
-        old, new = state.routings.get(product), steps_of(context.plant, product)
-        if not old or not new or old == new:
-            continue
-        is_moved = any(was not in (None, now) for now, was in enumerate(origins(old, new)))
-        if is_moved or len(old) != len(new):
-            before, after = (" > ".join("/".join(step) for step in each) for each in (old, new))
-            text = f"Open orders of {product} now go {after}, and no longer {before}"
-            context.raise_alert("routing_changed", product, text[:500])
+    for product in dict.fromkeys(order.terms.product for order in unfinished_orders(state)):
+        old = state.routings.get(product)
+        new = routing_of(context.plant, product)
+        if old and new and old != new and is_rearranged(old, new):
+            text = f"Open orders of {product} now go {in_words(new)}, and no longer {in_words(old)}"
+            context.raise_alert("routing_changed", product, text[:LONGEST_ALERT])
+
+
+def _withdraw_work_of_stopped_orders(context: HandlerContext) -> None:
+    """A database of format 1 may still have work on the floor for orders that are not open."""
+    for order in context.state.orders.values():
+        if order.status != "open":
+            write_offs.withdraw_unstarted(context, order)
+            write_offs.close_work(context, order)
 
 
 def _forget_misfits(context: HandlerContext, order: Order) -> None:
-    """What has left the floor cannot come back under a routing that it does not fit."""
-    plant, state, product = context.plant, context.state, order.terms.product
-    if state.routings.get(product) == steps_of(plant, product):
+    """Forget the pieces and lots that have left the floor and do not fit the new routing.
+
+    They are kept so that a correction or a resumed order can bring them back, which it now cannot.
+    """
+    plant = context.plant
+    state = context.state
+    product = order.terms.product
+    if state.routings.get(product) == routing_of(plant, product):
         return
-    pieces = (*order.written_off_pieces.values(), *order.scrapped_pieces.values())
+    pieces = [*order.written_off_pieces.values(), *order.scrapped_pieces.values()]
     jobs = [job.id for job in pieces if piece_misfit(plant, state, job, at_station=False)]
     serials = [lot.serial for lot in order.closed_lots if lot_misfit(plant, state, lot)]
     if jobs or serials:
         context.emit(ev.Forgotten(context.at, order.id, serials, jobs))
 
 
-def _follow_workers(context: HandlerContext) -> None:
-    plant, state = context.plant, context.state
-    for name, worker in state.workers.items():
-        if worker.place and worker.place not in plant.stations:
-            context.emit(ev.Placed(context.at, name, plant.input))
-        if worker.present and name not in plant.workers:
-            context.emit_all(actions.clock_out(plant, state, name, context.at))
-            context.raise_alert(
-                "worker_removed", name, f"{name} left the workers table and is clocked out"
-            )
-        if worker.present and worker.shift and worker.shift.id not in state.overtime:
-            shift = worker.shift
-            for listed_shift in plant.calendar.between(shift.start, shift.end):
-                if listed_shift.id == shift.id and listed_shift.end != shift.end:
-                    context.emit(ev.OvertimeSet(context.at, shift.id, listed_shift.end))
+def _update_worker(context: HandlerContext, name: str) -> None:
+    """Follow the tables where a worker's place, their own row or their shift has changed."""
+    plant = context.plant
+    worker = context.state.workers[name]
+    if worker.place and worker.place not in plant.stations:
+        context.emit(ev.Placed(context.at, name, plant.input))
+    if worker.present and name not in plant.workers:
+        context.emit_all(actions.clock_out(plant, context.state, name, context.at))
+        context.raise_alert(
+            "worker_removed", name, f"{name} left the workers table and is clocked out"
+        )
+    if worker.present and worker.shift:
+        _follow_new_shift_end(context, worker.shift)
+
+
+def _follow_new_shift_end(context: HandlerContext, shift: Shift) -> None:
+    """Give a running shift the end that the table now has, unless overtime has set one."""
+    if shift.id in context.state.overtime:
+        return
+    for listed in context.plant.calendar.between(shift.start, shift.end):
+        if listed.id == shift.id and listed.end != shift.end:
+            context.emit(ev.OvertimeSet(context.at, shift.id, listed.end))
 
 
 def _drop_lost_pins(context: HandlerContext) -> None:
-    for job, pin in list(context.state.pins.items()):
-        order = context.state.orders.get(job.rpartition("/")[0])
+    """Take out each pin of an open order whose job is gone, or cannot run at its station."""
+    plant = context.plant
+    state = context.state
+    for job_name, pin in list(state.pins.items()):
+        order_name = job_name.rpartition("/")[0]
+        order = state.orders.get(order_name)
         if order is None or order.status != "open":
             continue
-        work = lots.find_job(context.plant, context.state, job)
-        if work is None or pin.station not in context.plant.step(*work.step_key).stations:
-            context.emit(ev.Pinned(context.at, job, None))
-            text = f"The pin of {job} is taken out: the tables no longer have it at {pin.station}"
-            context.raise_alert("pin_dropped", job, text)
+        job = lots.find_job(plant, state, job_name)
+        if job is not None and pin.station in plant.step(*job.step_key).stations:
+            continue
+        context.emit(ev.Pinned(context.at, job_name, None))
+        text = f"The pin of {job_name} is taken out: the tables no longer have it at {pin.station}"
+        context.raise_alert("pin_dropped", job_name, text)

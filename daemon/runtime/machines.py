@@ -10,50 +10,71 @@ from daemon.core.controller import Controller
 from daemon.handlers import counts, stations
 from twin.flows.queued.lots import current_job
 
-BACKLOG = 100_000
+LONGEST_BACKLOG = 100_000
+"""Beyond so many waiting readings the oldest are dropped, as when the database fails for long."""
 
 
 class Machines:
-    """Until its feed has spoken, a station's state is unknown."""
+    """The sink of all feeds. It keeps their readings until the message loop takes them in.
+
+    Until its feed has spoken, a station's state is unknown.
+    """
 
     def __init__(self, controller: Controller, metrics: Metrics, wake: Callable[[], None]) -> None:
-        self._controller, self._metrics, self._wake = controller, metrics, wake
-        fed = [name for _, name, _ in connections_of(controller.plant).feeds]
+        """`wake` is called for each reading, so that the loop comes to `turn`."""
+        self._controller = controller
+        self._metrics = metrics
+        self._wake = wake
+        fed_stations = [name for _, name, _ in connections_of(controller.plant).feeds]
+        # By station and signal: its state, or one of its counters.
         self._latest: dict[tuple[str, str], Reading] = {
-            (name, "state"): StateReading(name, "unknown") for name in fed
+            (name, "state"): StateReading(name, "unknown") for name in fed_stations
         }
-        self._readings: deque[Reading] = deque(self._latest.values(), maxlen=BACKLOG)
-        with controller.recording("feed") as context:
+        self._waiting: deque[Reading] = deque(self._latest.values(), maxlen=LONGEST_BACKLOG)
+        self._forget_signals_without_feed(fed_stations)
+
+    def _forget_signals_without_feed(self, fed_stations: list[str]) -> None:
+        """A station whose feed was taken out of the settings would keep its last state for ever."""
+        with self._controller.recording("feed") as context:
             for name, station in context.state.stations.items():
-                if station.signal and name not in fed:
+                if station.signal and name not in fed_stations:
                     stations.book_signal(context, name, None)
 
     def read(self, reading: Reading) -> None:
+        """Keep a feed's reading for the loop's next turn."""
         signal = reading.counter if isinstance(reading, CountReading) else "state"
         self._latest[reading.station, signal] = reading
-        self._readings.append(reading)
+        self._waiting.append(reading)
         self._metrics.readings.inc()
         self._wake()
 
     def at_work(self, station: str) -> tuple[str, str]:
+        """The station's current job and its product, or two empty texts."""
         state = self._controller.state
-        if work := current_job(self._controller.plant, state, station):
-            return work.id, work.lot.product
-        job = next((state.jobs[each] for each in state.station(station).working), None)
-        return (job.id, job.product) if job else ("", "")
-
-    def repeat(self) -> None:
-        """Take only the latest readings again, after some may have been lost with a commit."""
-        self._readings.clear()
-        self._readings.extend(self._latest.values())
+        if sublot_job := current_job(self._controller.plant, state, station):
+            return sublot_job.id, sublot_job.lot.product
+        if pieces := state.station(station).working:
+            piece = state.jobs[pieces[0]]
+            return piece.id, piece.product
+        return "", ""
 
     def turn(self) -> None:
-        if self._readings:
-            self._controller.transient.readings += len(self._readings)
-            with self._controller.recording("feed") as context:
-                while self._readings:
-                    reading = self._readings.popleft()
-                    if isinstance(reading, CountReading):
-                        counts.book_reading(context, reading)
-                    else:
-                        stations.book_signal(context, *reading)
+        """Take the waiting readings into the state, as one journal entry."""
+        if not self._waiting:
+            return
+        self._controller.transient.readings += len(self._waiting)
+        with self._controller.recording("feed") as context:
+            while self._waiting:
+                reading = self._waiting.popleft()
+                if isinstance(reading, CountReading):
+                    counts.book_reading(context, reading)
+                else:
+                    stations.book_signal(context, reading.station, reading.state, reading.trouble)
+
+    def repeat_latest(self) -> None:
+        """Take the latest reading of each signal again, after some may have been undone.
+
+        That is enough, because a state replaces the one before, and a counter holds a total.
+        """
+        self._waiting.clear()
+        self._waiting.extend(self._latest.values())

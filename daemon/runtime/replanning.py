@@ -1,124 +1,115 @@
-"""The cycle of replanning: a snapshot goes out, and a plan comes back to a floor that moved on."""
+"""The cycle of replanning: a snapshot goes out, and a plan comes back to a floor that moved on.
+
+Handlers and timers call for a replan by noting a cause with the controller. One replan runs at a
+time, in a background process, on a copy of the state. Causes that come meanwhile wait, and the
+next replan serves them all. The plan is adopted as an event, so a replay never plans again.
+A replan that fails, or whose tables were reloaded meanwhile, leaves the last plan in force.
+"""
 
 import asyncio
 import logging
-from collections.abc import Callable, Coroutine
-from typing import Any
+from collections.abc import Callable
 
 from msgspec.structs import replace
 
 from adapters.metrics import Metrics
-from daemon.context import HandlerContext, Reply
+from daemon.context import HandlerContext
 from daemon.core.controller import PERIODIC, Controller
 from daemon.flows.queued import promises
 from daemon.forecasts import questions
-from daemon.runtime.background import Background, BackgroundError
+from daemon.runtime.background import Background, BackgroundError, time_limit
 from planners.queued.dispatch.index import schedule_index
 from planners.queued.rules import FOLLOW
 from planners.replan import Replanned, replan
-from twin.protocol.requests import Refusal
 from twin.state import events as ev
 from twin.state.model import State
 from twin.state.plan import Plan
 
 log = logging.getLogger(__name__)
 
-MAX_QUESTIONS = 3
-SPARE_SECONDS = 120.0
-"""What a replan may take beyond three times its limit, for starting up and compiling."""
-
 
 class Replanner:
+    """Begins replans when they are due, and adopts their plans."""
+
     def __init__(self, controller: Controller, metrics: Metrics, wake: Callable[[], None]) -> None:
-        self._controller, self._metrics, self._wake = controller, metrics, wake
-        # A process each, so that no forecast delays a replan. It starts with its first work.
-        self._for_replans = Background(yielding=controller.clock == "wall")
-        self._for_questions = Background(yielding=controller.clock == "wall")
-        self._shifted = False
-        self._questions: dict[str, asyncio.Task[None]] = {}
-        self._task: asyncio.Task[Replanned] | None = None
-        self._plant = controller.tables
+        """`wake` is called when a replan has ended, so that the loop comes to `turn`."""
+        self._controller = controller
+        self._metrics = metrics
+        self._wake = wake
+        self._background = Background(yielding=controller.clock == "wall")
+        self._running: asyncio.Task[Replanned] | None = None
+        self._tables_planned_for = controller.tables
+        self._last_was_right_shift = False
 
     @property
     def busy(self) -> bool:
-        return self._task is not None or bool(self._controller.causes)
+        """Whether a replan is running or due."""
+        return self._running is not None or bool(self._controller.causes)
 
     def turn(self) -> None:
         """Adopt a plan that is ready, and begin one that is due."""
-        if self._task is not None and self._task.done():
-            task, self._task = self._task, None
+        if self._running is not None and self._running.done():
+            ended = self._running
+            self._running = None
             with self._controller.recording("replan") as context:
-                self._conclude(context, task)
-        if self._task is None and self._controller.causes:
-            self._plant = self._controller.tables
-            state, cause = self._controller.begin_replan()
-            method = "right-shift" if self._shifts_first(state, cause) else None
-            rule = self._controller.rule
-            work = self._run_in(self._for_replans, replan, state, cause, rule, method)
-            self._task = asyncio.create_task(work)
-            self._task.add_done_callback(lambda _: self._wake())
+                self._conclude(context, ended)
+        if self._running is None and self._controller.causes:
+            self._begin()
 
-    def _shifts_first(self, state: State, cause: str) -> bool:
-        """After a disturbance a floor in real time gets the shifted schedule before the search."""
-        controller, was_shifted = self._controller, self._shifted
-        waits = controller.clock == "wall" and controller.rule == FOLLOW and state.plan.schedule
-        self._shifted = bool(waits) and not was_shifted and cause != PERIODIC and not state.master
-        if self._shifted:
-            controller.causes.append(cause)
-        return self._shifted
+    def _begin(self) -> None:
+        controller = self._controller
+        plant = self._tables_planned_for = controller.tables
+        state, cause = controller.begin_replan()
 
-    def _run_in(
-        self, background: Background, work: Callable[..., Any], *arguments: object
-    ) -> Coroutine[Any, Any, Any]:
-        plant = self._controller.tables
-        limit = 3 * plant.settings.replan.seconds + SPARE_SECONDS
-        return background.run(limit, work, plant, *arguments)
+        method = None
+        self._last_was_right_shift = self._right_shift_comes_first(state, cause)
+        if self._last_was_right_shift:
+            method = "right-shift"
+            controller.causes.append(cause)  # The search follows as the next replan.
 
-    def ask(
-        self, key: str, question: questions.Question, send: Callable[[Reply | Refusal], None]
-    ) -> None:
-        """Have a question answered, beside any replan. One that is being worked on is a repeat."""
+        work = self._background.run(
+            time_limit(plant), replan, plant, state, cause, controller.rule, method
+        )
+        self._running = asyncio.create_task(work)
+        self._running.add_done_callback(lambda _: self._wake())
 
-        async def answer() -> None:
-            try:
-                found = await self._run_in(self._for_questions, question.work, *question.arguments)
-                send(question.tell(found))
-            except BackgroundError as error:
-                send(Refusal("forecast_failed", str(error)))
-            finally:
-                del self._questions[key]
+    def _right_shift_comes_first(self, state: State, cause: str) -> bool:
+        """Whether to move the schedule to later times first, and only then search for a better.
 
-        if key in self._questions:
-            return
-        if len(self._questions) < MAX_QUESTIONS:
-            self._questions[key] = asyncio.create_task(answer())
-        else:
-            send(Refusal("rate_limited", f"{MAX_QUESTIONS} forecasts are waiting; send it again"))
+        A search takes seconds. After a disturbance, a floor that follows its schedule in real
+        time would spend them on a schedule that it cannot keep.
+        """
+        controller = self._controller
+        if controller.clock != "wall" or controller.rule != FOLLOW or not state.plan.schedule:
+            return False
+        return cause != PERIODIC and not self._last_was_right_shift and not state.master
 
-    def _conclude(self, context: HandlerContext, task: asyncio.Task[Replanned]) -> None:
+    def _conclude(self, context: HandlerContext, ended: asyncio.Task[Replanned]) -> None:
         try:
-            result = task.result()
+            result = ended.result()
         except BackgroundError as error:
             self._metrics.replans.labels("failed").inc()
             context.raise_alert(
                 "replan_failed", "", f"The replan failed and the last plan stays: {error}"
             )
             return
-        if self._controller.tables is not self._plant:
-            self._metrics.replans.labels("outdated").inc()
+        if self._controller.tables is not self._tables_planned_for:
+            self._metrics.replans.labels("outdated").inc()  # The reload has called for another.
             return
         self._metrics.replans.labels("adopted").inc()
         adopt(context, result)
 
     def stop(self) -> None:
-        for task in filter(None, [self._task, *self._questions.values()]):
-            task.cancel()
-        self._for_replans.stop()
-        self._for_questions.stop()
+        """Drop a replan that is running, and end the process."""
+        if self._running is not None:
+            self._running.cancel()
+        self._background.stop()
 
 
 def adopt(context: HandlerContext, result: Replanned) -> None:
-    context.emit(ev.PlanAdopted(context.at, plan := _caught_up(context, result.plan)))
+    """Put a replan's plan in force, and raise the alerts that its forecast calls for."""
+    plan = _brought_up_to_date(context.state, result.plan)
+    context.emit(ev.PlanAdopted(context.at, plan))
     schedule_index(context.state)  # So that no station's question has to wait for it.
     context.clear_alert("replan_failed", "")
     promises.review(context)
@@ -126,10 +117,12 @@ def adopt(context: HandlerContext, result: Replanned) -> None:
     log.info("Plan %d (%s) moved %d: %s", plan.version, plan.method, plan.moved, plan.cause)
 
 
-def _caught_up(context: HandlerContext, plan: Plan) -> Plan:
-    """`plan`, with no less in a shift than has been released in it meanwhile."""
-    shifts = {key: dict(planned) for key, planned in plan.shifts.items()}
-    for key in shifts.keys() & context.state.tallies.keys():
-        for product, released in context.state.tallies[key].released.items():
-            shifts[key][product] = max(shifts[key].get(product, 0), released)
-    return replace(plan, version=context.state.plan.version + 1, shifts=shifts)
+def _brought_up_to_date(state: State, plan: Plan) -> Plan:
+    """`plan` as the next version, with no less in a shift than has been released in it by now."""
+    shifts = {shift: dict(quotas) for shift, quotas in plan.shifts.items()}
+    for shift, quotas in shifts.items():
+        if shift not in state.tallies:
+            continue
+        for product, released in state.tallies[shift].released.items():
+            quotas[product] = max(quotas.get(product, 0), released)
+    return replace(plan, version=state.plan.version + 1, shifts=shifts)

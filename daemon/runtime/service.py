@@ -1,16 +1,33 @@
-"""The message loop: the one task that touches the state."""
+"""The message loop: from the broker's socket to the reply, in the one task that changes the state.
+
+Theory of operation
+-------------------
+A message takes these steps, and the methods of `Service` stand in the same order.
+
+1. The link (adapters/mqtt/link.py) reads it from the socket and calls `_receive`. That reads its
+   envelope, puts it in the inbox and wakes the loop. The broker is not acknowledged yet.
+2. `run` wakes and makes a `turn`, which takes all that waits in the inbox as one batch.
+3. The ledger (daemon/core/ledger.py) answers the batch. That changes the state in memory only.
+4. The ledger commits the batch: one transaction, and so one wait for the disk, for all of it.
+5. `_send` publishes each reply and acknowledges its message. Notices and alerts follow.
+
+Nothing of a batch leaves before step 4 is done, because a reply promises that its message is
+stored. For the same reason the broker is acknowledged last: until then it keeps the message, and
+delivers it again if the daemon dies.
+
+A turn never awaits anything, so no other task can see a state that is half changed or not stored.
+The other tasks (link, feeds, reload, background work) only leave something for the loop, and wake
+it. The loop takes that in as chores, before the batch, and commits each chore by itself.
+"""
 
 import asyncio
 import gc
-import json
 import logging
 import time
 from collections import deque
 from collections.abc import Callable
 from functools import partial
 from itertools import islice
-
-import msgspec
 
 from adapters import systemd
 from adapters.connections import connections_of
@@ -20,212 +37,227 @@ from adapters.mqtt.embedded import DAEMON_USER
 from adapters.mqtt.link import Delivery, Link, Will
 from daemon.context import Reply
 from daemon.core.controller import encode_reply
-from daemon.core.ledger import Committed, InboundMessage, Ledger
+from daemon.core.inbound import InboundMessage
+from daemon.core.ledger import Committed, Ledger
+from daemon.runtime.health import Health
 from daemon.runtime.machines import Machines
+from daemon.runtime.outbox import Outbox
+from daemon.runtime.question_runner import QuestionRunner
 from daemon.runtime.replanning import Replanner
 from twin.protocol.requests import Refusal
 
 log = logging.getLogger(__name__)
 
-BATCH = 200
-STUCK_SECONDS = 10.0
+LARGEST_BATCH = 200
 FIRST_PLAN_SECONDS = 7.0
-RECURRING = 3
-"""A fault in so many turns or messages in a row makes the daemon unhealthy."""
+"""Under the wall clock, the daemon waits so long for its first plan before it says it is ready."""
+GC_THRESHOLD = 20_000
+"""So many new objects start a garbage collection. Python's 700 would start several in a batch."""
+
+Chore = Callable[[], None]
+"""Something that changes the state without a message."""
 
 
 def wall_minutes() -> float:
+    """The system's time, in minutes since 1970."""
     return time.time() / 60
 
 
 class Service:
+    """Joins a ledger to a broker, to the machines' feeds and to the background processes.
+
+    Attributes:
+        ready: Whether the daemon has said that it is online. It answers before that, too.
+    """
+
     def __init__(self, ledger: Ledger, broker: Broker, metrics: Metrics) -> None:
-        self.ledger, self.controller, self._metrics = ledger, ledger.controller, metrics
-        plant = self.controller.plant
+        self.ledger = ledger
+        self.controller = controller = ledger.controller
+        self.ready = False
+        self._metrics = metrics
+        self._stopping = False
+        self._wake_up = asyncio.Event()
+        self._inbox: deque[tuple[InboundMessage, Delivery]] = deque()
+        self._chores: deque[Chore] = deque()
+        self._started = time.monotonic()
+        self._plan_version_at_start = controller.state.plan.version
+
+        self.replanner = Replanner(controller, metrics, self._wake_up.set)
+        self._questions = QuestionRunner(controller)
+        self.machines = Machines(controller, metrics, self._wake_up.set)
+        ledger.on_recovery = self.machines.repeat_latest
+
+        plant = controller.plant
         self._topics = topics = Topics(connections_of(plant).mqtt.prefix, plant.name)
-        self._inbox: deque[InboundMessage] = deque()
-        self._chores: deque[Callable[[], None]] = deque()
-        self._wanted = asyncio.Event()
-        self._stopping = self.ready = False
-        self._turned, self._fed = time.monotonic(), 0.0
-        self._told_trouble = ""
-        self._faults = 0
-        self._began = time.monotonic()
-        self._first_version = self.controller.state.plan.version
-        self.replanner = Replanner(self.controller, metrics, self._wanted.set)
-        self.machines = Machines(self.controller, metrics, self._wanted.set)
-        ledger.on_recovery = self.machines.repeat
         self.link = Link(
             broker,
             f"{DAEMON_USER}/{topics.prefix}/{topics.plant}",
             [topics.inbox()],
-            self._received,
+            self._receive,
             on_subscribed=self._announce,
             will=lambda: Will(topics.online, "false"),
             durable=True,
         )
+        self._outbox = Outbox(self.link, topics)
+        self.health = Health(ledger, self.link)
 
-    def stop(self) -> None:
-        self._stopping = True
-        self._wanted.set()
+    # The way of a message.
 
-    def later(self, chore: Callable[[], None]) -> None:
-        """Have the loop do something to the state between two batches."""
-        self._chores.append(chore)
-        self._wanted.set()
-
-    def troubles(self) -> list[str]:
-        troubles = []
-        if self.ledger.trouble:
-            troubles.append(self.ledger.trouble)
-        if not self.link.subscribed.is_set():
-            troubles.append(self.link.trouble or "Not connected yet")
-        if time.monotonic() - self._turned > STUCK_SECONDS:
-            troubles.append("The loop is stuck")
-        if max(self._faults, self.ledger.faults) >= RECURRING:
-            troubles.append("A fault in floortwin keeps recurring; see the daemon's log")
-        return troubles
+    def _receive(self, delivery: Delivery) -> None:
+        role, name = self._topics.sender(delivery.topic) or ("", "")
+        inbound = InboundMessage(role, name, delivery.payload, wall_minutes())
+        self._inbox.append((inbound, delivery))
+        if inbound.is_ping and not self._may_answer():
+            # A second daemon pings before it starts, and must not take a replan for silence.
+            self._send_out_of_turn(inbound, {})
+        self._wake_up.set()
 
     async def run(self) -> None:
-        """Answer until stopped, then say goodbye."""
-        pulse = min(1.0, (systemd.watchdog_seconds() or 4.0) / 4)
-        beat = asyncio.create_task(self._beat(pulse))
+        """Make turns until `stop` is called, then tell systemd and the terminals."""
+        pulse = asyncio.create_task(self._wake_regularly())
         try:
             while not self._stopping:
-                self._wanted.clear()
-                self._turn(pulse)
+                self._wake_up.clear()
+                self.turn()
                 if self._inbox and self._may_answer():
-                    await asyncio.sleep(0)
+                    await asyncio.sleep(0)  # Let the link read and write between two batches.
                 else:
-                    await self._wanted.wait()
+                    await self._wake_up.wait()
         finally:
-            beat.cancel()
+            pulse.cancel()
             self.replanner.stop()
+            self._questions.stop()
         systemd.notify("STOPPING=1")
-        self.link.publish(self._topics.online, "false", retain=True)
+        self._outbox.send_online(False)
         await self.link.drain()
 
-    async def _beat(self, seconds: float) -> None:
-        while True:
-            await asyncio.sleep(seconds)
-            self._wanted.set()
+    def turn(self) -> None:
+        """Do the chores, and then answer one batch."""
+        began = self.health.begin_turn()
+        self._do_chores()
+        if self._inbox and self._may_answer():
+            self._answer_batch()
+            self._metrics.batches.observe(time.monotonic() - began)
+        self.health.end_turn(self.ready)
 
     def _may_answer(self) -> bool:
-        """Under the events clock a replan that is due comes before the next answer."""
+        """Whether messages may be answered now, or have to wait for a replan.
+
+        A real floor never waits. Under the events clock a replan that is due comes first, so that
+        the same messages always get the same answers. But none runs while the database fails.
+        """
         return (
             self.controller.clock == "wall" or not self.replanner.busy or bool(self.ledger.trouble)
         )
 
-    def _turn(self, pulse: float) -> None:
-        self._turned = began = time.monotonic()
-        self._do_chores()
-        if self._inbox and self._may_answer():
-            batch = list(islice(self._inbox, BATCH))
-            batch = batch[: self.ledger.answer(batch, self._may_answer)]
-            self._send(self.ledger.commit(batch), batch)
-            self._metrics.batches.observe(time.monotonic() - began)
-            if self.controller.causes:
-                self._wanted.set()
-        if began - self._fed >= pulse:
-            self._fed = began
-            # A restart may cure the daemon's own round. One terminal's message must not cause one.
-            if self.ready and self._faults < RECURRING:
-                systemd.notify("WATCHDOG=1")
+    def _answer_batch(self) -> None:
+        waiting = [inbound for inbound, _ in islice(self._inbox, LARGEST_BATCH)]
+        answered = self.ledger.answer(waiting, self._may_answer)
+        batch = waiting[:answered]
+        committed = self.ledger.commit(batch)
+        self._send(batch, committed)
+        if self.controller.causes:
+            self._wake_up.set()  # The next turn begins the replan that the batch has called for.
+
+    def _send(self, batch: list[InboundMessage], committed: Committed) -> None:
+        """Send all that a commit has made safe to send. `batch` is the head of the inbox."""
+        for _ in batch:
+            inbound, delivery = self._inbox.popleft()
+            self._send_reply(inbound)
+            self.link.ack(delivery)
+        self._outbox.send_notices(committed.notices, self.controller.seq)
+        self._outbox.send_alerts(committed.alerts)
+        self._outbox.send_storage_trouble(self.ledger.trouble)
+        self.link.flush()
+
+        refused = sum(1 for inbound in batch if inbound.is_refused)
+        self._metrics.messages.labels("ok").inc(len(batch) - refused)
+        if refused:
+            self._metrics.messages.labels("refused").inc(refused)
+
+    def _send_reply(self, inbound: InboundMessage) -> None:
+        """Send a message's reply, or start the slow work that will send it."""
+        assert inbound.reply is not None
+        if inbound.question and not inbound.reply:
+            send = partial(self._send_out_of_turn, inbound)
+            self._questions.ask(inbound.key + inbound.digest, inbound.question, send)
+        else:
+            self._outbox.send_reply(inbound, inbound.reply)
+
+    def _send_out_of_turn(self, inbound: InboundMessage, result: Reply | Refusal) -> None:
+        """Reply to a query outside a batch. It has changed nothing, so it needs no commit."""
+        reply = encode_reply(inbound.fields["id"], result)
+        if not isinstance(result, Refusal):
+            self.ledger.remember_query(inbound, reply)
+        self._outbox.send_reply(inbound, reply)
+
+    # Chores.
+
+    def add_chore(self, chore: Chore) -> None:
+        """Have the loop do something to the state, once, between two batches."""
+        self._chores.append(chore)
+        self._wake_up.set()
+
+    async def _wake_regularly(self) -> None:
+        """Without any message, the clock must still be followed and the watchdog fed."""
+        while True:
+            await asyncio.sleep(self.health.pulse_seconds)
+            self._wake_up.set()
 
     def _do_chores(self) -> None:
-        """All that changes the state without a message."""
-        self.ledger.retry()
+        self.ledger.retry_database()
         if self.ledger.trouble:
             return
-        chores = [self._keep_time, *self._chores, self.machines.turn, self.replanner.turn]
+        chores = [self._follow_wall_clock, *self._chores, self.machines.turn, self.replanner.turn]
         self._chores.clear()
-        done = [self._do(chore) for chore in chores]
-        self._faults = 0 if all(done) else self._faults + 1
-        if self.controller.state.plan.version > self._first_version:
+        went_well = [self._do_chore(chore) for chore in chores]
+        self.health.note_chores(all(went_well))
+
+        if self.controller.state.plan.version > self._plan_version_at_start:
             self.controller.use_compiled_rule()
         if not self.ready and self.link.subscribed.is_set() and not self._awaits_first_plan():
             self._become_ready()
 
-    def _awaits_first_plan(self) -> bool:
-        """A real floor does not wait long for it: the compiler can take a minute."""
-        if self.controller.state.plan.version or not self.replanner.busy:
-            return False
-        waited = time.monotonic() - self._began
-        return self.controller.clock == "events" or waited < FIRST_PLAN_SECONDS
-
-    def _keep_time(self) -> None:
-        if self.controller.clock == "wall":
-            self.controller.follow_wall_clock(wall_minutes())
-
-    def _do(self, chore: Callable[[], None]) -> bool:
-        """Do and store one chore, so that another's fault cannot undo it. Tells if it went well."""
+    def _do_chore(self, chore: Chore) -> bool:
+        """Do and commit one chore, so that another's fault cannot undo it. Tell if it went well."""
         try:
             chore()
         except Exception:
             log.exception("A fault in floortwin; what it had begun is undone")
             self.ledger.undo()
-            self.machines.repeat()
+            self.machines.repeat_latest()
             return False
         if self.controller.entries or self.controller.notices:
-            self._send(self.ledger.commit(), [])
+            self._send([], self.ledger.commit())
         return True
+
+    def _follow_wall_clock(self) -> None:
+        if self.controller.clock == "wall":
+            self.controller.follow_wall_clock(wall_minutes())
+
+    # Starting and stopping.
+
+    def _awaits_first_plan(self) -> bool:
+        """Whether it is too soon to be ready. A real floor does not wait for the compiler."""
+        if self.controller.state.plan.version or not self.replanner.busy:
+            return False
+        waited = time.monotonic() - self._started
+        return self.controller.clock == "events" or waited < FIRST_PLAN_SECONDS
 
     def _become_ready(self) -> None:
         self.ready = True
         gc.freeze()  # Or each full collection would go through all that was loaded, for 0.1 s.
-        gc.set_threshold(20_000)
+        gc.set_threshold(GC_THRESHOLD)
         self._announce()
         systemd.notify("READY=1")
         log.info("%s is online at %s", self.controller.plant.name, self.link.broker)
 
     def _announce(self) -> None:
-        self._wanted.set()
-        self.link.publish(self._topics.online, "true" if self.ready else "false", retain=True)
+        """Say whether the daemon is ready. Each new connection must, as the will may have gone."""
+        self._wake_up.set()
+        self._outbox.send_online(self.ready)
 
-    def _received(self, delivery: Delivery) -> None:
-        role, name = self._topics.sender(delivery.topic) or ("", "")
-        self._inbox.append(
-            inbound := InboundMessage(role, name, delivery.payload, wall_minutes(), delivery)
-        )
-        if not self._may_answer() and role == "supervisor" and inbound.fields.get("type") == "ping":
-            self._send_late(inbound, {})  # A second daemon must not take a replan for silence.
-        self._wanted.set()
-
-    def _send(self, committed: Committed, batch: list[InboundMessage]) -> None:
-        topics, link, failed = self._topics, self.link, 0
-        for inbound in batch:
-            assert inbound.reply is not None
-            self._inbox.popleft()
-            failed += '"ok":false' in inbound.reply[:150]
-            if inbound.question and not inbound.reply:
-                self.replanner.ask(
-                    inbound.key + inbound.digest,
-                    inbound.question,
-                    partial(self._send_late, inbound),
-                )
-            else:
-                link.publish(topics.outbox(inbound.role, inbound.name), inbound.reply)
-            link.ack(inbound.ticket)
-        for number, (role, name, fields) in enumerate(committed.notices):
-            head = {"id": f"notice-{self.controller.seq}-{number}", "ok": True, "notice": True}
-            link.publish(topics.outbox(role, name), msgspec.json.encode(head | fields).decode())
-        for alert in committed.alerts:
-            log.warning("%s", alert.message)
-            self._publish_alert(alert.code, alert.subject, alert.message)
-        if self.ledger.trouble not in ("", self._told_trouble):
-            self._publish_alert("storage", "", self.ledger.trouble)
-        self._told_trouble = self.ledger.trouble
-        link.flush()
-        self._metrics.messages.labels("ok").inc(len(batch) - failed)
-        if failed:
-            self._metrics.messages.labels("refused").inc(failed)
-
-    def _send_late(self, inbound: InboundMessage, result: Reply | Refusal) -> None:
-        reply = encode_reply(inbound.fields["id"], result)
-        if not isinstance(result, Refusal):
-            self.ledger.remember(inbound, reply)
-        self.link.publish(self._topics.outbox(inbound.role, inbound.name), reply)
-
-    def _publish_alert(self, code: str, subject: str, message: str) -> None:
-        alert = {"code": code, "subject": subject, "message": message}
-        self.link.publish(self._topics.alerts, json.dumps(alert))
+    def stop(self) -> None:
+        """Have `run` return after the turn that it is in."""
+        self._stopping = True
+        self._wake_up.set()

@@ -2,7 +2,8 @@
 
 import json
 
-from daemon.core.ledger import CROWD, InboundMessage
+from daemon.core.inbound import InboundMessage
+from daemon.core.ledger import CROWD
 from tests.support.plants import MONDAY
 
 TWO_PRODUCTS = "order,product,quantity | O1,P,10 | O2,Q,10"
@@ -15,7 +16,7 @@ def rule_among(d, worker, waiting):
     for number in range(waiting - 1):
         messages.append(("supervisor", "Sue", {"id": f"{worker} {number}", "type": "status"}))
     batch = [
-        InboundMessage(role, name, json.dumps(fields).encode(), MONDAY, None)
+        InboundMessage(role, name, json.dumps(fields).encode(), MONDAY)
         for role, name, fields in messages
     ]
     assert d.ledger.answer(batch, lambda: True) == waiting

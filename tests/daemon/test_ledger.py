@@ -6,7 +6,8 @@ import pytest
 
 from adapters.store import journal
 from adapters.store.database import StoreError
-from daemon.core import ledger
+from daemon.core import ledger, stored_state
+from daemon.core.inbound import InboundMessage
 from daemon.handlers import orders
 from floortwin.api.reporting import report_of
 from tests.support.local import code
@@ -25,7 +26,7 @@ def test_ok_does_not_leave_when_the_database_is_back_right_after_a_failed_commit
         monkeypatch.delattr(d.journal, "append")
         raise StoreError("The disk is full.")
 
-    monkeypatch.setattr(ledger, "RETRY_SECONDS", 0)
+    monkeypatch.setattr(ledger, "FIRST_RETRY_SECONDS", 0)
     d.journal.append = fail_once
     assert code(d.send("supervisor", "Sue", ORDER)) == "storage_failed"
     assert "N" not in d.state.orders
@@ -45,7 +46,7 @@ def test_a_reused_id_is_refused_with_an_alert_also_after_a_restart(d, local):
 
 def test_a_reused_id_is_noticed_within_one_batch(d):
     payloads = [json.dumps(ORDER | {"order": name}).encode() for name in "NNM"]
-    batch = [ledger.InboundMessage("supervisor", "Sue", each, 0.0, None) for each in payloads]
+    batch = [InboundMessage("supervisor", "Sue", each, 0.0) for each in payloads]
     d.ledger.answer(batch, lambda: True)
     assert [json.loads(each.reply)["ok"] for each in batch] == [True, True, False]
 
@@ -110,7 +111,7 @@ def test_a_schedule_is_journalled_packed_and_comes_back_exactly(local):
 
 
 def test_a_report_starts_from_a_snapshot_before_its_range(local, monkeypatch, tmp_path):
-    monkeypatch.setattr(ledger, "SNAPSHOT_EVERY", 5)
+    monkeypatch.setattr(stored_state, "SNAPSHOT_EVERY", 5)
     monkeypatch.setattr(journal, "CHECKPOINT_EVERY", 15)
     d = local(rule="quota")
     for _ in range(8):

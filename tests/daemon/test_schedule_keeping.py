@@ -8,6 +8,7 @@ import pytest
 
 from adapters.metrics import Metrics
 from daemon.forecasts.questions import Question
+from daemon.runtime.question_runner import QuestionRunner
 from daemon.runtime.replanning import Replanner, adopt
 from planners.replan import replan
 from tests.support.local import code
@@ -460,9 +461,10 @@ def wait_for_file(_plant, path):
 async def test_a_replan_does_not_queue_behind_a_question(three_lots, tmp_path):
     d, woken, answers = three_lots(), asyncio.Event(), asyncio.Queue()
     replanner, version = Replanner(d.controller, Metrics(), woken.set), d.state.plan.version
+    questions = QuestionRunner(d.controller)
     try:
         question = Question(wait_for_file, (tmp_path / "go",), lambda _: {"answered": True})
-        replanner.ask("key", question, answers.put_nowait)
+        questions.ask("key", question, answers.put_nowait)
         await asyncio.sleep(0)  # The question takes its process first.
         d.station("B1", "down")
         replanner.turn()
@@ -473,3 +475,4 @@ async def test_a_replan_does_not_queue_behind_a_question(three_lots, tmp_path):
         assert await answers.get() == {"answered": True}
     finally:
         replanner.stop()
+        questions.stop()

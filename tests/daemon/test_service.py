@@ -8,7 +8,8 @@ from adapters.feeds.readings import StateReading
 from adapters.metrics import Metrics
 from adapters.mqtt.address import broker_at
 from daemon.handlers import stations
-from daemon.runtime.service import RECURRING, Service
+from daemon.runtime.health import RECURRING_FAULTS
+from daemon.runtime.service import Service
 
 
 @pytest.fixture
@@ -17,6 +18,7 @@ def service(local, tmp_path, monkeypatch):
     broker = broker_at("mqtt://127.0.0.1:1883", Mqtt(), tmp_path)
     made = Service(local(rule="quota").ledger, broker, Metrics())
     made.ready = True
+    made.health.pulse_seconds = 0
     made.link.subscribed.set()
     monkeypatch.setattr(made.replanner, "turn", lambda: None)
     return made
@@ -31,11 +33,11 @@ def test_a_recurring_fault_shows_in_health_and_starves_the_watchdog(service, mon
     monkeypatch.setattr(systemd, "notify", fed.append)
     with monkeypatch.context() as broken:
         broken.setattr(service.replanner, "turn", fail)
-        for _ in range(RECURRING + 5):
-            service._turn(pulse=0)
-    assert len(fed) == RECURRING - 1 and "keeps recurring" in service.troubles()[0]
-    service._turn(pulse=0)
-    assert len(fed) == RECURRING and service.troubles() == []
+        for _ in range(RECURRING_FAULTS + 5):
+            service.turn()
+    assert len(fed) == RECURRING_FAULTS - 1 and "keeps recurring" in service.health.troubles()[0]
+    service.turn()
+    assert len(fed) == RECURRING_FAULTS and service.health.troubles() == []
 
 
 @pytest.mark.parametrize("part", ["feed", "replan"])
@@ -44,6 +46,6 @@ def test_a_fault_loses_no_reading(service, monkeypatch, part):
     with monkeypatch.context() as broken:
         target = (stations, "go_down") if part == "feed" else (service.replanner, "turn")
         broken.setattr(*target, fail)
-        service._turn(pulse=0)
-    service._turn(pulse=0)
+        service.turn()
+    service.turn()
     assert service.controller.state.stations["A"].outage

@@ -7,7 +7,7 @@ import pytest
 from adapters.store.backup import back_up
 from adapters.store.database import StoreError
 from adapters.store.journal import Journal
-from daemon.core import ledger
+from daemon.core import stored_state
 from tests.support import plants
 from tests.support.local import LocalDaemon, code
 from tests.support.servers import Postgres, until
@@ -32,7 +32,7 @@ def one_piece(d):
 
 
 def test_sqlite_is_durable_and_a_snapshot_cuts_recovery_short(local, monkeypatch):
-    monkeypatch.setattr(ledger, "SNAPSHOT_EVERY", 5)
+    monkeypatch.setattr(stored_state, "SNAPSHOT_EVERY", 5)
     d = local(rule="quota")
     one_piece(d), one_piece(d)
     sql = d.journal.database.connection.exec_driver_sql
