@@ -18,8 +18,10 @@ from twin.simulation.randomness import Randomness
 PLANT = plants.plant(
     orders="order,product,quantity | O1,P,3 | O2,Q,2", breaks="shift,start,end | T1,07:00,07:10"
 )
-WORKERS, STATIONS = st.sampled_from(["Ana", "Ben", "Cy"]), st.sampled_from(["A", "B1", "B2"])
-ORDERS, SMALL = st.sampled_from(["O1", "O2", "O3"]), st.integers(0, 4)
+WORKERS = st.sampled_from(["Ana", "Ben", "Cy"])
+STATIONS = st.sampled_from(["A", "B1", "B2"])
+ORDERS = st.sampled_from(["O1", "O2", "O3"])
+SMALL = st.integers(0, 4)
 LAPSES = st.sampled_from([0, 0, 1, 7, 45, 200, -3, -30])
 REPORTS = [
     "next_station",
@@ -39,7 +41,8 @@ class AnyMessages(RuleBasedStateMachine):
         super().__init__()
         self.folder = Path(tempfile.mkdtemp())
         self.d = LocalDaemon(PLANT, self.folder / "db", rule="quota")
-        self.d.take("Ana"), self.d.take("Ben")
+        self.d.take("Ana")
+        self.d.take("Ben")
 
     def tell(self, role, name, kind, lapse, **fields):
         reply = self.d.tell(role, name, kind, self.d.now + lapse, **fields)
@@ -105,7 +108,8 @@ class AnyMessages(RuleBasedStateMachine):
                 assert sorted(listed) == sorted(there)
 
     def teardown(self):
-        live, (replayed, _) = self.d.state, self.d.journal.recover()
+        live = self.d.state
+        replayed, _ = self.d.journal.recover()
         self.d.close()
         shutil.rmtree(self.folder)
         replayed.now = live.now

@@ -8,11 +8,15 @@ import sys
 
 import pytest
 
+from adapters.connections import Mqtt
+from adapters.mqtt import embedded
+from adapters.mqtt.address import Broker
 from floortwin.demo.ports import free_port
 from tests.support import plants
 from tests.support.plants import ROOT, stamp
 from tests.support.servers import Daemon, Mosquitto, floortwin, need
 from tests.support.terminal import Terminal
+from twin.errors import InputError
 
 DEPLOY = ROOT / "deploy"
 ORDER = {"id": "sneaked in", "type": "add_order", "order": "X", "product": "P", "quantity": 1}
@@ -30,7 +34,8 @@ def assert_confined(port, stack):
         Terminal(port, login=("supervisor", "s"), topics=["supervisor/supervisor/out"])
     )
     assert ana.ask("worker", "Ana", "clock_in", at=stamp(0))["ok"]
-    ana.publish("supervisor", "Ana", ORDER), ana.publish("supervisor", "supervisor", ORDER)
+    ana.publish("supervisor", "Ana", ORDER)
+    ana.publish("supervisor", "supervisor", ORDER)
     ana.publish("worker", "Ben", {"id": "as Ben", "type": "clock_in"})
     assert ana.ask("worker", "Ana", "next_job")["job"]
     status = boss.ask("supervisor", "supervisor", "status")
@@ -79,11 +84,6 @@ def test_the_embedded_broker_confines_its_users(tmp_path, stack):
 
 
 async def test_the_embedded_broker_stays_on_loopback_without_users(tmp_path, monkeypatch):
-    from adapters.connections import Mqtt
-    from adapters.mqtt import embedded
-    from adapters.mqtt.address import Broker
-    from twin.errors import InputError
-
     monkeypatch.setattr(embedded, "Amqtt", None)  # Should the guard fail, nothing listens.
     with pytest.raises(InputError, match="anyone on the network"):
         await embedded.embedded_broker(
@@ -91,33 +91,17 @@ async def test_the_embedded_broker_stays_on_loopback_without_users(tmp_path, mon
         ).__aenter__()
 
 
+def make_certificates(folder):
+    """Write an authority's key and certificate, and those that it signs for broker and client."""
+    new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
+    signed = "-CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1"
+    for name, signing in (("ca", ""), ("broker", signed), ("client", signed)):
+        command = f"{new} {signing} -subj /CN={name} -keyout {name}.key -out {name}.pem"
+        run(*command.split(), cwd=folder)
+
+
 def test_tls_with_client_certificates(tmp_path, stack):
-    new = [
-        "openssl",
-        "req",
-        "-x509",
-        "-newkey",
-        "ec",
-        "-pkeyopt",
-        "ec_paramgen_curve:P-256",
-        "-nodes",
-        "-days",
-        "2",
-    ]
-    run(*new, "-subj", "/CN=ca", "-keyout", "ca.key", "-out", "ca.pem", cwd=tmp_path)
-    for name in ("broker", "client"):
-        signed = ["-CA", "ca.pem", "-CAkey", "ca.key", "-addext", "subjectAltName=IP:127.0.0.1"]
-        run(
-            *new,
-            *signed,
-            "-subj",
-            f"/CN={name}",
-            "-keyout",
-            f"{name}.key",
-            "-out",
-            f"{name}.pem",
-            cwd=tmp_path,
-        )
+    make_certificates(tmp_path)
     files = (
         f"cafile {tmp_path}/ca.pem\ncertfile {tmp_path}/broker.pem\nkeyfile {tmp_path}/broker.key\n"
     )
@@ -130,17 +114,14 @@ def test_tls_with_client_certificates(tmp_path, stack):
     )
     stack.enter_context(Daemon(tmp_path, "--broker", url)).ready()
     ask = "status", "--broker", url, "--ca-file", "ca.pem", "--json"
-    assert (
-        floortwin(*ask, "--cert-file", "client.pem", "--key-file", "client.key", cwd=tmp_path)[
-            "plant"
-        ]
-        == "test"
-    )
+    status = floortwin(*ask, "--cert-file", "client.pem", "--key-file", "client.key", cwd=tmp_path)
+    assert status["plant"] == "test"
     assert floortwin(*ask, "--timeout", 1, cwd=tmp_path, status=1)["error"]
 
 
 def test_the_unit_is_valid_and_well_confined(tmp_path):
-    analyze, unit = need(shutil.which("systemd-analyze"), "systemd"), tmp_path / "floortwin.service"
+    analyze = need(shutil.which("systemd-analyze"), "systemd")
+    unit = tmp_path / "floortwin.service"
     unit.write_text(
         (DEPLOY / unit.name).read_text().replace("/opt/floortwin/bin/floortwin", sys.executable)
     )

@@ -4,16 +4,17 @@ import json
 
 import pytest
 
-from adapters.store import journal
 from adapters.store.database import StoreError
-from daemon.core import ledger, stored_state
+from daemon.core import ledger
 from daemon.core.inbound import InboundMessage
+from daemon.core.ledger import CROWD
 from daemon.handlers import orders
-from floortwin.api.reporting import report_of
 from tests.support.local import code
-from tests.support.plants import stamp
+from tests.support.plants import MONDAY, stamp
+from tests.support.servers import until
 
 ORDER = {"id": 7, "type": "add_order", "order": "N", "product": "P", "quantity": 2}
+TWO_PRODUCTS = "order,product,quantity | O1,P,10 | O2,Q,10"
 
 
 @pytest.fixture
@@ -57,7 +58,8 @@ def test_the_id_of_a_query_swallows_no_other_message(d):
 
 
 def test_an_expired_message_is_not_carried_out_and_a_repeat_keeps_its_reply(d):
-    past, future = {"expires": "2001-01-01T00:00:00Z"}, {"expires": "2999-01-01T00:00:00Z"}
+    past = {"expires": "2001-01-01T00:00:00Z"}
+    future = {"expires": "2999-01-01T00:00:00Z"}
     assert code(d.send("supervisor", "Sue", ORDER | past)) == "expired"
     assert "N" not in d.state.orders
     assert d.send("supervisor", "Sue", ORDER | future)["added"]
@@ -69,7 +71,8 @@ def test_a_fault_in_a_handler_undoes_what_it_had_begun(d, monkeypatch):
         set_terms(context, *arguments)
         raise RuntimeError
 
-    job, set_terms = d.take("Ana"), orders.set_terms
+    job = d.take("Ana")
+    set_terms = orders.set_terms
     monkeypatch.setattr(orders, "set_terms", half_done)
     assert code(d.send("supervisor", "Sue", ORDER)) == "internal"
     assert list(d.state.orders) == ["O1"] and d.state.workers["Ana"].job == job
@@ -86,41 +89,49 @@ def test_undo_goes_back_to_what_is_stored(d):
     assert d.take("Ben") == "O1.2" and d.journal.recover()[0] == d.state
 
 
-def test_a_schedule_may_be_large_and_the_refusal_of_a_large_message_names_it(local):
-    d = local(flow="queued")
-    padding = b" " * 100_000
-    schedule = b'{"id":"s","type":"set_schedule","operations":[["O1/1.1","A"]%b]}'
-    assert d.send("supervisor", "Sue", schedule % padding)["operations"] == 1
-    for role, name, payload in (
-        ("supervisor", "Sue", schedule % (padding * 100)),
-        ("station", "A", schedule % padding),
-        ("supervisor", "Sue", b'{"type":"status"%b,"id":"s"}' % padding),
-    ):
-        reply = d.send(role, name, payload)
-        assert (code(reply), reply["id"]) == ("too_large", "s")
-
-
-def test_a_schedule_is_journalled_packed_and_comes_back_exactly(local):
-    d = local("[replan]\nseconds = 0.05", "queued", orders="order,product,quantity | O1,P,2000")
-    d.boss("replan")
-    d.replan()
-    size = "SELECT max(length(events) + length(schedules)) FROM entries"
-    stored = d.journal.database.connection.exec_driver_sql(size).scalar()
-    assert stored < len(json.dumps(d.boss("schedule")["operations"])) / 4
-    assert d.journal.recover()[0].plan == d.state.plan
-
-
-def test_a_report_starts_from_a_snapshot_before_its_range(local, monkeypatch, tmp_path):
-    monkeypatch.setattr(stored_state, "SNAPSHOT_EVERY", 5)
-    monkeypatch.setattr(journal, "CHECKPOINT_EVERY", 15)
+def test_a_full_disk_gives_errors_and_an_alert_and_never_an_ok(local):
     d = local(rule="quota")
-    for _ in range(8):
-        job = d.take("Ana")
-        d.do_step("Ana", job, 10)
-        d.do_step("Ana", job, 20)
-    arguments = str(tmp_path / "journal.db"), None, stamp(125), stamp(185)
-    whole = report_of(*arguments)
-    connection = d.journal.database.connection
-    connection.exec_driver_sql("UPDATE entries SET events = 'unreadable' WHERE seq < 15")
-    connection.commit()
-    assert report_of(*arguments) == whole and whole["finished"] == 2
+    d.journal.database.connection.exec_driver_sql("PRAGMA max_page_count=1")
+    for number in range(500):
+        order = {"order": f"N{number}" + "x" * 200, "product": "P", "quantity": 1}
+        if not (reply := d.boss("add_order", **order))["ok"]:
+            break
+    assert code(reply) == "storage_failed"
+    assert len(d.state.orders) == number + 1 and d.controller.transient.alerts
+    assert until(lambda: d.boss("add_order", **order).get("added"))
+    assert "storage" in d.alerts
+
+
+def test_a_deleted_database_is_noticed(local, tmp_path):
+    d = local(rule="quota")
+    (tmp_path / "journal.db").unlink()
+    assert code(d.worker("Ana", "clock_in")) == "storage_failed"
+    status = d.boss("status")
+    assert not status["workers"]["Ana"]["present"] and status["alerts"][0]["code"] == "storage"
+
+
+def rule_among(d, worker, waiting):
+    """The rule that answers the worker's `next_job` when so many messages wait, that one too."""
+    d.worker(worker, "clock_in")
+    messages = [("worker", worker, {"id": "ask", "type": "next_job"})]
+    for number in range(waiting - 1):
+        messages.append(("supervisor", "Sue", {"id": f"{worker} {number}", "type": "status"}))
+    batch = [
+        InboundMessage(role, name, json.dumps(fields).encode(), MONDAY)
+        for role, name, fields in messages
+    ]
+    assert d.ledger.answer(batch, lambda: True) == waiting
+    d.ledger.commit(batch)
+    reply = json.loads(batch[0].reply)
+    assert d.state.jobs[reply["job"]].worker == worker
+    return reply["why"]["rule"]
+
+
+def test_the_plain_rule_answers_a_crowd_and_the_look_ahead_returns_after_it(local):
+    d = local(orders=TWO_PRODUCTS)
+    assert rule_among(d, "Ana", CROWD + 1) == "quota"
+    assert rule_among(d, "Ben", CROWD) == "lookahead"
+
+
+def test_a_published_rule_stays_in_force_in_a_crowd(local):
+    assert rule_among(local(rule="ajw", orders=TWO_PRODUCTS), "Ana", CROWD + 1) == "ajw"

@@ -1,3 +1,5 @@
+"""The background process takes only idle time, unless that has starved it."""
+
 import os
 import time
 

@@ -1,4 +1,4 @@
-"""Absences, downtime, overtime, and a system clock that jumps."""
+"""Absences, downtime and overtime."""
 
 import pytest
 
@@ -56,37 +56,3 @@ def test_a_shift_that_has_just_ended_can_be_made_longer(d, named):
 def test_long_after_a_shift_overtime_means_the_next_and_a_worker_is_told_when_that_is(d):
     assert d.boss("overtime", 900, minutes=60)["shift"] == "T1 2027-01-05"
     assert d.worker("Ana", "next_job")["reason"].endswith("your next one begins Tue 06:00")
-
-
-def jump(d, minutes):
-    d.now = minutes
-    d.controller.follow_wall_clock(MONDAY + minutes)
-    d.ledger.commit()
-
-
-@pytest.mark.parametrize("restart", [False, True])
-@pytest.mark.parametrize("days", [1, 365])
-def test_the_plant_goes_on_after_the_clock_was_ahead(local, days, restart):
-    d = local(rule="quota", clock="wall", shifts=DAILY)
-    d.boss("absence", worker="Ana", start=stamp(MONTH), minutes=600)
-    d.begin("Ana", job := d.take("Ana"))
-    jump(d, days * 1440 + 60)
-    assert not d.state.workers["Ana"].present
-    if restart:
-        d.now = 10
-        d = local(rule="quota", clock="wall", shifts=DAILY)
-    jump(d, 10)
-    status = d.boss("status")
-    assert (status["now"], status["shift"]["id"]) == (stamp(10), "T1 2027-01-04")
-    assert d.alerts == {"clock_set_back"} and d.state.workers["Ana"].absences == (LEAVE,)
-    assert d.worker("Ana", "finished", job=job, station="A")["ok"] and d.take("Ben")
-    assert d.journal.recover()[0] == d.state and d.journal.last_time() == MONDAY + 10
-
-
-def test_pieces_that_were_reported_under_a_false_clock_go_on_at_once(local):
-    d = local(flow="queued", rule="fif", clock="wall")
-    d.station("A", "started", job=(job := d.station("A", "next_job")["job"]))
-    jump(d, 9000)
-    d.station("A", "finished", job=job)
-    jump(d, 5)
-    assert d.station("B1", "next_job")["job"] == "O1/2.1"

@@ -25,7 +25,9 @@ BUSY = {"orders": "order,product,quantity | O1,P,500 | O2,Q,40"}
 
 
 def floor_in(folder, send, randomness):
-    plant, terminals = load_plant(folder), Terminals(send)
+    """A twin of the plant in `folder`, whose workers and stations ask the daemon."""
+    plant = load_plant(folder)
+    terminals = Terminals(send)
     return floor_of(plant)(
         plant, initial_state(plant, MONDAY), terminals, randomness, terminals.report_station
     )
@@ -43,47 +45,59 @@ def test_a_whole_shift_with_a_breakdown(live, tmp_path):
     until(lambda: terminal.online is False)
 
 
-def test_kills_and_a_broker_restart_lose_and_double_nothing(live, broker, tmp_path):
-    daemon, terminal = live("[replan]\nevery_minutes = 9999", "--dispatch", "ajw", **BUSY)
-    r, sent, killers = random.Random(2), [], []
+class Interrupter:
+    """Sends messages, and at some of them kills and restarts a server within milliseconds."""
 
-    def interrupt(victim):
+    def __init__(self, terminal, victims):
+        """`victims` gives the server to kill, by how many messages have been sent."""
+        self._terminal = terminal
+        self._victims = victims
+        self._random = random.Random(2)
+        self.sent = []
+        self.killers = []
+
+    def send(self, role, name, message):
+        if victim := self._victims.get(len(self.sent)):
+            killer = threading.Timer(self._random.uniform(0, 0.004), self._restart, [victim])
+            self.killers.append(killer)
+            killer.start()
+        reply = self._terminal.send(role, name, message)
+        self.sent.append((role, name, message, reply))
+        return reply
+
+    @staticmethod
+    def _restart(victim):
         victim.stop(signal.SIGKILL)
         victim.start()
 
-    def send(role, name, message):
-        if len(sent) in (40, 110, 170, 240):
-            killers.append(
-                threading.Timer(
-                    r.uniform(0, 0.004), interrupt, [broker if len(sent) == 110 else daemon]
-                )
-            )
-            killers[-1].start()
-        sent.append((role, name, message, terminal.send(role, name, message)))
-        return sent[-1][-1]
 
-    def scrap_heap(number):
-        """Messages that would each show if they were applied twice."""
+def test_kills_and_a_broker_restart_lose_and_double_nothing(live, broker, tmp_path):
+    daemon, terminal = live("[replan]\nevery_minutes = 9999", "--dispatch", "ajw", **BUSY)
+    interrupter = Interrupter(terminal, {40: daemon, 110: broker, 170: daemon, 240: daemon})
+
+    def add_order(number):
+        """A message that would show if it were applied twice."""
         return terminal.boss(
             "add_order", order=f"N{number}", product="Q", quantity=1, release=stamp(9999)
         )
 
     with ThreadPoolExecutor(4) as pool:
         playing = pool.submit(
-            floor_in(tmp_path / "plant", send, Randomness(1, 0.15)).run, MONDAY + 481
+            floor_in(tmp_path / "plant", interrupter.send, Randomness(1, 0.15)).run, MONDAY + 481
         )
-        until(lambda: len(sent) >= 38)
-        added = list(pool.map(scrap_heap, range(6)))
+        until(lambda: len(interrupter.sent) >= 38)
+        added = list(pool.map(add_order, range(6)))
         made = playing.result()
-    for killer in killers:
+    for killer in interrupter.killers:
         killer.join()
     status = terminal.boss("status")
-    assert len(killers) == 4 and all(reply["added"] for reply in added)
+    assert len(interrupter.killers) == 4 and all(reply["added"] for reply in added)
     assert status["finished"] == made.finished and len(status["orders"]) == 8
     assert sum(each["good"] for each in status["stations"].values()) == sum(
         s.good for s in made.stations.values()
     )
-    assert all(terminal.send(*each[:3]) == each[3] for each in sent[::7])
+    for role, name, message, reply in interrupter.sent[::7]:
+        assert terminal.send(role, name, message) == reply
 
 
 def test_a_reload_and_a_refused_one(live, tmp_path):
@@ -131,7 +145,8 @@ def test_a_crashed_planner_leaves_the_last_plan_and_raises_an_alert(live):
 
 def test_systemd_metrics_and_health_under_the_wall_clock(live, broker, tmp_path, stack):
     notices = stack.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
-    notices.bind(f"\0floortwin-{(port := free_port())}")
+    port = free_port()
+    notices.bind(f"\0floortwin-{port}")
     notices.settimeout(60)
     env = {"NOTIFY_SOCKET": f"@floortwin-{port}", "WATCHDOG_USEC": "2000000", "JOURNAL_STREAM": "1"}
     env["STATE_DIRECTORY"] = str(tmp_path / "state")

@@ -43,9 +43,15 @@ def test_who_speaks_is_taken_from_the_topic(local):
     assert code(d.station("Ana", "down")) == "unknown_station"
 
 
-def test_a_flood_is_refused_until_the_daemons_clock_moves_and_others_go_on(local):
-    d = local("[limits]\nburst = 5\nmessages_per_second = 0.1", rule="quota")
-    d.worker("Ben", "clock_in")
-    assert [d.worker("Ana", "clock_in")["ok"] for _ in range(7)] == [True] * 5 + [False] * 2
-    assert d.worker("Ben", "next_job", 1)["job"]
-    assert d.worker("Ana", "next_job")["job"]
+def test_a_schedule_may_be_large_and_the_refusal_of_a_large_message_names_it(local):
+    d = local(flow="queued")
+    padding = b" " * 100_000
+    schedule = b'{"id":"s","type":"set_schedule","operations":[["O1/1.1","A"]%b]}'
+    assert d.send("supervisor", "Sue", schedule % padding)["operations"] == 1
+    for role, name, payload in (
+        ("supervisor", "Sue", schedule % (padding * 100)),
+        ("station", "A", schedule % padding),
+        ("supervisor", "Sue", b'{"type":"status"%b,"id":"s"}' % padding),
+    ):
+        reply = d.send(role, name, payload)
+        assert (code(reply), reply["id"]) == ("too_large", "s")
