@@ -4,6 +4,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+LEAST_LIKENESS = 0.75
+"""How alike two names must be, from 0 to 1, for one to be suggested in place of the other."""
+
 
 @dataclass(frozen=True, slots=True)
 class InputProblem:
@@ -37,17 +40,19 @@ class Failure(Exception):
 
 
 def bad_input(where: str, cause: str, remedy: str) -> InputError:
+    """The error for a single fault in a file, an option or an argument."""
     return InputError(InputProblem(where, cause, remedy))
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
-    """A remedy that names the closest known spelling, if there is one."""
-    spellings = {each.casefold(): each for each in known}
-    close = get_close_matches(name.casefold(), spellings, n=1, cutoff=0.75)
+    """The remedy `otherwise`, preceded by the closest known spelling if there is one."""
+    spellings = {spelling.casefold(): spelling for spelling in known}
+    close = get_close_matches(name.casefold(), spellings, n=1, cutoff=LEAST_LIKENESS)
     return f"Did you mean {spellings[close[0]]!r}? {otherwise}" if close else otherwise
 
 
 def checked_name(name: str, known: Collection[str], where: str) -> str:
+    """The name of a rule or method in lower case. Raises InputError unless it is `known`."""
     if name.casefold() not in known:
         remedy = suggest(name, known, f"Choose from {', '.join(known)}")
         raise bad_input(where, f"{name!r} is not known for this kind of plant", remedy)

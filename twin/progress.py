@@ -1,4 +1,4 @@
-"""How long work tells where it stands."""
+"""How a long search or simulation reports its progress."""
 
 from collections.abc import Callable
 
@@ -7,4 +7,4 @@ Progress = Callable[[float, str], None]
 
 
 def quietly(share: float, words: str) -> None:
-    """Progress that nobody watches."""
+    """Report nothing: the `Progress` to use when nobody watches."""

@@ -1,13 +1,22 @@
-"""Values as words for people."""
+"""Values as text for people."""
 
 from datetime import datetime
+
+HOURS_FROM_MINUTES = 120
+"""A duration of so many minutes or more is shown in hours."""
+DAYS_FROM_MINUTES = 2880
+"""A duration of so many minutes or more is shown in days."""
 
 
 def printable(text: str) -> str:
     """`text` with its control characters spelt out, so that it cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+    return "".join(map(_spelt_out, text))
+
+
+def _spelt_out(character: str) -> str:
+    return character if character.isprintable() else repr(character).strip("'")
 
 
 def short_time(stamp: str | None) -> str | None:
@@ -16,18 +25,20 @@ def short_time(stamp: str | None) -> str | None:
 
 
 def cell_text(value: object) -> str:
+    """A value as it stands in a table on the screen. Numbers get two decimal places at most."""
+    if value is None:
+        return "-"
     if isinstance(value, datetime):
         return f"{value:%a %d %b %H:%M}"
-    return (
-        "-"
-        if value is None
-        else f"{round(value, 2):,.10g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if isinstance(value, float):
+        return f"{round(value, 2):,.10g}"
+    return str(value)
 
 
 def duration(minutes: float) -> str:
-    if minutes < 120:
+    """A length of time in minutes, hours or days, whichever reads best."""
+    if minutes < HOURS_FROM_MINUTES:
         return f"{minutes:.4g} min"
-    return f"{minutes / 60:.1f} h" if minutes < 2880 else f"{minutes / 1440:.2f} days"
+    if minutes < DAYS_FROM_MINUTES:
+        return f"{minutes / 60:.1f} h"
+    return f"{minutes / (24 * 60):.2f} days"

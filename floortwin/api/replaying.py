@@ -8,7 +8,7 @@ from adapters.files.schedules import read_schedule
 from floortwin.api.solving import in_mode
 from floortwin.scenario import PlantSource, Scenario, Start, load_scenario
 from planners.queued.dispatch.following import FollowSchedule
-from twin.checker.operations import find_gaps
+from twin.checker.faults import find_gaps
 from twin.errors import InputError, InputProblem, bad_input
 from twin.flows.queued.recording import recorded_run
 from twin.state.plan import Plan

@@ -9,7 +9,7 @@ from planners.queued.problem.bounds import lower_bound
 from planners.queued.problem.model import Problem
 from planners.queued.rules import QUEUE_RULES, station_dispatcher_for
 from planners.queued.tabu.searcher import Searcher
-from twin.checker.operations import find_faults
+from twin.checker.faults import find_faults
 from twin.errors import Failure
 from twin.flows.queued.recording import recorded_run
 from twin.plant.model import Plant

@@ -16,7 +16,7 @@ from planners.queued.rules import QUEUE_RULES
 from planners.queued.tabu.pool import Pool
 from planners.queued.tabu.searcher import Searcher, TabuParams
 from tests.support.plants import MONDAY, plant, random_queued
-from twin.checker.operations import find_faults
+from twin.checker.faults import find_faults
 from twin.floor.orders import initial_state
 from twin.flows.queued.recording import recorded_run
 from twin.simulation.randomness import Randomness

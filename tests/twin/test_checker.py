@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.plants import MONDAY, plant
-from twin.checker.operations import find_faults
+from twin.checker.faults import find_faults
 from twin.floor.orders import initial_state
 from twin.flows.queued import actions, lots
 from twin.state import events as ev

@@ -8,7 +8,7 @@ import pytest
 from planners.queued.repair.replanning import new_schedule
 from planners.queued.rules import station_dispatcher_for
 from tests.support.plants import MONDAY, random_queued
-from twin.checker.operations import find_faults
+from twin.checker.faults import find_faults
 from twin.floor.orders import initial_state
 from twin.flows.queued import lots
 from twin.flows.queued.simulation import QueuedTwin

@@ -1,6 +1,6 @@
-"""Whether a schedule keeps the plant's rules.
+"""Whether a schedule keeps the plant's rules. Start at `faults`.
 
-The checker imports no solver, and works out sublots, precedence, setups and tending by itself.
-It does share the plant's look-ups with the solvers (minutes, setups, travel, shifts, crews and
-stops) and the arithmetic of time spans, so it cannot find a fault in those.
+The checker is the second opinion on every solver, so it shares no arithmetic with them. It takes
+the tables' data and the state, and works out sublots, durations, setups, lags, stops and crews by
+itself. It shares only the calendar, which lays weekly shifts out in the plant's time zone.
 """

@@ -1,147 +1,211 @@
-"""The rules of crews."""
+"""The constraints on who tends which station, and the time for which a station counts as tended.
 
-from collections.abc import Iterator
-from itertools import combinations
+- A worker tends only within one of their shifts, and not while they are absent.
+- A team of three tends a cell of four stations for a whole shift, whatever their skills.
+- Anyone else tends one station, or both stations of a pair. A pair must not run too fast, and
+  nobody tends a pair on two days running.
+"""
 
-from twin.checker.stations import stops
-from twin.floor.shifts import crew, horizon
+import itertools
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from datetime import datetime
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
+
+from twin.checker.candidate import Candidate, Faults
+from twin.checker.duties import shifts_by_worker
+from twin.checker.rules import CELL_SIZE, TEAM_SIZE
+from twin.checker.spans import ROUNDING, SLACK, Spans, Timeline, minutes_outside, outside, union
 from twin.plant.calendar import Shift
-from twin.plant.model import Plant
-from twin.state.model import State
-from twin.state.schedule import Operation, Schedule, Tending
-from twin.times import Span, gaps, merged, to_datetime, work_between
+from twin.state.schedule import Operation, Tending
+
+_START = attrgetter("start")
 
 
-class CrewCheck:
-    def __init__(self, plant: Plant, state: State, schedule: Schedule, slack: float) -> None:
-        self.plant, self.state, self.rows, self.slack = plant, state, schedule.tending, slack
-        self.queues = schedule.by_station() if self.rows else {}
-        self.duties: dict[str, list[Shift]] = {}
-        for shift in horizon(plant, state) if self.rows else ():
-            for name in crew(plant, state, shift):
-                self.duties.setdefault(name, []).append(shift)
-        self.at_station: dict[str, list[Tending]] = {}
-        for row in self.rows:
-            self.at_station.setdefault(row.station, []).append(row)
+class _Stint(NamedTuple):
+    """A row of tending, with the shift of its worker that it lies in."""
 
-    def shift_of(self, row: Tending) -> Shift | None:
-        shifts = self.duties.get(row.worker, ())
-        return next(
-            (
-                s
-                for s in shifts
-                if s.start - self.slack <= row.start and row.end <= s.end + self.slack
-            ),
-            None,
+    row: Tending
+    shift: Shift
+
+    @property
+    def start(self) -> float:
+        return self.row.start
+
+    @property
+    def end(self) -> float:
+        return self.row.end
+
+
+class Crews:
+    """The tending of a complete schedule."""
+
+    def __init__(self, candidate: Candidate) -> None:
+        self._candidate = candidate
+        self._plant = candidate.plant
+        self._rules = candidate.rules
+        self._rows = candidate.schedule.tending
+        self._groups = {frozenset(stations) for stations in self._plant.groups.values()}
+        self._duties = shifts_by_worker(self._rules) if self._rows else {}
+        self._stints = [self._stint(row) for row in self._rows]
+        """For each row. None where it lies in no shift of its worker."""
+        by_station = defaultdict(list)
+        for stint in filter(None, self._stints):
+            by_station[stint.row.station].append(stint)
+        self._stints_at = {station: Timeline(stints) for station, stints in by_station.items()}
+        self._setters: dict[str, set[str]] = {}
+        self._pair_stops: dict[tuple[str, str], Spans] = {}
+
+    def _stint(self, row: Tending) -> _Stint | None:
+        for shift in self._duties.get(row.worker, ()):
+            if shift.start - SLACK <= row.start and row.end <= shift.end + SLACK:
+                return _Stint(row, shift)
+        return None
+
+    def tended(self, operation: Operation, start: float, end: float, setup: bool) -> Spans:
+        """When, from `start` to `end`, someone who may do so tends its setup or its processing."""
+        if operation.station not in self._stints_at:
+            return ()
+        product = self._candidate.state.orders[operation.order].terms.product
+        return union(
+            span
+            for row, shift in self._stints_at[operation.station].overlapping(start, end)
+            if self._is_able(row, product, setup)
+            for span in outside(shift.breaks, max(start, row.start), min(end, row.end))
         )
 
-    def _product(self, operation: Operation) -> str:
-        return self.state.orders[operation.order].terms.product
-
     def _is_able(self, row: Tending, product: str, setup: bool) -> bool:
-        plant = self.plant
-        if row.mode == "team" or not setup:
-            return row.mode == "team" or plant.skill(row.worker, product) > 0
-        qualified = [
-            name
-            for name in self.duties
-            if plant.workers[name].setup and plant.skill(name, product) > 0
-        ]
-        return plant.workers[row.worker].setup and (row.worker in qualified or not qualified)
+        if row.mode == "team":
+            return True
+        if not setup:
+            return self._rules.is_qualified(row.worker, product)
+        if product not in self._setters:
+            self._setters[product] = self._rules.able_setters(self._duties, product)
+        return row.worker in self._setters[product]
 
-    def tended(
-        self, operation: Operation, start: float, end: float, setup: bool
-    ) -> tuple[Span, ...]:
-        """When, from `start` to `end`, someone who may do so attends to the operation."""
-        spans: list[Span] = []
-        for row in self.at_station.get(operation.station, ()):
-            shift = self.shift_of(row) if row.start < end and row.end > start else None
-            if shift and self._is_able(row, self._product(operation), setup):
-                spans += gaps(shift.breaks, max(start, row.start), min(end, row.end))
-        return merged(spans)
-
-    def rules(self) -> Iterator[str]:
-        by_worker: dict[str, list[Tending]] = {}
-        for row in self.rows:
-            absences = self.state.worker(row.worker).absences
-            away = row.end - row.start - work_between(row.start, row.end, absences)
-            if (
-                self.shift_of(row) is None
-                or away > self.slack
-                or row.station not in self.plant.stations
-            ):
+    def presence_and_teams(self) -> Faults:
+        """Each worker is there when they are to tend, and each team is whole and stays."""
+        for row, stint in zip(self._rows, self._stints, strict=True):
+            if stint is None or not self._is_there(row):
                 yield f"{row.worker} is not there to tend {row.station}"
-            else:
-                by_worker.setdefault(row.worker, []).append(row)
-                yield from self._team(row) if row.mode == "team" else ()
-        for name, rows in by_worker.items():
-            yield from self._one_worker(name, rows)
+            elif row.mode == "team":
+                yield from self._team(row, stint.shift)
 
-    def _team(self, row: Tending) -> Iterator[str]:
-        plant, shift = self.plant, self.shift_of(row)
-        assert shift is not None
-        team = plant.workers[row.worker].team
-        members = {name for name, each in plant.workers.items() if team and each.team == team}
-        alike = {
-            (each.worker, each.station)
-            for each in self.rows
-            if each.mode == "team"
-            and each.worker in members
-            and abs(each.start - row.start) < self.slack
-        }
-        cell = {station for _, station in alike}
-        if len(members) != 3 or len(alike) != 12 or cell not in map(set, plant.groups.values()):
+    def _is_there(self, row: Tending) -> bool:
+        absences = self._candidate.state.worker(row.worker).absences
+        absent = row.end - row.start - minutes_outside(absences, row.start, row.end)
+        return absent <= SLACK and row.station in self._plant.stations
+
+    def _team(self, row: Tending, shift: Shift) -> Faults:
+        comes_late_by = row.start - max(shift.start, self._candidate.state.now)
+        leaves_early_by = shift.end - row.end
+        if not self._is_whole_team_at_cell(row):
             yield (
                 f"{row.worker} tends {row.station} as a team, but not in a team of three at a cell"
                 " of four"
             )
-        elif max(row.start - max(shift.start, self.state.now), shift.end - row.end) > self.slack:
+        elif max(comes_late_by, leaves_early_by) > SLACK:
             yield f"the team of {row.worker} does not stay for the whole of shift {shift.id}"
 
-    def _one_worker(self, name: str, rows: list[Tending]) -> Iterator[str]:
-        days = set(self.state.worker(name).parallel_days)
-        for index, row in enumerate(rows := sorted(rows, key=lambda row: row.start)):
-            others = [
-                each for each in rows[:index] if min(each.end, row.end) - row.start > self.slack
-            ]
-            if all(each.mode == "team" for each in (row, *others)) or not others:
+    def _is_whole_team_at_cell(self, row: Tending) -> bool:
+        """Whether each member of the worker's team begins at each station of a cell with them."""
+        team = self._plant.workers[row.worker].team
+        if not team or self._team_sizes[team] != TEAM_SIZE:
+            return False
+        rows = self._team_rows[team]
+        first = bisect_right(rows, row.start - SLACK, key=_START)
+        stop = bisect_left(rows, row.start + SLACK, key=_START)
+        posts = {(other.worker, other.station) for other in rows[first:stop]}
+        cell = frozenset(station for _, station in posts)
+        return len(posts) == TEAM_SIZE * CELL_SIZE and cell in self._groups
+
+    @cached_property
+    def _team_sizes(self) -> Counter[str | None]:
+        return Counter(worker.team for worker in self._plant.workers.values())
+
+    @cached_property
+    def _team_rows(self) -> dict[str | None, list[Tending]]:
+        """The rows in which the members of each team tend as a team, by their start."""
+        by_team = defaultdict(list)
+        for row in self._rows:
+            worker = self._plant.workers.get(row.worker)
+            if worker and row.mode == "team" and not math.isnan(row.start):
+                by_team[worker.team].append(row)
+        return {team: sorted(rows, key=_START) for team, rows in by_team.items()}
+
+    def parallel_tending(self) -> Faults:
+        """Whoever tends several stations at once, and not in a team, keeps the rules of pairs."""
+        by_worker = defaultdict(list)
+        for stint in filter(None, self._stints):
+            if self._is_there(stint.row):
+                by_worker[stint.row.worker].append(stint)
+        for name, stints in by_worker.items():
+            yield from self._parallel_tending_of(name, sorted(stints, key=_START))
+
+    def _parallel_tending_of(self, name: str, stints: list[_Stint]) -> Faults:
+        days = set(self._candidate.state.worker(name).parallel_days)
+        going_on: list[Tending] = []
+        for row, shift in stints:
+            others = [other for other in going_on if other.end - row.start > SLACK]
+            going_on = [*others, row]
+            if not others or row.end - row.start <= SLACK:
                 continue
-            pair, shift = {row.station, others[0].station}, self.shift_of(row)
-            assert shift is not None
-            if len(others) > 1 or len(pair) < 2 or pair not in map(set, self.plant.groups.values()):
-                yield (
-                    f"{name} tends {row.station} and {others[0].station} at once, which are no pair"
-                )
-            else:
-                yield from self._speed(row, others[0])
-            day = to_datetime(shift.start, self.plant.zone).toordinal()
+            if all(tending.mode == "team" for tending in going_on):
+                continue
+            yield from self._pair(row, others)
+            day = self._day_of(shift)
             if day - 1 in days and day not in days:
                 yield f"{name} tends two stations on two days running, in shift {shift.id}"
             days.add(day)
 
-    def _speed(self, first: Tending, second: Tending) -> Iterator[str]:
-        start, end = max(first.start, second.start), min(first.end, second.end)
-        cap = self.plant.settings.tending.max_pieces_per_hour
-        running = [
-            o
-            for row in (first, second)
-            for o in self.queues.get(row.station, ())
-            if o.start < end and o.end > start
-        ]
-        for a, b in combinations(running, 2) if cap else ():
-            pauses = merged(
-                [span for each in (a, b) for span in stops(self.plant, self.state, each.station)]
-            )
-            both = work_between(max(a.start, b.start, start), min(a.end, b.end, end), pauses)
-            minutes = [
-                self.plant.step(self._product(o), o.step).table_minutes[o.station] for o in (a, b)
-            ]
-            if (
-                a.station != b.station
-                and both > self.slack
-                and sum(60 / m for m in minutes) > (cap or 0) + 1e-6
-            ):
+    def _day_of(self, shift: Shift) -> int:
+        """The ordinal of the local date on which the shift starts."""
+        seconds = round(shift.start * 60, 3)
+        return datetime.fromtimestamp(seconds, self._plant.zone).toordinal()
+
+    def _pair(self, row: Tending, others: list[Tending]) -> Faults:
+        """A worker who tends `row` and `others` at once has the two stations of a pair."""
+        other = others[0]
+        stations = frozenset((row.station, other.station))
+        if len(others) == 1 and len(stations) == 2 and stations in self._groups:
+            yield from self._speed(row, other)
+        else:
+            yield f"{row.worker} tends {row.station} and {other.station} at once, which are no pair"
+
+    def _speed(self, row: Tending, other: Tending) -> Faults:
+        """While both stations of a pair process, their speeds together are within the limit."""
+        limit = self._plant.settings.tending.max_pieces_per_hour
+        if not limit:
+            return
+        start = max(row.start, other.start)
+        end = min(row.end, other.end)
+        stops = self._stops_of_either(row.station, other.station)
+        here = self._operations_at[row.station].overlapping(start, end)
+        there = self._operations_at[other.station].overlapping(start, end)
+        for first, second in itertools.product(here, there):
+            both_from = max(first.start, second.start, start)
+            both_until = min(first.end, second.end, end)
+            if minutes_outside(stops, both_from, both_until) <= SLACK:
+                continue
+            if self._pieces_per_hour(first) + self._pieces_per_hour(second) > limit + ROUNDING:
                 yield (
-                    f"{first.worker} tends {a.job} and {b.job}, which together run faster than"
-                    f" {cap:g} an hour"
+                    f"{row.worker} tends {first.job} and {second.job}, which together run faster"
+                    f" than {limit:g} an hour"
                 )
+
+    def _stops_of_either(self, station: str, other: str) -> Spans:
+        if (station, other) not in self._pair_stops:
+            stops = self._rules.stops
+            self._pair_stops[station, other] = union([*stops[station], *stops[other]])
+        return self._pair_stops[station, other]
+
+    @cached_property
+    def _operations_at(self) -> dict[str, Timeline[Operation]]:
+        queues = self._candidate.queues
+        return {station: Timeline(queues.get(station, [])) for station in self._plant.stations}
+
+    def _pieces_per_hour(self, operation: Operation) -> float:
+        return self._rules.pieces_per_hour(self._candidate.step_key(operation), operation.station)

@@ -1,148 +1,206 @@
 """Whether the roster of a crewed plant has room for the orders that a schedule leaves out.
 
-The sublots that an order lacks are laid, one after another, into the time that the schedule leaves
-free: after each station's last operation, while an able worker is on duty and tends nothing. If
-they fit on whichever stations they might have been given, the order had to be scheduled, unless
-it may be waiting at a station behind an order that does not fit.
+A planner may leave an order out if the crews cannot do it. To catch a planner that gives up too
+easily, the checker tries to fit the order in. It lays the missing sublots, one after another, into
+the time that the schedule leaves free: after each station's last operation, while an able worker
+is on duty and tends nothing.
+
+The test must never blame a sound planner, so every doubt counts against there being room. The
+order has room only if it fits on whichever stations it might have been given, and if it cannot be
+waiting at a station behind an order that does not fit.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from twin.checker.stations import stops
-from twin.floor.shifts import crew, horizon
-from twin.plant.model import Plant
-from twin.plant.setups import StepKey
-from twin.state.model import State
-from twin.state.schedule import Schedule
-from twin.times import NEVER, Pauses, Span, gaps, merged, work_end
+from twin.checker.candidate import Candidate, unfinished_sublots
+from twin.checker.duties import shifts_by_worker
+from twin.checker.rules import CELL_SIZE, StepKey
+from twin.checker.spans import NEVER, Span, Spans, end_of_work, outside, union
 
 MARGIN = 0.1
 """Minutes added to each sublot, since even one of no length needs someone there for a moment."""
 
 
-class Missing(NamedTuple):
-    """A sublot that the schedule lacks, and the stations on which it may run."""
+class _Missing(NamedTuple):
+    """A sublot that the schedule lacks."""
 
-    kind: StepKey
+    step: StepKey
     quantity: int
     stations: list[str]
+    """Those on which it may run."""
     not_before: float
 
 
-def orders_with_room(
-    plant: Plant,
-    state: State,
-    schedule: Schedule,
-    missing: Mapping[str, list[Missing]],
-    in_hand: Mapping[str, list[Missing]],
-) -> set[str]:
-    """Of the orders with `missing` sublots, those that the roster could have taken.
-
-    `in_hand` has, by order, the sublots that stations hold and the schedule does not show.
-    """
-    free = _FreeTime(plant, state, schedule)
-    is_empty = not schedule.operations and not schedule.tending
+def orders_without_room(candidate: Candidate, left_out: Collection[str]) -> set[str]:
+    """Those of the orders `left_out` whose missing sublots the roster may be unable to take."""
+    if not left_out or not candidate.rules.has_crews:
+        return set()
+    missing = _missing_sublots(candidate, left_out)
+    free_time = _FreeTime(candidate)
+    # Where the planner has placed something, it may have had reason to choose the worst station.
+    is_empty = not candidate.schedule.operations and not candidate.schedule.tending
     choose = min if is_empty else max
-    with_room = {name for name, lacks in missing.items() if free.end(name, lacks, choose) < NEVER}
-    # A station can do nothing else while it holds a sublot for which there is no room.
-    stuck = _stations(
-        sublot
-        for order, sublots in in_hand.items()
-        for sublot in sublots
-        if order in missing.keys() - with_room or free.end(order, [sublot], min) == NEVER
-    )
-    waiting = {order for order in with_room if stuck & _stations(missing[order])}
-    with_room -= waiting
+    too_long = {
+        order for order, sublots in missing.items() if not free_time.fits(order, sublots, choose)
+    }
+    stuck_stations = _stuck_stations(candidate, free_time, too_long)
+    blocked = _orders_using(stuck_stations, missing, but=too_long)
+    without_room = too_long | blocked
     if is_empty:
-        return with_room
-    waiting |= {order for order in missing.keys() - with_room if free.can_be_queued(order)}
-    while waiting:
-        blocked = _stations(each for order in waiting for each in missing[order])
-        waiting = {order for order in with_room if blocked & _stations(missing[order])}
-        with_room -= waiting
-    return with_room
+        return without_room
+    # An order without room may stand in the queues of its stations, and hold up those behind it.
+    blocked |= {order for order in too_long if free_time.can_be_queued(order)}
+    while blocked:
+        stations = _stations_of(sublot for order in blocked for sublot in missing[order])
+        blocked = _orders_using(stations, missing, but=without_room)
+        without_room |= blocked
+    return without_room
 
 
-def _stations(sublots: Iterable[Missing]) -> set[str]:
+def _missing_sublots(candidate: Candidate, orders: Collection[str]) -> dict[str, list[_Missing]]:
+    """What the schedule lacks of each of `orders`, step by step."""
+    missing: dict[str, list[_Missing]] = {}
+    for lot in candidate.lots.values():
+        if lot.order not in orders:
+            continue
+        for job, _, step, sublot in unfinished_sublots(lot):
+            if job in candidate.operations:
+                continue
+            stations = candidate.rules.able_stations((lot.product, step))
+            if sublot.station in stations:
+                stations = [sublot.station]
+            pin = candidate.state.pins.get(job)
+            not_before = max(candidate.release(lot.order), pin.start if pin else 0.0)
+            lacking = _Missing((lot.product, step), sublot.left, stations, not_before)
+            missing.setdefault(lot.order, []).append(lacking)
+    return missing
+
+
+def _stuck_stations(candidate: Candidate, free_time: "_FreeTime", too_long: set[str]) -> set[str]:
+    """The stations that can do nothing else, because their current job finds no room."""
+    stuck = set()
+    for lot in candidate.state.lots.values():
+        for job, _, step, sublot in unfinished_sublots(lot):
+            if not sublot.is_at_station or not sublot.station or job in candidate.operations:
+                continue
+            current = _Missing((lot.product, step), sublot.left, [sublot.station], not_before=0.0)
+            if lot.order in too_long or not free_time.fits(lot.order, [current], choose=min):
+                stuck.add(sublot.station)
+    return stuck
+
+
+def _stations_of(sublots: Iterable[_Missing]) -> set[str]:
     return {station for sublot in sublots for station in sublot.stations}
 
 
+def _orders_using(
+    stations: set[str], missing: Mapping[str, list[_Missing]], but: set[str]
+) -> set[str]:
+    """The orders, other than those in `but`, that may need one of the stations."""
+    return {order for order in missing.keys() - but if stations & _stations_of(missing[order])}
+
+
+def _free_spans(candidate: Candidate) -> dict[str, list[Span]]:
+    """For each worker with a shift ahead, when they are at work and tend nothing."""
+    tending = defaultdict(list)
+    for row in candidate.schedule.tending:
+        tending[row.worker].append((row.start, row.end))
+    state = candidate.state
+    free: dict[str, list[Span]] = {}
+    for name, shifts in shifts_by_worker(candidate.rules).items():
+        taken = union([*state.worker(name).absences, *tending[name]])
+        free[name] = []
+        for shift in shifts:
+            for start, end in outside(shift.breaks, max(shift.start, state.now), shift.end):
+                free[name] += outside(taken, start, end)
+    return free
+
+
 class _FreeTime:
-    def __init__(self, plant: Plant, state: State, schedule: Schedule) -> None:
-        self.plant, self.state = plant, state
-        self.finishes = schedule.finishes()
-        self.last = {station: queue[-1] for station, queue in schedule.by_station().items()}
-        tending: dict[str, list[Span]] = {}
-        for row in schedule.tending:
-            tending.setdefault(row.worker, []).append((row.start, row.end))
-        self.spans: dict[str, list[Span]] = {}
-        for shift in horizon(plant, state):
-            for name in crew(plant, state, shift):
-                away = [*shift.breaks, *state.worker(name).absences, *tending.get(name, ())]
-                own = self.spans.setdefault(name, [])
-                own += gaps(merged(away), max(shift.start, state.now), shift.end)
-        self._pauses: dict[tuple[str, str, bool], Pauses] = {}
+    """The time of stations and workers that a schedule leaves free."""
+
+    def __init__(self, candidate: Candidate) -> None:
+        self._plant = candidate.plant
+        self._state = candidate.state
+        self._rules = candidate.rules
+        self._queues = candidate.queues
+        self._finishes = candidate.schedule.finishes()
+        self._free_spans = _free_spans(candidate)
+        self._pauses: dict[tuple[str, str, bool], Spans] = {}
 
     def can_be_queued(self, order: str) -> bool:
         """Whether someone may work on it: a qualified worker, or a team whatever its skills."""
-        plant = self.plant
-        product = self.state.orders[order].terms.product
-        has_cell = any(len(group) == 4 for group in plant.groups.values())
-        return any(
-            plant.skill(name, product) > 0 or (has_cell and plant.workers[name].team)
-            for name in self.spans
-        )
+        product = self._state.orders[order].terms.product
+        workers = self._free_spans.keys()
+        if any(self._rules.is_qualified(name, product) for name in workers):
+            return True
+        has_cell = any(len(group) == CELL_SIZE for group in self._plant.groups.values())
+        return has_cell and any(self._plant.workers[name].team for name in workers)
 
-    def end(
-        self, order: str, sublots: list[Missing], choose: Callable[[list[float]], float]
-    ) -> float:
-        """When the sublots would be done, or NEVER. `choose` picks among a sublot's stations."""
-        at = self.finishes.get(order, self.state.now)
-        before = None
+    def fits(
+        self, order: str, sublots: list[_Missing], choose: Callable[[list[float]], float]
+    ) -> bool:
+        """Whether the sublots end in time, one after another, after the order's last operation.
+
+        `choose` picks a sublot's end from its ends on each of its stations.
+        """
+        at = self._finishes.get(order, self._state.now)
+        previous = None
         for sublot in sublots:
-            at = choose([self._end_on(name, sublot, before, at) for name in sublot.stations])
+            at = choose([self._end_on(name, sublot, previous, at) for name in sublot.stations])
             if at == NEVER:
-                break
-            before = sublot
-        return at
+                return False
+            previous = sublot
+        return True
 
-    def _end_on(self, station: str, sublot: Missing, before: Missing | None, at: float) -> float:
-        plant = self.plant
-        product, step = sublot.kind
-        origins = plant.step(product, step - 1).stations if step > 1 else {}
-        at += max((plant.walk(None, origin, station) for origin in origins), default=0.0)
-        at = max(at, sublot.not_before)
-        kind = self.state.station(station).set_up_for
-        if last := self.last.get(station):
-            at = max(at, last.end)
-            kind = self.state.orders[last.order].terms.product, last.step
-        if before and station in before.stations:
-            kind = before.kind
-        setup = plant.setups.minutes(station, kind, sublot.kind)
-        if last is None:
-            setup += self.state.station(station).setup
-        if setup:
-            at = work_end(at, setup, self._unattended(station, product, setup=True))
-        if at == NEVER:
-            return NEVER
-        minutes = sublot.quantity * plant.step(product, step).learned_minutes[station] + MARGIN
-        return work_end(at, minutes, self._unattended(station, product, setup=False))
+    def _end_on(
+        self, station: str, sublot: _Missing, previous: _Missing | None, at: float
+    ) -> float:
+        """When a sublot would end on a station, if the `previous` one ends `at`."""
+        product, _ = sublot.step
+        at = max(at + self._longest_lag(sublot.step, station), sublot.not_before)
+        if station in self._queues:
+            at = max(at, self._queues[station][-1].end)
+        if setup := self._setup_minutes(station, sublot, previous):
+            at = end_of_work(self._pauses_of(station, product, setup=True), at, setup)
+        minutes = self._rules.processing_minutes(sublot.step, station, sublot.quantity) + MARGIN
+        return end_of_work(self._pauses_of(station, product, setup=False), at, minutes)
 
-    def _unattended(self, station: str, product: str, setup: bool) -> Pauses:
+    def _longest_lag(self, step: StepKey, station: str) -> float:
+        """The lag before a step, from the worst station of the step before it."""
+        product, number = step
+        if number == 1:
+            return 0.0
+        before = (product, number - 1)
+        origins = self._rules.able_stations(before)
+        return max(self._rules.lag_minutes(before, origin, station) for origin in origins)
+
+    def _setup_minutes(self, station: str, sublot: _Missing, previous: _Missing | None) -> float:
+        record = self._state.station(station)
+        set_up_for = record.set_up_for
+        under_way = record.setup
+        if station in self._queues:
+            last = self._queues[station][-1]
+            set_up_for = (self._state.orders[last.order].terms.product, last.step)
+            under_way = 0.0  # The schedule has made time for it.
+        if previous and station in previous.stations:
+            set_up_for = previous.step
+        return self._rules.setup_minutes(station, set_up_for, sublot.step) + under_way
+
+    def _pauses_of(self, station: str, product: str, setup: bool) -> Spans:
         """When the station stops or no able worker is free. The last of these never ends."""
-        key = station, product, setup
+        key = (station, product, setup)
         if key not in self._pauses:
-            able = self._able(product, setup)
-            free = merged(span for name in able for span in self.spans.get(name, ()))
-            nobody = gaps(free, self.state.now, NEVER)
-            self._pauses[key] = merged([*nobody, *stops(self.plant, self.state, station)])
+            able = self._able_workers(product, setup)
+            free = union(span for name in able for span in self._free_spans.get(name, ()))
+            nobody_free = outside(free, self._state.now, NEVER)
+            self._pauses[key] = union([*nobody_free, *self._rules.stops[station]])
         return self._pauses[key]
 
-    def _able(self, product: str, setup: bool) -> list[str]:
-        plant = self.plant
-        if not setup:
-            return [name for name in self.spans if plant.skill(name, product) > 0]
-        rostered = {name for names in plant.roster.values() for name in names}
-        setters = [name for name in rostered if plant.workers[name].setup]
-        return [name for name in setters if plant.skill(name, product) > 0] or setters
+    def _able_workers(self, product: str, setup: bool) -> set[str]:
+        if setup:
+            rostered = (name for crew in self._plant.roster.values() for name in crew)
+            return self._rules.able_setters(rostered, product)
+        return {name for name in self._free_spans if self._rules.is_qualified(name, product)}

@@ -1,4 +1,8 @@
-"""A plant's tables, row by row as the planner wrote them. `row` is the row in the file."""
+"""A plant's tables, row by row as the planner wrote them.
+
+In every row type, `row` is the number of the row in its file, for messages. Instants are minutes
+since 1970 in UTC, and durations are minutes. docs/plant.md describes the tables for their authors.
+"""
 
 from dataclasses import dataclass, field
 from datetime import date, time
@@ -7,48 +11,70 @@ from typing import NamedTuple
 from twin.errors import InputProblem
 
 MAX_QUANTITY = 10_000_000
+"""The most pieces in one order."""
 MAX_SUBLOTS = 200_000
+"""The most sublots that the orders table may make."""
 
 When = float | time
 """An instant, or a clock time that repeats."""
+SetupCells = tuple[str | None, str | None, int | None, str | None, int | None]
+"""The cells of a `SetupRow` from `station` to `to_step`."""
 
 
 class StationRow(NamedTuple):
+    """A machine, a workplace or a store."""
+
     row: int
     station: str
     kind: str | None = None
+    """`input` or `output` marks a store."""
     x: float | None = None
+    """Metres, as is `y`."""
     y: float | None = None
 
 
 class RoutingRow(NamedTuple):
+    """One station that can do one step of a product."""
+
     row: int
     product: str
     step: int
     station: str
     minutes: float
+    """For each piece."""
     sublot: int | None = None
+    """The pieces in a sublot. None makes the whole lot one sublot."""
 
 
 class OrderRow(NamedTuple):
+    """So many pieces of a product are wanted."""
+
     row: int
     order: str
     product: str
     quantity: int
     release: float | None = None
+    """No work on the order starts before this."""
     due: float | None = None
     priority: int = 0
+    """The higher is the more urgent."""
 
 
 class WorkerRow(NamedTuple):
+    """A person who carries pieces or tends stations."""
+
     row: int
     worker: str
     walk_speed: float = 1.0
+    """Metres a second."""
     team: str | None = None
     setup: bool = True
+    """Whether the worker may set stations up."""
 
 
 class SkillRow(NamedTuple):
+    """How well a worker makes a product. 100 is the standard pace, and 0 is not qualified."""
+
     row: int
     worker: str
     product: str
@@ -56,25 +82,34 @@ class SkillRow(NamedTuple):
 
 
 class ShiftRow(NamedTuple):
+    """A shift, or in the breaks table one of its breaks."""
+
     row: int
     shift: str
     start: When
     end: When
     days: frozenset[int] | None = None
+    """The weekdays on which clock times repeat, with Monday as 0. None is every day."""
 
 
 class RosterRow(NamedTuple):
+    """A worker belongs to the crew of a shift."""
+
     row: int
     shift: str
     worker: str
 
 
 class HolidayRow(NamedTuple):
+    """A day on which no weekly shift starts."""
+
     row: int
     date: date
 
 
 class TravelRow(NamedTuple):
+    """The time from one station to another, in that direction."""
+
     row: int
     origin: str
     destination: str
@@ -82,6 +117,8 @@ class TravelRow(NamedTuple):
 
 
 class SetupRow(NamedTuple):
+    """The time that a station needs to change between two steps. A blank cell means any."""
+
     row: int
     minutes: float
     station: str | None = None
@@ -90,8 +127,15 @@ class SetupRow(NamedTuple):
     to_product: str | None = None
     to_step: int | None = None
 
+    @property
+    def cells(self) -> SetupCells:
+        """The cells that say when the row applies."""
+        return self[2:]
+
 
 class DowntimeRow(NamedTuple):
+    """A planned stop of a station."""
+
     row: int
     station: str
     start: float
@@ -99,6 +143,8 @@ class DowntimeRow(NamedTuple):
 
 
 class GroupRow(NamedTuple):
+    """A station belongs to a pair that one worker may tend, or to a cell of four for a team."""
+
     row: int
     group: str
     station: str
@@ -119,18 +165,21 @@ class DecisionRow(NamedTuple):
     own_longest_over_next_longest: bool | None = None
     previous_median_over_own_longest: bool | None = None
     then: str | None = None
+    """The rule that chooses the next job when all the conditions are as wanted."""
     otherwise: str = "shortest with next"
+    """The rule that chooses it when they are not."""
 
 
 @dataclass(frozen=True)
 class Tables:
-    """`skills` is None where there is no such table, which qualifies everyone."""
+    """All the tables of a plant, read but not yet validated."""
 
     stations: tuple[StationRow, ...] = ()
     routings: tuple[RoutingRow, ...] = ()
     orders: tuple[OrderRow, ...] = ()
     workers: tuple[WorkerRow, ...] = ()
     skills: tuple[SkillRow, ...] | None = None
+    """None where there is no such table, which qualifies everyone."""
     shifts: tuple[ShiftRow, ...] = ()
     roster: tuple[RosterRow, ...] = ()
     breaks: tuple[ShiftRow, ...] = ()
@@ -141,11 +190,14 @@ class Tables:
     groups: tuple[GroupRow, ...] = ()
     decisions: tuple[DecisionRow, ...] = ()
     files: dict[str, str] = field(default_factory=dict)
+    """The file that each table was read from."""
 
     def file(self, table: str) -> str:
+        """The name of a table's file, for messages."""
         return self.files.get(table, f"{table}.csv")
 
     def problem(
         self, table: str, row: int | None, column: str | None, cause: str, remedy: str
     ) -> InputProblem:
+        """Describe a fault at a place in one of the tables."""
         return InputProblem(self.file(table), cause, remedy, row, column)

@@ -20,7 +20,7 @@ from planners.queued.repair.rolling import Sequenced
 from planners.queued.rules import QUEUE_RULES, station_dispatcher_for
 from planners.queued.tabu.searcher import Searcher
 from planners.queued.tabu.starts import shortest_minutes
-from twin.checker.operations import find_faults
+from twin.checker.faults import find_faults
 from twin.floor.orders import priority_weights
 from twin.flows.queued import lots
 from twin.flows.queued.recording import recorded_run
