@@ -13,7 +13,7 @@ from daemon.context import HandlerContext, Notice, Reply, Transient
 from daemon.core import wall_clock
 from daemon.core.routes import Route
 from daemon.core.timers import keep_time
-from daemon.flows.queued.crews import place_crews
+from daemon.flows.lookup import flow_of
 from daemon.handlers.write_offs import close_touched
 from daemon.reload import order_table, reloading
 from planners.carried.rules import worker_dispatcher_for
@@ -22,8 +22,9 @@ from planners.replan import plant_for_decisions
 from planners.rules import fallback_rule, method_for, rule_for
 from twin.errors import InputError, InputProblem
 from twin.floor.shifts import default_start
-from twin.flows.queued.lots import open_lots
 from twin.plant.model import Plant
+from twin.protocol import wire
+from twin.protocol.replies import base
 from twin.protocol.requests import Message, MessageId, Refusal
 from twin.state import events as ev
 from twin.state.apply import apply
@@ -37,10 +38,10 @@ OLDEST_REPORT = DAY / 2
 LONGEST_JUMP = 270 * DAY
 
 
-def encode_reply(message_id: MessageId | None, result: Reply | Refusal) -> str:
-    if isinstance(result, Refusal):
-        result = {"ok": False, "error": {"code": result.code, "message": result.message}}
-    return msgspec.json.encode({"id": message_id, "ok": True, **result}).decode()
+def encode_reply(message_id: MessageId | None, result: Reply | base.Reply | Refusal) -> str:
+    if isinstance(result, dict):
+        return msgspec.json.encode({"id": message_id, "ok": True, **result}).decode()
+    return wire.encode_reply(message_id, result)
 
 
 class Controller:
@@ -128,6 +129,7 @@ class Controller:
             self._dispatchers[self.hurried],
             self._control,
             self.state.now,
+            flow_of(self.plant),
             self.transient,
         )
 
@@ -148,10 +150,10 @@ class Controller:
     ) -> None:
         close_touched(context)
         if context.events and kind != "time":
-            place_crews(context)
+            context.flow.floor.place_workers(context)
         if context.events or key:
             self.seq += 1
-            sender = f"{context.role}/{context.name}" if context.name else context.role
+            sender = f"{context.role}/{context.sender}" if context.sender else context.role
             self.entries.append(
                 Entry(self.seq, self.state.now, sender, kind, context.events, key, reply, digest)
             )
@@ -183,9 +185,7 @@ class Controller:
                 self.causes.append(PERIODIC)
 
     def _has_work(self) -> bool:
-        if self.plant.queued and not self.plant.crewed:
-            return any(open_lots(self.plant, self.state))
-        return bool(self.state.shifts)
+        return flow_of(self.plant).planning.has_work(self.plant, self.state)
 
     def move_clock_for(self, message: Message, query: bool, received: float) -> None:
         """Move the clock for a message that is about to be answered."""
@@ -213,7 +213,7 @@ class Controller:
     ) -> str:
         """Handle a message that has been heard, and give its reply."""
         context = self.new_context()
-        context.role, context.name, context.stamp = role, name, context.to_minutes(message.at)
+        context.role, context.sender, context.stamp = role, name, context.to_minutes(message.at)
         plausible = context.stamp is None or self._is_plausible(context.stamp)
         context.trusts_stamp = context.stamp is not None and plausible
         if context.stamp is not None and plausible and role != "supervisor":

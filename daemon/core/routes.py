@@ -1,109 +1,102 @@
-"""Who may send what, and which handler takes it: the whole protocol in one table."""
+"""Which handler takes a message.
 
-from collections.abc import Callable
+`twin.protocol.message_types` says who may send what, with the types of request and reply. Here
+each of those messages gets its handler: a common one, or one of the plant's flow.
+"""
+
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from daemon.context import HandlerContext, Reply, check_known
-from daemon.flows.carried import pieces, reports
-from daemon.flows.queued import crews, output, production, schedules, sublots
+from daemon.context import HandlerContext, check_known
+from daemon.flow_interface import Flow
+from daemon.flows.lookup import FLOWS, flow_of
 from daemon.forecasts import questions
-from daemon.handlers import attendance, corrections, orders, stations, supervision
+from daemon.handlers import attendance, orders, stations, supervision
 from daemon.views import status
 from twin.plant.model import Plant
-from twin.protocol import requests as m
+from twin.protocol.message_types import MESSAGE_TYPES
+from twin.protocol.replies.base import EmptyReply
+from twin.protocol.requests import Message, Refusal
+
+Handler = Callable[[HandlerContext, Any], Any]
+"""Takes a request of the type that the protocol names for its message."""
 
 
 class Route(NamedTuple):
-    """A `query` changes nothing and is not stored. With no handler, the ledger answers it."""
+    """How one type of message is read and answered."""
 
-    message: type[m.Message]
-    handler: Callable[[HandlerContext, Any], Reply] | None
+    message: type[Message]
+    """The type of the request."""
+    handler: Handler | None
+    """None if the ledger answers it, from the journal or by way of the background process."""
     query: bool = False
+    """A query changes nothing and is not stored."""
 
 
-_COMMON: dict[str, dict[str, Route]] = {
+def _ping(context: HandlerContext, _: Message) -> EmptyReply:
+    return EmptyReply()
+
+
+_COMMON_HANDLERS: Mapping[str, Mapping[str, Handler | None]] = {
     "worker": {
-        "clock_in": Route(m.Message, attendance.clock_in),
-        "clock_out": Route(m.Message, attendance.clock_out),
-        "my_work": Route(m.AtStation, crews.my_work, query=True),
-        "help": Route(m.Remark, attendance.call_for_help),
+        "clock_in": attendance.clock_in,
+        "clock_out": attendance.clock_out,
+        "help": attendance.call_for_help,
     },
     "station": {
-        "down": Route(m.Down, stations.down),
-        "up": Route(m.Remark, stations.up),
+        "down": stations.down,
+        "up": stations.up,
     },
     "supervisor": {
-        "ping": Route(m.Message, lambda *_: {}, query=True),
-        "status": Route(m.Status, status.status, query=True),
-        "plant": Route(m.Message, status.about_plant, query=True),
-        "history": Route(m.History, None, query=True),
-        "forecast": Route(m.Message, None, query=True),
-        "what_if": Route(m.WhatIf, None, query=True),
-        "learned": Route(m.Message, questions.learned, query=True),
-        "add_order": Route(m.AddOrder, orders.add_order),
-        "import_orders": Route(m.ImportOrders, orders.import_orders),
-        "change_order": Route(m.ChangeOrder, orders.change_order),
-        "hold_order": Route(m.AboutOrder, orders.change_status),
-        "resume_order": Route(m.AboutOrder, orders.change_status),
-        "cancel_order": Route(m.AboutOrder, orders.change_status),
-        "absence": Route(m.Absence, supervision.absence),
-        "downtime": Route(m.Downtime, supervision.downtime),
-        "overtime": Route(m.Overtime, supervision.overtime),
-        "correct": Route(m.Correct, corrections.correct),
-        "acknowledge": Route(m.Acknowledge, supervision.acknowledge),
-        "replan": Route(m.Expiring, supervision.replan),
+        "ping": _ping,
+        "status": status.status,
+        "plant": status.about_plant,
+        "learned": questions.learned,
+        "history": None,
+        "forecast": None,
+        "what_if": None,
+        "front": None,
+        "add_order": orders.add_order,
+        "import_orders": orders.import_orders,
+        "change_order": orders.change_order,
+        "hold_order": orders.change_status,
+        "resume_order": orders.change_status,
+        "cancel_order": orders.change_status,
+        "absence": supervision.absence,
+        "downtime": supervision.downtime,
+        "overtime": supervision.overtime,
+        "acknowledge": supervision.acknowledge,
+        "replan": supervision.replan,
     },
-}
-_CARRIED: dict[str, dict[str, Route]] = {
-    "worker": {
-        "next_job": Route(m.Message, pieces.next_job),
-        "next_station": Route(m.AboutJob, pieces.next_station),
-        "arrived": Route(m.Report, reports.report),
-        "started": Route(m.Report, reports.report),
-        "finished": Route(m.Report, reports.report),
-        "paused": Route(m.Pause, pieces.paused),
-        "resumed": Route(m.AboutJob, pieces.resumed),
-        "scrapped": Route(m.Scrap, pieces.scrapped),
-        "rework": Route(m.Rework, pieces.rework),
-    },
-    "station": {},
-    "supervisor": {"reassign": Route(m.Reassign, supervision.reassign)},
-}
-_AT_A_STATION = {
-    "next_job": Route(m.AtStation, sublots.next_job),
-    "next_station": Route(m.AboutJob, sublots.next_station),
-    "setup_started": Route(m.Report, production.setup_started),
-    "setup_finished": Route(m.AtStation, production.setup_finished),
-    "started": Route(m.Report, production.started),
-    "finished": Route(m.Report, output.finished),
-    "paused": Route(m.Pause, production.paused),
-    "resumed": Route(m.Pause, production.resumed),
-    "scrapped": Route(m.Scrap, output.scrapped),
-}
-_QUEUED: dict[str, dict[str, Route]] = {
-    "worker": _AT_A_STATION | {"next_job": Route(m.AtStation, crews.next_job)},
-    "station": _AT_A_STATION,
-    "supervisor": {
-        "schedule": Route(m.Message, schedules.schedule, query=True),
-        "front": Route(m.Message, None, query=True),
-        "pin": Route(m.Pin, schedules.pin),
-        "set_schedule": Route(m.SetSchedule, schedules.set_schedule),
-    },
-}
-ROUTES = {
-    flow: {role: _COMMON[role] | own[role] for role in _COMMON}
-    for flow, own in (("carried", _CARRIED), ("queued", _QUEUED))
 }
 
 
-def route(plant: Plant, role: str, name: str, kind: object) -> Route:
-    """The route of a message, or a refusal of its sender or type."""
-    roles = ROUTES[plant.settings.flow]
-    routes = roles[check_known("role", role, roles)]
-    if role != "supervisor":
-        check_known(role, name, plant.workers if role == "worker" else plant.work_stations)
-    if not isinstance(kind, str):
-        raise m.Refusal("malformed", "give the message a `type`")
-    if kind not in routes and any(kind in others for others in roles.values()):
-        raise m.Refusal("forbidden", f"a {role} cannot send {kind!r} in this plant")
-    return routes[check_known("type", kind, routes)]
+def _routes_of(flow: Flow[HandlerContext]) -> dict[str, dict[str, Route]]:
+    """Join the protocol with the handlers. A message that has none fails here, at import."""
+    routes = {}
+    for role, message_types in MESSAGE_TYPES[flow.name].items():
+        handlers = {**_COMMON_HANDLERS[role], **flow.handlers[role]}
+        routes[role] = {
+            name: Route(message_type.request, handlers[name], message_type.query)
+            for name, message_type in message_types.items()
+        }
+    return routes
+
+
+ROUTES = {name: _routes_of(flow) for name, flow in FLOWS.items()}
+"""By the plant's flow, the sender's role and the message's `type`."""
+
+
+def route(plant: Plant, role: str, sender: str, type_name: object) -> Route:
+    """The route of a message. Refuses an unknown sender, and a type that it may not send."""
+    routes_by_role = ROUTES[flow_of(plant).name]
+    routes = routes_by_role[check_known("role", role, routes_by_role)]
+    if role == "worker":
+        check_known(role, sender, plant.workers)
+    elif role == "station":
+        check_known(role, sender, plant.work_stations)
+    if not isinstance(type_name, str):
+        raise Refusal("malformed", "give the message a `type`")
+    if type_name not in routes and any(type_name in others for others in routes_by_role.values()):
+        raise Refusal("forbidden", f"a {role} cannot send {type_name!r} in this plant")
+    return routes[check_known("type", type_name, routes)]

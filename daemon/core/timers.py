@@ -5,8 +5,6 @@ state with the time and emits what is missing. So it also catches up after a res
 """
 
 from daemon.context import HandlerContext
-from daemon.flows.queued.crews import place_crews
-from daemon.handlers.stations import send_elsewhere
 from daemon.reload.order_table import note_closed_rows
 from twin.floor.shifts import shifts_between
 from twin.floor.stations import expected_up
@@ -35,7 +33,7 @@ def keep_time(context: HandlerContext) -> None:
     for shift in state.shifts.values():
         _mark_no_shows(context, shift)
     _redirect_from_stopped_stations(context)
-    place_crews(context)
+    context.flow.floor.place_workers(context)
 
 
 def _change_shifts(context: HandlerContext) -> None:
@@ -132,4 +130,4 @@ def _redirect_from_stopped_stations(context: HandlerContext) -> None:
     stations_in_use = {job.station for job in state.jobs.values() if job.station}
     for station in stations_in_use:
         if expected_up(context.plant, state, station) > state.now:
-            send_elsewhere(context, station)
+            context.flow.floor.redirect_from(context, station)

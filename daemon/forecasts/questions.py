@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from daemon.context import HandlerContext, Reply, check_known
-from daemon.flows.carried.rush_orders import rush_orders, why_it_waits
 from daemon.forecasts.lateness.causes import Causes
 from daemon.handlers import orders, supervision
 from planners import replan
@@ -92,8 +91,7 @@ def take_in(context: HandlerContext, forecast: Forecast) -> None:
     context.transient.forecast = described(context, forecast)
     prospects = context.transient.forecast["orders"]
     _warn_of_late_orders(context, forecast, before, prospects)
-    if not context.plant.queued:
-        _warn_of_waiting_rush_orders(context, before, prospects)
+    _warn_of_waiting_rush_orders(context, before, prospects)
 
 
 def _warn_of_late_orders(
@@ -127,7 +125,9 @@ def _is_too_soon_to_tell(causes: Causes, order: Order) -> bool:
 
 
 def _warn_of_waiting_rush_orders(context: HandlerContext, before: Reply, prospects: Reply) -> None:
-    reasons = {order.id: why_it_waits(context, order) for order in rush_orders(context.state)}
+    reasons = context.flow.planning.why_rush_orders_wait(context)
+    if reasons is None:
+        return
     for name in context.state.orders:
         reason = reasons.get(name)
         if reason is None:

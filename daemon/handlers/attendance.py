@@ -22,7 +22,7 @@ def shift_for(context: HandlerContext, name: str, at: float) -> Shift | None:
 
 
 def _enter(context: HandlerContext, shift: Shift | None) -> None:
-    name, at, worker = context.name, context.at, context.state.worker(context.name)
+    name, at, worker = context.sender, context.at, context.state.worker(context.sender)
     if worker.present:
         context.emit(clocked_out(context.state, name, at))
     returns = worker.shift is not None and shift is not None and worker.shift.id == shift.id
@@ -41,7 +41,7 @@ def _enter(context: HandlerContext, shift: Shift | None) -> None:
 
 
 def _is_on_shift(context: HandlerContext) -> bool:
-    worker = context.state.worker(context.name)
+    worker = context.state.worker(context.sender)
     return worker.present and worker.shift is not None and context.at < worker.shift.end
 
 
@@ -49,10 +49,10 @@ def clock_in(context: HandlerContext, _: Message) -> Reply:
     if not _is_on_shift(context):
         _enter(
             context,
-            shift_for(context, context.name, context.at)
-            or shift_for(context, context.name, context.state.now),
+            shift_for(context, context.sender, context.at)
+            or shift_for(context, context.sender, context.state.now),
         )
-    shift = context.state.workers[context.name].shift
+    shift = context.state.workers[context.sender].shift
     return {
         "shift": shift.id if shift else None,
         "until": context.rfc3339(shift.end if shift else None),
@@ -63,14 +63,14 @@ def _next_shift(context: HandlerContext) -> str:
     """The rest of a sentence that tells the asking worker when they are rostered next."""
     now = context.state.now
     for shift in shifts_between(context.plant, context.state, now, now + LOOK_AHEAD_DAYS * DAY):
-        if context.name in context.plant.roster.get(shift.name, ()):
+        if context.sender in context.plant.roster.get(shift.name, ()):
             return f"; your next one begins {context.weekday_and_time(shift.start)}"
     return ""
 
 
-def why_off_shift(context: HandlerContext) -> str | None:
+def admit_to_shift(context: HandlerContext) -> str | None:
     """Why the asking worker can get no new work. One who only forgot to clock in is let in."""
-    name, worker = context.name, context.state.worker(context.name)
+    name, worker = context.sender, context.state.worker(context.sender)
     if _is_on_shift(context):
         return None
     shift = shift_for(context, name, context.at)
@@ -88,7 +88,7 @@ def why_off_shift(context: HandlerContext) -> str | None:
 
 
 def clock_out(context: HandlerContext, _: Message) -> Reply:
-    name, worker = context.name, context.state.worker(context.name)
+    name, worker = context.sender, context.state.worker(context.sender)
     job = worker.job
     if worker.present:
         context.emit_all(actions.clock_out(context.plant, context.state, name, context.at))
@@ -102,9 +102,9 @@ def clock_out(context: HandlerContext, _: Message) -> Reply:
 
 
 def call_for_help(context: HandlerContext, message: Remark) -> Reply:
-    place = context.state.worker(context.name).place
-    text = f"{context.name} needs help{f' at {place}' if place else ''}"
+    place = context.state.worker(context.sender).place
+    text = f"{context.sender} needs help{f' at {place}' if place else ''}"
     context.raise_alert(
-        "help", context.name, f"{text}: {message.reason}" if message.reason else text
+        "help", context.sender, f"{text}: {message.reason}" if message.reason else text
     )
     return {}

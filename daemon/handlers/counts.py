@@ -1,89 +1,51 @@
-"""Pieces that a machine has counted. Each is counted once, whoever reports it first."""
+"""Pieces that a machine has counted.
 
-from msgspec.structs import replace
+A piece may be reported by a person and counted by the machine as well. It is booked once, by
+whichever comes first. If the person comes first, the machine owes the piece
+(`HandlerContext.expect_machine_count`), and the next rise of its counter pays that off.
+"""
 
-from adapters.connections import connections_of
 from adapters.feeds.counters import increase
 from adapters.feeds.readings import CountReading
 from daemon.context import HandlerContext
-from daemon.flows.carried import pieces
-from daemon.flows.queued import output, production
-from daemon.handlers import samples
-from twin.flows.carried import actions
-from twin.flows.queued.lots import current_job
 from twin.plant.signals import Counter
 from twin.state import events as ev
-from twin.state.model import PieceJob
 
 BY_COUNTER = "counted by the machine"
+"""The reason that is stored with scrap from a counter."""
 
 
 def book_reading(context: HandlerContext, reading: CountReading) -> None:
-    name, counter, value = reading.station, reading.counter, reading.value
-    station = context.state.station(name)
-    previous = station.counters.get(counter)
-    if value == previous or (reading.old and previous is not None):
+    """Book the pieces by which a machine's counter has risen since its last reading."""
+    station = reading.station
+    counter = reading.counter
+    previous = context.state.station(station).counters.get(counter)
+    if reading.value == previous or (reading.old and previous is not None):
         return
-    made = 0 if previous is None else increase(previous, value, reading.span)
-    if made is None:
+    rise = None if previous is None else increase(previous, reading.value, reading.span)
+    if previous is not None and rise is None:
         text = (
-            f"The {counter} counter of {name} went from {previous} to {value}; nothing is counted"
+            f"The {counter} counter of {station} went from {previous} to {reading.value};"
+            " nothing is counted"
         )
-        context.raise_alert("counter", name, text)
-    loose, owed = 0, station.owed.get(counter, 0)
-    if connections_of(context.plant).machine_counts(name, counter):
-        reported = owed if previous is None or made is None else min(owed, made)
-        context.expect_machine_count(name, counter, -reported)
-        loose = (_book_sublot if context.plant.queued else _book)(
-            context, name, counter, max((made or 0) - reported, 0)
-        )
-    context.emit(ev.CounterRead(context.at, name, counter, value, loose))
-    if loose and f"loose_pieces:{name}" not in context.state.alerts:
-        context.raise_alert(
-            "loose_pieces", name, f"{name} counted {loose} {counter} with no job at it"
-        )
+        context.raise_alert("counter", station, text)
+    without_job = 0
+    if context.machine_counts(station, counter):
+        without_job = _book_rise(context, station, counter, rise)
+    context.emit(ev.CounterRead(context.at, station, counter, reading.value, without_job))
+    if without_job and not context.has_alert("loose_pieces", station):
+        text = f"{station} counted {without_job} {counter} with no job at it"
+        context.raise_alert("loose_pieces", station, text)
 
 
-def _book_sublot(context: HandlerContext, station: str, counter: Counter, count: int) -> int:
-    """As `_book`, for the sublot that the station holds."""
-    work = current_job(context.plant, context.state, station)
-    if work is None or not count:
-        return count
-    taken = min(count, work.sublot.left)
-    good, scrap = (taken, 0) if counter == "good" else (0, taken)
-    production.start(context, station, work, reported=False)
-    output.count(context, station, work, good, scrap, BY_COUNTER, only_scrap=not good)
-    if not work.sublot.left:
-        context.tell("station", station, "counted", job=work.id, done=True)
-    return count - taken
+def _book_rise(context: HandlerContext, station: str, counter: Counter, rise: int | None) -> int:
+    """Book the pieces that nobody has reported yet. Return how many no job could take.
 
-
-def _book(context: HandlerContext, station: str, counter: Counter, count: int) -> int:
-    """Give the pieces to the jobs at the station, and tell how many are left over."""
-    jobs = _in_turn(context, station)[:count] if count else []
-    for job in jobs:
-        timed = job.phase == "working" and count == 1
-        if job.phase != "working":
-            context.emit(
-                ev.Started(
-                    context.at, job.id, station, actions.waited(context.state, job, context.at)
-                )
-            )
-        if counter == "scrap":
-            context.tell("worker", job.worker or "", "withdrawn", job=job.id, reason="it is scrap")
-            pieces.scrap(context, job, station, BY_COUNTER)
-        else:
-            finished = actions.finish(context.plant, context.state, job, station, context.at)
-            context.tell(
-                "worker", job.worker or "", "counted", job=job.id, done=bool(finished.earned)
-            )
-            if timed:
-                samples.time_step(context, job, finished)
-            context.emit(replace(finished, by_machine=True))
-    return count - len(jobs)
-
-
-def _in_turn(context: HandlerContext, name: str) -> list[PieceJob]:
-    station, jobs = context.state.station(name), context.state.jobs
-    coming = [job for job in jobs.values() if job.station == name and job.phase == "walking"]
-    return [jobs[each] for each in station.working + station.queue] + coming
+    The `rise` is unknown at a counter's first reading and after a jump. All that the machine owes
+    then counts as paid, since those pieces cannot be recognised any more.
+    """
+    owed = context.state.station(station).owed.get(counter, 0)
+    already_reported = owed if rise is None else min(owed, rise)
+    context.expect_machine_count(station, counter, -already_reported)
+    unreported = max((rise or 0) - already_reported, 0)
+    return context.flow.floor.book_machine_count(context, station, counter, unreported)

@@ -6,9 +6,8 @@ from msgspec.structs import replace
 
 from daemon.context import HandlerContext, Reply, check_known
 from daemon.handlers import write_offs
+from twin.flows.lookup import flow_of
 from twin.flows.queued import actions
-from twin.flows.queued.lots import sublot_count
-from twin.plant.tables import MAX_SUBLOTS
 from twin.protocol.requests import (
     AboutOrder,
     AddOrder,
@@ -22,8 +21,7 @@ from twin.state.model import Order, State, terms_checksum
 
 
 def _check_size(context: HandlerContext, product: str, quantity: int) -> None:
-    if context.plant.queued and sublot_count(context.plant, product, quantity) > MAX_SUBLOTS // 10:
-        raise Refusal("too_many", f"an order may make {MAX_SUBLOTS // 10:,} sublots; split it")
+    context.flow.planning.check_order_size(context.plant, product, quantity)
 
 
 def _terms(context: HandlerContext, given: OrderTerms) -> ev.Terms:
@@ -70,7 +68,7 @@ def set_terms(context: HandlerContext, name: str, terms: ev.Terms, listed: bool 
     )
     context.emit(ev.OrderSet(context.at, name, terms, listed))
     note_routings(context, [terms.product])
-    needs_people = context.plant.crewed or not context.plant.queued
+    needs_people = flow_of(context.plant).needs_workers(context.plant)
     if needs_people and not any(
         context.plant.skill(worker, terms.product) > 0 for worker in context.plant.workers
     ):

@@ -39,7 +39,7 @@ def time_sublot(context: HandlerContext, work: SublotJob, made: ev.Produced) -> 
     The time between two reports counts only if nothing broke into it.
     """
     name, station = made.station, context.state.stations[made.station]
-    if station.disturbed or not _may_learn(context, context.name):
+    if station.disturbed or not _may_learn(context, context.sender):
         return
     pieces = made.good + made.scrap
     ends = pieces >= work.sublot.left

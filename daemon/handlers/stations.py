@@ -1,106 +1,91 @@
-"""Stations go down and come up, on their own word or a machine's."""
+"""Stations go down and come up: on their own word, a supervisor's, or a machine's signal."""
 
-from daemon.context import HandlerContext, Reply
-from daemon.flows.carried.pieces import direct
-from twin.flows.carried import actions
-from twin.flows.queued import actions as queued
-from twin.flows.queued import lots
+from daemon.context import HandlerContext
 from twin.plant.signals import StationState
+from twin.protocol.replies.base import ReportReply
 from twin.protocol.requests import Down, Message, Refusal
 from twin.state import events as ev
+from twin.state.model import alert_key
 
 BY_MACHINE = "reported by the machine"
+"""The reason of an outage that a signal began. Only such an outage is ended by a signal."""
 
 
-def send_elsewhere(context: HandlerContext, station: str) -> None:
-    """Tell those who wait for a station that has stopped where to go instead."""
-    held = lots.current_job(context.plant, context.state, station)
-    if held and held.sublot.phase == "assigned" and context.state.stations[station].outage:
-        context.tell("station", station, "withdrawn", job=held.id, reason=f"{station} is down")
-        context.emit_all(queued.give_back(context.plant, context.state, station, context.at))
-    for job in actions.stranded(context.plant, context.state, station):
-        assert job.worker is not None
-        context.tell(
-            "worker", job.worker, "redirect", reason=f"{station} is down", **direct(context, job)
-        )
-
-
-def go_down(context: HandlerContext, station: str, reason: str, until: float | None) -> None:
-    if context.plant.queued:
-        context.emit(queued.book_progress(context.plant, context.state, station, context.at))
-    for job in () if context.plant.queued else context.state.station(station).working:
-        context.emit_all(
-            actions.book_progress(context.plant, context.state, context.state.jobs[job], context.at)
-        )
-    context.emit(ev.StationDown(context.at, station, reason, until))
-    context.raise_alert(
-        "station_down", station, f"{station} is down" + (f": {reason}" if reason else "")
-    )
-    send_elsewhere(context, station)
-    context.request_replan(f"{station} went down")
-
-
-def come_up(context: HandlerContext, station: str) -> None:
-    if context.state.station(station).outage:
-        context.emit(ev.StationUp(context.at, station))
-        context.clear_alert("station_down", station)
-        context.request_replan(f"{station} came up")
-        if not context.plant.queued:
-            # Those who wait at another broken station may now have somewhere to go.
-            for other in [name for name, each in context.state.stations.items() if each.outage]:
-                send_elsewhere(context, other)
-
-
-def worked_at(context: HandlerContext, station: str) -> None:
-    """Work at a station that was said to be down before means that it is up."""
-    outage = context.state.station(station).outage
-    if outage and outage.reason != BY_MACHINE and outage.since < context.at:
-        context.raise_alert(
-            "worked_while_down", station, f"work began at {station}, so it counts as up"
-        )
-        come_up(context, station)
-
-
-def _is_stale(context: HandlerContext) -> bool:
-    """Whether a newer `down` or `up` has overtaken this one."""
-    return context.at < context.state.station(context.name).changed
-
-
-def down(context: HandlerContext, message: Down) -> Reply:
+def down(context: HandlerContext, message: Down) -> ReportReply:
+    """A station reports an outage."""
     until = context.to_minutes(message.until)
     if until is not None and until <= context.at:
         raise Refusal("invalid", "until: it is not after the time of the message")
-    if _is_stale(context):
-        return {"late": True}
-    go_down(context, context.name, message.reason or "", until)
-    return {}
+    if _is_overtaken(context):
+        return ReportReply(late=True)
+    go_down(context, context.sender, message.reason or "", until)
+    return ReportReply()
 
 
-def up(context: HandlerContext, _: Message) -> Reply:
-    if _is_stale(context):
-        return {"late": True}
-    if not context.state.station(context.name).outage:
-        context.emit(
-            ev.StationUp(context.at, context.name)
-        )  # So that a `down` it overtook is known as late.
-    come_up(context, context.name)
-    return {}
+def up(context: HandlerContext, _: Message) -> ReportReply:
+    """A station reports that it works again."""
+    station = context.sender
+    if _is_overtaken(context):
+        return ReportReply(late=True)
+    if context.state.station(station).outage:
+        come_up(context, station)
+    else:
+        # Its `down` may still be on the way, and must then be known as late.
+        context.emit(ev.StationUp(context.at, station))
+    return ReportReply()
+
+
+def _is_overtaken(context: HandlerContext) -> bool:
+    """Whether a newer `down` or `up` of the station has come before this one."""
+    return context.at < context.state.station(context.sender).changed
 
 
 def book_signal(
     context: HandlerContext, station: str, signal: StationState | None, trouble: str = ""
 ) -> None:
-    """A machine's own word on its state. `unknown` with no `trouble` is not worth an alert yet."""
+    """Take in a machine's own word on its state. The signal is None if it has no feed any more.
+
+    `trouble` says why the state is `unknown`. Without it, that is not worth an alert yet.
+    """
     record = context.state.station(station)
     if signal != record.signal:
         context.emit(ev.Signalled(context.at, station, signal))
     if signal == "unknown":
-        alert = context.state.alerts.get(f"feed:{station}")
+        alert = context.state.alerts.get(alert_key("feed", station))
         if trouble and (alert is None or trouble not in alert.message):
             context.raise_alert("feed", station, f"The state of {station} is unknown: {trouble}")
         return
     context.clear_alert("feed", station)
     if signal == "down" and not record.outage:
-        go_down(context, station, BY_MACHINE, None)
+        go_down(context, station, BY_MACHINE, until=None)
     elif signal != "down" and record.outage and record.outage.reason == BY_MACHINE:
+        come_up(context, station)
+
+
+def go_down(context: HandlerContext, station: str, reason: str, until: float | None) -> None:
+    """Begin an outage. `until` is when it is expected to end, if that is known."""
+    context.flow.floor.book_progress(context, station)
+    context.emit(ev.StationDown(context.at, station, reason, until))
+    text = f"{station} is down: {reason}" if reason else f"{station} is down"
+    context.raise_alert("station_down", station, text)
+    context.flow.floor.redirect_from(context, station)
+    context.request_replan(f"{station} went down")
+
+
+def come_up(context: HandlerContext, station: str) -> None:
+    """End the station's outage, if it has one."""
+    if not context.state.station(station).outage:
+        return
+    context.emit(ev.StationUp(context.at, station))
+    context.clear_alert("station_down", station)
+    context.request_replan(f"{station} came up")
+    context.flow.floor.redirect_after_repair(context)
+
+
+def note_work_at(context: HandlerContext, station: str) -> None:
+    """Work has begun at the station, so an outage that a person reported earlier is over."""
+    outage = context.state.station(station).outage
+    if outage and outage.reason != BY_MACHINE and outage.since < context.at:
+        text = f"work began at {station}, so it counts as up"
+        context.raise_alert("worked_while_down", station, text)
         come_up(context, station)

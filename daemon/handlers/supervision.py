@@ -14,7 +14,6 @@ from twin.protocol.requests import (
     Downtime,
     Overtime,
     Period,
-    Reassign,
     Refusal,
 )
 from twin.state import events as ev
@@ -56,7 +55,7 @@ def absence(context: HandlerContext, message: Absence) -> Reply:
     context.emit(ev.AbsenceMarked(context.at, name, start, end, not message.cancel))
     if worker.present and not message.cancel and start <= state.now < end:
         context.emit_all(actions.clock_out(context.plant, state, name, state.now))
-        context.tell("worker", name, "clocked_out", reason=f"{context.name} marked you absent")
+        context.tell("worker", name, "clocked_out", reason=f"{context.sender} marked you absent")
     context.request_replan(f"{name} is {'back' if message.cancel else 'absent'}")
     return {"worker": name, "start": context.rfc3339(start), "end": context.rfc3339(end)}
 
@@ -82,7 +81,7 @@ def downtime(context: HandlerContext, message: Downtime) -> Reply:
         ev.DowntimeMarked(context.at, name, start, end, not message.cancel, message.reason or "")
     )
     if not message.cancel and start <= context.state.now < end:
-        stations.send_elsewhere(context, name)
+        context.flow.floor.redirect_from(context, name)
     context.request_replan(f"downtime of {name} changed")
     return {"station": name, "start": context.rfc3339(start), "end": context.rfc3339(end)}
 
@@ -112,28 +111,6 @@ def overtime(context: HandlerContext, message: Overtime) -> Reply:
     return {"shift": shift.id, "end": context.rfc3339(end)}
 
 
-def reassign(context: HandlerContext, message: Reassign) -> Reply:
-    """The piece is put aside with its progress and is the new worker's next job."""
-    job, name = (
-        context.job(message.job),
-        check_known("worker", message.worker, context.plant.workers),
-    )
-    if context.plant.skill(name, job.product) <= 0:
-        raise Refusal("not_qualified", f"{name} is not qualified for {job.product}")
-    if not context.state.worker(name).present:
-        raise Refusal("not_present", f"{name} is not clocked in")
-    if (status := context.state.orders[job.order].status) != "open":
-        raise Refusal("not_ready", f"order {job.order} is {status}; resume it first")
-    if job.worker != name:
-        if job.worker:
-            context.tell("worker", job.worker, "withdrawn", job=job.id, reason=f"it goes to {name}")
-        context.emit_all(actions.park(context.plant, context.state, job, context.at, reserved=name))
-        context.tell(
-            "worker", name, "assigned", job=job.id, reason=f"{context.name} gave it to you"
-        )
-    return {"job": job.id, "worker": name}
-
-
 def acknowledge(context: HandlerContext, message: Acknowledge) -> Reply:
     alert = context.state.alerts[check_known("alert", message.alert, context.state.alerts)]
     context.clear_alert(alert.code, alert.subject)
@@ -141,5 +118,5 @@ def acknowledge(context: HandlerContext, message: Acknowledge) -> Reply:
 
 
 def replan(context: HandlerContext, _: Command) -> Reply:
-    context.request_replan(f"{context.name} asked for it")
+    context.request_replan(f"{context.sender} asked for it")
     return {"plan": {"version": context.state.plan.version}}

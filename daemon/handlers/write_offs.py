@@ -46,13 +46,8 @@ def close_work(context: HandlerContext, order: Order) -> None:
         for job in pieces_on_floor(context.state, order):
             if job.phase == "parked":
                 context.emit(ev.PieceWrittenOff(context.at, job.id))
-    for lot in lots_on_floor(context.state, order) if context.plant.queued else ():
-        if lot.is_done or (cancelled and not _is_held(lot)):
-            context.emit(ev.LotClosed(context.at, order.id, lot.serial))
-
-
-def _is_held(lot: Lot) -> bool:
-    return any(sublot.is_at_station for step in lot.steps for sublot in step)
+    for lot in context.flow.floor.lots_to_close(context.state, order):
+        context.emit(ev.LotClosed(context.at, order.id, lot.serial))
 
 
 def close_touched(context: HandlerContext) -> None:

@@ -7,8 +7,8 @@ from adapters.connections import connections_of
 from adapters.feeds.readings import CountReading, Reading, StateReading
 from adapters.metrics import Metrics
 from daemon.core.controller import Controller
+from daemon.flows.lookup import flow_of
 from daemon.handlers import counts, stations
-from twin.flows.queued.lots import current_job
 
 LONGEST_BACKLOG = 100_000
 """Beyond so many waiting readings the oldest are dropped, as when the database fails for long."""
@@ -50,13 +50,9 @@ class Machines:
 
     def at_work(self, station: str) -> tuple[str, str]:
         """The station's current job and its product, or two empty texts."""
-        state = self._controller.state
-        if sublot_job := current_job(self._controller.plant, state, station):
-            return sublot_job.id, sublot_job.lot.product
-        if pieces := state.station(station).working:
-            piece = state.jobs[pieces[0]]
-            return piece.id, piece.product
-        return "", ""
+        plant = self._controller.plant
+        job = flow_of(plant).floor.current_job(plant, self._controller.state, station)
+        return job or ("", "")
 
     def turn(self) -> None:
         """Take the waiting readings into the state, as one journal entry."""

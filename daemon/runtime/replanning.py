@@ -15,7 +15,6 @@ from msgspec.structs import replace
 from adapters.metrics import Metrics
 from daemon.context import HandlerContext
 from daemon.core.controller import PERIODIC, Controller
-from daemon.flows.queued import promises
 from daemon.forecasts import questions
 from daemon.runtime.background import Background, BackgroundError, time_limit
 from planners.queued.dispatch.index import schedule_index
@@ -112,7 +111,7 @@ def adopt(context: HandlerContext, result: Replanned) -> None:
     context.emit(ev.PlanAdopted(context.at, plan))
     schedule_index(context.state)  # So that no station's question has to wait for it.
     context.clear_alert("replan_failed", "")
-    promises.review(context)
+    context.flow.planning.review_plan(context)
     questions.take_in(context, result.forecast)
     log.info("Plan %d (%s) moved %d: %s", plan.version, plan.method, plan.moved, plan.cause)
 

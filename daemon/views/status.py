@@ -9,17 +9,14 @@ from adapters.connections import connections_of
 from adapters.store.journal import Entry
 from daemon.context import HandlerContext, Reply, check_known
 from daemon.handlers.write_offs import lots_on_floor
-from planners.queued.dispatch.index import schedule_index
 from twin.analysis.oee import oee
 from twin.floor.finishes import schedule_finish
 from twin.floor.shifts import horizon
 from twin.floor.stations import planned_stops, station_state
-from twin.flows.queued import lots
 from twin.protocol.requests import Message, Status
 from twin.simulation.outcome import percent
 from twin.state import events as ev
 from twin.state.model import Order, State, alert_key
-from twin.state.sublots import SublotJob
 from twin.times import next_open, union, work_between
 
 TREND_HOURS = 24
@@ -31,7 +28,7 @@ def status(context: HandlerContext, message: Status) -> Reply:
     hour = int(state.now // 60)
     reply: Reply = {
         "plant": plant.name,
-        "flow": plant.settings.flow,
+        "flow": context.flow.name,
         "timezone": plant.settings.timezone,
         "now": context.rfc3339(state.now) if state.now else None,
         "finished": state.finished,
@@ -72,7 +69,7 @@ def about_plant(context: HandlerContext, _: Message) -> Reply:
     plant = context.plant
     return {
         "plant": plant.name,
-        "flow": plant.settings.flow,
+        "flow": context.flow.name,
         "timezone": plant.settings.timezone,
         "tables": plant.settings.tables.model_dump(),
         "products": list(plant.routings),
@@ -119,39 +116,11 @@ def _order(context: HandlerContext, order: Order) -> Reply:
     }
 
 
-def _queues(context: HandlerContext) -> dict[str, list[str]]:
-    """Who waits at each station; in a queued plant, which sublots of begun lots wait for it."""
-    plant, state, queues = context.plant, context.state, dict[str, list[str]]()
-    if not plant.queued:
-        return {
-            name: [state.jobs[job].worker or "" for job in each.queue]
-            for name, each in state.stations.items()
-        }
-    for lot in state.lots.values():
-        if state.orders[lot.order].status != "open":
-            continue
-        for step, sublots in enumerate(lot.steps, 1):
-            if step == 1 or any(each.phase == "done" for each in lot.steps[step - 2]):
-                works = (
-                    SublotJob(lot, step, n)
-                    for n, each in enumerate(sublots, 1)
-                    if each.phase == "open" and not each.aside
-                )
-                for work in (
-                    each for each in works if all(f.sublot.phase == "done" for f in each.feeders())
-                ):
-                    planned = schedule_index(state).jobs.get(work.id)
-                    queues.setdefault(
-                        planned.station if planned else lots.able_stations(plant, state, work)[0],
-                        [],
-                    ).append(work.id)
-    return queues
-
-
 def _stations(context: HandlerContext) -> Reply:
-    plant, state, queues = context.plant, context.state, _queues(context)
+    plant, state = context.plant, context.state
+    queues = context.flow.views.queues(plant, state)
     breaks = next((shift.breaks for shift in state.shifts.values()), ())
-    until = state.now if state.shifts or plant.queued else state.last_finish or 0.0
+    until = context.flow.views.measured_until(state)
 
     def described(name: str) -> Reply:
         station = state.station(name)
@@ -162,9 +131,7 @@ def _stations(context: HandlerContext) -> Reply:
             "state": station_state(plant, state, name),
             "reason": station.outage.reason if station.outage else None,
             "jobs": station.working,
-            "workers": station.tenders
-            if plant.queued
-            else [state.jobs[job].worker for job in station.working],
+            "workers": context.flow.views.workers_at(state, name),
             "queue": queues.get(name, []),
             "good": station.good,
             "scrap": station.scrap,

@@ -93,11 +93,12 @@ def simulate(
 
 def _changed(begin: Scenario, changes: Sequence[dict[str, Any]]) -> State:
     from daemon.context import HandlerContext
+    from daemon.flows.lookup import flow_of
     from daemon.forecasts import questions
     from twin.protocol.requests import Refusal
 
     plant, state = begin
-    context = HandlerContext(plant, state, Quota(), FollowSchedule(), state.now)
+    context = HandlerContext(plant, state, Quota(), FollowSchedule(), state.now, flow_of(plant))
     try:
         return questions.changed(context, state, changes)
     except Refusal as refusal:

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from daemon.context import HandlerContext, Reply, check_known
-from daemon.flows.carried import pieces
 from daemon.flows.queued import sublots
-from daemon.handlers.attendance import why_off_shift
+from daemon.handlers.attendance import admit_to_shift
 from twin.floor.stations import expected_up
 from twin.flows.queued import lots
 from twin.flows.queued.simulation import SublotChoice
@@ -110,26 +109,20 @@ def next_job(context: HandlerContext, message: AtStation) -> Reply:
             return offer
         given = sublots.next_job(context, AtStation(station=offer["station"]))
         return _round_of_the_floor(context) | given
-    if reason := why_off_shift(context):
+    if reason := admit_to_shift(context):
         return {"job": None, "reason": reason}
     place_crews(context)
-    return _post(context, context.name)
+    return _post(context, context.sender)
 
 
 def my_work(context: HandlerContext, message: AtStation) -> Reply:
     """What a terminal shows. It changes nothing."""
-    plant, worker = context.plant, context.state.worker(context.name)
+    plant, worker = context.plant, context.state.worker(context.sender)
     head = {
         "flow": plant.settings.flow,
         "clock": context.transient.clock,
         "present": worker.present,
     }
-    if not plant.queued:
-        return head | {
-            "tasks": [pieces.describe(context, context.state.jobs[worker.job], None)]
-            if worker.job
-            else []
-        }
     if message.station:
         station = check_known("station", message.station, plant.work_stations)
         tasks = _tasks(context, [station])
@@ -137,4 +130,4 @@ def my_work(context: HandlerContext, message: AtStation) -> Reply:
         return head | {"present": True, "tasks": tasks, "with": []} | reason
     if not plant.crewed:
         return head | {"present": True} | _round_of_the_floor(context)
-    return head | _post(context, context.name)
+    return head | _post(context, context.sender)

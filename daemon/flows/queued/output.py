@@ -20,7 +20,7 @@ def finished(context: HandlerContext, message: Report) -> Reply:
         message.scrap or 0,
     )
     name = (
-        station_meant(context, message.station, work) if work else message.station or context.name
+        station_meant(context, message.station, work) if work else message.station or context.sender
     )
     by_machine = connections_of(context.plant).machine_counts(name, "good")
     if work is None or not _unreported(work, stated=bool(good or scrap)):

@@ -4,7 +4,7 @@ from adapters.connections import connections_of
 from daemon.context import HandlerContext, Reply
 from daemon.flows.queued import recounts
 from daemon.flows.queued.sublots import station_meant, work_named
-from daemon.handlers.stations import worked_at
+from daemon.handlers.stations import note_work_at
 from twin.floor.stations import expected_up
 from twin.flows.queued import actions, counts, lots
 from twin.protocol.requests import AtStation, Pause, Refusal, Report
@@ -114,7 +114,7 @@ def start(context: HandlerContext, name: str, work: SublotJob, reported: bool) -
         context.emit(actions.book_progress(plant, state, name, context.at, paused=False))
     if work.sublot.phase != "working" or reported and work.sublot.good and not station.spent:
         setup_hidden = actions.spent(plant, state, name, context.at) < station.setup / 2
-        worked_at(context, name)
+        note_work_at(context, name)
         context.emit_all(actions.finish_setup(plant, state, name, context.at))
         context.emit(ev.SublotStarted(context.at, work.id, disturbed=setup_hidden or not reported))
 
@@ -202,7 +202,7 @@ def resumed(context: HandlerContext, message: Pause) -> Reply:
     work = work_named(context, message.job)
     if work and work.sublot.aside:
         if context.role == "station":
-            check_able(context, context.name, work)
+            check_able(context, context.sender, work)
         context.emit(ev.SublotResumed(context.at, work.id))
         context.clear_alert("set_aside", work.id)
         context.request_replan(f"{work.id} was resumed")

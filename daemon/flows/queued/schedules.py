@@ -102,5 +102,5 @@ def set_schedule(context: HandlerContext, message: SetSchedule) -> Reply:
     if not waiting or not any(lots.open_lots(context.plant, context.state)):
         raise Refusal("invalid", "operations: none of them is still to be done")
     context.emit(ev.MasterSet(context.at, waiting))
-    context.request_replan(f"{context.name} handed in a schedule")
+    context.request_replan(f"{context.sender} handed in a schedule")
     return {"operations": len(waiting)}

@@ -12,14 +12,14 @@ from twin.state.sublots import SublotJob, parse_job
 def station_meant(context: HandlerContext, named: str | None, work: SublotJob | None = None) -> str:
     """The sender's own station. A worker speaks for one that nobody else tends."""
     if context.role == "station":
-        return context.name
+        return context.sender
     name = named or (work.sublot.station if work else None)
     if name is None:
         raise Refusal("invalid", "station: name the station that you work at")
     tenders = context.state.station(
         check_known("station", name, context.plant.work_stations)
     ).tenders
-    if tenders and context.name not in tenders:
+    if tenders and context.sender not in tenders:
         raise Refusal("not_your_job", f"{name} is tended by {tenders[0]}")
     return name
 

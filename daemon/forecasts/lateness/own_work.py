@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
+from daemon.flows.lookup import flow_of
 from daemon.forecasts.lateness.staffing import Staffing
 from twin.flows.queued import actions, lots
 from twin.plant.model import Plant
@@ -34,13 +35,14 @@ class OwnWork:
 
     def __init__(self, plant: Plant, state: State, staffing: Staffing) -> None:
         self.plant, self.state, self.staffing = plant, state, staffing
+        self._estimates = flow_of(plant).estimates
         self._paces: dict[str, float] = {}
         self._rates: dict[str, float] = {}
 
     def steps(self, order: Order) -> list[StepLeft]:
         plant, product = self.plant, order.terms.product
-        pace = 1.0 if plant.queued else self._best_pace(product)
-        may_spread = not plant.queued or plant.settings.sublots == "free"
+        pace = self._best_pace(product)
+        may_spread = self._estimates.may_spread(plant)
         steps = []
         for number, step in enumerate(plant.routings.get(product, ()), 1):
             pieces = order.to_release + self._pieces_under_way[order.id, number]
@@ -48,7 +50,7 @@ class OwnWork:
                 continue
             durations = [plant.duration(step.key, name) for name in step.stations]
             fastest = min(durations) * pace
-            batch = min(step.sublot or pieces, pieces) if plant.queued else 1
+            batch = self._estimates.job_size(step, pieces)
             minutes = pieces * fastest
             is_spread = may_spread and fastest > 0 and pieces > batch
             if is_spread:
@@ -63,13 +65,14 @@ class OwnWork:
         for index, step in enumerate(steps):
             after = sum(later.batch_minutes for later in steps[index + 1 :])
             minutes = max(minutes, lead_minutes(steps, index) + step.minutes + after)
-        if not self.plant.queued and (rate := self._best_rate(order.terms.product)):
+        if rate := self._best_rate(order.terms.product):
             minutes = max(minutes, order.to_release / rate)
         return minutes
 
     def _best_pace(self, product: str) -> float:
         if product not in self._paces:
-            paces = (self.plant.pace(name, product) for name in self.staffing.able(product))
+            able = self.staffing.able(product)
+            paces = (self._estimates.pace(self.plant, name, product) for name in able)
             self._paces[product] = min(paces, default=1.0)
         return self._paces[product]
 
@@ -77,7 +80,7 @@ class OwnWork:
         """The pieces a minute that the strongest of the coming crews could carry."""
         if product not in self._rates:
             rates = {
-                name: 1 / max(self.plant.piece_minutes(name, product), 0.01)
+                name: self._estimates.carrying_rate(self.plant, name, product)
                 for name in self.staffing.able(product)
             }
             crews = {names for _, names in self.staffing.crews}

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from twin.floor.shifts import crew, shifts_between
+from twin.flows.lookup import flow_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.state.model import State
@@ -16,7 +17,7 @@ class Staffing:
 
     def __init__(self, plant: Plant, state: State) -> None:
         self.plant, self.state = plant, state
-        self.needs_workers = plant.crewed or not plant.queued
+        self.needs_workers = flow_of(plant).needs_workers(plant)
         self._able: dict[str, frozenset[str]] = {}
         self._unstaffed: dict[frozenset[str], Pauses] = {}
 

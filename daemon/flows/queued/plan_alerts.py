@@ -21,8 +21,6 @@ ON_HOLD = "its order is on hold"
 def review(context: HandlerContext) -> None:
     """Raise and clear these alerts by the plan that has just been adopted."""
     state = context.state
-    if not context.plant.queued:
-        return
     _set_alerts(context, PIN_NOT_KEPT, dict(_broken_pins(context)))
     _set_alerts(context, RUSH_WAITS, dict(_waiting_rush_orders(context)))
     if state.plan.not_kept:

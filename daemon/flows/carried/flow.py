@@ -1,0 +1,33 @@
+"""The carried flow as the daemon's common code sees it."""
+
+from daemon.context import HandlerContext
+from daemon.flow_interface import Flow
+from daemon.flows.carried import corrections, pieces, reports
+from daemon.flows.carried.hooks import estimates, floor, planning, views
+
+CARRIED: Flow[HandlerContext] = Flow(
+    name="carried",
+    handlers={
+        "worker": {
+            "my_work": pieces.my_work,
+            "next_job": pieces.next_job,
+            "next_station": pieces.next_station,
+            "arrived": reports.report,
+            "started": reports.report,
+            "finished": reports.report,
+            "paused": pieces.paused,
+            "resumed": pieces.resumed,
+            "scrapped": pieces.scrapped,
+            "rework": pieces.rework,
+        },
+        "station": {},
+        "supervisor": {
+            "correct": corrections.correct,
+            "reassign": pieces.reassign,
+        },
+    },
+    floor=floor,
+    planning=planning,
+    views=views,
+    estimates=estimates,
+)

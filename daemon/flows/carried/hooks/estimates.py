@@ -1,0 +1,26 @@
+"""What limits the speed of an order in a carried plant: the workers as well as the stations."""
+
+from twin.plant.model import Plant, Step
+
+SHORTEST_PIECE_MINUTES = 0.01
+"""Keeps the rate finite for a product that takes no time."""
+
+
+def pace(plant: Plant, worker: str, product: str) -> float:
+    """The worker's own pace."""
+    return plant.pace(worker, product)
+
+
+def job_size(step: Step, pieces: float) -> float:
+    """A job is one piece."""
+    return 1
+
+
+def may_spread(plant: Plant) -> bool:
+    """Always, since each piece gets its station by itself."""
+    return True
+
+
+def carrying_rate(plant: Plant, worker: str, product: str) -> float:
+    """The pieces a minute that the worker finishes if they never have to wait."""
+    return 1 / max(plant.piece_minutes(worker, product), SHORTEST_PIECE_MINUTES)

@@ -1,0 +1,1 @@
+"""The queued flow's hooks. `daemon.flow_interface` says what each is for."""
