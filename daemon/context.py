@@ -18,7 +18,7 @@ import msgspec
 from adapters.connections import connections_of
 from daemon.flow_interface import Flow
 from twin.errors import suggest
-from twin.flows.queued.simulation import StationDispatcher
+from twin.flows.queued.dispatcher import StationDispatcher
 from twin.plant.model import Plant
 from twin.plant.signals import Counter
 from twin.protocol.notices import Notice as Told

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from planners.carried.flow import CarriedPlanner
 from planners.queued.flow import QueuedPlanner
-from twin.flows.queued.simulation import StationDispatcher
+from twin.flows.queued.dispatcher import StationDispatcher
 from twin.plant.model import Plant
 from twin.simulation.decisions import WorkerDispatcher
 from twin.simulation.outcome import Outcome

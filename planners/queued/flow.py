@@ -8,9 +8,10 @@ from planners.queued.rules import (
     SCHEDULE_RULES,
     station_dispatcher_for,
 )
+from twin.flows.queued.dispatcher import StationDispatcher
 from twin.flows.queued.lots import open_lots
 from twin.flows.queued.measures import measure
-from twin.flows.queued.simulation import QueuedTwin, StationDispatcher
+from twin.flows.queued.simulation import QueuedTwin
 from twin.plant.model import Plant
 from twin.simulation.outcome import Outcome
 from twin.simulation.randomness import Randomness

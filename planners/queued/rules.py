@@ -3,7 +3,7 @@
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.dispatch.queues import KEYS, QueueRule
 from planners.queued.dispatch.tables import DecisionTables
-from twin.flows.queued.simulation import StationDispatcher
+from twin.flows.queued.dispatcher import StationDispatcher
 from twin.plant.model import Plant
 
 FOLLOW = "schedule"

@@ -8,49 +8,76 @@ from twin.state.model import State, Worker
 from twin.times import DAY
 
 WEEKLY_HORIZON_DAYS = 7
+"""The usual horizon of a plant whose shifts repeat."""
 DATED_HORIZON_DAYS = 92
+"""The usual horizon of a plant with only dated shifts, or with crews that tend stations."""
+SEARCH_DAYS = 60
+"""How far ahead the next shift is looked for, across holidays."""
 
 
 def default_start(plant: Plant, today: float) -> float:
-    """The first dated shift or the earliest release; failing both, the next shift after `today`."""
+    """When work begins if nobody says: with the first dated shift, or else the earliest release.
+
+    Failing both it is the next shift after `today`, and with no shifts `today` itself.
+    """
     if plant.first_moment is not None:
         return plant.first_moment
-    shifts = plant.calendar.between(today, today + 60 * DAY)
-    return next((shift.start for shift in shifts if shift.start >= today), float(int(today)))
+    for shift in plant.calendar.between(today, today + SEARCH_DAYS * DAY):
+        if shift.start >= today:
+            return shift.start
+    return float(int(today))
 
 
 def shifts_between(plant: Plant, state: State, start: float, end: float) -> list[Shift]:
-    """As `Calendar.between`, with the overtime that supervisors have granted."""
+    """The shifts that end after `start` and begin by `end`, with the overtime that was granted."""
     if not state.overtime:
         return plant.calendar.between(start, end)
+    # Overtime can keep a shift running that has ended by the calendar.
     shifts = plant.calendar.between(start - DAY, end)
-    longer = (replace(shift, end=state.overtime.get(shift.id, shift.end)) for shift in shifts)
-    return [shift for shift in longer if shift.end > start]
+    extended = (replace(shift, end=state.overtime.get(shift.id, shift.end)) for shift in shifts)
+    return [shift for shift in extended if shift.end > start]
 
 
 def horizon(plant: Plant, state: State) -> list[Shift]:
-    """The shifts that are planned and simulated from now on, any running ones first."""
-    calendar = plant.calendar
-    usual = WEEKLY_HORIZON_DAYS if calendar.repeats and not plant.crewed else DATED_HORIZON_DAYS
-    length = (plant.settings.replan.horizon_days or usual) * DAY
-    last = max(state.now + 60 * DAY, calendar.dated[-1].start if calendar.dated else 0.0)
-    shifts = shifts_between(plant, state, state.now, last + length)
+    """The shifts that are planned and simulated from now on, any running ones first.
+
+    The horizon is counted from the start of the first of them, however far away that is.
+    """
+    length = _horizon_days(plant) * DAY
+    latest_first_start = state.now + SEARCH_DAYS * DAY
+    if plant.calendar.dated:
+        latest_first_start = max(latest_first_start, plant.calendar.dated[-1].start)
+    shifts = shifts_between(plant, state, state.now, latest_first_start + length)
     return [shift for shift in shifts if shift.start < shifts[0].start + length]
+
+
+def _horizon_days(plant: Plant) -> float:
+    if plant.settings.replan.horizon_days:
+        return plant.settings.replan.horizon_days
+    if plant.calendar.repeats and not plant.crewed:
+        return WEEKLY_HORIZON_DAYS
+    return DATED_HORIZON_DAYS
 
 
 def crew(plant: Plant, state: State, shift: Shift) -> list[str]:
     """Who can be counted on in `shift`: its roster and whoever else came, less who has left."""
-
-    def comes(name: str) -> bool:
-        worker = state.worker(name)
-        if worker.shift and worker.shift.id == shift.id:
-            return worker.present or is_expected_back(worker)
-        return name in rostered
-
-    def is_expected_back(worker: Worker) -> bool:
-        """Whether they left for an absence that lasts until now, and did not simply go home."""
-        began_by = min(worker.since + plant.settings.floor.early_minutes, state.now)
-        return any(start <= began_by and state.now < end for start, end in worker.absences)
-
     rostered = set(plant.roster.get(shift.name, ()))
-    return [name for name in plant.workers if comes(name)]
+    names = []
+    for name in plant.workers:
+        worker = state.worker(name)
+        has_clocked_in = worker.shift is not None and worker.shift.id == shift.id
+        if has_clocked_in:
+            if worker.present or _is_expected_back(plant, state, worker):
+                names.append(name)
+        elif name in rostered:
+            names.append(name)
+    return names
+
+
+def _is_expected_back(plant: Plant, state: State, worker: Worker) -> bool:
+    """Whether a worker left for an absence that still lasts, and did not simply go home.
+
+    They may have left a little before the absence began.
+    """
+    began_by = min(worker.since + plant.settings.floor.early_minutes, state.now)
+    return any(start <= began_by and state.now < end for start, end in worker.absences)

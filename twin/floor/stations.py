@@ -1,4 +1,4 @@
-"""When a station can work."""
+"""When a station can work. Simulations, planners and screens all take its pauses from here."""
 
 from twin.plant.model import Plant
 from twin.plant.signals import StationState
@@ -7,7 +7,7 @@ from twin.times import Pauses, merged, next_open, union
 
 
 def planned_stops(plant: Plant, state: State, station: str) -> Pauses:
-    """Planned stops of a station, from the table and from supervisors."""
+    """The station's downtime, from the tables and from supervisors."""
     record = state.stations.get(station)
     return union(plant.closed_times(station), record.downtime if record else ())
 
@@ -15,13 +15,17 @@ def planned_stops(plant: Plant, state: State, station: str) -> Pauses:
 def expected_up(plant: Plant, state: State, station: str) -> float:
     """When a station should next be able to work; now, if it is.
 
-    An outage with no end given, or past the end given, is taken to last `repair_minutes`.
+    An outage with no end given, or past the end given, is taken to last `repair_minutes` more.
     """
-    record, at = state.stations.get(station), state.now
-    if record and record.outage:
-        until = record.outage.until
-        at = until if until and until > at else at + plant.settings.twin.repair_minutes
-    return next_open(at, planned_stops(plant, state, station))
+    record = state.stations.get(station)
+    outage = record.outage if record else None
+    if outage is None:
+        repaired = state.now
+    elif outage.until and outage.until > state.now:
+        repaired = outage.until
+    else:
+        repaired = state.now + plant.settings.twin.repair_minutes
+    return next_open(repaired, planned_stops(plant, state, station))
 
 
 def expected_stops(plant: Plant, state: State, station: str) -> Pauses:
@@ -31,12 +35,18 @@ def expected_stops(plant: Plant, state: State, station: str) -> Pauses:
 
 
 def station_state(plant: Plant, state: State, name: str) -> StationState:
-    """A known stop comes first, then the machine's own word, then the workers' reports."""
+    """What a station is shown to be doing.
+
+    A machine feed that is lost makes it unknown. Otherwise a known stop comes first, then the
+    machine's signal, then the workers' reports.
+    """
     station = state.station(name)
     if station.signal == "unknown":
         return "unknown"
     if expected_up(plant, state, name) > state.now:
         return "down"
     if station.setup and station.signal != "busy":
-        return "setup"
-    return station.signal or ("busy" if station.working else "idle")
+        return "setup"  # A machine that is being set up may well signal that it is idle.
+    if station.signal:
+        return station.signal
+    return "busy" if station.working else "idle"

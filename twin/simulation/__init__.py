@@ -1,1 +1,1 @@
-"""What the SimPy models of both flows share."""
+"""What the SimPy models of both flows share: the engine, randomness, choices and outcomes."""

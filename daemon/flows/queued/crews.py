@@ -7,7 +7,7 @@ from daemon.flows.queued import sublots
 from daemon.handlers.attendance import admit_to_shift
 from twin.floor.stations import expected_up
 from twin.flows.queued import lots
-from twin.flows.queued.simulation import SublotChoice
+from twin.flows.queued.dispatcher import SublotChoice
 from twin.flows.queued.tending import restaff
 from twin.protocol.requests import AtStation
 from twin.simulation.decisions import only_choice

@@ -16,8 +16,8 @@ from planners.queued.dispatch.queues import (
 from planners.queued.dispatch.staffing import Staffed
 from planners.queued.dispatch.waits import Waits
 from twin.flows.queued import actions, lots
+from twin.flows.queued.dispatcher import SublotChoice
 from twin.flows.queued.rush import new_rush_orders
-from twin.flows.queued.simulation import SublotChoice
 from twin.plant.model import Plant
 from twin.simulation.decisions import only_choice
 from twin.state.model import State

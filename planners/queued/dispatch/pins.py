@@ -7,7 +7,7 @@ from planners.queued.dispatch.waits import Waits
 from twin.floor.shifts import shifts_between
 from twin.floor.stations import planned_stops
 from twin.flows.queued import actions, lots
-from twin.flows.queued.simulation import SublotChoice
+from twin.flows.queued.dispatcher import SublotChoice
 from twin.simulation.decisions import only_choice
 from twin.state.sublots import SublotJob
 from twin.times import NEVER, TOLERANCE, gaps, merged, union, work_between

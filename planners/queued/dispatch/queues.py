@@ -10,7 +10,7 @@ from planners.queued.dispatch.pins import PinGuard
 from planners.queued.dispatch.staffing import Staffed
 from planners.queued.dispatch.waits import Waits
 from twin.flows.queued import actions, lots
-from twin.flows.queued.simulation import SublotChoice
+from twin.flows.queued.dispatcher import SublotChoice
 from twin.plant.model import Plant
 from twin.simulation.decisions import explain, only_choice
 from twin.state.model import Lot, State, Sublot

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from planners.queued.dispatch.index import schedule_index
 from twin.floor.stations import planned_stops
 from twin.flows.queued import actions, lots
+from twin.flows.queued.dispatcher import SublotChoice
 from twin.flows.queued.rush import rush_orders
-from twin.flows.queued.simulation import SublotChoice
 from twin.flows.queued.tending import (
     TEAM_SIZE,
     Post,

@@ -6,7 +6,7 @@ from statistics import median
 from planners.queued.decision_tables import genes
 from planners.queued.dispatch.queues import QueueRule, Waiting, bound_for
 from twin.errors import bad_input
-from twin.flows.queued.simulation import SublotChoice
+from twin.flows.queued.dispatcher import SublotChoice
 from twin.plant.model import Plant
 from twin.simulation.decisions import explain
 from twin.state.model import State

@@ -1,5 +1,19 @@
-"""Lots and their sublots. A lot enters the state when its first sublot is given out."""
+"""The sublots of a floor: which there are, and where and when each may run.
 
+A lot enters the state only when its first sublot is given out. Until then it is the order's "next
+lot", made up on demand from the unreleased pieces, so a change of the order needs no event to mend
+it. Dispatchers and planners see both sorts alike.
+
+A sublot is "open" while it waits, then "assigned" to a station, "working", and "done". It may start
+once its feeders (the sublots of the step before that have its pieces) are done and their lag has
+passed. The routing, a supervisor's pins and the plant's sublot rule say where:
+
+- "free": on any station that can do the step.
+- "one-station": all sublots of a step on the same station.
+- "together": on the same station, with no other work between them.
+"""
+
+import math
 from collections.abc import Container, Iterator
 from functools import lru_cache
 
@@ -8,93 +22,186 @@ from twin.state.model import Lot, Order, Pin, State, lot_key, new_lot
 from twin.state.sublots import SublotJob, parse_job
 from twin.times import NEVER, TOLERANCE
 
+_unopened_lot = lru_cache(maxsize=10_000)(new_lot)
+"""Every dispatch looks at every order's next lot, so these are built once and shared."""
+
+
+# Which lots and sublots there are.
+
 
 def sublot_sizes(plant: Plant, product: str, quantity: int) -> tuple[int, ...]:
+    """For each step, the pieces in a full sublot of a lot of `quantity`."""
     return tuple(min(step.sublot or quantity, quantity) for step in plant.routings[product])
 
 
 def sublot_count(plant: Plant, product: str, quantity: int) -> int:
-    return (
-        sum(-(-quantity // size) for size in sublot_sizes(plant, product, quantity))
-        if quantity
-        else 0
-    )
-
-
-_unopened = lru_cache(maxsize=10_000)(new_lot)
+    """How many sublots a lot of `quantity` has in all its steps."""
+    if not quantity:
+        return 0
+    return sum(math.ceil(quantity / size) for size in sublot_sizes(plant, product, quantity))
 
 
 def next_lot(plant: Plant, order: Order) -> Lot | None:
-    """The lot that the order's unreleased pieces will form. It must not be changed."""
-    if not (quantity := order.to_release):
+    """The lot that the order's unreleased pieces will form. It is shared: never change it."""
+    quantity = order.to_release
+    if not quantity:
         return None
     product = order.terms.product
-    return _unopened(
-        order.id, order.serial, product, quantity, sublot_sizes(plant, product, quantity)
-    )
+    sizes = sublot_sizes(plant, product, quantity)
+    return _unopened_lot(order.id, order.serial, product, quantity, sizes)
 
 
 def open_lots(plant: Plant, state: State, products: Container[str] | None = None) -> Iterator[Lot]:
-    """The lots of the orders that are neither held nor cancelled, or of those for `products`."""
-    products, orders = plant.routings if products is None else products, state.orders
-    begun = (lot for lot in state.lots.values() if lot.product in products)
-    yield from (lot for lot in begun if orders[lot.order].status == "open")
-    wanted = (order for order in orders.values() if order.terms.product in products)
-    yield from filter(None, (next_lot(plant, order) for order in wanted))
+    """The lots of the orders that are neither on hold nor cancelled, begun ones first.
+
+    With `products`, only the lots of these.
+    """
+    if products is None:
+        products = plant.routings
+    for lot in state.lots.values():
+        if lot.product in products and state.orders[lot.order].status == "open":
+            yield lot
+    for order in state.orders.values():
+        if order.terms.product in products:
+            unopened = next_lot(plant, order)
+            if unopened is not None:
+                yield unopened
 
 
 def sublot_job(
     plant: Plant, state: State, order: str, serial: int, step: int, number: int
 ) -> SublotJob | None:
+    """A sublot of a lot in the state or of the order's next lot; None if there is no such one."""
     lot = state.lots.get(lot_key(order, serial))
-    if lot is None and (known := state.orders.get(order)) and known.serial == serial:
-        lot = next_lot(plant, known)
-    exists = lot is not None and step <= len(lot.steps) and number <= len(lot.steps[step - 1])
-    return SublotJob(lot, step, number) if lot and exists else None
+    if lot is None:
+        record = state.orders.get(order)
+        if record and record.serial == serial:
+            lot = next_lot(plant, record)
+    if lot is None or step > len(lot.steps) or number > len(lot.steps[step - 1]):
+        return None
+    return SublotJob(lot, step, number)
 
 
-def find_job(plant: Plant, state: State, job: str) -> SublotJob | None:
-    parts = parse_job(job)
-    return sublot_job(plant, state, *parts) if parts else None
+def find_job(plant: Plant, state: State, job_id: str) -> SublotJob | None:
+    """The sublot with this job id; None if there is no such one."""
+    parts = parse_job(job_id)
+    if parts is None:
+        return None
+    order, serial, step, number = parts
+    return sublot_job(plant, state, order, serial, step, number)
 
 
 def current_job(plant: Plant, state: State, station: str) -> SublotJob | None:
+    """The sublot that the station has been given, whether it has started or not."""
     record = state.stations.get(station)
-    return (
-        find_job(plant, state, record.working[0])
-        if plant.queued and record and record.working
-        else None
-    )
+    if record is None or not record.working or not plant.queued:
+        return None
+    return find_job(plant, state, record.working[0])
+
+
+# When a sublot may start.
 
 
 def arrival(
-    plant: Plant, state: State, work: SublotJob, station: str, known_only: bool = False
+    plant: Plant, state: State, job: SublotJob, station: str, known_only: bool = False
 ) -> float:
-    """When its pieces are at `station`: NEVER while some are unfinished, unless `known_only`."""
-    at = state.orders[work.lot.order].terms.release or 0.0
-    for feeder in work.feeders():
+    """When the order is released and all the sublot's pieces are at `station`.
+
+    It is NEVER while a feeder is not done. With `known_only`, such feeders are left out instead.
+    """
+    at = state.orders[job.lot.order].terms.release or 0.0
+    for feeder in job.feeders():
         sublot = feeder.sublot
-        if sublot.phase == "done" and sublot.good:
+        if sublot.phase != "done":
+            if not known_only:
+                return NEVER
+        elif sublot.good:
             at = max(at, sublot.ended + plant.lag(feeder.step_key, sublot.station, station))
-        elif sublot.phase != "done" and not known_only:
-            return NEVER
     return at
 
 
-def is_stopped(plant: Plant, state: State, station: str) -> bool:
-    """Whether the station has broken down, or is in a long stop that a supervisor marked.
+def not_before(plant: Plant, state: State, job: SublotJob, station: str) -> float:
+    """When the sublot may start at `station`: its pieces are there, and its pin's time has come."""
+    pin = pin_of(plant, state, job)
+    return max(arrival(plant, state, job, station), pin.start if pin else 0.0)
 
-    The stops of the downtime table do not count: every schedule is made around them.
+
+# Where a sublot may run.
+
+
+def able_stations(plant: Plant, state: State, job: SublotJob) -> list[str]:
+    """The stations on which the sublot may run.
+
+    A pin decides first. Unless sublots are free, a begun step stays on the station that ran it
+    last, for as long as that station is not stopped.
+    """
+    able = plant.step(*job.step_key).stations
+    if len(able) == 1:
+        return list(able)
+    pinned = _pinned_station(plant, state, job) if state.pins else None
+    if pinned:
+        return [pinned]
+    if plant.settings.sublots != "free":
+        last = _last_station(plant, state, job)
+        if last is not None and last in able and not is_stopped(plant, state, last):
+            return [last]
+    return list(able)
+
+
+def pin_of(plant: Plant, state: State, job: SublotJob) -> Pin | None:
+    """The pin of a waiting sublot, unless the routing or a pin before it rules its station out."""
+    if not state.pins or job.sublot.phase != "open":
+        return None
+    pin = state.pins.get(job.id)
+    if pin and pin.station == _pinned_station(plant, state, job):
+        return pin
+    return None
+
+
+def _pinned_station(plant: Plant, state: State, job: SublotJob) -> str | None:
+    """Where a pin sends the sublot. Unless sublots are free, a step's first pin takes it all."""
+    able = plant.step(*job.step_key).stations
+    bound_together = [job] if plant.settings.sublots == "free" else job.siblings()
+    for sibling in bound_together:
+        pin = state.pins.get(sibling.id)
+        if pin and pin.station in able and sibling.sublot.phase == "open":
+            return pin.station
+    return None
+
+
+def _last_station(plant: Plant, state: State, job: SublotJob) -> str | None:
+    """The station that works on the sublot's step now, or else the one that did so last."""
+    last = None
+    latest_end = -NEVER
+    for sublot in job.lot.steps[job.step - 1]:
+        if sublot.station is None:
+            continue
+        is_under_way = sublot.is_at_station and not is_stopped(plant, state, sublot.station)
+        end = NEVER if is_under_way else sublot.ended
+        if end >= latest_end:
+            last = sublot.station
+            latest_end = end
+    return last
+
+
+# What keeps a sublot from moving.
+
+
+def is_stopped(plant: Plant, state: State, station: str) -> bool:
+    """Whether the station has an outage, or is in a long downtime that a supervisor marked.
+
+    Long is longer than a usual repair. The stops of the downtime table do not count: every
+    schedule is made around them.
     """
     record = state.stations.get(station)
     if record is None:
         return False
     if record.outage:
         return True
-    return any(
-        start <= state.now < end and end - start > plant.settings.twin.repair_minutes
-        for start, end in record.downtime
-    )
+    for start, end in record.downtime:
+        if start <= state.now < end and end - start > plant.settings.twin.repair_minutes:
+            return True
+    return False
 
 
 def is_blocked(plant: Plant, state: State, station: str) -> bool:
@@ -103,102 +210,60 @@ def is_blocked(plant: Plant, state: State, station: str) -> bool:
     return record is not None and (record.paused or is_stopped(plant, state, station))
 
 
-def _pinned_station(plant: Plant, state: State, work: SublotJob) -> str | None:
-    """Where a pin sends it. Unless sublots are free, a pin takes the rest of its step along."""
-    able = plant.step(*work.step_key).stations
-    for each in [work] if plant.settings.sublots == "free" else work.siblings():
-        pin = state.pins.get(each.id)
-        if pin and pin.station in able and each.sublot.phase == "open":
-            return pin.station
-    return None
-
-
-def pin_of(plant: Plant, state: State, work: SublotJob) -> Pin | None:
-    """The pin of a waiting sublot, unless the routing or a pin before it rules its station out."""
-    pin = state.pins.get(work.id) if state.pins and work.sublot.phase == "open" else None
-    return pin if pin and pin.station == _pinned_station(plant, state, work) else None
-
-
-def not_before(plant: Plant, state: State, work: SublotJob, station: str) -> float:
-    """When it may start at `station`: its pieces are there, and the time of its pin has come."""
-    pin = pin_of(plant, state, work)
-    return max(arrival(plant, state, work, station), pin.start if pin else 0.0)
-
-
-def _last_station(plant: Plant, state: State, work: SublotJob) -> str | None:
-    """The station that works on its step now, or else the one that did so last."""
-    last, latest = None, -NEVER
-    for sublot in work.lot.steps[work.step - 1]:
-        if sublot.station is not None:
-            is_held = sublot.phase in ("assigned", "working")
-            at = NEVER if is_held and not is_stopped(plant, state, sublot.station) else sublot.ended
-            if at >= latest:
-                last, latest = sublot.station, at
-    return last
-
-
-def able_stations(plant: Plant, state: State, work: SublotJob) -> list[str]:
-    """Where it may run.
-
-    A pin decides first. Unless sublots are free, a begun step stays on the station that ran it
-    last, for as long as that station is not stopped.
-    """
-    able = plant.step(*work.step_key).stations
-    if len(able) == 1:
-        return list(able)
-    if state.pins and (pinned := _pinned_station(plant, state, work)):
-        return [pinned]
-    last = _last_station(plant, state, work) if plant.settings.sublots != "free" else None
-    if last is not None and last in able and not is_stopped(plant, state, last):
-        return [last]
-    return list(able)
-
-
-def upstream(work: SublotJob) -> Iterator[SublotJob]:
-    """The unfinished sublots that it waits for, step by step back to those that stations hold."""
-    waiting = [work]
+def upstream(job: SublotJob) -> Iterator[SublotJob]:
+    """The unfinished sublots that `job` waits for, step by step back to those at stations."""
+    waiting = [job]
     while waiting:
-        feeders = {each.number: each for later in waiting for each in later.feeders()}
-        yield from (each for each in feeders.values() if each.sublot.phase != "done")
-        waiting = [each for each in feeders.values() if each.sublot.phase == "open"]
+        # Several sublots can have the same feeder, which must come only once.
+        feeders = {feeder.number: feeder for later in waiting for feeder in later.feeders()}
+        for feeder in feeders.values():
+            if feeder.sublot.phase != "done":
+                yield feeder
+        waiting = [feeder for feeder in feeders.values() if feeder.sublot.phase == "open"]
 
 
-def waits_for_resume(work: SublotJob) -> bool:
-    """Whether it is set aside, or needs pieces that are."""
-    return any(each.sublot.aside for each in (work, *upstream(work)))
+def waits_for_resume(job: SublotJob) -> bool:
+    """Whether the sublot is set aside, or needs pieces that are."""
+    return job.sublot.aside or any(earlier.sublot.aside for earlier in upstream(job))
 
 
-def is_stuck(plant: Plant, state: State, work: SublotJob) -> bool:
-    """Whether it is set aside, or its pieces are stuck: set aside, paused or before a stop."""
-
-    def cannot_move(each: SublotJob) -> bool:
-        if each.sublot.phase != "open":
-            return is_blocked(plant, state, each.sublot.station or "")
-        able = able_stations(plant, state, each)
-        return each.sublot.aside or all(is_blocked(plant, state, name) for name in able)
-
-    return work.sublot.aside or any(map(cannot_move, upstream(work)))
+def is_stuck(plant: Plant, state: State, job: SublotJob) -> bool:
+    """Whether the sublot is set aside, or needs pieces that cannot move."""
+    return job.sublot.aside or any(_cannot_move(plant, state, earlier) for earlier in upstream(job))
 
 
-def rest_of_step(plant: Plant, state: State, work: SublotJob, station: str) -> Iterator[SublotJob]:
-    """The sublots of its step that `station` is to run back to back, in their order.
+def _cannot_move(plant: Plant, state: State, job: SublotJob) -> bool:
+    """Whether the sublot is set aside, is at a blocked station, or can go only to blocked ones."""
+    if job.sublot.phase != "open":
+        return is_blocked(plant, state, job.sublot.station or "")
+    if job.sublot.aside:
+        return True
+    return all(is_blocked(plant, state, name) for name in able_stations(plant, state, job))
 
-    Those that are held up are passed over, and one that is pinned for later ends the run.
+
+# The sublot rule "together".
+
+
+def rest_of_step(plant: Plant, state: State, job: SublotJob, station: str) -> Iterator[SublotJob]:
+    """The waiting sublots of the job's step that `station` is to run back to back, in order.
+
+    Those that are stuck are passed over. One that is pinned for a time after the station would be
+    free for it ends the run.
     """
-    waiting = [each for each in work.siblings() if each.sublot.phase == "open"]
+    waiting = [sibling for sibling in job.siblings() if sibling.sublot.phase == "open"]
     if not waiting or station not in able_stations(plant, state, waiting[0]):
         return
-    free = state.now
-    held = current_job(plant, state, station)
-    if held and station in plant.step(*held.step_key).stations:
-        free += plant.duration(held.step_key, station, held.sublot.left)
-    for each in waiting:
-        pin = pin_of(plant, state, each)
-        if pin and pin.start > free + TOLERANCE:
+    free_at = state.now
+    current = current_job(plant, state, station)
+    if current and station in plant.step(*current.step_key).stations:
+        free_at += plant.duration(current.step_key, station, current.sublot.left)
+    for sibling in waiting:
+        pin = pin_of(plant, state, sibling)
+        if pin and pin.start > free_at + TOLERANCE:
             return
-        if not is_stuck(plant, state, each):
-            free += plant.duration(each.step_key, station, each.sublot.left)
-            yield each
+        if not is_stuck(plant, state, sibling):
+            free_at += plant.duration(sibling.step_key, station, sibling.sublot.left)
+            yield sibling
 
 
 def follow_up(plant: Plant, state: State, station: str) -> SublotJob | None:

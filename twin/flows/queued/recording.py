@@ -1,6 +1,7 @@
-"""A run of the twin, written down as a schedule."""
+"""Runs the twin of a queued plant, and writes down what happens as a schedule."""
 
-from twin.flows.queued.simulation import QueuedTwin, StationDispatcher
+from twin.flows.queued.dispatcher import StationDispatcher
+from twin.flows.queued.simulation import QueuedTwin
 from twin.plant.model import Plant
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev
@@ -9,47 +10,63 @@ from twin.state.schedule import Operation, Schedule, Tending
 from twin.state.sublots import parse_job
 
 
-class _Recorder:
-    def __init__(self, state: State) -> None:
-        self.schedule = Schedule([], [])
-        self._setups: dict[str, float] = {}
-        self._starts: dict[str, float] = {}
-        self._posts = {
-            n: ev.Tends(state.now, n, w.tends, w.mode, 0) for n, w in state.workers.items()
-        }
-        self._now = state.now
+def recorded_run(
+    plant: Plant, state: State, dispatcher: StationDispatcher, randomness: Randomness = Randomness()
+) -> tuple[State, Schedule]:
+    """Run the twin to its end, and return its last state and the schedule that came about."""
+    recorder = _Recorder(state)
+    after = QueuedTwin(plant, state, dispatcher, randomness, recorder.note).run()
+    for name, worker in after.workers.items():
+        # A team stays at its cell for the whole shift, even if the work ends sooner.
+        end = worker.shift.end if worker.mode == "team" and worker.shift else after.now
+        recorder.end_post(name, end)
+    return after, recorder.schedule
 
-    def __call__(self, event: ev.Event) -> None:
+
+class _Recorder:
+    """Turns the events of a run into operations and rows of tending."""
+
+    def __init__(self, state: State) -> None:
+        self.schedule = Schedule(operations=[], tending=[])
+        self._run_start = state.now
+        self._setup_starts: dict[str, float] = {}  # By station.
+        self._sublot_starts: dict[str, float] = {}  # By job.
+        self._posts = {  # By worker, the event that put them on their present post.
+            name: ev.Tends(state.now, name, worker.tends, worker.mode, day=0)
+            for name, worker in state.workers.items()
+        }
+
+    def note(self, event: ev.Event) -> None:
         if isinstance(event, ev.SetupStarted):
-            self._setups[event.station] = event.at
+            self._setup_starts[event.station] = event.at
         elif isinstance(event, ev.SublotStarted):
-            self._starts[event.job] = event.at
-        elif isinstance(event, ev.Produced) and (parts := parse_job(event.job)):
-            order, lot, step, sublot = parts
-            times = (
-                self._setups.pop(event.station, None),
-                self._starts.pop(event.job, self._now),
-                event.at,
-            )
-            self.schedule.operations.append(
-                Operation(order, step, sublot, event.good, event.station, *times, lot)
-            )
+            self._sublot_starts[event.job] = event.at
+        elif isinstance(event, ev.Produced):
+            self._add_operation(event)
         elif isinstance(event, ev.Tends):
-            if (last := self._posts.get(event.worker)) and event.at > last.at:
-                rows = (
-                    Tending(last.worker, name, last.at, event.at, last.mode)
-                    for name in last.stations
-                )
-                self.schedule.tending.extend(rows)
+            self.end_post(event.worker, event.at)
             self._posts[event.worker] = event
 
+    def end_post(self, worker: str, at: float) -> None:
+        """Write down what the worker has tended until `at`."""
+        post = self._posts.pop(worker, None)
+        if post and at > post.at:
+            for station in post.stations:
+                self.schedule.tending.append(Tending(worker, station, post.at, at, post.mode))
 
-def recorded_run(
-    plant: Plant, state: State, control: StationDispatcher, randomness: Randomness = Randomness()
-) -> tuple[State, Schedule]:
-    recorder = _Recorder(state)
-    after = QueuedTwin(plant, state, control, randomness, recorder).run()
-    for name, worker in after.workers.items():
-        end = worker.shift.end if worker.mode == "team" and worker.shift else after.now
-        recorder(ev.Tends(end, name, (), "single", 0))
-    return after, recorder.schedule
+    def _add_operation(self, event: ev.Produced) -> None:
+        parts = parse_job(event.job)
+        assert parts is not None
+        operation = Operation(
+            order=parts.order,
+            step=parts.step,
+            sublot=parts.sublot,
+            quantity=event.good,
+            station=event.station,
+            setup_start=self._setup_starts.pop(event.station, None),
+            # A sublot that was running already is written down from the start of the run.
+            start=self._sublot_starts.pop(event.job, self._run_start),
+            end=event.at,
+            lot=parts.lot,
+        )
+        self.schedule.operations.append(operation)

@@ -1,18 +1,26 @@
-"""The SimPy model of a queued plant."""
+"""The SimPy model of a queued plant.
+
+Each station has two actors: one ends its setup or sublot when that is due, and one chooses and
+starts the next. A plant with a roster has one more, which brings the workers in and out and puts
+them on their posts. An actor sleeps until a time that it can work out, or until another wakes it
+because something has changed for it.
+
+Within one instant, all work that is due ends first, then the workers take their posts, and then
+the stations choose. So each choice sees everything that has happened in that instant.
+"""
 
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from twin.floor.attendance import clocked_out
 from twin.floor.shifts import crew
 from twin.flows.queued import actions, lots
+from twin.flows.queued.dispatcher import StationDispatcher
 from twin.flows.queued.tending import Post, restaff
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
-from twin.protocol.explanations import Why
-from twin.simulation.decisions import nothing_to_explain
 from twin.simulation.engine import FIRST_ACTOR, Engine, Listener
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev
@@ -22,179 +30,221 @@ from twin.times import DAY, NEVER, TOLERANCE, next_open, work_end
 
 BREAKDOWN_DAYS = 120
 """How far ahead breakdowns are drawn."""
-
-
-class SublotChoice(NamedTuple):
-    """A sublot that is at the station, or the reason for none.
-
-    The station can then set up for `coming`, and should ask again at `retry` or on news.
-    """
-
-    job: SublotJob | None
-    why: Callable[[], Why] = nothing_to_explain
-    reason: str = ""
-    coming: SublotJob | None = None
-    retry: float = NEVER
-
-
-class StationDispatcher(Protocol):
-    def next_sublot(self, plant: Plant, state: State, station: str) -> SublotChoice:
-        """What an idle station does next."""
-
-    def posts(self, plant: Plant, state: State) -> tuple[Mapping[str, Post], float]:
-        """Who tends what now, and when that should be asked again at the latest."""
+NEGLIGIBLE_MINUTES = 10 * TOLERANCE
+"""Work of which no more than this is left has ended, even if the station has just stopped."""
 
 
 def draw_key(job: str) -> int:
-    """A sublot meets the same luck wherever and whenever it runs."""
+    """The key of a sublot's scatter, so that its time is the same wherever and whenever it runs."""
     return zlib.crc32(job.encode())
 
 
-class QueuedTwin(Engine):
-    """Within an instant work ends first, then crews take their posts, then stations choose.
+class _Crew(NamedTuple):
+    shift: Shift
+    workers: list[str]
 
-    What is paused or set aside is taken to go on now.
+
+class QueuedTwin(Engine):
+    """A run of a queued plant from any state, until no work is left or none can be done.
+
+    What is paused or set aside in that state is taken to go on at once.
     """
 
     def __init__(
         self,
         plant: Plant,
         state: State,
-        control: StationDispatcher,
+        dispatcher: StationDispatcher,
         randomness: Randomness = Randomness(),
         listener: Listener | None = None,
     ) -> None:
         super().__init__(plant, state, randomness, listener)
-        self.control = control
-        self.ranks = {name: FIRST_ACTOR + number for number, name in enumerate(plant.work_stations)}
-        self.crew_rank = FIRST_ACTOR + len(self.ranks)
-        self.crews = [(shift, crew(plant, state, shift)) for shift in self.shifts if plant.crewed]
+        self.dispatcher = dispatcher
+        stations = plant.work_stations
+        self._ending_ranks = {name: rank for rank, name in enumerate(stations, FIRST_ACTOR)}
+        self._staffing_rank = FIRST_ACTOR + len(stations)
+        self._choosing_ranks = {
+            name: rank for rank, name in enumerate(stations, self._staffing_rank + 1)
+        }
+        self._crews: list[_Crew] = []
+
         self.begin(state.now + BREAKDOWN_DAYS * DAY)
         self.emit_all(actions.resume_all(self.state, state.now))
-        for name, rank in self.ranks.items():
+        for name in stations:
             if self.state.station(name).paused:
                 self.emit(actions.book_progress(plant, self.state, name, state.now, paused=False))
-            self.env.process(self.act(rank, partial(self.work, name)))
-            self.env.process(self.act(rank + len(self.ranks) + 1, partial(self.choose, name)))
+            self.add_actor(self._ending_ranks[name], partial(self._end_work, name))
+            self.add_actor(self._choosing_ranks[name], partial(self._choose_work, name))
         if plant.crewed:
-            self.env.process(self.act(self.crew_rank, self.staff))
-
-    def emit_all(self, events: Iterable[ev.Event]) -> None:
-        for event in events:
-            self.emit(event)
+            self._crews = [_Crew(shift, crew(plant, state, shift)) for shift in self.shifts]
+            self.add_actor(self._staffing_rank, self._staff)
 
     def needs_shifts(self) -> bool:
-        return any(True for _ in lots.open_lots(self.plant, self.state))
-
-    def ask_again(self, names: Iterable[str]) -> None:
-        self.wake(self.crew_rank)
-        for name in names:
-            if not self.state.station(name).working:
-                self.wake(self.ranks[name] + len(self.ranks) + 1)
-
-    def tick(self, now: float) -> None:
-        if self.state.now < now:
-            self.emit(ev.Ticked(now))
-
-    def work(self, name: str, now: float) -> float:
-        """End the station's setup or sublot if it is due."""
-        plant, state, station = self.plant, self.state, self.state.station(name)
-        work = lots.current_job(plant, state, name)
-        running = work is not None and work.sublot.phase == "working"
-        if not (station.setup or running):
-            return NEVER
-        minutes = station.setup
-        if work and running:
-            minutes = self.randomness.factor(draw_key(work.id), 0) * actions.expected_minutes(
-                plant, work, name
-            )
-        if (minutes := minutes - station.spent) > 10 * TOLERANCE:
-            due = work_end(station.since, minutes, actions.station_pauses(plant, state, name))
-            if not actions.can_work(plant, state, name):
-                return NEVER
-            if due > now + TOLERANCE:
-                return due
-        if work and running:
-            self.emit(actions.produce(plant, state, name, work, now, work.sublot.left))
-            for later in plant.routings[work.lot.product][work.step : work.step + 1]:
-                self.ask_again(later.stations)
-        else:
-            self.emit_all(actions.finish_setup(plant, state, name, now))
-        self.wake(self.ranks[name] + len(self.ranks) + 1)
-        self.wake(self.crew_rank)
-        return NEVER
-
-    def choose(self, name: str, now: float) -> float:
-        """Take a sublot, set up or start, as far as the station can."""
-        plant, state = self.plant, self.state
-        work = lots.current_job(plant, state, name)
-        busy = state.station(name).setup or (work and work.sublot.phase == "working")
-        if busy or not actions.can_work(plant, state, name):
-            return NEVER
-        if (due := next_open(now, actions.station_pauses(plant, state, name))) > now:
-            return due
-        self.tick(now)
-        retry = NEVER
-        if work is None:
-            work, retry = self.take(name, now)
-        if work and not state.stations[name].setup:
-            self.emit(ev.SublotStarted(now, work.id))
-        if work or state.station(name).setup:
-            self.wake(self.ranks[name])
-            self.wake(self.crew_rank)
-        return retry
+        return next(lots.open_lots(self.plant, self.state), None) is not None
 
     def take(self, name: str, now: float) -> tuple[SublotJob | None, float]:
-        pick = self.control.next_sublot(self.plant, self.state, name)
-        if pick.job:
-            self.emit_all(actions.assign(self.plant, self.state, name, pick.job, now))
-            if self.plant.settings.sublots != "free":
-                self.ask_again(self.plant.step(*pick.job.step_key).stations)
-        elif pick.coming:
-            self.emit_all(actions.set_up(self.plant, self.state, name, pick.coming, now))
-        return pick.job, pick.retry
+        """Give an idle station its next sublot, or have it set up for one that is coming.
 
-    def staff(self, now: float) -> float | None:
-        self.tick(now)
-        changes = self.attend(now)
-        before = {name: bool(self.state.station(name).tenders) for name in self.ranks}
-        posts, again = self.control.posts(self.plant, self.state)
-        self.emit_all(restaff(self.plant, self.state, posts, now))
-        for name, rank in self.ranks.items():
-            if bool(self.state.station(name).tenders) != before[name]:
-                self.wake(rank)
-                self.wake(rank + len(self.ranks) + 1)
-        return min(again, changes) if self.needs_shifts() else None
-
-    def attend(self, now: float) -> float:
-        """Have the workers come and go, and tell when the next one will."""
-        state, here, changes = self.state, dict[str, Shift](), [NEVER]
-        for shift, names in self.crews:
-            changes += [shift.start, shift.end] if shift.end > now else []
-            for name in names if shift.start <= now < shift.end else ():
-                absences = state.worker(name).absences
-                changes += [edge for span in absences for edge in span]
-                here |= {name: shift} if next_open(now, absences) == now else {}
-        for name, worker in list(state.workers.items()):
-            if worker.present and (name not in here or worker.shift != here[name]):
-                others = {n: Post(w.tends, w.mode) for n, w in state.workers.items() if n != name}
-                self.emit_all(restaff(self.plant, state, others, now))
-                self.emit(clocked_out(state, name, now))
-        for name, shift in here.items():
-            if not state.worker(name).present:
-                self.emit(ev.ClockedIn(now, name, shift, None))
-        return min(at for at in changes if at > now)
+        Returns the sublot, if there is one, and the time at which to ask again.
+        """
+        plant = self.plant
+        choice = self.dispatcher.next_sublot(plant, self.state, name)
+        if choice.job:
+            self.emit_all(actions.assign(plant, self.state, name, choice.job, now))
+            if plant.settings.sublots != "free":
+                # The step is tied to this station. Others that waited for it must choose anew.
+                self._wake_idle_stations(plant.step(*choice.job.step_key).stations)
+        elif choice.coming:
+            self.emit_all(actions.set_up(plant, self.state, name, choice.coming, now))
+        return choice.job, choice.retry
 
     def station_down(self, station: str, reason: str, until: float | None) -> None:
-        now, work = self.env.now, lots.current_job(self.plant, self.state, station)
+        """A sublot that has begun waits for the repair. One that has not is given back."""
+        now = self.env.now
+        job = lots.current_job(self.plant, self.state, station)
         self.emit(actions.book_progress(self.plant, self.state, station, now))
-        if work and work.sublot.phase == "assigned":
+        if job and job.sublot.phase == "assigned":
             self.emit_all(actions.give_back(self.plant, self.state, station, now))
         self.emit(ev.StationDown(now, station, reason, until))
-        self.ask_again(self.ranks)
+        self._wake_idle_stations(self.plant.work_stations)
 
     def station_up(self, station: str) -> None:
         self.emit(ev.StationUp(self.env.now, station))
-        self.wake(self.ranks[station])
-        self.wake(self.ranks[station] + len(self.ranks) + 1)
-        self.wake(self.crew_rank)
+        self._wake_station(station)
+        self.wake(self._staffing_rank)
+
+    # The actors of a station. Each returns the time at which to look again.
+
+    def _end_work(self, name: str, now: float) -> float:
+        """End the station's setup or sublot if it is due."""
+        plant = self.plant
+        state = self.state
+        station = state.station(name)
+        job = lots.current_job(plant, state, name)
+        running = job if job and job.sublot.phase == "working" else None
+        if running:
+            scatter = self.randomness.factor(draw_key(running.id), 0)
+            minutes = scatter * actions.expected_minutes(plant, running, name)
+        elif station.setup:
+            minutes = station.setup
+        else:
+            return NEVER
+
+        minutes_left = minutes - station.spent
+        if minutes_left > NEGLIGIBLE_MINUTES:
+            if not actions.can_work(plant, state, name):
+                return NEVER
+            due = work_end(station.since, minutes_left, actions.station_pauses(plant, state, name))
+            if due > now + TOLERANCE:
+                return due
+
+        if running:
+            self._finish_sublot(name, running, now)
+        else:
+            self.emit_all(actions.finish_setup(plant, state, name, now))
+        self.wake(self._choosing_ranks[name])
+        self.wake(self._staffing_rank)
+        return NEVER
+
+    def _finish_sublot(self, name: str, job: SublotJob, now: float) -> None:
+        """Produce all that is left of the sublot, and tell the stations of the next step."""
+        self.emit(actions.produce(self.plant, self.state, name, job, now, good=job.sublot.left))
+        product = job.lot.product
+        if job.step < len(self.plant.routings[product]):
+            self._wake_idle_stations(self.plant.step(product, job.step + 1).stations)
+
+    def _choose_work(self, name: str, now: float) -> float:
+        """Take a sublot, set up or start, as far as the station can."""
+        plant = self.plant
+        state = self.state
+        job = lots.current_job(plant, state, name)
+        is_running = job is not None and job.sublot.phase == "working"
+        if is_running or state.station(name).setup or not actions.can_work(plant, state, name):
+            return NEVER
+        opens = next_open(now, actions.station_pauses(plant, state, name))
+        if opens > now:
+            return opens
+
+        self.tick(now)
+        retry = NEVER
+        if job is None:
+            job, retry = self.take(name, now)
+        is_setting_up = bool(state.station(name).setup)
+        if job and not is_setting_up:
+            self.emit(ev.SublotStarted(now, job.id))
+        if job or is_setting_up:
+            self.wake(self._ending_ranks[name])
+            self.wake(self._staffing_rank)
+        return retry
+
+    def _wake_station(self, name: str) -> None:
+        self.wake(self._ending_ranks[name])
+        self.wake(self._choosing_ranks[name])
+
+    def _wake_idle_stations(self, names: Iterable[str]) -> None:
+        """Have those of the stations that have no job choose again, after the workers."""
+        self.wake(self._staffing_rank)
+        for name in names:
+            if not self.state.station(name).working:
+                self.wake(self._choosing_ranks[name])
+
+    # The actor of the workers.
+
+    def _staff(self, now: float) -> float | None:
+        """Have the workers come and go, and put them on the posts that the dispatcher gives."""
+        plant = self.plant
+        state = self.state
+        self.tick(now)
+        self._clock_in_and_out(now)
+        was_tended = {name: bool(state.station(name).tenders) for name in plant.work_stations}
+        posts, ask_again = self.dispatcher.posts(plant, state)
+        self.emit_all(restaff(plant, state, posts, now))
+        for name in plant.work_stations:
+            if bool(state.station(name).tenders) != was_tended[name]:
+                self._wake_station(name)
+        if not self.needs_shifts():
+            return None
+        return min(ask_again, self._next_coming_or_going(now))
+
+    def _clock_in_and_out(self, now: float) -> None:
+        state = self.state
+        on_duty = self._on_duty(now)
+        for name, worker in list(state.workers.items()):
+            is_due_here = name in on_duty and worker.shift == on_duty[name]
+            if worker.present and not is_due_here:
+                self._leave_post(name, now)
+                self.emit(clocked_out(state, name, now))
+        for name, shift in on_duty.items():
+            if not state.worker(name).present:
+                self.emit(ev.ClockedIn(now, name, shift, None))
+
+    def _leave_post(self, name: str, now: float) -> None:
+        others = {
+            other: Post(worker.tends, worker.mode)
+            for other, worker in self.state.workers.items()
+            if other != name
+        }
+        self.emit_all(restaff(self.plant, self.state, others, now))
+
+    def _on_duty(self, now: float) -> dict[str, Shift]:
+        """The shift of each worker who should be there now."""
+        on_duty = {}
+        for shift, workers in self._crews:
+            if shift.start <= now < shift.end:
+                for name in workers:
+                    if next_open(now, self.state.worker(name).absences) == now:
+                        on_duty[name] = shift
+        return on_duty
+
+    def _next_coming_or_going(self, now: float) -> float:
+        """The next start or end of a shift, or of an absence of someone in a running shift."""
+        changes: list[float] = []
+        for shift, workers in self._crews:
+            if shift.start > now:
+                changes.append(shift.start)
+            elif shift.end > now:
+                changes.append(shift.end)
+                for name in workers:
+                    for absence in self.state.worker(name).absences:
+                        changes.extend(absence)
+        return min((at for at in changes if at > now), default=NEVER)
