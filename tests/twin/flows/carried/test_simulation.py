@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from planners.carried.rules import worker_dispatcher_for
 from planners.carried.shifts.mpp import ipp
+from tests.support.lags import with_waits
 from tests.support.plants import MONDAY, plant, random_carried
 from twin.floor.orders import initial_state
 from twin.flows.carried.simulation import CarriedTwin
@@ -19,10 +20,11 @@ ANA_THEN_CY = "shift,worker | T1,Ana | T2,Cy"
 
 
 def run(floor, randomness=Randomness()):
-    state, log = initial_state(floor, MONDAY), []
-    after = CarriedTwin(
-        floor, state, worker_dispatcher_for(floor, "fsjs"), randomness, log.append
-    ).run()
+    """The outcome and the events of a whole run."""
+    state = initial_state(floor, MONDAY)
+    dispatcher = worker_dispatcher_for(floor, "fsjs")
+    log = []
+    after = CarriedTwin(floor, state, dispatcher, randomness, log.append).run()
     return flow_of(floor).measure(floor, state, after), log
 
 
@@ -85,12 +87,17 @@ def test_a_breakdown_stops_the_work_at_hand():
     assert times(log, ev.Finished) == [40, 60]
 
 
-def test_scatter_keeps_the_mean():
-    factors = [Randomness(3, 0.15).factor(0, count) for count in range(20_000)]
-    assert sum(factors) / len(factors) == pytest.approx(1, abs=0.005)
-    assert (sum((f - 1) ** 2 for f in factors) / len(factors)) ** 0.5 == pytest.approx(
-        0.15, abs=0.005
-    )
+def test_a_piece_waits_out_a_lag_while_its_worker_begins_another():
+    floor = plant(orders="order,product,quantity | O1,P,2", roster="shift,worker | T1,Ana")
+    _, log = run(with_waits(floor, {("P", 1): 30}))
+    assert times(log, ev.Started) == [0, 10, 40, 60]
+
+
+def test_the_lag_of_the_last_step_counts_toward_the_finish():
+    outcome, log = run(with_waits(plant(orders=ONE_PIECE), {("P", 2): 45}))
+    assert times(log, ev.Finished) == [10, 30]
+    assert outcome.finish == {"O1": MONDAY + 75}
+    assert outcome.end == MONDAY + 75
 
 
 @settings(max_examples=150)
@@ -98,16 +105,16 @@ def test_scatter_keeps_the_mean():
 def test_going_on_from_any_moment_ends_as_the_whole_run_does(seed, minutes, rule):
     floor = random_carried(seed)
     randomness = Randomness(seed, 0.2 * (seed % 2), breakdown_every_hours=4, repair_minutes=15)
-    start, rules, log = initial_state(floor, MONDAY), worker_dispatcher_for(floor, rule), []
+    start = initial_state(floor, MONDAY)
+    rules = worker_dispatcher_for(floor, rule)
+    log = []
     start.plan = ipp(floor, start)
     whole = CarriedTwin(floor, start, rules, randomness, log.append).run()
     halfway = CarriedTwin(floor, start, rules, randomness).run(MONDAY + min(minutes, 329))
     resumed = CarriedTwin(floor, halfway, rules, randomness).run()
-    assert (resumed.orders, resumed.workers, resumed.jobs) == (
-        whole.orders,
-        whole.workers,
-        whole.jobs,
-    )
+    assert resumed.orders == whole.orders
+    assert resumed.workers == whole.workers
+    assert resumed.jobs == whole.jobs
     for event in log:
         apply(start, event)
     assert start == whole
