@@ -23,6 +23,7 @@ from twin.plant.model import Plant
 from twin.plant.signals import Counter
 from twin.protocol.notices import Notice as Told
 from twin.protocol.replies.base import ClockName
+from twin.protocol.replies.forecasts import ForecastReply
 from twin.protocol.requests import Refusal
 from twin.simulation.decisions import WorkerDispatcher
 from twin.state import events as ev
@@ -45,6 +46,14 @@ class Notice(NamedTuple):
     fields: Reply
 
 
+class CachedPart(NamedTuple):
+    """A part of `status`, as it was last worked out."""
+
+    made: float
+    """When, by `time.monotonic`."""
+    json: msgspec.Raw
+
+
 @dataclass
 class Transient:
     """What the daemon knows and does not store."""
@@ -54,10 +63,10 @@ class Transient:
     """Alerts about the store itself, which therefore cannot be stored."""
     readings: int = 0
     """How many readings have come from machines since the daemon started."""
-    forecast: Reply | None = None
+    forecast: ForecastReply | None = None
     """The forecast of the last replan."""
-    parts: dict[str, tuple[float, object]] = field(default_factory=dict)
-    """Each part of `status` as it was last worked out, and when."""
+    parts: dict[str, CachedPart] = field(default_factory=dict)
+    """The parts of `status`, by name."""
 
 
 @dataclass

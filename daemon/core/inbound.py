@@ -5,10 +5,10 @@ from typing import Any
 import msgspec
 
 from adapters.store.journal import Answered
-from daemon.core.controller import encode_reply
 from daemon.forecasts.questions import Question
 from twin.protocol import requests
 from twin.protocol.requests import Refusal
+from twin.protocol.wire import encode_reply
 
 _REPLY_HEAD = 150
 """How many characters at the start of a reply are searched for its `ok`, which follows the id."""

@@ -32,14 +32,15 @@ from typing import NamedTuple
 from adapters.store.database import StoreError
 from adapters.store.journal import Answered, Entry
 from daemon.context import Notice
-from daemon.core.controller import Controller, encode_reply
+from daemon.core.controller import Controller
 from daemon.core.inbound import InboundMessage
 from daemon.core.rate_limit import RateLimiter
 from daemon.core.routes import Route, route
 from daemon.core.stored_state import StoredState
-from daemon.forecasts import questions
+from daemon.forecasts.questions import question_for
 from daemon.views.history import history
 from twin.protocol.requests import Expiring, History, Message, Refusal, parse
+from twin.protocol.wire import encode_reply
 from twin.state.events import Flagged
 from twin.state.model import Alert, alert_key
 from twin.times import to_minutes
@@ -208,9 +209,8 @@ class Ledger:
         controller = self.controller
         try:
             state = controller.snapshot()
-            inbound.question = questions.question(
-                controller.new_context(), state, controller.rule, request
-            )
+            context = controller.new_context()
+            inbound.question = question_for(request, context, state, controller.rule)
             inbound.reply = ""
         except Refusal as refusal:
             inbound.refuse(refusal)

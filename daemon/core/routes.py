@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from daemon.context import HandlerContext, check_known
 from daemon.flow_interface import Flow
 from daemon.flows.lookup import FLOWS, flow_of
-from daemon.forecasts import questions
 from daemon.handlers import attendance, orders, stations, supervision
-from daemon.views import status
+from daemon.views.learned import learned
+from daemon.views.plant import about_plant
+from daemon.views.status import status
 from twin.plant.model import Plant
 from twin.protocol.message_types import MESSAGE_TYPES
 from twin.protocol.replies.base import EmptyReply
@@ -49,9 +50,9 @@ _COMMON_HANDLERS: Mapping[str, Mapping[str, Handler | None]] = {
     },
     "supervisor": {
         "ping": _ping,
-        "status": status.status,
-        "plant": status.about_plant,
-        "learned": questions.learned,
+        "status": status,
+        "plant": about_plant,
+        "learned": learned,
         "history": None,
         "forecast": None,
         "what_if": None,

@@ -1,6 +1,5 @@
 """All that the daemon publishes: replies, notices, alerts, and whether it is online."""
 
-import json
 import logging
 from collections.abc import Iterable
 
@@ -10,6 +9,8 @@ from adapters.mqtt.address import Topics
 from adapters.mqtt.link import Link
 from daemon.context import Notice
 from daemon.core.inbound import InboundMessage
+from twin.protocol.notices import PublishedAlert
+from twin.protocol.wire import encode_alert
 from twin.state.events import Flagged
 
 log = logging.getLogger(__name__)
@@ -47,8 +48,8 @@ class Outbox:
         self._last_storage_trouble = trouble
 
     def _send_alert(self, code: str, subject: str, message: str) -> None:
-        alert = {"code": code, "subject": subject, "message": message}
-        self._link.publish(self._topics.alerts, json.dumps(alert))
+        alert = PublishedAlert(code, subject, message)
+        self._link.publish(self._topics.alerts, encode_alert(alert))
 
     def send_online(self, is_online: bool) -> None:
         """Say whether the daemon is online. The broker keeps that for whoever connects later."""

@@ -3,10 +3,10 @@
 import asyncio
 from collections.abc import Callable
 
-from daemon.context import Reply
 from daemon.core.controller import Controller
 from daemon.forecasts.questions import Question
 from daemon.runtime.background import Background, BackgroundError, time_limit
+from twin.protocol.replies.base import Reply
 from twin.protocol.requests import Refusal
 
 MAX_QUESTIONS = 3
@@ -41,7 +41,7 @@ class QuestionRunner:
             result = await self._background.run(
                 time_limit(plant), question.work, plant, *question.arguments
             )
-            send(question.tell(result))
+            send(question.to_reply(result))
         except BackgroundError as error:
             send(Refusal("forecast_failed", str(error)))
         finally:

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from adapters.metrics import Metrics
 from daemon.context import HandlerContext
 from daemon.core.controller import PERIODIC, Controller
-from daemon.forecasts import questions
+from daemon.forecasts.review import review_forecast
 from daemon.runtime.background import Background, BackgroundError, time_limit
 from planners.queued.dispatch.index import schedule_index
 from planners.queued.rules import FOLLOW
@@ -112,7 +112,7 @@ def adopt(context: HandlerContext, result: Replanned) -> None:
     schedule_index(context.state)  # So that no station's question has to wait for it.
     context.clear_alert("replan_failed", "")
     context.flow.planning.review_plan(context)
-    questions.take_in(context, result.forecast)
+    review_forecast(context, result.forecast)
     log.info("Plan %d (%s) moved %d: %s", plan.version, plan.method, plan.moved, plan.cause)
 
 

@@ -35,8 +35,6 @@ from adapters.metrics import Metrics
 from adapters.mqtt.address import Broker, Topics
 from adapters.mqtt.embedded import DAEMON_USER
 from adapters.mqtt.link import Delivery, Link, Will
-from daemon.context import Reply
-from daemon.core.controller import encode_reply
 from daemon.core.inbound import InboundMessage
 from daemon.core.ledger import Committed, Ledger
 from daemon.runtime.health import Health
@@ -44,7 +42,9 @@ from daemon.runtime.machines import Machines
 from daemon.runtime.outbox import Outbox
 from daemon.runtime.question_runner import QuestionRunner
 from daemon.runtime.replanning import Replanner
+from twin.protocol.replies.base import EmptyReply, Reply
 from twin.protocol.requests import Refusal
+from twin.protocol.wire import encode_reply
 
 log = logging.getLogger(__name__)
 
@@ -109,7 +109,7 @@ class Service:
         self._inbox.append((inbound, delivery))
         if inbound.is_ping and not self._may_answer():
             # A second daemon pings before it starts, and must not take a replan for silence.
-            self._send_out_of_turn(inbound, {})
+            self._send_out_of_turn(inbound, EmptyReply())
         self._wake_up.set()
 
     async def run(self) -> None:

@@ -1,1 +1,1 @@
-"""The state as supervisors see it."""
+"""The replies to queries: the floor as supervisors see it. A view changes nothing."""

@@ -94,13 +94,13 @@ def simulate(
 def _changed(begin: Scenario, changes: Sequence[dict[str, Any]]) -> State:
     from daemon.context import HandlerContext
     from daemon.flows.lookup import flow_of
-    from daemon.forecasts import questions
+    from daemon.forecasts.what_if import state_after
     from twin.protocol.requests import Refusal
 
     plant, state = begin
     context = HandlerContext(plant, state, Quota(), FollowSchedule(), state.now, flow_of(plant))
     try:
-        return questions.changed(context, state, changes)
+        return state_after(context, state, changes)
     except Refusal as refusal:
         raise bad_input("what-if", refusal.message, "Correct it") from None
 

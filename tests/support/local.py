@@ -3,6 +3,8 @@
 import itertools
 import json
 
+import msgspec
+
 from adapters.store.journal import Journal
 from daemon.core.controller import Controller
 from daemon.core.inbound import InboundMessage
@@ -53,14 +55,18 @@ class LocalDaemon:
     # What the service does in a real daemon.
 
     def send(self, role, name, message):
-        """Answer and commit one message, given as bytes or as a dict, and give its reply."""
+        """Answer and commit one message, given as bytes or as a dict, and give its reply.
+
+        The reply to a forecast, a what-if or `front` comes without `id` and `ok`.
+        """
         payload = message if isinstance(message, bytes) else json.dumps(message).encode()
         inbound = InboundMessage(role, name, payload, MONDAY + self.now)
         while not self.ledger.answer([inbound], self._may_answer):
             self.replan()
         self._commit([inbound])
         if question := inbound.question:
-            return question.tell(question.work(self.controller.tables, *question.arguments))
+            result = question.work(self.controller.tables, *question.arguments)
+            return msgspec.to_builtins(question.to_reply(result))
         return json.loads(inbound.reply)
 
     def _may_answer(self):

@@ -1,16 +1,17 @@
 """The cause of an order's lateness, in words.
 
-The time until an order is due shrinks in turn by its release, by the hours without a qualified
-worker, and by the stops of its stations. The first of these that leaves less than the order's own
-work needs is the cause. If its work would fit, the cause is the other work that comes before it.
+The forecast says that an order is late, but not why. The cause is found by elimination. The time
+until the order is due shrinks in turn by its release, by the hours without a qualified worker, and
+by the stops of its stations. The first of these that leaves less than the order's own work needs
+is the cause. If its work would fit, the cause is a pin, or the other work that comes before it.
 """
 
 from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
+from daemon.forecasts.lateness.competition import Competition
 from daemon.forecasts.lateness.own_work import OwnWork, StepLeft, lead_minutes
-from daemon.forecasts.lateness.rivals import Rivals
 from daemon.forecasts.lateness.staffing import Staffing
 from planners.forecast.summary import Forecast
 from twin.floor.stations import expected_up, planned_stops
@@ -20,78 +21,127 @@ from twin.text import duration
 from twin.times import NEVER, Pauses, merged, work_between
 
 FULL_PERCENT = 80.0
-"""From this use on, a station is what holds work up, and not the workers."""
+"""From this utilisation on, a station is what holds work up, and not the workers."""
 NEARLY = 0.8
 """Work that takes this share of some time fills it, given that times scatter."""
+NO_TIME = 1e-6
+"""Fewer minutes than this are a rounding error."""
+AT_PIN_MINUTES = 0.01
+"""An operation that starts so close to the time of its pin starts then because of the pin."""
 
 
 class _Stop(NamedTuple):
+    """The working time that an order loses because one of its stations is stopped."""
+
     minutes: float
     station: str
+
+    @property
+    def cause(self) -> str:
+        return f"{self.station}, which it passes, is down for {duration(self.minutes)}"
+
+
+class _Limit(NamedTuple):
+    """The minutes that something leaves an order, and what to say if they are too few."""
+
+    minutes_left: float
+    cause: str
 
 
 class Causes:
     """Explains the orders of one forecast. What they have in common is worked out once."""
 
     def __init__(self, plant: Plant, state: State, forecast: Forecast) -> None:
-        self.plant, self.state, self.forecast = plant, state, forecast
-        self.staffing = Staffing(plant, state)
-        self.own_work = OwnWork(plant, state, self.staffing)
-        self.rivals = Rivals(plant, state, self.staffing)
+        self._plant = plant
+        self._state = state
+        self._forecast = forecast
+        self._staffing = Staffing(plant, state)
+        self._own_work = OwnWork(plant, state, self._staffing)
+        self._competition = Competition(plant, state, self._staffing)
 
-    def why_late(self, order: Order) -> str:
-        """The likeliest cause, for an order that has a due time."""
-        due, product = order.rank[1], order.terms.product
-        start = max(self.state.now, order.terms.release or 0.0)
+    def is_too_soon_to_tell(self, order: Order, due: float) -> bool:
+        """Whether it lacks a finish only until a hold is lifted or more shifts are entered."""
+        if self._finish(order) < NEVER or due <= max(self._forecast.end, self._state.now):
+            return False
+        return order.status == "held" or self._staffing.ends_before(due)
+
+    def why_late(self, order: Order, due: float) -> str:
+        """The likeliest cause for an order to miss its due time."""
+        staffing = self._staffing
+        product = order.terms.product
+        start = max(self._state.now, order.terms.release or 0.0)
         if order.complete:
             return "it was finished after its due time"
-        if due <= self.state.now:
+        if due <= self._state.now:
             return "its due time has passed"
         if order.status != "open":
             return "it is on hold" if order.status == "held" else "it is cancelled"
         if start >= due:
             return "it is released at or after its due time"
-        unfinished = self.forecast.orders[order.id].finish_p50 == NEVER
-        if unfinished and self.staffing.able(product) and self.staffing.ends_before(due):
+        if self._finish(order) == NEVER and staffing.able(product) and staffing.ends_before(due):
             return "the shifts table ends before it is done"
-        if work_between(start, due, self.staffing.unstaffed(product)) > 1e-6:
+        if work_between(start, due, staffing.unstaffed(product)) > NO_TIME:
             return self._why_time_is_short(order, start, due)
-        if self.staffing.has_shift(start, due):
+        if staffing.has_shift(start, due):
             return f"nobody who is qualified for {product} works before it is due"
         return "no shift is left before it is due"
 
+    def _finish(self, order: Order) -> float:
+        return self._forecast.orders[order.id].finish_p50
+
     def _why_time_is_short(self, order: Order, start: float, due: float) -> str:
-        finish = self.forecast.orders[order.id].finish_p50
-        unstaffed = self.staffing.unstaffed(order.terms.product)
-        steps = self.own_work.steps(order)
-        work = self.own_work.minutes(order, steps)
+        """The cause for an order that can be worked on for some of the time from `start` on."""
+        finish = self._finish(order)
+        unstaffed = self._staffing.unstaffed(order.terms.product)
+        steps = self._own_work.steps(order)
+        work = self._own_work.minutes(order, steps)
         stop = self._longest_stop(steps, start, due, unstaffed)
-        whole = due - self.state.now
+        limits = self._limits(work, start, due, unstaffed, stop)
+
+        for limit in limits:
+            if work >= limit.minutes_left:
+                return limit.cause
+        if stop.minutes > 0 and due < finish < NEVER:
+            minutes_late = work_between(due, finish, unstaffed)
+            if stop.minutes >= minutes_late:  # Without the stop it would have been on time.
+                return stop.cause
+        if job := self._held_back_by_pin.get(order.id):
+            return f"{job} waits for the time that it is pinned to"
+
+        # If it takes much longer than its own work needs, it has to wait for something.
+        taken = NEVER
+        if finish != NEVER:
+            taken = work_between(start, finish, unstaffed) - stop.minutes
+        if work < NEARLY * taken:
+            other_work = self._other_work(order, due)
+            if other_work:
+                return other_work
+
+        for limit in limits:
+            if work >= NEARLY * limit.minutes_left:
+                return limit.cause
+        return (
+            f"its work needs {duration(work)} at least,"
+            " and setups, travel, waiting or the plan's pace take the rest"
+        )
+
+    def _limits(
+        self, work: float, start: float, due: float, unstaffed: Pauses, stop: _Stop
+    ) -> list[_Limit]:
+        """What is left of the time until `due` after each thing that shrinks it, in turn."""
+        whole = due - self._state.now
         released = due - start
         staffed = work_between(start, due, unstaffed)
-
         needs = f"its work needs {duration(work)}"
-        stopped = f"{stop.station}, which it passes, is down for {duration(stop.minutes)}"
-        limits = [
-            (whole, f"its own work fills the time: {duration(work)} of the {duration(whole)} left"),
-            (released, f"it is released only {duration(released)} before it is due, and {needs}"),
-            (staffed, f"shifts with a qualified worker leave {duration(staffed)}, and {needs}"),
-            (staffed - stop.minutes, stopped),
+        fills = f"its own work fills the time: {duration(work)} of the {duration(whole)} left"
+        released_late = f"it is released only {duration(released)} before it is due, and {needs}"
+        few_shifts = f"shifts with a qualified worker leave {duration(staffed)}, and {needs}"
+        return [
+            _Limit(whole, fills),
+            _Limit(released, released_late),
+            _Limit(staffed, few_shifts),
+            _Limit(staffed - stop.minutes, stop.cause),
         ]
-        for time_left, cause in limits:
-            if work >= time_left:
-                return cause
-        if due < finish < NEVER and 0 < stop.minutes >= work_between(due, finish, unstaffed):
-            return stopped  # Without the stop it would have been on time.
-        if order.id in self._pinned:
-            return f"{self._pinned[order.id]} waits for the time that it is pinned to"
-        taken = NEVER if finish == NEVER else work_between(start, finish, unstaffed) - stop.minutes
-        if work < NEARLY * taken and (rival := self._other_work(order)):
-            return rival
-        for time_left, cause in limits:
-            if work >= NEARLY * time_left:
-                return cause
-        return f"{needs} at least, and setups, travel, waiting or the plan's pace take the rest"
 
     def _longest_stop(
         self, steps: list[StepLeft], start: float, due: float, unstaffed: Pauses
@@ -103,49 +153,54 @@ class Causes:
                 continue
             reached = start + lead_minutes(steps, index)
             lost = {
-                name: sum(
-                    work_between(max(begin, reached), min(end, due), unstaffed)
-                    for begin, end in self._stops[name]
-                    if begin < due and end > reached
-                )
-                for name in step.stations
+                name: self._minutes_stopped(name, reached, due, unstaffed) for name in step.stations
             }
             # A step that needs one station only can go to the one that is stopped least.
             minutes = fmean(lost.values()) if step.is_spread else min(lost.values())
             if minutes > longest.minutes:
-                longest = _Stop(minutes, max(lost, key=lost.__getitem__))
+                longest = _Stop(minutes, station=max(lost, key=lost.__getitem__))
         return longest
 
-    def _other_work(self, order: Order) -> str | None:
-        use = self.forecast.utilisation
-        stations = self.rivals.shared_stations(order)
-        fullest = max(stations, key=lambda name: use.get(name, 0.0), default="")
-        busy = use.get(fullest, 0.0)
-        if busy < FULL_PERCENT and self.rivals.shares_workers(order):
+    def _minutes_stopped(self, station: str, start: float, end: float, unstaffed: Pauses) -> float:
+        """For how much of the staffed time from `start` to `end` a station is stopped."""
+        return sum(
+            work_between(max(stop_start, start), min(stop_end, end), unstaffed)
+            for stop_start, stop_end in self._stops[station]
+            if stop_start < end and stop_end > start
+        )
+
+    def _other_work(self, order: Order, due: float) -> str | None:
+        """The cause, if other orders take its workers or its stations."""
+        utilisation = self._forecast.utilisation
+        stations = self._competition.shared_stations(order, due)
+        busiest = max(stations, key=lambda name: utilisation.get(name, 0.0), default="")
+        busy = utilisation.get(busiest, 0.0)
+        if busy < FULL_PERCENT and self._competition.shares_workers(order, due):
             return "the qualified workers have more to do than fits before then"
         if stations:
-            return f"more work is ahead of it than fits; {fullest} is busy {busy:.0f} % of the time"
+            return f"more work is ahead of it than fits; {busiest} is busy {busy:.0f} % of the time"
         return None
 
     @cached_property
     def _stops(self) -> dict[str, Pauses]:
-        plant, state = self.plant, self.state
-        return {
-            name: merged(
-                [*planned_stops(plant, state, name), (state.now, expected_up(plant, state, name))]
-            )
-            for name in plant.stations
-        }
+        """By station, its downtime and what is left of an outage."""
+        plant = self._plant
+        state = self._state
+        stops: dict[str, Pauses] = {}
+        for name in plant.stations:
+            outage = (state.now, expected_up(plant, state, name))
+            stops[name] = merged([*planned_stops(plant, state, name), outage])
+        return stops
 
     @cached_property
-    def _pinned(self) -> dict[str, str]:
+    def _held_back_by_pin(self) -> dict[str, str]:
         """By order, a sublot that the schedule starts no sooner because of its pin."""
-        state = self.state
-        operations = state.plan.schedule.operations if state.plan.schedule else []
-        return {
-            each.order: each.job
-            for each in operations
-            if (pin := state.pins.get(each.job))
-            and pin.start > state.now
-            and abs(each.start - pin.start) < 0.01
-        }
+        state = self._state
+        if not state.plan.schedule:
+            return {}
+        jobs = {}
+        for operation in state.plan.schedule.operations:
+            pin = state.pins.get(operation.job)
+            if pin and pin.start > state.now and abs(operation.start - pin.start) < AT_PIN_MINUTES:
+                jobs[operation.order] = operation.job
+        return jobs

@@ -1,4 +1,12 @@
-"""How long an order would take with the plant to itself."""
+"""How long an order would take with the plant to itself.
+
+The order is taken as a flow line. Any one step cannot begin until the first job has come through
+the steps before it, then needs its time for all the pieces, and after that the last job has still
+to pass the steps that follow. The longest such sum is the estimate. Where workers carry the pieces,
+the rate of the strongest crew is a second limit.
+
+Setups, travel and waiting for others are left out, so the estimate errs on the short side.
+"""
 
 from collections import defaultdict
 from functools import cached_property
@@ -7,7 +15,7 @@ from typing import NamedTuple
 from daemon.flows.lookup import flow_of
 from daemon.forecasts.lateness.staffing import Staffing
 from twin.flows.queued import actions, lots
-from twin.plant.model import Plant
+from twin.plant.model import Plant, Step
 from twin.state.model import Order, State
 
 
@@ -17,93 +25,122 @@ class StepLeft(NamedTuple):
     stations: list[str]
     pieces: float
     minutes: float
-    """For all the pieces."""
-    batch_minutes: float
-    """For one sublot, or one carried piece."""
+    """Until all the pieces are through it and can go on."""
+    job_minutes: float
+    """The same for one job: a sublot, or a carried piece."""
     is_spread: bool
     """Whether `minutes` counts on all the stations at once, and not on the fastest alone."""
 
 
 def lead_minutes(steps: list[StepLeft], index: int) -> float:
-    """How long the first pieces take to reach a step."""
+    """How long the first pieces take to reach a step.
+
+    An earlier step with fewer pieces left does not count, because some are already through it.
+    """
     pieces = steps[index].pieces
-    return sum(each.batch_minutes for each in steps[:index] if each.pieces >= pieces)
+    return sum(earlier.job_minutes for earlier in steps[:index] if earlier.pieces >= pieces)
 
 
 class OwnWork:
-    """Estimates that err on the short side: they leave out setups and waiting."""
+    """Estimates the work that the orders of one floor have left."""
 
     def __init__(self, plant: Plant, state: State, staffing: Staffing) -> None:
-        self.plant, self.state, self.staffing = plant, state, staffing
+        self._plant = plant
+        self._state = state
+        self._staffing = staffing
         self._estimates = flow_of(plant).estimates
-        self._paces: dict[str, float] = {}
-        self._rates: dict[str, float] = {}
+        self._pace_by_product: dict[str, float] = {}
+        self._rate_by_product: dict[str, float] = {}
 
     def steps(self, order: Order) -> list[StepLeft]:
-        plant, product = self.plant, order.terms.product
+        """The steps that some of the order's pieces have yet to pass."""
+        product = order.terms.product
         pace = self._best_pace(product)
-        may_spread = self._estimates.may_spread(plant)
         steps = []
-        for number, step in enumerate(plant.routings.get(product, ()), 1):
+        for number, step in enumerate(self._plant.routings.get(product, ()), 1):
             pieces = order.to_release + self._pieces_under_way[order.id, number]
-            if pieces <= 0:
-                continue
-            durations = [plant.duration(step.key, name) for name in step.stations]
-            fastest = min(durations) * pace
-            batch = self._estimates.job_size(step, pieces)
-            minutes = pieces * fastest
-            is_spread = may_spread and fastest > 0 and pieces > batch
-            if is_spread:
-                rate = sum(1 / (each * pace) for each in durations)
-                minutes = max(pieces / rate, batch * fastest)
-            steps.append(StepLeft(list(step.stations), pieces, minutes, batch * fastest, is_spread))
+            if pieces > 0:
+                steps.append(self._step_left(step, pieces, pace))
         return steps
 
+    def _step_left(self, step: Step, pieces: float, pace: float) -> StepLeft:
+        plant = self._plant
+        piece_minutes = [plant.duration(step.key, station) * pace for station in step.stations]
+        fastest = min(piece_minutes)
+        job_size = self._estimates.job_size(step, pieces)
+        job_minutes = job_size * fastest
+
+        is_spread = self._estimates.may_spread(plant) and fastest > 0 and pieces > job_size
+        if is_spread:
+            pieces_a_minute = sum(1 / minutes for minutes in piece_minutes)
+            all_minutes = max(pieces / pieces_a_minute, job_minutes)
+        else:
+            all_minutes = pieces * fastest
+        lag = plant.lag(step.key)
+        return StepLeft(
+            stations=list(step.stations),
+            pieces=pieces,
+            minutes=all_minutes + lag,
+            job_minutes=job_minutes + lag,
+            is_spread=is_spread,
+        )
+
     def minutes(self, order: Order, steps: list[StepLeft]) -> float:
-        """The working time that its slowest step sets, or in a carried plant its workers."""
+        """The least working time in which the order can get through its `steps`."""
         minutes = 0.0
         for index, step in enumerate(steps):
-            after = sum(later.batch_minutes for later in steps[index + 1 :])
+            after = sum(later.job_minutes for later in steps[index + 1 :])
             minutes = max(minutes, lead_minutes(steps, index) + step.minutes + after)
         if rate := self._best_rate(order.terms.product):
             minutes = max(minutes, order.to_release / rate)
         return minutes
 
     def _best_pace(self, product: str) -> float:
-        if product not in self._paces:
-            able = self.staffing.able(product)
-            paces = (self._estimates.pace(self.plant, name, product) for name in able)
-            self._paces[product] = min(paces, default=1.0)
-        return self._paces[product]
+        """The pace of the fastest worker who can work on the product."""
+        if product not in self._pace_by_product:
+            paces = (
+                self._estimates.pace(self._plant, worker, product)
+                for worker in self._staffing.able(product)
+            )
+            self._pace_by_product[product] = min(paces, default=1.0)
+        return self._pace_by_product[product]
 
     def _best_rate(self, product: str) -> float:
         """The pieces a minute that the strongest of the coming crews could carry."""
-        if product not in self._rates:
+        if product not in self._rate_by_product:
             rates = {
-                name: self._estimates.carrying_rate(self.plant, name, product)
-                for name in self.staffing.able(product)
+                worker: self._estimates.carrying_rate(self._plant, worker, product)
+                for worker in self._staffing.able(product)
             }
-            crews = {names for _, names in self.staffing.crews}
-            totals = (sum(rates.get(name, 0.0) for name in names) for names in crews)
-            self._rates[product] = max(totals, default=0.0)
-        return self._rates[product]
+            crews = {staffed.crew for staffed in self._staffing.shifts}
+            crew_rates = (sum(rates.get(worker, 0.0) for worker in crew) for crew in crews)
+            self._rate_by_product[product] = max(crew_rates, default=0.0)
+        return self._rate_by_product[product]
 
     @cached_property
     def _pieces_under_way(self) -> dict[tuple[str, int], float]:
         """By order and step, the released pieces that have yet to pass it."""
-        plant, state = self.plant, self.state
+        plant = self._plant
+        state = self._state
         pieces: dict[tuple[str, int], float] = defaultdict(float)
-        for job in state.jobs.values():
-            first = job.step + 1 if job.phase == "working" else job.step
-            for number in range(first, len(plant.routings.get(job.product, ())) + 1):
-                pieces[job.order, number] += 1
+        # A carried piece that is being worked on counts as through that step.
+        for piece in state.jobs.values():
+            first = piece.step + 1 if piece.phase == "working" else piece.step
+            last = len(plant.routings.get(piece.product, ()))
+            for number in range(first, last + 1):
+                pieces[piece.order, number] += 1
+
         for lot in state.lots.values():
             for number, sublots in enumerate(lot.steps, 1):
-                waiting = (each.left for each in sublots if each.phase != "done")
-                pieces[lot.order, number] += sum(waiting)
-        for name in state.stations:
-            work = lots.current_job(plant, state, name)
-            if work and (whole := actions.expected_minutes(plant, work, name)):
-                share_done = 1 - actions.minutes_left(plant, state, work) / whole
-                pieces[work.lot.order, work.step] -= share_done * work.sublot.left
+                left = sum(sublot.left for sublot in sublots if sublot.phase != "done")
+                pieces[lot.order, number] += left
+
+        # Of a sublot at a station, the share that should be done by now is taken off.
+        for station in state.stations:
+            job = lots.current_job(plant, state, station)
+            if job is None:
+                continue
+            if expected := actions.expected_minutes(plant, job, station):
+                share_done = 1 - actions.minutes_left(plant, state, job) / expected
+                pieces[job.lot.order, job.step] -= share_done * job.sublot.left
         return pieces

@@ -1,0 +1,40 @@
+"""The orders, as `status` shows them."""
+
+from daemon.context import HandlerContext
+from daemon.handlers.write_offs import lots_on_floor
+from twin.protocol.replies.status import OrderSummary
+from twin.state.model import Order, State
+
+
+def order_summaries(context: HandlerContext) -> dict[str, OrderSummary]:
+    """Every order in the live state, by its number."""
+    return {name: _summary(context, order) for name, order in context.state.orders.items()}
+
+
+def _summary(context: HandlerContext, order: Order) -> OrderSummary:
+    terms = order.terms
+    return OrderSummary(
+        product=terms.product,
+        quantity=terms.quantity,
+        finished=order.finished,
+        scrapped=order.scrapped,
+        reworked=order.reworked,
+        running=order.running,
+        written_off=order.written_off,
+        guessed=_guessed_pieces(context.state, order),
+        status="done" if order.complete else order.status,
+        priority=terms.priority,
+        release=context.rfc3339(terms.release),
+        due=context.rfc3339(terms.due),
+    )
+
+
+def _guessed_pieces(state: State, order: Order) -> int:
+    """Pieces that count as through a step at which nobody reported them, summed over the steps."""
+    if not order.serial:  # Nothing of it has been released.
+        return 0
+    lots = list(order.closed_lots)
+    if state.lots:
+        lots += lots_on_floor(state, order)
+    in_lots = sum(sublot.guessed for lot in lots for step in lot.steps for sublot in step)
+    return len(order.guesses) + in_lots
