@@ -1,4 +1,4 @@
-"""The schedule in force, arranged for quick answers."""
+"""The schedule in force, arranged so that a dispatcher finds things in it quickly."""
 
 from bisect import bisect_right
 from functools import cached_property
@@ -10,33 +10,46 @@ from twin.times import NEVER, TOLERANCE
 
 
 class ScheduleIndex:
+    """A schedule's operations by station and by job, and its tending by time."""
+
     def __init__(self, schedule: Schedule) -> None:
-        self.schedule, self.queues = schedule, schedule.by_station()
-        self.jobs = {each.job: each for each in schedule.operations}
+        self.schedule = schedule
+        self.queues = schedule.by_station()
+        """Each station's operations, in the order in which it is to run them."""
+        self.jobs = {operation.job: operation for operation in schedule.operations}
+        """Each operation, by the id of its sublot."""
 
     @cached_property
-    def _edges(self) -> list[float]:
-        return sorted({edge for row in self.schedule.tending for edge in (row.start, row.end)})
+    def _tending_changes(self) -> list[float]:
+        """The times at which some worker begins or ends tending a station, in order."""
+        return sorted({at for row in self.schedule.tending for at in (row.start, row.end)})
 
     def posts(self, at: float) -> tuple[dict[str, Post], float]:
-        """Who is planned to tend what, and until when that holds."""
-        at, posts = at + TOLERANCE, dict[str, Post]()
+        """Return what each worker is planned to tend at a time, and until when that holds."""
+        at += TOLERANCE
+        posts: dict[str, Post] = {}
         for row in self.schedule.tending:
             if row.start <= at < row.end:
-                posts[row.worker] = Post(
-                    (*posts.get(row.worker, Post()).stations, row.station), row.mode
-                )
-        after = bisect_right(self._edges, at)
-        return posts, self._edges[after] if after < len(self._edges) else NEVER
+                earlier = posts[row.worker].stations if row.worker in posts else ()
+                posts[row.worker] = Post((*earlier, row.station), row.mode)
+        changes = self._tending_changes
+        position = bisect_right(changes, at)
+        next_change = changes[position] if position < len(changes) else NEVER
+        return posts, next_change
 
 
-_NONE = Schedule()
-_recent: list[ScheduleIndex] = []
+_EMPTY_SCHEDULE = Schedule()
+_INDEXES_KEPT = 2
+"""More than one, so that a simulation of another plan does not drive out the live one."""
+_recent_indexes: list[ScheduleIndex] = []
 
 
 def schedule_index(state: State) -> ScheduleIndex:
-    schedule = state.plan.schedule or _NONE
-    found = next((each for each in _recent if each.schedule is schedule), None)
-    if found is None:
-        _recent[:] = [found := ScheduleIndex(schedule), *_recent[:1]]
-    return found
+    """Return the index of the state's schedule, which is empty if the state has none."""
+    schedule = state.plan.schedule or _EMPTY_SCHEDULE
+    for index in _recent_indexes:
+        if index.schedule is schedule:
+            return index
+    index = ScheduleIndex(schedule)
+    _recent_indexes[:] = [index, *_recent_indexes][:_INDEXES_KEPT]
+    return index

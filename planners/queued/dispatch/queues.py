@@ -1,155 +1,135 @@
-"""What waits in front of a station, and the rules that choose from it."""
+"""The classic dispatch rules, each of which chooses from a station's queue by one figure."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
+from planners.queued.dispatch.arrivals import (
+    NOTHING_WAITS,
+    Waiting,
+    bound_for,
+    next_arrival,
+    priority_of,
+)
 from planners.queued.dispatch.pins import PinGuard
-from planners.queued.dispatch.staffing import Staffed
+from planners.queued.dispatch.staffing.dispatcher import StaffingDispatcher
 from planners.queued.dispatch.waits import Waits
-from twin.flows.queued import actions, lots
+from twin.flows.queued import actions
 from twin.flows.queued.dispatcher import SublotChoice
 from twin.plant.model import Plant
-from twin.simulation.decisions import explain, only_choice
-from twin.state.model import Lot, State, Sublot
-from twin.state.sublots import SublotJob
-from twin.times import NEVER, TOLERANCE
+from twin.simulation.decisions import explain
+from twin.state.model import State
+from twin.times import TOLERANCE
 
-NOTHING_WAITS = "no sublot is waiting for this station"
+_NO_DUE_DATE = 1e9
+"""The minutes until due of an order without a due date. An explanation needs a finite number."""
 
-
-class Waiting(NamedTuple):
-    work: SublotJob
-    arrival: float
+Score = Callable[[Plant, State, str, Waiting], float]
+"""Scores a sublot in a station's queue, in minutes. The lowest score wins."""
 
 
-def bound_for(plant: Plant, state: State, station: str) -> Iterator[Waiting]:
-    """The sublots that the station may take, and whose pieces are at it or on their way.
+class SortKey(NamedTuple):
+    """What one rule goes by."""
 
-    A pinned one counts as arriving at the time of its pin. Of a step that runs back to back, only
-    the first is given.
+    meaning: str
+    score: Score
+
+
+def _setup_minutes(plant: Plant, state: State, station: str, waiting: Waiting) -> float:
+    return actions.setup_minutes(plant, state, station, waiting.job)
+
+
+def _first_in(_plant: Plant, state: State, _station: str, waiting: Waiting) -> float:
+    return waiting.arrival - state.now
+
+
+def _last_in(_plant: Plant, state: State, _station: str, waiting: Waiting) -> float:
+    return state.now - waiting.arrival
+
+
+def _processing_minutes(plant: Plant, _state: State, station: str, waiting: Waiting) -> float:
+    return actions.expected_minutes(plant, waiting.job, station)
+
+
+def _minutes_until_due(_plant: Plant, state: State, _station: str, waiting: Waiting) -> float:
+    due = state.orders[waiting.job.lot.order].rank[1]
+    return min(due - state.now, _NO_DUE_DATE)
+
+
+def _most_work_left(combine: Callable[[Iterable[float]], float]) -> Score:
+    """Return the score that prefers the lot with the most standard minutes left.
+
+    `combine` makes one time a piece out of the times of a step's stations.
     """
-    steps_at, in_turn = plant.steps_at[station], plant.settings.sublots == "together"
-    for lot in lots.open_lots(plant, state, steps_at):
-        for step in steps_at[lot.product]:
-            for number, sublot in enumerate(_within_reach(lot, step), 1):
-                if sublot.phase != "open" or sublot.aside:
-                    continue
-                work = SublotJob(lot, step, number)
-                at = lots.not_before(plant, state, work, station)
-                if at == NEVER:
-                    continue
-                if station in lots.able_stations(plant, state, work):
-                    yield Waiting(work, at)
-                if in_turn:
-                    break
+
+    def score(plant: Plant, _state: State, _station: str, waiting: Waiting) -> float:
+        lot = waiting.job.lot
+        minutes_left = 0.0
+        for step, sublots in zip(plant.routings[lot.product], lot.steps, strict=True):
+            per_piece = combine(plant.standard_duration(step.key, name) for name in step.stations)
+            minutes_left += per_piece * sum(sublot.left for sublot in sublots)
+        return -minutes_left
+
+    return score
 
 
-def _within_reach(lot: Lot, step: int) -> list[Sublot]:
-    """The step's sublots, up to the last one that has pieces from a finished sublot."""
-    if step == 1:
-        return lot.steps[0]
-    before = lot.steps[step - 2]
-    done = len(before)
-    while done and before[done - 1].phase != "done":
-        done -= 1
-    return lot.steps[step - 1][: math.ceil(done * lot.sizes[step - 2] / lot.sizes[step - 1])]
-
-
-def keep_together(waits: Waits, station: str, rule: str) -> SublotChoice | None:
-    """The answer for a station that is in the middle of a step whose sublots run back to back."""
-    plant, state = waits.plant, waits.state
-    work = waits.follow_up(station)
-    if work is None or waits.is_circular(station, work):
-        return None
-    if (at := lots.not_before(plant, state, work, station)) > state.now + TOLERANCE:
-        return SublotChoice(
-            None,
-            reason=f"{work.id} comes next, and its pieces are not here yet",
-            coming=work,
-            retry=at,
-        )
-    return SublotChoice(
-        work, only_choice(rule, "the sublots of a step run back to back", work.id).why
-    )
-
-
-def next_arrival(state: State, waiting: Iterable[Waiting]) -> float:
-    later = (each.arrival for each in waiting if each.arrival > state.now + TOLERANCE)
-    return min(later, default=NEVER)
-
-
-Key = Callable[[Plant, State, str, Waiting], float]
-
-
-def _remaining(of_stations: Callable[[Iterable[float]], float]) -> Key:
-    def key(plant: Plant, _state: State, _station: str, waiting: Waiting) -> float:
-        steps = zip(plant.routings[waiting.work.lot.product], waiting.work.lot.steps, strict=True)
-        total = 0.0
-        for step, sublots in steps:
-            minutes = of_stations(plant.standard_duration(step.key, name) for name in step.stations)
-            total += minutes * sum(sublot.left for sublot in sublots)
-        return -total
-
-    return key
-
-
-def _due(_plant: Plant, state: State, _station: str, waiting: Waiting) -> float:
-    return min(state.orders[waiting.work.lot.order].rank[1] - state.now, 1e9)
-
-
-KEYS: Mapping[str, tuple[str, Key]] = {
-    "set": ("the shortest setup", lambda p, s, name, w: actions.setup_minutes(p, s, name, w.work)),
-    "fif": ("first in the queue", lambda p, s, name, w: w.arrival - s.now),
-    "lif": ("last in the queue", lambda p, s, name, w: s.now - w.arrival),
-    "pes": ("the most work left in its lot, on the slowest stations", _remaining(max)),
-    "opt": ("the most work left in its lot, on the fastest stations", _remaining(min)),
-    "avg": ("the most work left in its lot, on average stations", _remaining(fmean)),
-    "spt": (
-        "the shortest processing time",
-        lambda p, s, name, w: actions.expected_minutes(p, w.work, name),
-    ),
-    "edd": ("the earliest due date", _due),
+KEYS: Mapping[str, SortKey] = {
+    "set": SortKey("the shortest setup", _setup_minutes),
+    "fif": SortKey("first in the queue", _first_in),
+    "lif": SortKey("last in the queue", _last_in),
+    "pes": SortKey("the most work left in its lot, on the slowest stations", _most_work_left(max)),
+    "opt": SortKey("the most work left in its lot, on the fastest stations", _most_work_left(min)),
+    "avg": SortKey("the most work left in its lot, on average stations", _most_work_left(fmean)),
+    "spt": SortKey("the shortest processing time", _processing_minutes),
+    "edd": SortKey("the earliest due date", _minutes_until_due),
 }
-"""Each rule's meaning, and the minutes of which the lowest wins."""
+"""The rules, by the names under which they are chosen."""
 
 
 @dataclass(frozen=True)
-class QueueRule(Staffed):
-    """A station never waits while it could work. The rule decides within the highest priority,
-    and of equals the first to arrive wins."""
+class QueueRule(StaffingDispatcher):
+    """Dispatches by one of `KEYS`, with no schedule.
+
+    A station never waits while it could work, except for a pin or within a step that runs back to
+    back. The rule decides within the highest priority, and of equals the first to arrive wins.
+    """
 
     name: str
 
     def next_sublot(self, plant: Plant, state: State, station: str) -> SublotChoice:
         waits = Waits(plant, state)
-        if pick := keep_together(waits, station, self.name):
-            return pick
+        if choice := waits.go_on_with_step(station, self.name):
+            return choice
         pins = PinGuard(waits, station)
-        if pick := pins.due():
-            return pick
-        coming = sorted(bound_for(plant, state, station), key=lambda each: each.arrival)
-        here = [
-            each
-            for each in coming
-            if each.arrival <= state.now + TOLERANCE and pins.allows(each.work)
-        ]
-        if not here:
-            return pins.meanwhile(
-                SublotChoice(None, reason=NOTHING_WAITS, retry=next_arrival(state, coming))
-            )
-        here = [each for each in here if waits.has_crew(station, each.work)] or here
-        priorities = [state.orders[each.work.lot.order].terms.priority for each in here]
-        top = max(priorities)
-        return self.choose(
-            plant, state, station, [w for w, p in zip(here, priorities, strict=True) if p == top]
-        )
+        if choice := pins.due():
+            return choice
 
-    def choose(self, plant: Plant, state: State, station: str, here: list[Waiting]) -> SublotChoice:
-        summary, key = KEYS[self.name]
-        keys = {each.work.id: key(plant, state, station, each) for each in here}
-        best = min(here, key=lambda each: keys[each.work.id]).work
-        options = {job: {"minutes": value} for job, value in keys.items()}
-        return SublotChoice(best, lambda: explain(self.name, summary, best.id, options, low=True))
+        queue = sorted(bound_for(plant, state, station), key=lambda waiting: waiting.arrival)
+        ready = [
+            waiting
+            for waiting in queue
+            if waiting.arrival <= state.now + TOLERANCE and pins.allows(waiting.job)
+        ]
+        if not ready:
+            wait = SublotChoice(None, reason=NOTHING_WAITS, retry=next_arrival(state, queue))
+            return pins.meanwhile(wait)
+
+        with_crew = [waiting for waiting in ready if waits.presence.has_crew(station, waiting.job)]
+        return self.choose(plant, state, station, _of_top_priority(state, with_crew or ready))
+
+    def choose(
+        self, plant: Plant, state: State, station: str, candidates: list[Waiting]
+    ) -> SublotChoice:
+        """Choose among sublots that could all start now. They come in order of arrival."""
+        meaning, score = KEYS[self.name]
+        scores = {waiting.job.id: score(plant, state, station, waiting) for waiting in candidates}
+        best = min(candidates, key=lambda waiting: scores[waiting.job.id]).job
+        options = {job_id: {"minutes": minutes} for job_id, minutes in scores.items()}
+        return SublotChoice(best, lambda: explain(self.name, meaning, best.id, options, low=True))
+
+
+def _of_top_priority(state: State, queue: list[Waiting]) -> list[Waiting]:
+    priorities = [priority_of(state, waiting.job) for waiting in queue]
+    top = max(priorities)
+    return [waiting for waiting, priority in zip(queue, priorities, strict=True) if priority == top]

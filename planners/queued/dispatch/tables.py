@@ -1,85 +1,111 @@
-"""Decision tables as a dispatch rule."""
+"""Dispatch by decision tables, for a plant that is one line of stations.
+
+Each station has a table. Its conditions compare the queues of the station and its two neighbours.
+If every condition that the table cares about is as the table wants it, the station chooses by the
+strategy `then`, and if not by `otherwise`. `decision_tables` searches for good tables.
+"""
 
 from collections.abc import Callable, Sequence
 from statistics import median
 
 from planners.queued.decision_tables import genes
-from planners.queued.dispatch.queues import QueueRule, Waiting, bound_for
+from planners.queued.dispatch.arrivals import Waiting, arrived_at
+from planners.queued.dispatch.queues import QueueRule
 from twin.errors import bad_input
 from twin.flows.queued.dispatcher import SublotChoice
 from twin.plant.model import Plant
+from twin.plant.tables import DecisionRow
 from twin.simulation.decisions import explain
 from twin.state.model import State
 from twin.state.sublots import SublotJob
 from twin.times import TOLERANCE
 
 _FIGURES: Sequence[Callable[[list[float]], float]] = (sum, max, min, median)
-
-
-def _minutes(plant: Plant, work: SublotJob, further: int = 0) -> float:
-    steps = plant.routings[work.lot.product][work.step - 1 + further :]
-    return work.sublot.left * plant.mean_standard_duration(steps[0].key) if steps else 0.0
+"""A queue's load and its longest, shortest and median job, as `genes.CONDITIONS` numbers them."""
 
 
 class DecisionTables(QueueRule):
+    """Dispatches by the plant's decision tables. It refuses a plant that lacks one."""
+
     def __init__(self, plant: Plant) -> None:
         super().__init__("tables")
-        if missing := [name for name in genes.line_of(plant) if name not in plant.decisions]:
-            raise bad_input(
-                "decisions.csv",
-                f"there is no table for {missing[0]}",
-                "Write them with `floortwin tune`",
-            )
+        for station in genes.line_of(plant):
+            if station not in plant.decisions:
+                cause = f"there is no table for {station}"
+                raise bad_input("decisions.csv", cause, "Write them with `floortwin tune`")
 
-    def choose(self, plant: Plant, state: State, station: str, here: list[Waiting]) -> SublotChoice:
-        table, route, step = (
-            plant.decisions[station],
-            plant.routings[here[0].work.lot.product],
-            here[0].work.step,
-        )
+    def choose(
+        self, plant: Plant, state: State, station: str, candidates: list[Waiting]
+    ) -> SublotChoice:
+        jobs = [waiting.job for waiting in candidates]
+        queue_times = _queue_times(plant, state, jobs[0].lot.product, jobs[0].step)
+        strategy, summary = _strategy(plant.decisions[station], queue_times)
 
-        def buffer(number: int) -> list[SublotJob]:
-            names = route[number - 1].stations if 0 < number <= len(route) else ()
-            return [
-                w
-                for name in names
-                for w, at in bound_for(plant, state, name)
-                if at <= state.now + TOLERANCE
-            ]
-
-        before, own, after = map(buffer, (step - 1, step, step + 1))
-        times = [[_minutes(plant, work) for work in each] for each in (before, own, after)]
-        times.append([_minutes(plant, work, 1) for work in own])
-
-        def holds(left: int, first: int, right: int, second: int) -> bool:
-            return (
-                _FIGURES[first](times[left] or [0.0])
-                > _FIGURES[second](times[right] or [0.0]) + TOLERANCE
-            )
-
-        found = zip(genes.CONDITIONS, table[2:11], strict=True)
-        failed = next(
-            (n for n, (each, wanted) in enumerate(found) if wanted not in (None, holds(*each))),
-            None,
-        )
-        strategy = table.then if table.then and failed is None else table.otherwise
+        counts_next_step = strategy.endswith("next")
         options = {
-            w.id: {
-                "here": _minutes(plant, w),
-                "next": _minutes(plant, w, 1) * strategy.endswith("next"),
+            job.id: {
+                "here": _minutes(plant, job, job.step),
+                "next": _minutes(plant, job, job.step + 1) if counts_next_step else 0.0,
             }
-            for w, _ in here
+            for job in jobs
         }
-        longest = strategy.startswith("longest")
-        ranked = sorted(
-            here, key=lambda each: sum(options[each.work.id].values()) * (-1 if longest else 1)
-        )
-        best, summary = (
-            ranked[(len(ranked) - 1) // 2 * (strategy == "median")].work,
-            genes.strategy_words(strategy),
-        )
-        if table.then and failed is not None:
-            summary += f", because {genes.condition_words(failed, not table[2 + failed])}"
+        longest_first = strategy.startswith("longest")
+        ranked = sorted(jobs, key=lambda job: sum(options[job.id].values()), reverse=longest_first)
+        best = ranked[(len(ranked) - 1) // 2] if strategy == "median" else ranked[0]
         return SublotChoice(
-            best, lambda: explain("tables", summary, best.id, options, low=not longest)
+            best, lambda: explain("tables", summary, best.id, options, low=not longest_first)
         )
+
+
+def _minutes(plant: Plant, job: SublotJob, step: int) -> float:
+    """Return the standard minutes of a sublot's pieces at a step; 0 after the last step."""
+    product = job.lot.product
+    if step > len(plant.routings[product]):
+        return 0.0
+    return job.sublot.left * plant.mean_standard_duration((product, step))
+
+
+def _queue_times(plant: Plant, state: State, product: str, step: int) -> list[list[float]]:
+    """Return four lists of job times, as `genes.CONDITIONS` numbers them.
+
+    They are those of the queues before the previous step, this step and the next step, and then
+    the times that the jobs in this step's queue will take at the next.
+    """
+    routing = plant.routings[product]
+
+    def queue_before(number: int) -> list[SublotJob]:
+        if not 1 <= number <= len(routing):
+            return []
+        stations = routing[number - 1].stations
+        return [job for station in stations for job in arrived_at(plant, state, station)]
+
+    own_queue = queue_before(step)
+    return [
+        [_minutes(plant, job, job.step) for job in queue_before(step - 1)],
+        [_minutes(plant, job, job.step) for job in own_queue],
+        [_minutes(plant, job, job.step) for job in queue_before(step + 1)],
+        [_minutes(plant, job, job.step + 1) for job in own_queue],
+    ]
+
+
+def _strategy(table: DecisionRow, queue_times: list[list[float]]) -> tuple[str, str]:
+    """Return the strategy that the table gives for these queues, and the same in words."""
+    if not table.then:
+        return table.otherwise, genes.strategy_words(table.otherwise)
+    wanted_conditions = table[2:11]  # The nine fields between `station` and `then`.
+    for number, wanted in enumerate(wanted_conditions):
+        if wanted is None:
+            continue
+        holds = _condition_holds(number, queue_times)
+        if holds != wanted:
+            because = genes.condition_words(number, holds)
+            return table.otherwise, f"{genes.strategy_words(table.otherwise)}, because {because}"
+    return table.then, genes.strategy_words(table.then)
+
+
+def _condition_holds(number: int, queue_times: list[list[float]]) -> bool:
+    """Tell whether a condition's first figure is above its second. An empty queue's are 0."""
+    left_queue, left_figure, right_queue, right_figure = genes.CONDITIONS[number]
+    left = _FIGURES[left_figure](queue_times[left_queue] or [0.0])
+    right = _FIGURES[right_figure](queue_times[right_queue] or [0.0])
+    return left > right + TOLERANCE
