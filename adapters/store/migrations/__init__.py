@@ -1,0 +1,1 @@
+"""Alembic's environment, which brings a database to the newest format."""

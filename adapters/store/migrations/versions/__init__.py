@@ -1,0 +1,1 @@
+"""One migration for each format. A released one is never changed."""

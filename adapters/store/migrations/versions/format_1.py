@@ -8,6 +8,7 @@ down_revision = None
 
 
 def upgrade() -> None:
+    """Create the three tables."""
     sequence = sa.BigInteger().with_variant(sa.Integer, "sqlite")
     op.create_table(
         "entries",

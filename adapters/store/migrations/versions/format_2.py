@@ -12,5 +12,6 @@ down_revision = "1"
 
 
 def upgrade() -> None:
+    """Add the two columns, which stay empty in older entries."""
     op.add_column("entries", sa.Column("digest", sa.Text))
     op.add_column("entries", sa.Column("schedules", sa.LargeBinary))
