@@ -1,4 +1,4 @@
-"""The trial broker's connections: who is turned away at once, and how each one ends.
+"""amqtt's broker, made to refuse other versions of MQTT and to end its connections quietly.
 
 amqtt speaks MQTT 3.1.1 only. It reads a whole CONNECT packet in that format before it looks at
 the version, so it would wait for ever on one of MQTT 5. It also lets the errors of a broken
@@ -19,11 +19,21 @@ CONNECT_SECONDS = 10.0
 """How long a new connection may take to send its CONNECT packet."""
 
 _CONNECT = b"\x10"
+"""The first byte of a CONNECT packet."""
 _MQTT_311 = b"\x00\x04MQTT\x04"
+"""The protocol name and version with which the body of a CONNECT packet of MQTT 3.1.1 starts."""
 _PROTOCOL_NAMES = (b"\x00\x04MQTT", b"\x00\x06MQIsdp")
+"""How it starts in any version; the second is MQTT 3.1."""
 _UNACCEPTABLE_VERSION = b"\x20\x02\x00\x01"
-_MOST_LENGTH_BYTES = 4
+"""A CONNACK packet with return code 1."""
 _LARGEST_CONNECT = 6 * 2**16
+"""Room for the five fields of up to 64 kB that a CONNECT packet may have."""
+
+# A packet's length stands in up to four bytes, the lowest digit first.
+_MOST_LENGTH_BYTES = 4
+_DIGIT_BITS = 7
+_DIGIT_MASK = 0x7F
+_MORE_FOLLOWS = 0x80
 
 
 class Amqtt(Broker):
@@ -50,12 +60,13 @@ class Amqtt(Broker):
     async def _serve(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, listener_name: str
     ) -> None:
+        """Hand a client of MQTT 3.1.1 to amqtt, refuse other versions, and drop anything else."""
         try:
             async with asyncio.timeout(CONNECT_SECONDS):
                 header, body = await _read_connect(reader)
             if body.startswith(_MQTT_311):
-                replay = _Replay(header + body, reader)
-                await self.external_connected(replay, _Writer(writer), listener_name)
+                replay = _ReplayingReader(header + body, reader)
+                await self.external_connected(replay, _QuietWriter(writer), listener_name)
             elif body.startswith(_PROTOCOL_NAMES):
                 writer.write(_UNACCEPTABLE_VERSION)
         except Exception as error:
@@ -65,15 +76,15 @@ class Amqtt(Broker):
 
 
 async def _read_connect(reader: asyncio.StreamReader) -> tuple[bytes, bytes]:
-    """The fixed header and the rest of a connection's first packet, which must be CONNECT."""
+    """Read a connection's first packet, which must be CONNECT. Return its header and body."""
     header = await reader.readexactly(1)
     if header != _CONNECT:
         raise ConnectionError("the first packet is not CONNECT")
     length = 0
     for place in range(_MOST_LENGTH_BYTES):
         header += await reader.readexactly(1)
-        length += (header[-1] & 0x7F) << (7 * place)
-        has_more = header[-1] & 0x80
+        length += (header[-1] & _DIGIT_MASK) << (_DIGIT_BITS * place)
+        has_more = header[-1] & _MORE_FOLLOWS
         if not has_more:
             break
     if has_more or length > _LARGEST_CONNECT:
@@ -81,7 +92,7 @@ async def _read_connect(reader: asyncio.StreamReader) -> tuple[bytes, bytes]:
     return header, await reader.readexactly(length)
 
 
-class _Replay(StreamReaderAdapter):
+class _ReplayingReader(StreamReaderAdapter):
     """Gives amqtt the packet that has been read already, and then the rest of the stream."""
 
     def __init__(self, packet: bytes, reader: asyncio.StreamReader) -> None:
@@ -98,7 +109,7 @@ class _Replay(StreamReaderAdapter):
         return data
 
 
-class _Writer(StreamWriterAdapter):
+class _QuietWriter(StreamWriterAdapter):
     """Writes nothing to a connection that is lost, since asyncio would warn of each attempt."""
 
     def write(self, data: bytes) -> None:
@@ -111,13 +122,13 @@ def silence_amqtt() -> None:
     for name in ("amqtt", "transitions"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     loop = asyncio.get_running_loop()
-    earlier = loop.get_exception_handler()
+    other_handler = loop.get_exception_handler()
 
     def handle(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         if _passed_through_amqtt(context.get("exception")):
             log.debug("A task of the trial broker ended with %r", context["exception"])
-        elif earlier:
-            earlier(loop, context)
+        elif other_handler:
+            other_handler(loop, context)
         else:
             loop.default_exception_handler(context)
 
