@@ -6,10 +6,16 @@ from pathlib import Path
 
 from twin.errors import Failure
 
+_OWNER_ONLY = 0o600
+
 
 def lock(path: Path, what: str) -> int:
-    """Hold a folder, or a file that is made if need be, until the descriptor is closed."""
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR | os.O_CREAT, 0o600)
+    """Lock a folder, or a file that is made if need be. Return the descriptor that holds the lock.
+
+    Close the descriptor to unlock. If another process has the lock, the error names `what`.
+    """
+    flags = os.O_RDONLY if path.is_dir() else os.O_RDWR | os.O_CREAT
+    descriptor = os.open(path, flags, _OWNER_ONLY)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:

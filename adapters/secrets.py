@@ -1,4 +1,4 @@
-"""Passwords, from files or systemd credentials."""
+"""Passwords and keys, from files or systemd credentials."""
 
 import os
 from pathlib import Path
@@ -7,7 +7,7 @@ from twin.errors import bad_input
 
 
 def credential_path(name: str, folder: Path) -> Path:
-    """A systemd credential of that name if there is one, else a file relative to `folder`."""
+    """Return the systemd credential of that name, or else the file relative to `folder`."""
     credentials = os.environ.get("CREDENTIALS_DIRECTORY")
     if credentials and (Path(credentials) / name).is_file():
         return Path(credentials) / name
@@ -18,7 +18,9 @@ def credential_path(name: str, folder: Path) -> Path:
 
 
 def read_secret(name: str, folder: Path) -> str:
+    """Return the text of a credential or file, without what an editor adds at either end."""
     try:
-        return credential_path(name, folder).read_text(encoding="utf-8-sig").rstrip("\r\n")
+        text = credential_path(name, folder).read_text(encoding="utf-8-sig")
     except (OSError, UnicodeError):
         raise bad_input(name, "it cannot be read", "Make it UTF-8 text that you may read") from None
+    return text.rstrip("\r\n")

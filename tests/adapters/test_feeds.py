@@ -119,7 +119,8 @@ def test_plain_mqtt_under_a_prefix(live, broker, stack):
 def test_state_maps(states, value, mode, expected):
     readings = Readings()
     station = StationMap("A", Signals(state="s", mode="m", states=states), readings)
-    station.value("state", value), station.value("mode", mode)
+    station.take_value("state", value)
+    station.take_value("mode", mode)
     assert readings[-1].state == expected
 
 
