@@ -21,7 +21,9 @@ TABLE_WEIGHT = 4
 MEMORY = 300
 """With more samples than this, old ones fade."""
 OUTLIER = 3.0
+"""A sample is an outlier if it is this many times longer or shorter than expected."""
 LARGEST_ERROR = 0.5
+"""A sample counts as off by this share of the expected time at most."""
 STRAYS = 3
 """So many outliers in a row are no longer chance."""
 STRAYS_AGREE = 2.0
@@ -29,46 +31,64 @@ STRAYS_AGREE = 2.0
 
 
 def time_key(step: int, station: str) -> str:
+    """The key of a step on a station among a product's `State.times`."""
     return f"{step} {station}"
 
 
+def learn(state: State, event: ev.Sampled) -> None:
+    """Take a sample into the estimates of the step's time and of the worker's pace."""
+    times = state.times.setdefault(event.product, {})
+    time = _kept_estimate(times, time_key(event.step, event.station), event.standard)
+    estimates = [time]
+    pace = 1.0
+    if event.worker is not None:
+        paces = state.paces.setdefault(event.product, {})
+        pace_estimate = _kept_estimate(paces, event.worker, event.pace)
+        estimates.append(pace_estimate)
+        pace = pace_estimate.value
+    expected = time.value * pace
+    if expected / OUTLIER < event.minutes < expected * OUTLIER:
+        time.strays = ()
+        _share_error(estimates, event.minutes / expected - 1)
+    else:
+        time.outliers += 1
+        if event.credible:
+            _note_stray(time, event.minutes / pace)
+
+
 def _current(estimate: Estimate | None, table: float) -> Estimate:
+    """The estimate, or a new one if there is none or the table has changed since it began."""
     return estimate if estimate and estimate.table == table else Estimate(table, table)
 
 
-def _doubt(estimate: Estimate) -> float:
+def _kept_estimate(estimates: dict[str, Estimate], key: str, table: float) -> Estimate:
+    estimates[key] = _current(estimates.get(key), table)
+    return estimates[key]
+
+
+def _uncertainty(estimate: Estimate) -> float:
+    """The variance of an estimate, where that of one sample is 1."""
     return 1 / (TABLE_WEIGHT + min(estimate.samples, MEMORY))
 
 
-def learn(state: State, event: ev.Sampled) -> None:
-    times, key = state.times.setdefault(event.product, {}), time_key(event.step, event.station)
-    estimates, expected = [_current(times.get(key), event.standard)], 1.0
-    times[key] = estimates[0]
-    if event.worker is not None:
-        paces = state.paces.setdefault(event.product, {})
-        paces[event.worker] = _current(paces.get(event.worker), event.pace)
-        estimates.append(paces[event.worker])
+def _share_error(estimates: list[Estimate], error: float) -> None:
+    """Move each estimate by its share of a relative error. The sample's own share is noise."""
+    error = min(max(error, -LARGEST_ERROR), LARGEST_ERROR)
+    total = 1 + sum(map(_uncertainty, estimates))
     for estimate in estimates:
-        expected *= estimate.value
-    if not expected / OUTLIER < event.minutes < expected * OUTLIER:
-        estimates[0].outliers += 1
-        if event.credible:
-            pace = estimates[1].value if event.worker is not None else 1.0
-            _note_stray(estimates[0], event.minutes / pace)
-        return
-    estimates[0].strays = ()
-    error = min(max(event.minutes / expected - 1, -LARGEST_ERROR), LARGEST_ERROR)
-    total = 1 + sum(map(_doubt, estimates))
-    for estimate in estimates:
-        estimate.value *= 1 + error * _doubt(estimate) / total
+        estimate.value *= 1 + error * _uncertainty(estimate) / total
         estimate.samples += 1
 
 
 def _note_stray(estimate: Estimate, minutes: float) -> None:
-    strays = estimate.strays = (*estimate.strays, minutes)[-STRAYS:]
+    """Remember an outlier. If enough of them agree, begin the estimate again from them."""
+    strays = (*estimate.strays, minutes)[-STRAYS:]
+    estimate.strays = strays
     if len(strays) == STRAYS and max(strays) <= STRAYS_AGREE * min(strays):
-        estimate.value, estimate.samples, estimate.strays = median(strays), STRAYS, ()
+        estimate.value = median(strays)
+        estimate.samples = STRAYS
         estimate.outliers -= STRAYS
+        estimate.strays = ()
 
 
 def is_far_from_table(estimate: Estimate) -> bool:
@@ -78,19 +98,11 @@ def is_far_from_table(estimate: Estimate) -> bool:
 
 
 def learned_plant(plant: Plant, state: State) -> Plant:
-    """`plant` with what has been learned. Who is qualified, and what a piece earns, stay."""
+    """The plant with learned times and paces. Who is qualified, and what a piece earns, stay."""
     if not plant.settings.learning.enabled or not state.times:
         return plant
-
-    def learned(product: str, number: int, step: Step) -> Step:
-        times, listed = state.times.get(product, {}), step.table_minutes.items()
-        expected = {
-            name: _current(times.get(time_key(number, name)), m).value for name, m in listed
-        }
-        return replace(step, learned_minutes=expected)
-
     routings = {
-        product: tuple(learned(product, number, step) for number, step in enumerate(steps, 1))
+        product: tuple(_learned_step(step, state) for step in steps)
         for product, steps in plant.routings.items()
     }
     paces = {
@@ -99,3 +111,13 @@ def learned_plant(plant: Plant, state: State) -> Plant:
         for worker, estimate in estimates.items()
     }
     return replace(plant, routings=routings, paces=paces)
+
+
+def _learned_step(step: Step, state: State) -> Step:
+    product, number = step.key
+    times = state.times.get(product, {})
+    learned = {
+        station: _current(times.get(time_key(number, station)), minutes).value
+        for station, minutes in step.table_minutes.items()
+    }
+    return replace(step, learned_minutes=learned)

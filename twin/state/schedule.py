@@ -5,24 +5,39 @@ from typing import Literal
 
 from msgspec import Struct
 
+from twin.times import TOLERANCE
+
 TendingMode = Literal["single", "parallel", "team"]
+"""One worker at one station, one worker at both stations of a pair, or a team at a cell."""
+
+ORDERING_PLACES = 4
+"""Times are rounded to so many decimal places for sorting, so that noise cannot reorder ties."""
 
 
 def sublot_job_id(order: str, step: int, sublot: int, lot: int = 0) -> str:
-    """Lot 0 is the order's first; later ones make up for scrap or a raised quantity."""
+    """The id of a sublot's job: `O1/2.3` is the third sublot of step 2 of order O1.
+
+    Lot 0 is the order's first. A later lot adds its serial number, as in `O1/2.3+1`.
+    """
     return f"{order}/{step}.{sublot}+{lot}" if lot else f"{order}/{step}.{sublot}"
 
 
 class Operation(Struct, frozen=True, array_like=True, gc=False):
+    """A sublot, placed on a station and in time."""
+
     order: str
     step: int
     sublot: int
+    """Its number within the step, from 1."""
     quantity: int
     station: str
     setup_start: float | None
+    """None if no setup is due."""
     start: float
+    """When its processing starts."""
     end: float
     lot: int = 0
+    """The serial number of its lot."""
 
     @property
     def job(self) -> str:
@@ -30,6 +45,8 @@ class Operation(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Tending(Struct, frozen=True, array_like=True, gc=False):
+    """A worker tends a station from `start` to `end`."""
+
     worker: str
     station: str
     start: float
@@ -38,42 +55,56 @@ class Tending(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Schedule(Struct, frozen=True, omit_defaults=True):
+    """Where and when each sublot runs and, in a plant with a roster, who tends each station."""
+
     operations: list[Operation] = []
     tending: list[Tending] = []
 
     @property
     def end(self) -> float:
-        return max((each.end for each in self.operations), default=0.0)
+        """When the last operation ends, or 0 if there is none."""
+        return max((operation.end for operation in self.operations), default=0.0)
 
     def by_station(self) -> dict[str, list[Operation]]:
-        """Each station's operations by rank; those at one instant stay as they are listed."""
+        """Each station's operations in order. Those at one instant stay as they are listed."""
         queues: dict[str, list[Operation]] = {}
-        for each in sorted(self.operations, key=lambda each: round(each.start + each.end, 4)):
-            queues.setdefault(each.station, []).append(each)
+        for operation in sorted(self.operations, key=_by_midpoint):
+            queues.setdefault(operation.station, []).append(operation)
         return queues
 
     def sequenced(self) -> list[tuple[str, str]]:
         """Each job with its station, in order of their starts."""
-        ranked = sorted(
-            self.operations, key=lambda each: (round(each.start, 4), round(each.end, 4))
-        )
-        return [(each.job, each.station) for each in ranked]
+        ranked = sorted(self.operations, key=_by_start)
+        return [(operation.job, operation.station) for operation in ranked]
 
     def finishes(self) -> dict[str, float]:
+        """When the last operation of each order ends."""
         ends: dict[str, float] = {}
-        for each in self.operations:
-            ends[each.order] = max(each.end, ends.get(each.order, 0.0))
+        for operation in self.operations:
+            ends[operation.order] = max(operation.end, ends.get(operation.order, 0.0))
         return ends
 
 
+def _by_midpoint(operation: Operation) -> float:
+    """Sorts an operation of no length before a longer one that starts at the same instant."""
+    return round(operation.start + operation.end, ORDERING_PLACES)
+
+
+def _by_start(operation: Operation) -> tuple[float, float]:
+    return round(operation.start, ORDERING_PLACES), round(operation.end, ORDERING_PLACES)
+
+
 def joined(rows: list[Tending], shift_starts: Container[float]) -> list[Tending]:
-    """The same tending, with rows that follow one another in a shift made one."""
+    """The same tending in fewer rows: those that follow one another within a shift are joined."""
     result: list[Tending] = []
     for row in sorted(rows, key=lambda row: (row.worker, row.station, row.start)):
-        last = result[-1] if result else row
-        same = (last.worker, last.station, last.mode) == (row.worker, row.station, row.mode)
-        if result and same and row.start not in shift_starts and abs(last.end - row.start) < 1e-6:
-            result[-1] = Tending(row.worker, row.station, last.start, row.end, row.mode)
+        if result and row.start not in shift_starts and _continues(result[-1], row):
+            result[-1] = Tending(row.worker, row.station, result[-1].start, row.end, row.mode)
         elif row.end > row.start:
             result.append(row)
     return sorted(result, key=lambda row: (row.start, row.worker))
+
+
+def _continues(last: Tending, row: Tending) -> bool:
+    is_same_post = (last.worker, last.station, last.mode) == (row.worker, row.station, row.mode)
+    return is_same_post and abs(last.end - row.start) < TOLERANCE

@@ -1,1 +1,1 @@
-"""What each event does to the state."""
+"""What each event does to the state. The modules mirror those of `event_types`."""

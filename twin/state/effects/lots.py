@@ -1,28 +1,23 @@
-"""Sublots, setups and tending in a queued plant."""
+"""Lots, sublots and setups in a queued plant. `SublotTransitions` gives each next phase."""
 
 from twin.state import events as ev
-from twin.state.effects.records import (
-    count_finished,
-    effect,
-    station_record,
-    tally_record,
-    worker_record,
-)
-from twin.state.model import Lot, Pin, State, Station, Timing, lot_key, new_lot
+from twin.state.effects.common import count_finished, effect, station_record, tally_record
+from twin.state.model import NO_TIMING, Lot, State, Station, Sublot, lot_key, new_lot
 from twin.state.sublots import SublotJob, parse_job
+from twin.state.transitions import SublotTransitions
 from twin.times import gaps, merged
 
-REMEMBERED_DAYS = 4
 
-
-def _work(state: State, job: str) -> SublotJob:
-    parts = parse_job(job)
+def _sublot_job(state: State, job_id: str) -> SublotJob:
+    parts = parse_job(job_id)
     assert parts is not None
-    return SublotJob(state.lots[lot_key(*parts[:2])], *parts[2:])
+    return SublotJob(state.lots[lot_key(parts.order, parts.lot)], parts.step, parts.sublot)
 
 
-def _begin(station: Station, at: float) -> None:
-    station.since, station.spent = at, 0.0
+def _restart_booking(station: Station, at: float) -> None:
+    """From `at` on, the station's minutes go to a new setup or to new pieces."""
+    station.since = at
+    station.spent = 0.0
 
 
 @effect
@@ -37,139 +32,162 @@ def _lot_opened(state: State, event: ev.LotOpened) -> None:
 @effect
 def _setup_started(state: State, event: ev.SetupStarted) -> None:
     station = station_record(state, event.station)
-    station.set_up_for, station.setup = (event.product, event.step), event.minutes
-    _begin(station, event.at)
+    station.set_up_for = (event.product, event.step)
+    station.setup = event.minutes
+    _restart_booking(station, event.at)
 
 
 @effect
 def _setup_finished(state: State, event: ev.SetupFinished) -> None:
     station = state.stations[event.station]
-    station.setup, station.set_up = 0.0, station.set_up + event.worked
-    _begin(station, event.at)
+    station.setup = 0.0
+    station.set_up += event.worked
+    _restart_booking(station, event.at)
 
 
 @effect
 def _assigned(state: State, event: ev.Assigned) -> None:
-    work, station = _work(state, event.job), station_record(state, event.station)
-    work.sublot.phase, work.sublot.station = "assigned", event.station
-    work.sublot.aside = False
-    station.working, station.last_job, station.set_up_for = [event.job], event.job, work.step_key
+    job = _sublot_job(state, event.job)
+    sublot = job.sublot
+    sublot.phase = SublotTransitions.ASSIGN.after
+    sublot.station = event.station
+    sublot.aside = False
+    station = station_record(state, event.station)
+    station.working = [event.job]
+    station.last_job = event.job
+    station.set_up_for = job.step_key
 
 
 @effect
 def _sublot_started(state: State, event: ev.SublotStarted) -> None:
-    sublot = _work(state, event.job).sublot
+    sublot = _sublot_job(state, event.job).sublot
     station = state.stations[sublot.station or ""]
-    sublot.phase, station.paused, station.disturbed = "working", False, event.disturbed
-    station.timed = Timing(0.0, 0)
-    _begin(station, event.at)
+    sublot.phase = SublotTransitions.START.after
+    station.paused = False
+    station.disturbed = event.disturbed
+    station.timed = NO_TIMING
+    _restart_booking(station, event.at)
 
 
 @effect
 def _booked(state: State, event: ev.Booked) -> None:
     station = station_record(state, event.station)
-    station.since, station.spent = event.at, station.spent + event.minutes
-    station.paused = station.paused if event.paused is None else event.paused
-    station.disturbed = station.disturbed or event.paused is not None
+    station.since = event.at
+    station.spent += event.minutes
+    if event.paused is not None:
+        station.paused = event.paused
+        station.disturbed = True
 
 
 @effect
 def _returned(state: State, event: ev.Returned) -> None:
-    sublot = _work(state, event.job).sublot
+    sublot = _sublot_job(state, event.job).sublot
     station = state.stations[sublot.station or ""]
-    station.working, station.worked = [], station.worked + event.worked
+    station.working = []
+    station.worked += event.worked
+    station.paused = False
     if event.begun:
         sublot.left_by = sublot.station
-    sublot.phase, sublot.station, sublot.aside = "open", None, event.aside
-    station.paused = False
+    sublot.phase = SublotTransitions.GIVE_BACK.after
+    sublot.station = None
+    sublot.aside = event.aside
 
 
 @effect
 def _sublot_resumed(state: State, event: ev.SublotResumed) -> None:
-    _work(state, event.job).sublot.aside = False
-
-
-@effect
-def _timed(state: State, event: ev.Timed) -> None:
-    station = state.stations[event.station]
-    minutes, pieces = station.timed
-    station.timed = Timing(minutes + event.minutes, pieces + event.pieces)
-
-
-def _lose(lot: Lot, work: SublotJob, count: int) -> None:
-    """Take the last pieces that the sublot holds out of every later step, as format 1 did."""
-    size = lot.sizes[work.step - 1]
-    alive = gaps(lot.lost, (work.number - 1) * size, min(work.number * size, lot.quantity))
-    for start, end in reversed(alive):
-        low, high = int(max(start, end - count)), int(end)
-        count -= high - low
-        lot.lost = merged([*lot.lost, (low, high)])
-        for later, sublots in zip(lot.sizes[work.step :], lot.steps[work.step :], strict=True):
-            for index in range(low // later, (high - 1) // later + 1) if high > low else ():
-                sublots[index].left -= min(high, (index + 1) * later) - max(low, index * later)
-                sublots[index].phase = sublots[index].phase if sublots[index].left else "done"
+    _sublot_job(state, event.job).sublot.aside = False
 
 
 @effect
 def _produced(state: State, event: ev.Produced) -> None:
-    work, station = _work(state, event.job), station_record(state, event.station)
-    lot, sublot, order = work.lot, work.sublot, state.orders[work.lot.order]
+    job = _sublot_job(state, event.job)
+    lot = job.lot
+    sublot = job.sublot
+    _count_for_sublot(sublot, event)
+    if not sublot.left:
+        state.pins.pop(event.job, None)
+    _count_for_station(station_record(state, event.station), event, sublot.left)
+    _count_for_order(state, job, event)
+    if not event.reported:
+        # No `Recounted` or `LotClosed` will follow, so this event does their work.
+        if event.scrap:
+            _take_scrap_from_later_steps(job, event.scrap)
+        if lot.is_done:
+            del state.lots[lot_key(lot.order, lot.serial)]
+
+
+def _count_for_sublot(sublot: Sublot, event: ev.Produced) -> None:
     if event.reported:  # A guess gives way to a report. The twin makes only what is left beside it.
         sublot.left += sublot.guessed
         sublot.guessed = 0
+    if event.good:
+        sublot.presumed = False
     sublot.left -= event.good + event.scrap
-    sublot.presumed = sublot.presumed and not event.good
     sublot.good += event.good
     sublot.scrap += event.scrap
-    sublot.ended, sublot.cut_short = event.at, event.only_scrap
-    if not sublot.is_at_station:
-        sublot.phase, sublot.station = "open", event.station
+    sublot.ended = event.at
+    sublot.cut_short = event.only_scrap
+    if not sublot.is_at_station:  # The report is of earlier work. What it leaves waits again.
+        sublot.phase = SublotTransitions.REPORT_GUESSED.after
+        sublot.station = event.station
+    if not sublot.left:
+        sublot.phase = SublotTransitions.FINISH.after
+        sublot.aside = False
+
+
+def _count_for_station(station: Station, event: ev.Produced, pieces_left: int) -> None:
     station.good += event.good
     station.scrap += event.scrap
     station.worked += event.worked
     station.standard += event.standard
-    if event.job in station.working and not (event.only_scrap and sublot.left):
-        _begin(station, event.at)
-        station.working = station.working if sublot.left else []
-    if not sublot.left:
-        sublot.phase, sublot.aside = "done", False
-        state.pins.pop(event.job, None)
-    if event.scrap and not event.reported:
-        _lose(lot, work, event.scrap)
-    done = event.good if work.step == len(lot.steps) else 0
-    order.running -= done + event.scrap
-    order.finished += done
+    if event.job not in station.working:
+        return
+    if event.only_scrap and pieces_left:
+        return  # The minutes so far will be booked with the good pieces.
+    _restart_booking(station, event.at)
+    if not pieces_left:
+        station.working = []
+
+
+def _count_for_order(state: State, job: SublotJob, event: ev.Produced) -> None:
+    lot = job.lot
+    order = state.orders[lot.order]
+    finished = event.good if job.step == len(lot.steps) else 0
+    order.running -= finished + event.scrap
+    order.finished += finished
     order.scrapped += event.scrap
     order.changed = max(order.changed, event.at)
-    if done:
-        count_finished(state, event.at, done, event.earned)
-        for shift in list(state.shifts.values())[:1]:
-            finished = tally_record(state, shift).finished
-            finished[lot.product] = finished.get(lot.product, 0) + done
-    if not event.reported and lot.is_done:
-        del state.lots[lot_key(lot.order, lot.serial)]
+    if not finished:
+        return
+    count_finished(state, event.at, finished, event.earned)
+    if state.shifts:
+        oldest_shift = next(iter(state.shifts.values()))
+        by_product = tally_record(state, oldest_shift).finished
+        by_product[lot.product] = by_product.get(lot.product, 0) + finished
 
 
-@effect
-def _pinned(state: State, event: ev.Pinned) -> None:
-    if event.station is None:
-        state.pins.pop(event.job, None)
-    else:
-        state.pins[event.job] = Pin(event.station, event.start)
+def _take_scrap_from_later_steps(job: SublotJob, scrap: int) -> None:
+    """Take the sublot's last pieces out of every later step, as journals of format 1 need.
+
+    The lot's pieces are numbered from 0, and `Lot.lost` has the ranges that are gone.
+    """
+    lot = job.lot
+    size = lot.sizes[job.step - 1]
+    remaining = gaps(lot.lost, (job.number - 1) * size, min(job.number * size, lot.quantity))
+    for start, end in reversed(remaining):
+        first = int(max(start, end - scrap))
+        stop = int(end)
+        scrap -= stop - first
+        lot.lost = merged([*lot.lost, (first, stop)])
+        if stop > first:
+            _remove_pieces(lot, job.step, first, stop)
 
 
-@effect
-def _master_set(state: State, event: ev.MasterSet) -> None:
-    state.master = event.operations
-
-
-@effect
-def _tends(state: State, event: ev.Tends) -> None:
-    worker = worker_record(state, event.worker)
-    for name in worker.tends:
-        state.stations[name].tenders.remove(event.worker)
-    for name in event.stations:
-        station_record(state, name).tenders.append(event.worker)
-    worker.tends, worker.mode = event.stations, event.mode
-    if event.mode == "parallel" and event.day not in worker.parallel_days:
-        worker.parallel_days = (*worker.parallel_days, event.day)[-REMEMBERED_DAYS:]
+def _remove_pieces(lot: Lot, step: int, first: int, stop: int) -> None:
+    """Remove the pieces from `first` up to `stop` from the sublots of all steps after `step`."""
+    for size, sublots in zip(lot.sizes[step:], lot.steps[step:], strict=True):
+        for index in range(first // size, (stop - 1) // size + 1):
+            sublot = sublots[index]
+            sublot.left -= min(stop, (index + 1) * size) - max(first, index * size)
+            if not sublot.left:
+                sublot.phase = SublotTransitions.FINISH.after

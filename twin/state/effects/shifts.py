@@ -1,15 +1,13 @@
-"""Time, shifts and attendance."""
+"""Shifts, attendance and tending."""
 
 from msgspec.structs import replace
 
 from twin.state import events as ev
-from twin.state.effects.records import effect, marked, tally_record, worker_record
-from twin.state.model import ClosedOrder, State, terms_checksum
+from twin.state.effects.common import effect, marked, station_record, tally_record, worker_record
+from twin.state.model import State
 
-
-@effect
-def _ticked(state: State, event: ev.Ticked) -> None:
-    """`apply` has moved the time already."""
+REMEMBERED_DAYS = 4
+"""How many dates `Worker.parallel_days` keeps."""
 
 
 @effect
@@ -18,13 +16,6 @@ def _shift_started(state: State, event: ev.ShiftStarted) -> None:
     tally_record(state, event.shift)
     for station in state.stations.values():
         station.shift_steps = 0
-
-
-@effect
-def _period_began(state: State, event: ev.PeriodBegan) -> None:
-    state.period = event.at
-    for station in state.stations.values():
-        station.at_period = station.output
 
 
 @effect
@@ -45,7 +36,8 @@ def _overtime_set(state: State, event: ev.OvertimeSet) -> None:
 @effect
 def _clocked_in(state: State, event: ev.ClockedIn) -> None:
     worker = worker_record(state, event.worker)
-    worker.present, worker.shift = True, event.shift
+    worker.present = True
+    worker.shift = event.shift
     worker.arrived = worker.since = event.at
     if worker.job is None:
         worker.place = event.place
@@ -54,51 +46,25 @@ def _clocked_in(state: State, event: ev.ClockedIn) -> None:
 @effect
 def _clocked_out(state: State, event: ev.ClockedOut) -> None:
     worker = state.workers[event.worker]
-    worker.present, worker.since = False, event.at
+    worker.present = False
+    worker.since = event.at
     worker.attended += event.minutes
 
 
 @effect
 def _absence_marked(state: State, event: ev.AbsenceMarked) -> None:
     worker = worker_record(state, event.worker)
-    worker.absences = marked(worker.absences, event.start, event.end, event.absent)
+    worker.absences = marked(worker.absences, event.start, event.end, on=event.absent)
 
 
 @effect
-def _retired(state: State, event: ev.Retired) -> None:
-    if event.forget_before is not None:
-        for order in state.orders.values():
-            # Under the events clock, what happens before the first message has no time.
-            order.changed = order.changed or event.at
-    for key, lot in list(state.lots.items()):
-        order = state.orders[lot.order]
-        at_rest = all(each.phase in ("open", "done") for step in lot.steps for each in step)
-        if order.status == "cancelled" and order.changed < event.before and at_rest:
-            order.running -= sum(each.left for each in state.lots.pop(key).steps[-1])
-    for order in list(state.orders.values()):
-        closed = order.complete or order.status == "cancelled"
-        if closed and not order.running and order.changed < event.before:
-            del state.orders[order.id]
-            if event.forget_before is None:
-                state.retired.add(order.id)
-            else:
-                state.closed[order.id] = ClosedOrder(event.at, terms_checksum(order.terms))
-    if event.forget_before is not None:
-        _forget(state, event.at, event.forget_before)
-    state.pins = {job: pin for job, pin in state.pins.items() if pin.start >= event.before}
-    state.tallies = {key: each for key, each in state.tallies.items() if each.end >= event.before}
-    state.overtime = {key: end for key, end in state.overtime.items() if end >= event.before}
-    for worker in state.workers.values():
-        worker.absences = tuple(span for span in worker.absences if span[1] >= event.before)
-    for station in state.stations.values():
-        station.downtime = tuple(span for span in station.downtime if span[1] >= event.before)
-
-
-def _forget(state: State, now: float, before: float) -> None:
-    state.closed.update({name: ClosedOrder(now) for name in sorted(state.retired)})
-    state.retired = set()
-    state.closed = {
-        name: order for name, order in state.closed.items() if order.at >= before or order.row != 0
-    }
-    ordered = {order.terms.product for order in state.orders.values()}
-    state.routings = {name: steps for name, steps in state.routings.items() if name in ordered}
+def _tends(state: State, event: ev.Tends) -> None:
+    worker = worker_record(state, event.worker)
+    for name in worker.tends:
+        state.stations[name].tenders.remove(event.worker)
+    for name in event.stations:
+        station_record(state, name).tenders.append(event.worker)
+    worker.tends = event.stations
+    worker.mode = event.mode
+    if event.mode == "parallel" and event.day not in worker.parallel_days:
+        worker.parallel_days = (*worker.parallel_days, event.day)[-REMEMBERED_DAYS:]

@@ -1,32 +1,37 @@
-"""Stations, their feeds, and what is learned at them."""
+"""The stops of stations, their machines' feeds, and the times measured at them."""
 
 from twin.state import events as ev
-from twin.state.effects.records import effect, marked, station_record
+from twin.state.effects.common import effect, marked, station_record
 from twin.state.learning import learn
-from twin.state.model import Outage, State
+from twin.state.model import Outage, State, Timing
 
 
 @effect
 def _station_down(state: State, event: ev.StationDown) -> None:
     station = station_record(state, event.station)
     since = station.outage.since if station.outage else event.at
-    station.outage, station.changed = Outage(since, event.reason, event.until), event.at
+    station.outage = Outage(since, event.reason, event.until)
+    station.changed = event.at
 
 
 @effect
 def _station_up(state: State, event: ev.StationUp) -> None:
     station = station_record(state, event.station)
     if station.outage:
-        for job in state.jobs.keys() & station.working:
-            state.jobs[job].since = max(event.at, state.jobs[job].since)
-        station.since, station.disturbed = max(event.at, station.since), True
-    station.outage, station.changed = None, event.at
+        # Work was booked when the outage began, and counts again from its end.
+        for name in state.jobs.keys() & station.working:
+            job = state.jobs[name]
+            job.since = max(event.at, job.since)
+        station.since = max(event.at, station.since)
+        station.disturbed = True
+    station.outage = None
+    station.changed = event.at
 
 
 @effect
 def _downtime_marked(state: State, event: ev.DowntimeMarked) -> None:
     station = station_record(state, event.station)
-    station.downtime = marked(station.downtime, event.start, event.end, event.down)
+    station.downtime = marked(station.downtime, event.start, event.end, on=event.down)
 
 
 @effect
@@ -50,4 +55,13 @@ def _owed(state: State, event: ev.Owed) -> None:
     owed[event.counter] = owed.get(event.counter, 0) + event.pieces
 
 
-effect(learn)
+@effect
+def _timed(state: State, event: ev.Timed) -> None:
+    station = state.stations[event.station]
+    so_far = station.timed
+    station.timed = Timing(so_far.minutes + event.minutes, so_far.pieces + event.pieces)
+
+
+@effect
+def _sampled(state: State, event: ev.Sampled) -> None:
+    learn(state, event)

@@ -1,7 +1,7 @@
 """What the state remembers of the plant's tables, to tell what a later edit of them means."""
 
 from twin.state import events as ev
-from twin.state.effects.records import effect
+from twin.state.effects.common import effect
 from twin.state.model import State
 
 

@@ -1,0 +1,97 @@
+"""Events of lots, and of the sublots and setups that stations work on."""
+
+from twin.state.event_types.base import Event
+
+
+class LotOpened(Event, frozen=True):
+    """An order's unreleased pieces became a lot."""
+
+    order: str
+    quantity: int
+    sizes: tuple[int, ...]
+    """The pieces in a sublot, for each step."""
+
+
+class SetupStarted(Event, frozen=True):
+    """A station began to set up for a step of a product."""
+
+    station: str
+    product: str
+    step: int
+    minutes: float
+    """How long the setup is expected to take."""
+
+
+class SetupFinished(Event, frozen=True):
+    """A station ended its setup."""
+
+    station: str
+    worked: float
+    """The minutes that it took."""
+
+
+class Assigned(Event, frozen=True):
+    """A sublot became a station's current job."""
+
+    job: str
+    station: str
+
+
+class SublotStarted(Event, frozen=True):
+    """A station began to process its current job."""
+
+    job: str
+    disturbed: bool = False
+    """The true start is not known, so nothing is learned from this run."""
+
+
+class Booked(Event, frozen=True):
+    """The time that a station has spent on its setup or sublot is booked."""
+
+    station: str
+    minutes: float
+    """The minutes that were not booked before."""
+    paused: bool | None = None
+    """True pauses the station and False resumes it. None leaves it as it is."""
+
+
+class Returned(Event, frozen=True):
+    """A station gave its current job back, and the pieces that are left wait again."""
+
+    job: str
+    worked: float
+    """The minutes that the station has worked on it since it last counted pieces."""
+    begun: bool = False
+    """The station had started it."""
+    aside: bool = False
+    """It is offered to nobody until it is resumed."""
+
+
+class SublotResumed(Event, frozen=True):
+    """A sublot that was set aside is offered again."""
+
+    job: str
+
+
+class Produced(Event, frozen=True):
+    """Some or all pieces of a sublot are through their step."""
+
+    job: str
+    station: str
+    good: int
+    scrap: int
+    worked: float
+    """The minutes that these pieces took."""
+    standard: float
+    """Their standard minutes on this station."""
+    earned: float
+    """What the good pieces earn if this is their last step. Otherwise 0."""
+    reason: str = ""
+    """Why pieces were scrapped."""
+    reported: bool = False
+    """The daemon was told of it. What follows for the rest of the lot comes as further events.
+
+    It is False in the twin and in journals of format 1, where this event does all of that itself.
+    """
+    only_scrap: bool = False
+    """The report gave only scrap, which says nothing of how far the sublot has come."""

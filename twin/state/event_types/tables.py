@@ -1,0 +1,33 @@
+"""Events that note what the plant's tables say, to tell what a later edit of them means."""
+
+from twin.state.event_types.base import Event
+from twin.state.event_types.orders import OrderStatus
+
+
+class RoutingsNoted(Event, frozen=True):
+    """The routings of some ordered products were read, and are new or have changed."""
+
+    routings: dict[str, list[dict[str, float]]]
+    """For each product and each of its steps, the minutes by station."""
+
+
+class RowRemoved(Event, frozen=True):
+    """An order's row left the orders table."""
+
+    order: str
+    status: OrderStatus | None
+    """The status that the order had then. None: the removal no longer matters."""
+
+
+class ClosedRowsNoted(Event, frozen=True):
+    """The rows of some orders that have left the state were read."""
+
+    rows: dict[str, int]
+    """For each order, the checksum of its row, or 0 if it has none."""
+
+
+class Placed(Event, frozen=True):
+    """A worker's station has left the tables, so they count as being at `place`."""
+
+    worker: str
+    place: str | None
