@@ -5,6 +5,7 @@ import uuid
 from contextlib import suppress
 from datetime import UTC, datetime
 
+import msgspec
 from rich.text import Text
 from textual.app import App, ComposeResult
 from textual.widgets import Footer, Static
@@ -16,6 +17,7 @@ from tui.terminal.outbox import Outbox
 from tui.theme import BAD, CALM, DIM, GOOD, WARN, plain
 from tui.widgets.dialogs import Confirm, Field, Form
 from twin.errors import InputError
+from twin.protocol.notices import Notice, WithdrawnNotice
 
 ASK_SECONDS = 3.0
 _NEWS = {
@@ -74,11 +76,12 @@ class TerminalApp(App[str]):
             else Instruction("", "", "Asking the daemon…")
         )
 
-    def _heard(self, notice: Reply) -> None:
-        if notice["type"] in _NEWS:
-            self._announce(f"{_NEWS[notice['type']]}: {notice.get('reason', '')}")
-        if notice["type"] == "withdrawn":
-            self._withdrawn = notice.get("job")
+    def _heard(self, notice: Notice | None) -> None:
+        fields = msgspec.to_builtins(notice) or {}
+        if fields.get("type") in _NEWS:
+            self._announce(f"{_NEWS[fields['type']]}: {fields['reason']}")
+        if isinstance(notice, WithdrawnNotice):
+            self._withdrawn = notice.job
         self._wake.set()
 
     def _announce(self, news: str) -> None:
