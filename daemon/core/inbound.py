@@ -6,7 +6,7 @@ import msgspec
 
 from adapters.store.journal import Answered
 from daemon.forecasts.questions import Question
-from twin.protocol import requests
+from twin.protocol import payloads
 from twin.protocol.requests import Refusal
 from twin.protocol.wire import encode_reply
 
@@ -48,14 +48,14 @@ class InboundMessage:
             self._read_envelope(payload)
         except Refusal as refusal:
             if refusal.code == "too_large":
-                self.fields = {"id": requests.salvaged_id(payload)}
+                self.fields = {"id": payloads.salvaged_id(payload)}
             self.refuse(refusal)
 
     def _read_envelope(self, payload: bytes) -> None:
-        self.fields = requests.envelope(payload, self.role)
-        requests.check_depth(self.fields)
+        self.fields = payloads.envelope(payload, self.role)
+        payloads.check_depth(self.fields)
         self.key = msgspec.json.encode([self.role, self.name, self.fields["id"]]).decode()
-        self.digest = requests.digest(self.fields)
+        self.digest = payloads.digest(self.fields)
 
     @property
     def is_ping(self) -> bool:

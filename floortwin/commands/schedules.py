@@ -129,7 +129,7 @@ def adopt(
     Example: floortwin adopt front.json --point 3
     """
     from adapters.files.schedules import read_schedule
-    from twin.protocol.requests import MAX_SCHEDULE_BYTES
+    from twin.protocol.payloads import MAX_SCHEDULE_BYTES
 
     operations = read_schedule(file, point).schedule(0.0).sequenced()
     if (size := len(json.dumps(operations)) + ENVELOPE_BYTES) > MAX_SCHEDULE_BYTES:
