@@ -1,4 +1,13 @@
-"""The plain rule proposes, and the compiled twin tries each proposal on common random numbers."""
+"""The rule `lookahead`: the rule `quota` proposes, and the compiled twin tries each proposal.
+
+This is a rollout. For each of a few proposals, the twin makes that choice, runs the whole floor on
+under `quota` for about the length of a piece, and counts the standard minutes made. All proposals
+are run on the same seeds (common random numbers), so that a few dozen runs tell them apart.
+
+The number of runs follows from the size of the floor and `lookahead_milliseconds`, and not from the
+clock, so that the same state gives the same choice. The clock only cuts short a decision that turns
+out slow. Where too few runs fit, `quota` decides.
+"""
 
 from collections.abc import Mapping
 from statistics import fmean
@@ -9,115 +18,141 @@ from planners.carried.kernel.runs import CompiledTwin
 from planners.compute import stopwatch
 from twin.floor.shifts import shifts_between
 from twin.plant.model import Plant
-from twin.simulation.decisions import Choice, explain
+from twin.simulation.decisions import Choice, Criteria, explain
 from twin.simulation.randomness import Randomness
 from twin.state.model import PieceJob, State
 
-CANDIDATES = 4
-JOB_HORIZON, STATION_HORIZON = 1.8, 1.1
-"""How far to look, in the standard minutes of a piece."""
+MOST_PROPOSALS = 4
+MOST_RUNS = 80
+FEWEST_RUNS = 8
+
+ORDER_HORIZON = 1.8
+"""How far the runs go for the choice of an order, in the standard minutes of a piece."""
+STATION_HORIZON = 1.1
+"""The same, for the choice of a station."""
+
 QUOTA_BONUS = 0.08
 """A quota counts as this share of a piece. Without it the best product would be used up first."""
-STATION_DOUBT, STATION_TRUST = 0.4, 0.5
-"""Stations are tried that are within this share of the best; and the estimate keeps this weight."""
-MOST_RUNS, FEWEST_RUNS = 80, 8
-_OWN_SEEDS = 2**40
-"""Far from the seeds of simulated floors, whose luck a look-ahead must not know."""
+STATION_MARGIN = 0.4
+"""A station is tried if `quota` expects it to take at most this share longer than the best."""
+ESTIMATE_WEIGHT = 0.5
+"""What a minute of that estimate counts, beside a standard minute gained in the runs."""
+
+_FIRST_SEED = 2**40
+"""Far from the seeds of simulated floors, whose draws a look-ahead must not know."""
+
+# Roughly what the compiled twin takes, in microseconds.
+_PACKING_COST_PER_WORKER = 20
+_RUN_COST = 2
+_STEP_COST = 0.08
+_STEP_COST_PER_WORKER = 0.002
 
 
 class LookAhead(Quota):
+    """Chooses the proposal of `quota` after which the floor makes most."""
+
     def __init__(self, plant: Plant) -> None:
-        CompiledTwin(plant, State(), "quota", shifts=[]).run()  # Compiles, if need be.
+        # An empty run compiles or loads the kernel now, and not while a worker waits.
+        CompiledTwin(plant, State(), "quota", shifts=[]).run()
 
     def next_order(self, plant: Plant, state: State, worker: str) -> Choice:
         orders = offers(plant, state, worker)
         if isinstance(orders, Choice) or len(orders) == 1:
             return super().next_order(plant, state, worker)
         criteria = order_criteria(plant, state, worker, orders)
-        ranked = sorted(orders, key=lambda product: -sum(criteria[product].values()))
-        urgency = {
-            name: each["priority"] + each["due"] + each.get("stopped", 0.0)
-            for name, each in criteria.items()
-        }
-        rivals = [name for name in ranked if urgency[name] == urgency[ranked[0]]][:CANDIDATES]
-        piece = fmean(plant.standard_minutes[product] for product in rivals)
-        moves = {product: orders[product].id for product in rivals}
-        gains = _gains(plant, state, worker, moves, JOB_HORIZON * piece)
+        products = _most_urgent(criteria)
+        piece_minutes = fmean(plant.standard_minutes[product] for product in products)
+        horizon = ORDER_HORIZON * piece_minutes
+        gains = _gains(plant, state, worker, [orders[name].id for name in products], horizon)
         if gains is None:
             return super().next_order(plant, state, worker)
-        options = {
-            name: {"floor_gain": gain, "quota": QUOTA_BONUS * piece * ("quota" in criteria[name])}
-            for name, gain in gains.items()
-        }
-        choice = _best(
-            options, f"the floor makes most in the next {JOB_HORIZON * piece:.0f} minutes"
+        scores = {}
+        for product, gain in zip(products, gains, strict=True):
+            bonus = QUOTA_BONUS * piece_minutes if "quota" in criteria[product] else 0.0
+            scores[product] = {"floor_gain": gain, "quota": bonus}
+        best = _highest(scores)
+        summary = f"the floor makes most in the next {horizon:.0f} minutes"
+        return Choice(
+            orders[best].id, lambda: explain("lookahead", summary, best, scores, low=False)
         )
-        return choice._replace(chosen=moves[choice.chosen or ""])
 
     def next_station(self, plant: Plant, state: State, job: PieceJob) -> Choice:
         stations = usable_stations(plant, state, job)
+        # The kernel can try a station only for a piece that has none yet.
         if len(stations) == 1 or job.phase != "held" or job.worker is None:
             return super().next_station(plant, state, job)
         criteria = station_criteria(plant, state, job, stations)
-        minutes = {name: sum(parts.values()) for name, parts in criteria.items()}
-        limit = min(minutes.values()) * (1 + STATION_DOUBT)
-        rivals = [
-            name for name in sorted(minutes, key=minutes.__getitem__) if minutes[name] <= limit
-        ]
-        ahead = STATION_HORIZON * plant.standard_minutes[job.product]
-        gains = _gains(
-            plant, state, job.worker, {name: name for name in rivals[:CANDIDATES]}, ahead
-        )
+        minutes = {station: sum(parts.values()) for station, parts in criteria.items()}
+        limit = min(minutes.values()) * (1 + STATION_MARGIN)
+        quickest_first = sorted(minutes, key=minutes.__getitem__)
+        proposals = [name for name in quickest_first if minutes[name] <= limit][:MOST_PROPOSALS]
+        horizon = STATION_HORIZON * plant.standard_minutes[job.product]
+        gains = _gains(plant, state, job.worker, proposals, horizon)
         if gains is None:
             return super().next_station(plant, state, job)
-        options = {
-            name: {"floor_gain": gain, "earlier_finish": STATION_TRUST * (limit - minutes[name])}
-            for name, gain in gains.items()
+        scores = {
+            name: {"floor_gain": gain, "earlier_finish": ESTIMATE_WEIGHT * (limit - minutes[name])}
+            for name, gain in zip(proposals, gains, strict=True)
         }
-        return _best(options, "an early finish that holds others up least")
+        best = _highest(scores)
+        summary = "an early finish that holds others up least"
+        return Choice(best, lambda: explain("lookahead", summary, best, scores, low=False))
 
 
-def _best(options: Mapping[str, Mapping[str, float]], summary: str) -> Choice:
-    best = max(options, key=lambda name: sum(options[name].values()))
-    return Choice(best, lambda: explain("lookahead", summary, best, options, low=False))
+def _highest(scores: Mapping[str, Criteria]) -> str:
+    return max(scores, key=lambda name: sum(scores[name].values()))
 
 
-def _affordable_runs(plant: Plant, state: State, moves: int, minutes: float) -> int:
-    """By a count of the work, so that a run repeats; it aims at half the budget."""
-    present = sum(worker.present for worker in state.workers.values())
-    steps = present * minutes / max(plant.mean_step_minutes, 0.01)
-    microseconds = 2 + steps * (0.08 + 0.002 * len(plant.workers))
-    budget = 500 * plant.settings.dispatch.lookahead_milliseconds - 20 * len(plant.workers)
-    return min(int(budget / (moves * microseconds)), MOST_RUNS)
+def _most_urgent(criteria: Mapping[str, Criteria]) -> list[str]:
+    """The best products by `quota` that are as urgent as its first choice.
+
+    The runs count only output, so they must not decide against a priority or a due date.
+    """
+    best_first = sorted(criteria, key=lambda product: -sum(criteria[product].values()))
+    urgency = {
+        product: parts["priority"] + parts["due"] + parts.get("stopped", 0.0)
+        for product, parts in criteria.items()
+    }
+    as_urgent = [product for product in best_first if urgency[product] == urgency[best_first[0]]]
+    return as_urgent[:MOST_PROPOSALS]
+
+
+def _affordable_runs(plant: Plant, state: State, proposals: int, horizon: float) -> int:
+    """How many runs of each proposal should take half of the time that a decision may take."""
+    present = sum(1 for worker in state.workers.values() if worker.present)
+    steps = present * horizon / max(plant.mean_step_minutes, 0.01)
+    run_cost = _RUN_COST + steps * (_STEP_COST + _STEP_COST_PER_WORKER * len(plant.workers))
+    allowed = 1000 * plant.settings.dispatch.lookahead_milliseconds
+    for_runs = allowed / 2 - _PACKING_COST_PER_WORKER * len(plant.workers)
+    return min(int(for_runs / (proposals * run_cost)), MOST_RUNS)
 
 
 def _gains(
-    plant: Plant, state: State, worker: str, moves: dict[str, str], minutes: float
-) -> dict[str, float] | None:
-    """The standard minutes that each order or station adds over the worst; None without time."""
-    runs = _affordable_runs(plant, state, len(moves), minutes) if len(moves) > 1 else 0
+    plant: Plant, state: State, worker: str, proposals: list[str], horizon: float
+) -> list[float] | None:
+    """The mean standard minutes that the floor makes after each proposal, over the worst.
+
+    The proposals are orders or stations. None if there is only one, or no time to try them.
+    """
+    if len(proposals) < 2:
+        return None
+    runs = _affordable_runs(plant, state, len(proposals), horizon)
     if runs < FEWEST_RUNS:
         return None
-    began, until = stopwatch.thread_time(), state.now + minutes
-    shifts, randomness = (
-        shifts_between(plant, state, state.now, until),
-        Randomness(0, plant.settings.twin.scatter),
-    )
+    began = stopwatch.thread_time()
+    until = state.now + horizon
+    randomness = Randomness(scatter=plant.settings.twin.scatter)
+    shifts = shifts_between(plant, state, state.now, until)
     twin = CompiledTwin(plant, state, "quota", randomness, shifts=shifts)
-    site, job = twin.packing.site, state.jobs.get(state.workers[worker].job or "")
-    numbers = [
-        site.option(job.product, job.step, move) if job else twin.packing.order_numbers[move]
-        for move in moves.values()
-    ]
-    first = _OWN_SEEDS + int(state.now * 60) * MOST_RUNS
-    seeds = range(first, first + (runs if randomness.scatter else 1))
-    values = twin.try_moves(site.workers[worker], numbers, seeds[:FEWEST_RUNS], until).sum(axis=1)
-    spent, budget = (
-        stopwatch.thread_time() - began,
-        plant.settings.dispatch.lookahead_milliseconds / 1000,
-    )
-    if spent > budget / 2:
+
+    # Each second has seeds of its own. Without scatter, all runs would be alike.
+    first_seed = _FIRST_SEED + int(state.now * 60) * MOST_RUNS
+    seeds = range(first_seed, first_seed + (runs if randomness.scatter else 1))
+    totals = twin.try_choices(worker, proposals, seeds[:FEWEST_RUNS], until).sum(axis=1)
+    allowed_seconds = plant.settings.dispatch.lookahead_milliseconds / 1000
+    if stopwatch.thread_time() - began > allowed_seconds / 2:
         seeds = seeds[:FEWEST_RUNS]
-    if rest := seeds[FEWEST_RUNS:]:
-        values += twin.try_moves(site.workers[worker], numbers, rest, until).sum(axis=1)
-    return dict(zip(moves, ((values - values.min()) / len(seeds)).tolist(), strict=True))
+    if other_seeds := seeds[FEWEST_RUNS:]:
+        totals += twin.try_choices(worker, proposals, other_seeds, until).sum(axis=1)
+    gains: list[float] = ((totals - totals.min()) / len(seeds)).tolist()
+    return gains

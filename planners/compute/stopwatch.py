@@ -13,9 +13,8 @@ gives the same run however busy the machine is. The tests run in this mode, and 
 processes that they start.
 
 Work is counted in the seconds that it roughly takes, estimated from the size of the job and never
-measured. The compiled kernels (`Searcher`, `FastTwin`, `Annealer` and the others), CP-SAT and GLOP
-count their own. A loop over anything else, such as runs of the SimPy twin, must count for itself,
-or in repeatable mode its deadline never comes.
+measured. The classes that call compiled kernels count their own work, and so do CP-SAT and GLOP. A
+loop over anything else must count for itself, or in repeatable mode its deadline never comes.
 """
 
 import math
@@ -24,6 +23,7 @@ import threading
 import time
 
 VARIABLE = "FLOORTWIN_REPEATABLE"
+"""The environment variable that turns on repeatable mode."""
 
 MICROSECOND = 1e-6
 
@@ -32,6 +32,8 @@ _TICK = 2.0**-24
 
 
 class _Work(threading.local):
+    """The work that has been counted. Each thread sees its own."""
+
     seconds = 0.0
 
 
@@ -39,6 +41,7 @@ _work = _Work()
 
 
 def is_repeatable() -> bool:
+    """Whether the stopwatch reads counted work in place of real time."""
     return os.environ.get(VARIABLE) == "1"
 
 

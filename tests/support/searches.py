@@ -12,8 +12,8 @@ from floortwin.scenario import load_scenario
 from planners.carried.kernel.runs import CompiledTwin
 from planners.carried.shifts.genetic import genetic
 from planners.carried.shifts.mpp import ipp, sbppc
-from planners.carried.shifts.planning import PlanTester
 from planners.carried.shifts.repair import repair
+from planners.carried.shifts.tester import PlanTester
 from planners.compute import stopwatch
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.repair.replanning import new_schedule
@@ -40,8 +40,8 @@ def replanned(method, crews=False):
 
 def by_mpp():
     floor, state = load_scenario(EXAMPLES / "assembly", None)
-    judge = PlanTester(floor, state, "ajw").judge
-    return sbppc(floor, state, ipp(floor, state), judge, stopwatch.now() + 0.004).plan
+    simulate = PlanTester(floor, state, "ajw").simulate
+    return sbppc(floor, state, ipp(floor, state), simulate, stopwatch.now() + 0.004).plan
 
 
 def by_ga():
@@ -52,7 +52,9 @@ def by_ga():
 
 def by_integer_program():
     floor, state = load_scenario(EXAMPLES / "assembly", None)
-    return repair(floor, state, ipp(floor, state), load=0.9, seconds=0.1, effort=1.0, seed=3)
+    return repair(
+        floor, state, ipp(floor, state), load=0.9, seconds=0.1, deterministic_time=1.0, seed=3
+    )
 
 
 def with_lookahead():

@@ -1,1 +1,1 @@
-"""Which job and which station are next."""
+"""The plain dispatch rules of a carried plant: which order a worker takes, and which station."""

@@ -1,63 +1,102 @@
-"""A plant and its state as flat arrays. `first_x` to `end_x` is a range in another array."""
+"""The arrays that the kernel works on."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar, overload
 
-from planners.compute.compiled import record
+from planners.carried.kernel.changing_records import (
+    OfferRecord,
+    OrderRecord,
+    ParkedRecord,
+    ProductRecord,
+    QuotaRecord,
+    RunRecord,
+    ShiftRecord,
+    StationRecord,
+    TargetRecord,
+    WorkerRecord,
+)
+from planners.carried.kernel.fixed_records import (
+    ChangeRecord,
+    DutyRecord,
+    OptionRecord,
+    SkillRecord,
+    SpanRecord,
+    StepRecord,
+    WayRecord,
+)
 from planners.compute.records import Array
 
-NOBODY = -1
-HELD, WALKING, WAITING, WORKING = range(4)
-SHIFT_STARTS, COMES_UP, GOES_DOWN = range(3)
-AJW, FIRST_SUITABLE, QUOTA = range(3)
+# The kinds of change.
+SHIFT_STARTS = 0
+COMES_UP = 1
+GOES_DOWN = 2
 
-SPAN = record("start end")
-WAY = record("metres minutes")
-SKILL = record("percent pace")
-OPTION = record("minutes onward", "station")
-STEP = record("standard", "first_option end_option")
-PRODUCT = record(
-    "standard metres travel work price", "first_step end_step first_order end_order left running"
-)
-ORDER = record("release due finish", "product entry level open to_release left")
-SHIFT = record("start end last_finish", "first_break end_break planned")
-CELL = record("able", "planned released")
-DUTY = record("", "shift expected")
-QUOTA_CELL = record("", "planned released")
-CHANGE = record("at", "kind station")
-OFFER = record("score", "order entry")
-STATION = record("until worked", "first_stop end_stop down shift_steps working waiting head")
-PARKED = record("progress since ready", "order step serial reserved")
-WORKER = record(
-    "speed arrived since waited attended job_since progress minutes",
-    "first_absence end_absence first_duty end_duty present duty shift place steps "
-    "order step serial phase station behind",
-)
-FACTS = record(
-    "now repair_minutes earned last_finish value skill_weight flexibility_weight "
-    "waiting_jobs_weight variety_weight lead_time_weight queue_weight use_weight",
-    "rule seed handover input output ordered finished parked serial changes",
-)
+# The dispatch rules.
+AJW = 0
+FIRST_SUITABLE = 1
+QUOTA = 2
+
+Row = TypeVar("Row")
+
+
+class Table(Protocol[Row]):
+    """A structured array, with the type of its records for the reader and the type checker.
+
+    Compiled code takes a record by its position, and Python takes a column by its name.
+    """
+
+    @overload
+    def __getitem__(self, position: int | tuple[int, int], /) -> Row: ...
+
+    @overload
+    def __getitem__(self, column: str, /) -> Array: ...
+
+    def __setitem__(self, position: int, record: Row, /) -> None: ...
+
+    def __len__(self) -> int: ...
 
 
 class FloorArrays(NamedTuple):
-    """A run changes the arrays from `facts` on. The last place in `ways` is nowhere."""
+    """A plant and its state. A run changes the arrays from `run` on, and only reads the others.
 
-    ways: Array
-    skills: Array
-    options: Array
-    steps: Array
-    spans: Array
-    duties: Array
-    changes: Array
+    A place is a position in `stations`. One more place, after the last station, is nowhere.
+    """
+
+    ways: Table[WayRecord]
+    """By the places of origin and destination. A way from or to nowhere takes no time."""
+    skills: Table[SkillRecord]
+    """By worker and product."""
+    options: Table[OptionRecord]
+    """Step by step, the stations that can do each."""
+    steps: Table[StepRecord]
+    """Product by product, all routings."""
+    spans: Table[SpanRecord]
+    """All breaks, absences and planned stops. Within each owner's range they are sorted."""
+    duties: Table[DutyRecord]
+    """Worker by worker, the shifts of each."""
+    changes: Table[ChangeRecord]
+    """Sorted by time. The last is at NEVER, so that there is always a next one."""
     factors: Array
-    facts: Array
-    due: Array
-    workers: Array
-    stations: Array
-    products: Array
-    orders: Array
-    shifts: Array
-    cells: Array
-    quotas: Array
-    parked: Array
-    offers: Array
+    """The quantiles of the factor by which scatter multiplies a time. A draw picks one."""
+
+    run: Table[RunRecord]
+    """Exactly one record."""
+    next_turn: Array
+    """By worker, the time of their next turn; NEVER while they wait to be woken."""
+    workers: Table[WorkerRecord]
+    """In the order of the plant's table."""
+    stations: Table[StationRecord]
+    """In the order of the plant's table, with the stores."""
+    products: Table[ProductRecord]
+    """In the order of the plant's routings."""
+    orders: Table[OrderRecord]
+    """Product by product, the most urgent first."""
+    shifts: Table[ShiftRecord]
+    """The shifts to be run, and then any others that workers are still in."""
+    targets: Table[TargetRecord]
+    """By shift and product."""
+    quotas: Table[QuotaRecord]
+    """By duty and product."""
+    parked: Table[ParkedRecord]
+    """The parked pieces in no order, and then room for all that the run can park."""
+    offers: Table[OfferRecord]
+    """By product."""

@@ -1,140 +1,206 @@
-"""What happens to the piece in a worker's hands: the kernel's share of `twin.apply`."""
+"""What happens to the piece in a worker's hands: the kernel's share of `apply`.
 
-from planners.carried.kernel.clock import breaks, pauses, work_between
-from planners.carried.kernel.layout import HELD, NOBODY, WAITING, WALKING, WORKING, FloorArrays
-from planners.compute.compiled import Record, inlined, inner
+Each docstring names the event that the SimPy twin emits at the same point. `who` is the position
+of a worker in `floor.workers`.
+"""
+
+from planners.carried.kernel.changing_records import (
+    IN_HAND,
+    NONE,
+    WAITING,
+    WALKING,
+    WORKING,
+    StationRecord,
+    WorkerRecord,
+)
+from planners.carried.kernel.clock import breaks, work_between, work_pauses
+from planners.carried.kernel.layout import FloorArrays
+from planners.compute.compiled import inlined, inner
 
 
 @inlined
-def call_next(floor: FloorArrays, station: Record, now: float) -> None:
-    if station.head != NOBODY:
-        floor.due[station.head] = now
+def call_next(floor: FloorArrays, station: StationRecord, now: float) -> None:
+    """Wake the first worker in the station's queue."""
+    if station.first_in_queue != NONE:
+        floor.next_turn[station.first_in_queue] = now
 
 
 @inlined
 def join_queue(floor: FloorArrays, who: int) -> None:
+    """Put the worker last in the queue of their station (`Arrived`)."""
     worker = floor.workers[who]
+    worker.phase = WAITING
+    worker.next_in_queue = NONE
     station = floor.stations[worker.station]
-    worker.phase, worker.behind = WAITING, NOBODY
-    station.waiting += 1
-    if station.head == NOBODY:
-        station.head = who
+    station.queue_length += 1
+    if station.first_in_queue == NONE:
+        station.first_in_queue = who
         return
-    last = floor.workers[station.head]
-    while last.behind != NOBODY:
-        last = floor.workers[last.behind]
-    last.behind = who
+    last = floor.workers[station.first_in_queue]
+    while last.next_in_queue != NONE:
+        last = floor.workers[last.next_in_queue]
+    last.next_in_queue = who
 
 
 @inlined
 def leave_queue(floor: FloorArrays, who: int, now: float) -> None:
+    """Take the worker out of the queue of their station, and book the time that they waited."""
     worker = floor.workers[who]
-    station = floor.stations[worker.station]
     worker.waited += work_between(floor.spans, breaks(floor, worker), worker.job_since, now)
-    station.waiting -= 1
-    if station.head == who:
-        station.head = worker.behind
+    station = floor.stations[worker.station]
+    station.queue_length -= 1
+    if station.first_in_queue == who:
+        station.first_in_queue = worker.next_in_queue
         return
-    before = floor.workers[station.head]
-    while before.behind != who:
-        before = floor.workers[before.behind]
-    before.behind = worker.behind
+    ahead = floor.workers[station.first_in_queue]
+    while ahead.next_in_queue != who:
+        ahead = floor.workers[ahead.next_in_queue]
+    ahead.next_in_queue = worker.next_in_queue
 
 
 @inlined
-def direct(floor: FloorArrays, who: int, index: int, now: float) -> None:
-    worker, option = floor.workers[who], floor.options[index]
-    worker.phase, worker.station, worker.job_since = WALKING, option.station, now
-    worker.minutes = option.minutes * floor.skills[who, floor.orders[worker.order].product].pace
+def direct(floor: FloorArrays, who: int, option_number: int, now: float) -> None:
+    """Send the worker on their way to the station of an option (`Directed`)."""
+    worker = floor.workers[who]
+    option = floor.options[option_number]
+    pace = floor.skills[who, floor.orders[worker.order].product].pace
+    worker.phase = WALKING
+    worker.station = option.station
+    worker.job_since = now
+    worker.expected_minutes = option.minutes * pace
 
 
 @inlined
-def _hold(floor: FloorArrays, worker: Record, order: int, step: int, now: float) -> None:
-    worker.order, worker.step, worker.phase, worker.progress = order, step, HELD, 0.0
-    worker.place, worker.since, worker.job_since = floor.facts[0].input, now, now
+def _pick_up(floor: FloorArrays, worker: WorkerRecord, order: int, step: int, now: float) -> None:
+    """Put a piece into the worker's hands, at the input store."""
+    worker.order = order
+    worker.step = step
+    worker.phase = IN_HAND
+    worker.progress = 0.0
+    worker.place = floor.run[0].input_store
+    worker.since = now
+    worker.job_since = now
 
 
 @inlined
-def release(floor: FloorArrays, who: int, index: int, now: float) -> None:
-    facts, worker, order = floor.facts[0], floor.workers[who], floor.orders[index]
+def release(floor: FloorArrays, who: int, order_number: int, now: float) -> None:
+    """Give the worker a new piece of an order (`Released`)."""
+    run = floor.run[0]
+    worker = floor.workers[who]
+    order = floor.orders[order_number]
     product = floor.products[order.product]
-    _hold(floor, worker, index, product.first_step, now)
-    worker.serial = facts.serial = facts.serial + 1
+    _pick_up(floor, worker, order_number, product.first_step, now)
+    run.last_serial += 1
+    worker.serial = run.last_serial
     order.to_release -= 1
-    product.left -= 1
+    product.to_release -= 1
     product.running += 1
-    floor.cells[worker.shift, order.product].released += 1
+    floor.targets[worker.shift, order.product].released += 1
     floor.quotas[worker.duty, order.product].released += 1
 
 
 @inlined
 def take_parked(floor: FloorArrays, who: int, now: float) -> bool:
-    facts, worker, best, lowest = floor.facts[0], floor.workers[who], NOBODY, (2, 0.0, 0)
-    for index in range(facts.parked):
+    """Give the worker a parked piece (`Taken`), and tell whether there was one for them.
+
+    A piece that is reserved for them comes first, and else the one that was parked first.
+    """
+    run = floor.run[0]
+    best = NONE
+    best_rank = (0, 0.0, 0)
+    for index in range(run.parked_count):
         piece = floor.parked[index]
-        order, kept = floor.orders[piece.order], piece.reserved
-        free = kept in (NOBODY, who) or not floor.workers[kept].present
-        able = floor.skills[who, order.product].percent > 0
-        key = (int(kept != who), piece.since, piece.serial)
-        if free and able and order.open and piece.ready <= now and key < lowest:
-            best, lowest = index, key
-    if best != NOBODY:
-        piece = floor.parked[best]
-        _hold(floor, worker, piece.order, piece.step, now)
-        worker.progress, worker.serial = piece.progress, piece.serial
-        facts.parked -= 1
-        floor.parked[best] = floor.parked[facts.parked]
-    return best != NOBODY
+        order = floor.orders[piece.order]
+        owner = piece.reserved_for
+        if owner != NONE and owner != who and floor.workers[owner].present:
+            continue
+        if order.is_open and piece.ready <= now and floor.skills[who, order.product].percent > 0:
+            rank = (0 if owner == who else 1, piece.since, piece.serial)
+            if best == NONE or rank < best_rank:
+                best = index
+                best_rank = rank
+    if best == NONE:
+        return False
+    worker = floor.workers[who]
+    piece = floor.parked[best]
+    _pick_up(floor, worker, piece.order, piece.step, now)
+    worker.progress = piece.progress
+    worker.serial = piece.serial
+    # The last parked piece fills the gap.
+    run.parked_count -= 1
+    floor.parked[best] = floor.parked[run.parked_count]
+    return True
 
 
 @inlined
-def book(floor: FloorArrays, worker: Record, now: float) -> None:
+def book_progress(floor: FloorArrays, worker: WorkerRecord, now: float) -> None:
+    """Book the work that has been done on the worker's step (`Progressed`)."""
     station = floor.stations[worker.station]
-    if not station.down:
-        minutes = work_between(floor.spans, pauses(floor, worker), worker.job_since, now)
-        worker.progress = worker.progress + minutes / worker.minutes if worker.minutes else 1.0
-        worker.job_since = max(now, worker.job_since)
-        station.worked += minutes
+    if station.down:
+        return  # All was booked when it went down.
+    minutes = work_between(floor.spans, work_pauses(floor, worker), worker.job_since, now)
+    if worker.expected_minutes:
+        worker.progress += minutes / worker.expected_minutes
+    else:
+        worker.progress = 1.0
+    worker.job_since = max(now, worker.job_since)
+    station.worked += minutes
 
 
 @inner
 def park(floor: FloorArrays, who: int, now: float) -> None:
-    facts, worker = floor.facts[0], floor.workers[who]
+    """Put the worker's piece aside for anybody to take (`Parked`)."""
+    worker = floor.workers[who]
     if worker.phase == WAITING:
         leave_queue(floor, who, now)
     elif worker.phase == WORKING:
-        book(floor, worker, now)
+        book_progress(floor, worker, now)
         floor.stations[worker.station].working -= 1
-    if worker.phase != HELD:
+    if worker.phase != IN_HAND:
         call_next(floor, floor.stations[worker.station], now)
-    piece = floor.parked[facts.parked]
-    piece.order, piece.step, piece.serial = worker.order, worker.step, worker.serial
-    piece.progress, piece.since, piece.ready, piece.reserved = worker.progress, now, 0.0, NOBODY
-    facts.parked += 1
-    worker.order, worker.phase = NOBODY, HELD
+
+    run = floor.run[0]
+    piece = floor.parked[run.parked_count]
+    run.parked_count += 1
+    piece.order = worker.order
+    piece.serial = worker.serial
+    piece.step = worker.step
+    piece.progress = worker.progress
+    piece.since = now
+    piece.ready = 0.0
+    piece.reserved_for = NONE
+    worker.order = NONE
+    worker.phase = IN_HAND
 
 
 @inlined
-def finish(floor: FloorArrays, worker: Record, now: float) -> None:
-    facts, station, order = (
-        floor.facts[0],
-        floor.stations[worker.station],
-        floor.orders[worker.order],
-    )
-    product = floor.products[order.product]
-    station.worked += work_between(floor.spans, pauses(floor, worker), worker.job_since, now)
+def finish_step(floor: FloorArrays, worker: WorkerRecord, now: float) -> None:
+    """End the worker's step, and with the last step the piece (`Finished`)."""
+    run = floor.run[0]
+    run.step_minutes += floor.steps[worker.step].standard_minutes
+
+    station = floor.stations[worker.station]
+    station.worked += work_between(floor.spans, work_pauses(floor, worker), worker.job_since, now)
     station.working -= 1
     station.shift_steps += 1
-    facts.value += floor.steps[worker.step].standard * product.price
-    worker.place, worker.since, worker.job_since = worker.station, now, now
-    worker.phase, worker.progress = HELD, 0.0
-    worker.steps += 1
-    worker.step += 1
-    if worker.step == product.end_step:
-        worker.order = NOBODY
-        order.left -= 1
-        product.running -= 1
-        facts.finished += 1
-        facts.earned += product.standard
-        order.finish = facts.last_finish = floor.shifts[worker.shift].last_finish = now
     call_next(floor, station, now)
+
+    worker.place = worker.station
+    worker.since = now
+    worker.job_since = now
+    worker.phase = IN_HAND
+    worker.progress = 0.0
+    worker.steps_done += 1
+    worker.step += 1
+
+    order = floor.orders[worker.order]
+    product = floor.products[order.product]
+    if worker.step == product.end_step:
+        worker.order = NONE
+        product.running -= 1
+        order.unfinished -= 1
+        order.last_finish = now
+        floor.shifts[worker.shift].last_finish = now
+        run.finished += 1
+        run.earned_minutes += product.standard_minutes
+        run.last_finish = now

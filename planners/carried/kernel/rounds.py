@@ -1,227 +1,162 @@
-"""The workers' rounds. Each function tells when its worker should look again."""
+"""A worker's round: come, fetch a piece, and for each step walk, wait and work; then leave.
+
+Each function mirrors that part of the SimPy twin's round (`CarriedTwin`). It does its part if that
+is due, and returns the time of the worker's next turn. A time that is not after `now` means that
+more is due at once. NEVER means that somebody else will wake the worker.
+
+`who` is the position of `worker` in `floor.workers`.
+"""
 
 import math
 
 from planners.carried.kernel import pieces
+from planners.carried.kernel.changing_records import IN_HAND, NONE, WALKING, WORKING, WorkerRecord
 from planners.carried.kernel.clock import (
+    PauseRanges,
     breaks,
-    expected_up,
-    luck,
     next_open,
-    pauses,
-    walk,
+    scatter_factor,
+    walk_minutes,
     work_between,
     work_end,
+    work_pauses,
 )
-from planners.carried.kernel.layout import (
-    COMES_UP,
-    HELD,
-    NOBODY,
-    SHIFT_STARTS,
-    WAITING,
-    WALKING,
-    WORKING,
-    FloorArrays,
-)
-from planners.carried.kernel.rules import next_option, next_order
-from planners.compute.compiled import Record, inlined, inner, kernel
-from planners.compute.records import Array
+from planners.carried.kernel.layout import FloorArrays
+from planners.carried.kernel.order_rules import next_order
+from planners.carried.kernel.station_rules import next_option
+from planners.compute.compiled import inlined
 from twin.flows.carried.simulation import OVERRUN_LIMIT
 from twin.times import NEVER
 
 
 @inlined
-def _come(floor: FloorArrays, worker: Record, now: float) -> float:
-    absences = (worker.first_absence, worker.end_absence, 0, 0)
+def come(floor: FloorArrays, worker: WorkerRecord, now: float) -> float:
+    """Clock in at the first moment of a duty at which the worker is not absent."""
+    absences = PauseRanges(worker.first_absence, worker.end_absence, 0, 0)
     for index in range(worker.first_duty, worker.end_duty):
         duty = floor.duties[index]
         shift = floor.shifts[duty.shift]
         start = next_open(floor.spans, absences, max(now, shift.start))
         if duty.expected and start < shift.end:
             if start == now:
-                worker.present, worker.duty, worker.shift = 1, index, duty.shift
-                worker.arrived, worker.since, worker.place = now, now, floor.facts[0].input
+                worker.present = True
+                worker.duty = index
+                worker.shift = duty.shift
+                worker.arrived = now
+                worker.since = now
+                worker.place = floor.run[0].input_store
             return start
     return NEVER
 
 
 @inlined
-def _leaving_time(floor: FloorArrays, worker: Record, now: float) -> float:
-    end: float = floor.shifts[worker.shift].end
-    if worker.order != NOBODY and not floor.facts[0].handover:
+def _leaving_time(floor: FloorArrays, worker: WorkerRecord, now: float) -> float:
+    """The end of the shift, or the start of an absence before it.
+
+    Without handover, a worker who has a piece stays beyond the shift to finish it.
+    """
+    end = floor.shifts[worker.shift].end
+    if worker.order != NONE and not floor.run[0].handover:
         end += OVERRUN_LIMIT
     for index in range(worker.first_absence, worker.end_absence):
-        if floor.spans[index].end > now:
-            return float(min(floor.spans[index].start, end))
+        absence = floor.spans[index]
+        if absence.end > now:
+            return min(absence.start, end)
     return end
 
 
 @inlined
-def _fetch(floor: FloorArrays, who: int, worker: Record, now: float) -> float:
-    facts, minutes, rests = floor.facts[0], 0.0, breaks(floor, worker)
-    if worker.place != facts.input or facts.input == len(floor.stations):
-        by = worker.place if facts.output == len(floor.stations) else facts.output
-        minutes = walk(floor, worker, worker.place, by) + walk(floor, worker, by, facts.input)
-    back = work_end(floor.spans, rests, worker.since, minutes)
-    due = next_open(floor.spans, rests, back if back >= now else float(math.ceil(now)))
-    if due > now:
-        return due
+def _fetch(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> float:
+    """Walk back by way of the output store to the input store, and take a piece there.
+
+    A parked piece comes before a new one. With nothing to take, ask again at every full minute.
+    """
+    run = floor.run[0]
+    nowhere = len(floor.stations)
+    way_back = 0.0
+    if worker.place != run.input_store or run.input_store == nowhere:
+        drop_off = worker.place if run.output_store == nowhere else run.output_store
+        way_back = walk_minutes(floor, worker, worker.place, drop_off)
+        way_back += walk_minutes(floor, worker, drop_off, run.input_store)
+    own_breaks = breaks(floor, worker)
+    at_store = work_end(floor.spans, own_breaks, worker.since, way_back)
+    asks_at = at_store if at_store >= now else float(math.ceil(now))
+    asks_at = next_open(floor.spans, own_breaks, asks_at)
+    if asks_at > now:
+        return asks_at
     if not pieces.take_parked(floor, who, now):
         order = next_order(floor, who, now)
-        if order == NOBODY:
+        if order == NONE:
             return math.floor(now) + 1.0
         pieces.release(floor, who, order, now)
     return now
 
 
 @inlined
-def _walk(floor: FloorArrays, who: int, worker: Record, now: float) -> float:
-    minutes = walk(floor, worker, worker.place, worker.station)
-    due = work_end(floor.spans, breaks(floor, worker), worker.job_since, minutes)
-    if due <= now:
-        worker.place, worker.since, worker.job_since = worker.station, now, now
+def _walk(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> float:
+    """Walk to the piece's station, and join its queue."""
+    minutes = walk_minutes(floor, worker, worker.place, worker.station)
+    arrival = work_end(floor.spans, breaks(floor, worker), worker.job_since, minutes)
+    if arrival <= now:
+        worker.place = worker.station
+        worker.since = now
+        worker.job_since = now
         pieces.join_queue(floor, who)
-    return due
+    return arrival
 
 
 @inlined
-def _wait(floor: FloorArrays, who: int, worker: Record, now: float) -> float:
+def _wait(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> float:
+    """Wait to be first in the queue of a free station, and then start the step."""
     station = floor.stations[worker.station]
-    if station.working or station.down or station.head != who:
+    if station.working or station.down or station.first_in_queue != who:
         return NEVER
-    due = next_open(floor.spans, pauses(floor, worker), now)
-    if due <= now:
+    start = next_open(floor.spans, work_pauses(floor, worker), now)
+    if start <= now:
         pieces.leave_queue(floor, who, now)
-        worker.phase, worker.since, worker.job_since = WORKING, now, now
+        worker.phase = WORKING
+        worker.since = now
+        worker.job_since = now
         station.working += 1
-    return due
+    return start
 
 
 @inlined
-def _work(floor: FloorArrays, who: int, worker: Record, now: float) -> float:
+def _work(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> float:
+    """Work until the step is done. The work rests while the station is down."""
     if floor.stations[worker.station].down:
         return NEVER
-    minutes = max(luck(floor, who, worker.steps) - worker.progress, 0.0) * worker.minutes
-    due = work_end(floor.spans, pauses(floor, worker), worker.job_since, minutes)
-    if due <= now:
-        pieces.finish(floor, worker, now)
-    return due
+    share_left = max(scatter_factor(floor, who, worker.steps_done) - worker.progress, 0.0)
+    minutes = share_left * worker.expected_minutes
+    end = work_end(floor.spans, work_pauses(floor, worker), worker.job_since, minutes)
+    if end <= now:
+        pieces.finish_step(floor, worker, now)
+    return end
 
 
 @inlined
-def _act(floor: FloorArrays, who: int, worker: Record, now: float) -> float:
-    leaving, due = _leaving_time(floor, worker, now), now
+def go_on(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> float:
+    """Do the next part of a present worker's round, or let them leave if it is time."""
+    leaving = _leaving_time(floor, worker, now)
+    # Work comes before leaving, so that a step which ends with the shift is finished.
     if worker.phase == WORKING:
-        due = _work(floor, who, worker, now)
+        next_turn = _work(floor, who, worker, now)
     elif now >= leaving:
-        due = NEVER
-    elif worker.order == NOBODY:
-        due = _fetch(floor, who, worker, now)
-    elif worker.phase == HELD:
+        next_turn = NEVER
+    elif worker.order == NONE:
+        next_turn = _fetch(floor, who, worker, now)
+    elif worker.phase == IN_HAND:
         pieces.direct(floor, who, next_option(floor, who, now), now)
+        next_turn = now
     elif worker.phase == WALKING:
-        due = _walk(floor, who, worker, now)
+        next_turn = _walk(floor, who, worker, now)
     else:
-        due = _wait(floor, who, worker, now)
-    if due > now >= leaving:
-        if worker.order != NOBODY:
+        next_turn = _wait(floor, who, worker, now)
+
+    if now >= leaving and next_turn > now:
+        if worker.order != NONE:
             pieces.park(floor, who, now)
         worker.attended += work_between(floor.spans, breaks(floor, worker), worker.arrived, now)
-        worker.present, worker.since = 0, now
-    return min(due, max(leaving, now))
-
-
-@inlined
-def _has_another_station(floor: FloorArrays, worker: Record, now: float) -> bool:
-    step = floor.steps[worker.step]
-    for index in range(step.first_option, step.end_option):
-        if expected_up(floor, floor.stations[floor.options[index].station], now) <= now:
-            return True
-    return False
-
-
-@inner
-def _change(floor: FloorArrays, change: Record, now: float) -> None:
-    if change.kind == SHIFT_STARTS:
-        for index in range(len(floor.stations)):
-            floor.stations[index].shift_steps = 0
-        return
-    station, up = floor.stations[change.station], change.kind == COMES_UP
-    for who in range(len(floor.workers)):
-        worker = floor.workers[who]
-        if worker.station == change.station and worker.phase == WORKING:
-            pieces.book(floor, worker, now)
-            worker.job_since, floor.due[who] = max(worker.job_since, now), now
-    station.down, station.until = not up, 0.0
-    for who in range(0 if up else len(floor.workers)):
-        worker = floor.workers[who]
-        coming = worker.phase == WALKING or worker.phase == WAITING
-        if coming and worker.station == change.station and _has_another_station(floor, worker, now):
-            option = next_option(floor, who, now)
-            if worker.phase == WAITING:
-                pieces.leave_queue(floor, who, now)
-            pieces.direct(floor, who, option, now)
-            floor.due[who] = now
-    pieces.call_next(floor, station, now)
-
-
-@inlined
-def _advance(floor: FloorArrays, until: float) -> None:
-    """Do everything that happens before `until`."""
-    facts, due = floor.facts[0], floor.due
-    while True:
-        who, now = 0, NEVER
-        for index in range(len(due)):
-            if due[index] < now:
-                who, now = index, due[index]
-        change = floor.changes[facts.changes]
-        if min(change.at, now) >= until:
-            return
-        if change.at <= now:
-            facts.changes += 1
-            _change(floor, change, change.at)
-            continue
-        worker, then = floor.workers[who], now
-        while then <= now:
-            then = _act(floor, who, worker, now) if worker.present else _come(floor, worker, now)
-        due[who] = then
-
-
-@inlined
-def _value_at(floor: FloorArrays, now: float) -> float:
-    """What has been made, with the share of the steps that are under way."""
-    value: float = floor.facts[0].value
-    for who in range(len(floor.workers)):
-        worker = floor.workers[who]
-        if worker.phase == WORKING and floor.due[who] > worker.job_since:
-            price = floor.products[floor.orders[worker.order].product].price
-            share = (now - worker.job_since) / (floor.due[who] - worker.job_since)
-            value += share * floor.steps[worker.step].standard * price
-    return value
-
-
-@kernel
-def roll_out(
-    floor: FloorArrays,
-    memory: Array,
-    saved: Array,
-    who: int,
-    trials: Array,
-    until: float,
-    values: Array,
-) -> None:
-    """Run from the `saved` memory once for each trial: a seed, and a first move for `who`.
-
-    The move is an order for empty hands, else an option. The last run stays in `memory`.
-    """
-    facts, worker = floor.facts[0], floor.workers[max(who, 0)]
-    for trial in range(len(trials)):
-        for index in range(len(saved)):
-            memory[index] = saved[index]
-        facts.seed, move = trials[trial, 0], trials[trial, 1]
-        if who != NOBODY and worker.order == NOBODY:
-            pieces.release(floor, who, move, facts.now)
-        elif who != NOBODY:
-            pieces.direct(floor, who, move, facts.now)
-        _advance(floor, until)
-        values[trial] = _value_at(floor, until)
+        worker.present = False
+        worker.since = now
+    return min(next_turn, max(leaving, now))

@@ -1,10 +1,12 @@
 """Runs of the compiled twin from a state."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from planners.carried.kernel.layout import NOBODY
-from planners.carried.kernel.packing import Packing
-from planners.carried.kernel.rounds import roll_out
+from planners.carried.kernel.changing_records import NONE
+from planners.carried.kernel.loop import roll_out
+from planners.carried.kernel.packing.state import Packing
 from planners.compute import stopwatch
 from planners.compute.records import Array
 from twin.floor.shifts import horizon
@@ -15,11 +17,23 @@ from twin.plant.settings import Weights
 from twin.simulation.outcome import Outcome, percent
 from twin.simulation.randomness import Randomness
 from twin.state.model import State
+from twin.state.plan import Quantities
 from twin.times import NEVER
+
+# Roughly what each part takes, in microseconds, for the stopwatch.
+_PACKING_COST = 200
+_PACKING_COST_PER_WORKER = 15
+_CALL_COST = 40
+_TRIAL_COST = 2
+_STEP_COST = 0.17
+_OUTCOME_COST = 100
 
 
 class CompiledTwin:
-    """Packs a state once, and runs it with any number of seeds."""
+    """Packs a state once, and runs it under a plain rule with any number of seeds.
+
+    `weights` replace those of plant.toml, and `shifts` those of the horizon.
+    """
 
     def __init__(
         self,
@@ -30,74 +44,125 @@ class CompiledTwin:
         weights: Weights | None = None,
         shifts: list[Shift] | None = None,
     ) -> None:
-        self.plant, self.state, self.randomness = plant, state, randomness
-        self.packing = Packing(plant, state, horizon(plant, state) if shifts is None else shifts)
-        self.floor, self._memory = self.packing.floor(
-            rule, weights or plant.settings.dispatch, randomness
-        )
+        self.plant = plant
+        self.state = state
+        self.randomness = randomness
+        self.shifts = horizon(plant, state) if shifts is None else shifts
+        self._packing = Packing(plant, state, self.shifts)
+        self._numbering = self._packing.numbering
+        weights = weights or plant.settings.dispatch
+        self._floor, self._memory = self._packing.floor(rule, weights, randomness)
         self._saved = self._memory.copy()
-        self._steps_before = int(self.floor.workers["steps"].sum())
-        stopwatch.count((200 + 15 * len(plant.workers)) * stopwatch.MICROSECOND)
+        self._steps_at_start = self._steps_done()
+        cost = _PACKING_COST + _PACKING_COST_PER_WORKER * len(plant.workers)
+        stopwatch.count(cost * stopwatch.MICROSECOND)
 
     def plan_instead(self, quantities: Array) -> None:
-        """Plan these pieces, by shift and product, in place of the state's."""
+        """Plan these pieces, by shift and product, in place of those of the state's plan."""
         self._memory[:] = self._saved
-        self.floor.cells["planned"][: len(quantities)] = quantities
+        self._floor.targets["planned"][: len(quantities)] = quantities
         self._saved[:] = self._memory
 
-    def try_moves(self, who: int, moves: list[int], seeds: range, until: float) -> Array:
-        """What the floor has made by `until`, for each first move (rows) and seed (columns)."""
-        trials = np.array([(seed % 2**63, move) for move in moves for seed in seeds], np.int64)
-        values = np.zeros(len(trials))
-        roll_out(self.floor, self._memory, self._saved, who, trials, until, values)
-        steps = int(self.floor.workers["steps"].sum()) - self._steps_before  # Of the last trial.
-        stopwatch.count((40 + len(trials) * (2 + 0.17 * steps)) * stopwatch.MICROSECOND)
-        return values.reshape(len(moves), len(seeds))
+    def try_choices(self, worker: str, choices: Iterable[str], seeds: range, until: float) -> Array:
+        """The standard minutes that the floor makes by `until`, by choice (rows) and seed.
+
+        The choices are orders if the worker's hands are empty, else stations for their piece.
+        """
+        packed = self._numbering.plant
+        job = self.state.jobs.get(self.state.workers[worker].job or "")
+        if job:
+            moves = [packed.option_numbers[job.step_key, station] for station in choices]
+        else:
+            moves = [self._numbering.order_numbers[order] for order in choices]
+        return self._roll_out(packed.worker_numbers[worker], moves, seeds, until)
 
     def run(self, seed: int | None = None) -> None:
-        """To the end of the horizon. The result stands in `floor`."""
-        seed = self.randomness.seed if seed is None else seed
+        """Run to the end of the last shift, with this seed or else that of the randomness."""
+        if seed is None:
+            seed = self.randomness.seed
         if self.randomness.breakdown_every_hours:
-            self.floor = self.floor._replace(
-                changes=self.packing.changes(self.randomness.with_seed(seed))
-            )
-        self.try_moves(NOBODY, [0], range(seed, seed + 1), NEVER)
+            changes = self._packing.changes(self.randomness.with_seed(seed))
+            self._floor = self._floor._replace(changes=changes)
+        self._roll_out(who=NONE, moves=[NONE], seeds=range(seed, seed + 1), until=NEVER)
 
     def outcome(self, seed: int | None = None) -> Outcome:
+        """Run, and tell how it went. Mirrors `twin.flows.carried.measures.measure`."""
         self.run(seed)
-        stopwatch.count(100 * stopwatch.MICROSECOND)
-        plant, state, floor, packing = self.plant, self.state, self.floor, self.packing
-        facts, workers = floor.facts[0], floor.workers
-        end = max(float(facts["last_finish"]), state.now)
-        available, worked = (
-            open_minutes(packing.planned, state.now, end),
-            floor.stations["worked"].tolist(),
-        )
-        ends = zip(packing.orders, floor.orders[["left", "finish"]].tolist(), strict=True)
-        orders = {order.id: each for order, each in ends if order.status != "cancelled"}
-        last = floor.shifts["last_finish"].tolist()
+        stopwatch.count(_OUTCOME_COST * stopwatch.MICROSECOND)
+        totals = self._floor.run
+        workers = self._floor.workers
+        waited = float(workers["waited"].sum())
+        attended = float(workers["attended"].sum())
+        finish, left = self._finished_and_left()
+        # An order's lag can take its finish beyond the end of the last step.
+        end = max(float(totals["last_finish"][0]), self.state.now, *self._after_lags(finish))
         return Outcome(
-            start=state.now,
-            finished=int(facts["finished"]),
-            earned_minutes=float(facts["earned"]),
+            start=self.state.now,
+            finished=int(totals["finished"][0]),
+            earned_minutes=float(totals["earned_minutes"][0]),
             end=end,
-            waiting_percent=percent(
-                float(workers["waited"].sum()), float(workers["attended"].sum())
-            ),
-            utilisation={
-                name: percent(worked[packing.site.places[name]], available)
-                for name in plant.work_stations
-            },
-            finish={name: at for name, (left, at) in orders.items() if left <= 0},
-            left={name: left for name, (left, _) in orders.items() if left > 0},
-            released={
-                shift.id: {product: n for product, n in zip(plant.routings, row, strict=True) if n}
-                for shift, row in zip(
-                    packing.planned, floor.cells["released"].tolist(), strict=False
-                )
-            },
-            remaining={
-                shift.id: remaining_time(plant, state, shift, at)
-                for shift, at in zip(packing.planned, last, strict=False)
-            },
+            waiting_percent=percent(waited, attended),
+            utilisation=self._utilisation(end),
+            finish=finish,
+            left=left,
+            released=self._released(),
+            remaining=self._remaining(),
         )
+
+    def _roll_out(self, who: int, moves: list[int], seeds: range, until: float) -> Array:
+        # The kernel keeps a seed in a signed 64-bit field.
+        trials = np.array([(seed % 2**63, move) for move in moves for seed in seeds], np.int64)
+        minutes_made = np.zeros(len(trials))
+        roll_out(self._floor, self._memory, self._saved, who, trials, until, minutes_made)
+        steps_of_last_trial = self._steps_done() - self._steps_at_start
+        cost = _CALL_COST + len(trials) * (_TRIAL_COST + _STEP_COST * steps_of_last_trial)
+        stopwatch.count(cost * stopwatch.MICROSECOND)
+        return minutes_made.reshape(len(moves), len(seeds))
+
+    def _steps_done(self) -> int:
+        return int(self._floor.workers["steps_done"].sum())
+
+    def _utilisation(self, end: float) -> dict[str, float]:
+        available = open_minutes(self.shifts, self.state.now, end)
+        worked = self._floor.stations["worked"].tolist()
+        places = self._numbering.plant.place_numbers
+        return {name: percent(worked[places[name]], available) for name in self.plant.work_stations}
+
+    def _finished_and_left(self) -> tuple[dict[str, float], dict[str, int]]:
+        """When each complete order was finished, and how many pieces each other order lacks."""
+        unfinished = self._floor.orders["unfinished"].tolist()
+        last_finishes = self._floor.orders["last_finish"].tolist()
+        lags = self._numbering.plant.final_lags
+        finish: dict[str, float] = {}
+        left: dict[str, int] = {}
+        for number, order in enumerate(self._numbering.orders):
+            if order.status == "cancelled":
+                continue
+            if unfinished[number] > 0:
+                left[order.id] = unfinished[number]
+            else:
+                finish[order.id] = last_finishes[number] + lags[order.terms.product]
+        return finish, left
+
+    def _after_lags(self, finish: dict[str, float]) -> list[float]:
+        """The finishes of those orders whose last step has a lag."""
+        lags = self._numbering.plant.final_lags
+        if not any(lags.values()):
+            return []
+        orders = self.state.orders
+        return [at for name, at in finish.items() if lags[orders[name].terms.product] > 0]
+
+    def _released(self) -> dict[str, Quantities]:
+        rows = self._floor.targets["released"].tolist()
+        released = {}
+        for number, shift in enumerate(self.shifts):
+            counts = zip(self.plant.routings, rows[number], strict=True)
+            released[shift.id] = {product: count for product, count in counts if count}
+        return released
+
+    def _remaining(self) -> dict[str, float]:
+        last_finishes = self._floor.shifts["last_finish"].tolist()
+        return {
+            shift.id: remaining_time(self.plant, self.state, shift, last_finishes[number])
+            for number, shift in enumerate(self.shifts)
+        }

@@ -1,1 +1,1 @@
-"""How many pieces of what each shift of a carried plant should release."""
+"""Shift plans: how many pieces of each product each shift of a carried plant should release."""

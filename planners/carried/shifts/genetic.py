@@ -1,9 +1,18 @@
-"""The genetic baseline that MPP was published against, with its settings.
+"""The genetic algorithm (GA) that MPP was published against, with its published settings.
 
-A chromosome is a permutation of pieces and blanks, as many of both as pieces times shifts. The
-position of a piece gives its shift. Both objectives count as shares, of the pieces and of the
-shifts' time: unscaled, an idle shift would be fitter than a busy one.
+With n pieces to plan, a chromosome has n places for each shift, and is a permutation of as many
+genes. The genes 0 to n - 1 are the pieces, and all others are blanks. A piece is planned for the
+shift in whose places it stands. So any permutation is a plan, and one shift can take all pieces.
+
+Fitness is a weighted sum of the pieces finished and the time remaining in a run of the twin. Both
+count as shares, of the pieces and of the shifts' time: unscaled, an idle shift would be fitter than
+a busy one. Parents are chosen by tournaments of two, and the fittest of parents and children live.
 """
+
+from collections.abc import Iterable
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,84 +24,154 @@ from twin.errors import bad_input
 from twin.plant.model import Plant
 from twin.progress import Progress
 from twin.state.model import State
-from twin.state.plan import Plan
+from twin.state.plan import Plan, Quantities
 
-POPULATION, GENERATIONS = 10, 3000
-CROSSOVER, MUTATION = 0.8, 0.1
-PIECES_WEIGHT, REMAINING_WEIGHT = 0.7, 0.3
-MAX_GENES = 5_000_000
-
-
-def order_crossover(first: Array, second: Array, start: int, end: int) -> Array:
-    """`first` from `start` to `end`, and from there round the others in the order of `second`."""
-    kept = np.zeros(len(first), bool)
-    kept[first[start:end]] = True
-    others = np.roll(second, -end)
-    return np.roll(np.concatenate([first[start:end], others[~kept[others]]]), start)
+POPULATION = 10
+GENERATIONS = 3000
+CROSSOVER_RATE = 0.8
+MUTATION_RATE = 0.1
+PIECES_WEIGHT = 0.7
+REMAINING_WEIGHT = 0.3
+MOST_GENES = 5_000_000
 
 
-def _counts(plant: Plant, shifts: dict[str, dict[str, int]]) -> Array:
-    return np.array([[each.get(name, 0) for name in plant.routings] for each in shifts.values()])
+class _Individual(NamedTuple):
+    fitness: float
+    chromosome: Array
+
+
+class _Encoding:
+    """Turns chromosomes into plans. Its tables have a row for a shift, a column for a product."""
+
+    def __init__(self, released: Array, to_release: Array) -> None:
+        self._released = released
+        self._to_release = to_release
+        self._shifts, self._products = to_release.shape
+        self.pieces = int(to_release.sum())
+        self.genes = self.pieces * self._shifts
+
+    @cached_property
+    def _product_of_piece(self) -> Array:
+        """The pieces are numbered as they stand in the initial plan: by shift, then by product."""
+        product_of_cell = np.tile(np.arange(self._products), self._shifts)
+        return np.repeat(product_of_cell, self._to_release.ravel())
+
+    def initial_chromosome(self, rng: np.random.Generator) -> Array:
+        """The initial plan, with the pieces and blanks of each shift in a random order."""
+        piece_counts = self._to_release.sum(axis=1)
+        blank_counts = self.pieces - piece_counts
+        pieces = np.split(np.arange(self.pieces), piece_counts.cumsum()[:-1])
+        blanks = np.split(np.arange(self.pieces, self.genes), blank_counts.cumsum()[:-1])
+        shifts = [np.concatenate(genes) for genes in zip(pieces, blanks, strict=True)]
+        return np.concatenate([rng.permutation(genes) for genes in shifts])
+
+    def places_of_pieces(self, chromosome: Array) -> Array:
+        return np.flatnonzero(chromosome < self.pieces)
+
+    def quantities(self, chromosome: Array) -> Array:
+        """The table of the chromosome's plan, with the pieces already released."""
+        places = self.places_of_pieces(chromosome)
+        shifts = places // self.pieces
+        cells = shifts * self._products + self._product_of_piece[chromosome[places]]
+        counts = np.bincount(cells, minlength=self._to_release.size)
+        return np.asarray(self._released + counts.reshape(self._to_release.shape))
 
 
 def genetic(
     plant: Plant, state: State, twin: CompiledTwin, deadline: float, seed: int, progress: Progress
 ) -> Plan:
-    """The fittest plan met; the first generation is IPP's plan in different orders.
+    """The fittest plan met. The first generation is IPP's plan, in different orders.
 
-    `deadline` is a reading of the stopwatch."""
-    start, rng, began = ipp(plant, state), np.random.default_rng(seed), stopwatch.now()
-    done = _counts(plant, {key: released_in(state, key) for key in start.shifts})
-    counts = _counts(plant, start.shifts) - done
-    if not (pieces := int(counts.sum())):
-        return start
-    shifts, products = counts.shape
-    if pieces * shifts > MAX_GENES:
-        cause = f"pieces times shifts is above {MAX_GENES:,}, too many genes"
+    `deadline` is a reading of the stopwatch.
+    """
+    began = stopwatch.now()
+    initial = ipp(plant, state)
+    released = _table(plant, [released_in(state, shift_id) for shift_id in initial.shifts])
+    to_release = _table(plant, initial.shifts.values()) - released
+    if not to_release.sum():
+        return initial
+    encoding = _Encoding(released, to_release)
+    if encoding.genes > MOST_GENES:
+        cause = f"pieces times shifts is above {MOST_GENES:,}, too many genes"
         raise bad_input("--method ga", cause, "Use another method")
-    minutes = sum(shift.end - shift.start for shift in twin.packing.planned)
-    product_of = np.repeat(np.tile(np.arange(products), shifts), counts.ravel())
 
-    def quantities(chromosome: Array) -> Array:
-        places = np.flatnonzero(chromosome < pieces)
-        cells = places // pieces * products + product_of[chromosome[places]]
-        return np.asarray(done + np.bincount(cells, minlength=counts.size).reshape(counts.shape))
-
-    def scored(chromosome: Array) -> tuple[float, Array]:
-        twin.plan_instead(quantities(chromosome))
-        outcome = twin.outcome()
-        return (
-            PIECES_WEIGHT * outcome.finished / pieces
-            + REMAINING_WEIGHT * outcome.remaining_minutes / minutes,
-            chromosome,
-        )
-
-    def founder() -> Array:
-        totals = counts.sum(axis=1)
-        own = np.split(np.arange(pieces), totals.cumsum()[:-1])
-        blanks = np.split(np.arange(pieces, pieces * shifts), (pieces - totals).cumsum()[:-1])
-        return np.concatenate(
-            [rng.permutation(np.r_[a, b]) for a, b in zip(own, blanks, strict=True)]
-        )
-
-    def child() -> Array:
-        first, second = (population[min(rng.integers(POPULATION, size=2))][1] for _ in range(2))
-        cuts = sorted(rng.integers(len(first) + 1, size=2))
-        made = order_crossover(first, second, *cuts) if rng.random() < CROSSOVER else first.copy()
-        if rng.random() < MUTATION:
-            swap = [rng.choice(np.flatnonzero(made < pieces)), rng.integers(len(made))]
-            made[swap] = made[swap[::-1]]
-        return made
-
-    population = [scored(founder()) for _ in range(POPULATION)]
+    evolution = _Evolution(encoding, twin, seed)
     for generation in range(GENERATIONS):
-        if (now := stopwatch.now()) >= deadline:
+        now = stopwatch.now()
+        if now >= deadline:
             break
-        population = [scored(child()) for _ in range(POPULATION)] + population
-        population = sorted(population, key=lambda each: -each[0])[:POPULATION]
-        share = max(generation / GENERATIONS, (now - began) / (deadline - began))
-        progress(share, f"fitness {population[0][0]:.4f}")
-    rows = zip(start.shifts, quantities(population[0][1]).tolist(), strict=True)
-    return Plan(
-        method="ga", shifts={k: dict(zip(plant.routings, row, strict=True)) for k, row in rows}
-    )
+        evolution.breed()
+        share_done = max(generation / GENERATIONS, (now - began) / (deadline - began))
+        progress(share_done, f"fitness {evolution.population[0].fitness:.4f}")
+
+    rows = encoding.quantities(evolution.population[0].chromosome).tolist()
+    shifts = {
+        shift_id: dict(zip(plant.routings, row, strict=True))
+        for shift_id, row in zip(initial.shifts, rows, strict=True)
+    }
+    return Plan(method="ga", shifts=shifts)
+
+
+class _Evolution:
+    """The population, which each generation leaves sorted with the fittest first."""
+
+    def __init__(self, encoding: _Encoding, twin: CompiledTwin, seed: int) -> None:
+        self._encoding = encoding
+        self._twin = twin
+        self._rng = np.random.default_rng(seed)
+        self._shift_minutes = sum(shift.end - shift.start for shift in twin.shifts)
+        self.population = [
+            self._evaluated(encoding.initial_chromosome(self._rng)) for _ in range(POPULATION)
+        ]
+
+    def breed(self) -> None:
+        """Make one generation. A child that is as fit as a parent displaces it."""
+        children = [self._evaluated(self._child()) for _ in range(POPULATION)]
+        ranked = sorted(children + self.population, key=attrgetter("fitness"), reverse=True)
+        self.population = ranked[:POPULATION]
+
+    def _evaluated(self, chromosome: Array) -> _Individual:
+        self._twin.plan_instead(self._encoding.quantities(chromosome))
+        outcome = self._twin.outcome()
+        for_pieces = PIECES_WEIGHT * outcome.finished / self._encoding.pieces
+        for_time = REMAINING_WEIGHT * outcome.remaining_minutes / self._shift_minutes
+        return _Individual(for_pieces + for_time, chromosome)
+
+    def _parent(self) -> Array:
+        winner: int = min(self._rng.integers(POPULATION, size=2))
+        return self.population[winner].chromosome
+
+    def _child(self) -> Array:
+        rng = self._rng
+        first = self._parent()
+        second = self._parent()
+        start, end = sorted(rng.integers(len(first) + 1, size=2))
+        if rng.random() < CROSSOVER_RATE:
+            child = order_crossover(first, second, start, end)
+        else:
+            child = first.copy()
+        if rng.random() < MUTATION_RATE:
+            # One of the two is a piece, since a swap of two blanks would change nothing.
+            one = rng.choice(self._encoding.places_of_pieces(child))
+            other = rng.integers(len(child))
+            child[one], child[other] = child[other], child[one]
+        return child
+
+
+def order_crossover(first: Array, second: Array, start: int, end: int) -> Array:
+    """A child of two permutations, which has the genes of `first` from `start` to `end`.
+
+    From `end` on, and round to `start`, the other genes follow in the order that they have in
+    `second` from `end` on.
+    """
+    segment = first[start:end]
+    in_segment = np.zeros(len(first), bool)
+    in_segment[segment] = True
+    second_from_end = np.roll(second, -end)
+    others = second_from_end[~in_segment[second_from_end]]
+    return np.roll(np.concatenate([segment, others]), start)
+
+
+def _table(plant: Plant, shifts: Iterable[Quantities]) -> Array:
+    rows = [[quantities.get(product, 0) for product in plant.routings] for quantities in shifts]
+    return np.array(rows)

@@ -1,4 +1,12 @@
-"""IPP, MPP with ESS, and the loop of simulating and modifying that joins them (SBPPC)."""
+"""The planning of the SBPPC method, as published. It is a baseline, and where CP repair starts.
+
+IPP makes an initial plan, with each product in equal parts over the shifts. The twin runs it. MPP
+then moves the pieces that a shift did not release to the earliest suitable shift (ESS), and the
+twin runs that plan, and so on.
+
+ESS does not debit the time that it hands out, so MPP can swing between plans. The loop therefore
+ends when a plan recurs, and keeps the best plan that it has met.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -13,90 +21,121 @@ from twin.state.model import State
 from twin.state.plan import Plan, Quantities
 from twin.times import NEVER
 
-MAX_ROUNDS = 20
+MOST_PLANS = 20
+"""The loop simulates no more plans than this."""
 
-Judge = Callable[[Plan], Outcome]
 
+class SimulatedPlan(NamedTuple):
+    """A plan, and what the twin makes of it."""
 
-class Judged(NamedTuple):
     plan: Plan
     outcome: Outcome
 
 
-def released_in(state: State, shift: str) -> Quantities:
-    return dict(state.tallies[shift].released) if shift in state.tallies else {}
-
-
-def spread(shifts: dict[str, Quantities], product: str, quantity: int) -> None:
-    """Add `quantity` evenly; the earliest shifts take what does not divide."""
-    each, extra = divmod(quantity, len(shifts) or 1)
-    for index, planned in enumerate(shifts.values()):
-        planned[product] = planned.get(product, 0) + each + (index < extra)
+def released_in(state: State, shift_id: str) -> Quantities:
+    """A copy of the quantities that a shift has released so far."""
+    tally = state.tallies.get(shift_id)
+    return dict(tally.released) if tally else {}
 
 
 def ipp(plant: Plant, state: State) -> Plan:
     """The initial plan: each product's open quantity in equal parts over the shifts."""
-    shifts = {shift.id: released_in(state, shift.id) for shift in horizon(plant, state)}
+    shifts = _released_by_shift(plant, state)
     for product, quantity in open_quantities(state.orders.values()).items():
-        spread(shifts, product, quantity)
+        _spread(shifts, product, quantity)
     return Plan(method="ipp", shifts=shifts)
 
 
 def carried_over(plant: Plant, state: State) -> Plan:
-    """The plan in force, cut or filled up to what is open now. With none, this is IPP."""
-    shifts = {shift.id: released_in(state, shift.id) for shift in horizon(plant, state)}
-    for product, quantity in open_quantities(state.orders.values()).items():
-        for key, planned in shifts.items():
-            done = planned.get(product, 0)
-            kept = min(quantity, max(state.plan.shifts.get(key, {}).get(product, 0) - done, 0))
-            planned[product], quantity = done + kept, quantity - kept
-        spread(shifts, product, quantity)
+    """The plan in force, cut or filled up to what is open now. With none in force, this is IPP."""
+    shifts = _released_by_shift(plant, state)
+    for product, unplaced in open_quantities(state.orders.values()).items():
+        for shift_id, quantities in shifts.items():
+            released = quantities.get(product, 0)
+            in_force = state.plan.shifts.get(shift_id, {}).get(product, 0)
+            kept = min(unplaced, max(in_force - released, 0))
+            quantities[product] = released + kept
+            unplaced -= kept
+        _spread(shifts, product, unplaced)
     return Plan(method="ipp", shifts=shifts)
+
+
+def _released_by_shift(plant: Plant, state: State) -> dict[str, Quantities]:
+    """What every plan starts from, since its quantities include the pieces already released."""
+    return {shift.id: released_in(state, shift.id) for shift in horizon(plant, state)}
+
+
+def _spread(shifts: dict[str, Quantities], product: str, quantity: int) -> None:
+    """Add `quantity` to the shifts in equal parts. The earliest take what does not divide."""
+    if not shifts:
+        return
+    part, rest = divmod(quantity, len(shifts))
+    for number, quantities in enumerate(shifts.values()):
+        added = part + 1 if number < rest else part
+        quantities[product] = quantities.get(product, 0) + added
 
 
 def ess(
     plant: Plant, state: State, outcome: Outcome, product: str, shifts: Iterable[Shift]
 ) -> Shift | None:
-    """The earliest suitable shift: with time left, a qualified worker and a released order."""
-    orders = (o for o in state.orders.values() if o.terms.product == product and o.to_release)
-    release = min((order.terms.release or 0.0 for order in orders), default=0.0)
+    """The first of `shifts` that suits a product.
+
+    It has time left in `outcome` and a qualified worker, and ends after an order's release.
+    """
+    releases = (
+        order.terms.release or 0.0
+        for order in state.orders.values()
+        if order.terms.product == product and order.to_release
+    )
+    first_release = min(releases, default=0.0)
     for shift in shifts:
-        has_time = outcome.remaining.get(shift.id, 0.0) > 0 and shift.end > release
+        has_time = outcome.remaining.get(shift.id, 0.0) > 0 and shift.end > first_release
         if has_time and any(plant.skill(name, product) > 0 for name in crew(plant, state, shift)):
             return shift
     return None
 
 
 def mpp(plant: Plant, state: State, plan: Plan, outcome: Outcome) -> Plan:
-    """Move the pieces that each shift left to the earliest suitable later shift, else earlier."""
+    """The plan with the pieces that each shift left moved to a later shift, or else an earlier."""
     shifts = horizon(plant, state)
-    moved = {key: dict(planned) for key, planned in plan.shifts.items()}
-    for index, shift in enumerate(shifts):
+    modified = {shift_id: dict(quantities) for shift_id, quantities in plan.shifts.items()}
+    for number, shift in enumerate(shifts):
+        released = outcome.released.get(shift.id, {})
+        later_then_earlier = shifts[number + 1 :] + shifts[:number]
         for product, planned in plan.shifts[shift.id].items():
-            left = planned - outcome.released.get(shift.id, {}).get(product, 0)
-            others = shifts[index + 1 :] + shifts[:index]
-            if left > 0 and (target := ess(plant, state, outcome, product, others)):
-                moved[shift.id][product] -= left
-                moved[target.id][product] = moved[target.id].get(product, 0) + left
-    return Plan(method="mpp", shifts=moved)
+            left = planned - released.get(product, 0)
+            if left <= 0:
+                continue
+            if target := ess(plant, state, outcome, product, later_then_earlier):
+                modified[shift.id][product] -= left
+                modified[target.id][product] = modified[target.id].get(product, 0) + left
+    return Plan(method="mpp", shifts=modified)
 
 
-def merit(judged: Judged) -> tuple[int, float]:
-    """The published objectives: pieces finished, then time remaining."""
-    return judged.outcome.finished, judged.outcome.remaining_minutes
+def sbppc(
+    plant: Plant,
+    state: State,
+    plan: Plan,
+    simulate: Callable[[Plan], Outcome],
+    deadline: float = NEVER,
+) -> SimulatedPlan:
+    """The best plan met while simulating and modifying `plan`.
 
-
-def sbppc(plant: Plant, state: State, plan: Plan, judge: Judge, deadline: float = NEVER) -> Judged:
-    """Simulate and modify until all is made, no time is left or a plan recurs; keep the best.
-
-    `deadline` is a reading of the stopwatch."""
-    met = [Judged(Plan(method="mpp", shifts=plan.shifts), judge(plan))]
-    while len(met) < MAX_ROUNDS and stopwatch.now() < deadline:
+    The loop ends when all is made, no shift has time left, or a plan recurs; and at `deadline`,
+    which is a reading of the stopwatch.
+    """
+    met = [SimulatedPlan(Plan(method="mpp", shifts=plan.shifts), simulate(plan))]
+    while len(met) < MOST_PLANS and stopwatch.now() < deadline:
         plan, outcome = met[-1]
         if not outcome.unfinished or not outcome.remaining_minutes:
             break
         plan = mpp(plant, state, plan, outcome)
         if any(plan.shifts == earlier.plan.shifts for earlier in met):
             break
-        met.append(Judged(plan, judge(plan)))
-    return max(met, key=merit)
+        met.append(SimulatedPlan(plan, simulate(plan)))
+    return max(met, key=_objectives)
+
+
+def _objectives(simulated: SimulatedPlan) -> tuple[int, float]:
+    """The published objectives: first the pieces finished, then the time remaining."""
+    return simulated.outcome.finished, simulated.outcome.remaining_minutes

@@ -1,210 +1,56 @@
-"""CP repair: who releases how much of what in which shift, as near to a given plan as pays."""
+"""CP repair: an integer program for who releases how much of what in which shift.
+
+For each shift and product there are three kinds of variable, all counted in pieces:
+
+    by order     the pieces of each order that the shift releases
+    by worker    the pieces that each qualified worker makes, which become their quota
+    moved away   the pieces that the given plan has there, and the new one has not
+
+The objective is the standard minutes released, so that long products are not starved by short ones.
+They are weighted by priority, and discounted for lateness and for later shifts. Workers' time has a
+price, which gives each product to those who are quick at it. So has a piece moved away, which keeps
+the plan near the given one. Each family of constraints is one method of `RepairModel`.
+
+The model has no sequence and no queues. It leaves a share of the time free for waiting instead.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from planners.carried.shifts.capacity import Capacity
 from planners.carried.shifts.mpp import released_in
 from planners.compute.integer import IntegerProgram, Terms
 from twin.floor.orders import priority_weights
-from twin.floor.shifts import crew, horizon
-from twin.floor.stations import expected_up, planned_stops
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.state.model import Order, State
 from twin.state.plan import Plan
-from twin.times import NEVER, merged, union, work_between
+from twin.times import NEVER
 
-# Prices, as shares of what a piece is worth.
-LATE = 0.5
-LATER_SHIFT = 0.002
-RUSH_DELAY = 0.25
+# Discounts, as shares of what a piece is worth.
+LATE_DISCOUNT = 0.5
+"""For a piece after its due date."""
+LATE_DISCOUNT_GROWTH = 0.5
+"""The share by which that discount grows from the start of the horizon to its end."""
+DELAY_DISCOUNT = 0.01
+"""For waiting to the end of the horizon. It draws work to early shifts."""
+DELAY_DISCOUNT_IF_DUE = 0.02
+"""The same, for an order that has a due date."""
+RUSH_DELAY_DISCOUNT = 0.25
 """The most that a piece of raised priority loses by waiting for a later shift. It outweighs
-`WORKER_TIME`, or a rush order would be kept for whoever is quickest at it, days later."""
-MOVED = 0.002
-MOVED_NOW = 0.01
-WORKER_TIME = 0.1
+`WORKER_TIME_PRICE`, or a rush order would be kept for whoever is quickest at it, days later."""
 
+# Prices, in standard minutes.
+WORKER_TIME_PRICE = 0.1
+"""For a minute of a worker."""
+MOVE_PRICE = 0.002
+"""For each standard minute of a piece that is moved away from its shift."""
+MOVE_PRICE_IF_BEGUN = 0.01
+"""The same, if that shift has begun."""
 
-def cycle_minutes(plant: Plant, worker: str, product: str) -> float:
-    """One round of a worker: the piece, and the way back for the next."""
-    last = plant.routings[product][-1].stations
-    back = sum(plant.walk_back(worker, station) for station in last) / len(last)
-    return plant.piece_minutes(worker, product) + back
-
-
-@dataclass
-class _Cell:
-    """The variables of one product in one shift."""
-
-    by_order: dict[str, int] = field(default_factory=dict)
-    by_worker: dict[str, int] = field(default_factory=dict)
-    away: int = -1
-    wanted: int = 0
-
-
-class RepairModel:
-    """Workers and stations are filled to `load` of their time; the rest is left for waiting.
-
-    Shifts that start at `until` or later get no work.
-    """
-
-    def __init__(
-        self, plant: Plant, state: State, near: Plan, load: float, until: float = NEVER
-    ) -> None:
-        self.until = until
-        self.plant, self.state, self.near, self.load = plant, state, near, load
-        self.shifts = horizon(plant, state)
-        self.crews = {shift.id: crew(plant, state, shift) for shift in self.shifts}
-        self.orders = sorted(
-            (o for o in state.orders.values() if o.to_release), key=lambda o: o.rank
-        )
-        self.program = IntegerProgram()
-        self.cells: dict[str, dict[str, _Cell]] = {s.id: defaultdict(_Cell) for s in self.shifts}
-        for family in (
-            self.order_quantities,
-            self.worker_time,
-            self.station_time,
-            self.every_piece_has_a_worker,
-            self.little_movement,
-        ):
-            family()
-
-    def order_quantities(self) -> None:
-        weights = priority_weights(self.state)
-        lowest = min((order.terms.priority for order in self.orders), default=0)
-        for order in self.orders:
-            terms, variables = order.terms, []
-            worth = weights[terms.priority] * max(self.plant.standard_minutes[terms.product], 0.1)
-            for index, shift in enumerate(self.shifts):
-                share = self._share_after(shift, terms.release or 0.0)
-                room = int(share * self._crew_output(shift, terms.product))
-                if room > 0 and shift.start < self.until:
-                    discount = self._discount(order, shift, index / len(self.shifts))
-                    if terms.priority > lowest:
-                        discount += RUSH_DELAY * index / (index + 2)
-                    gain = worth * (1 - discount)
-                    variables.append(self.program.variable(min(order.to_release, room), gain))
-                    self.cells[shift.id][terms.product].by_order[order.id] = variables[-1]
-            self.program.at_most(((each, 1) for each in variables), order.to_release)
-
-    def _share_after(self, shift: Shift, at: float) -> float:
-        start = max(shift.start, self.state.now)
-        return min(max((shift.end - at) / (shift.end - start), 0.0), 1.0)
-
-    def _discount(self, order: Order, shift: Shift, lateness: float) -> float:
-        if order.terms.due is None:
-            return LATER_SHIFT * 5 * lateness
-        late = self._share_after(shift, order.terms.due)
-        bonus = LATE * self._nearness(order.terms.due)
-        return late * LATE * (1 + 0.5 * lateness) + LATER_SHIFT * 10 * lateness - bonus
-
-    def _nearness(self, due: float) -> float:
-        """1 within the horizon. It falls beyond, where later plans can still make the order."""
-        end = max(self.shifts[-1].end, self.state.now + 1)
-        return (end - self.state.now) / (due - self.state.now) if due > end else 1.0
-
-    def _crew_output(self, shift: Shift, product: str) -> float:
-        able = (name for name in self.crews[shift.id] if self.plant.skill(name, product) > 0)
-        minutes = shift.end - max(shift.start, self.state.now)
-        return sum(minutes / max(self.plant.piece_minutes(name, product), 0.01) for name in able)
-
-    def worker_time(self) -> None:
-        for shift in self.shifts:
-            for worker in self.crews[shift.id]:
-                minutes, terms = self.load * self._minutes_of(worker, shift), Terms()
-                for product, cell in self.cells[shift.id].items():
-                    if self.plant.skill(worker, product) > 0:
-                        cycle = max(cycle_minutes(self.plant, worker, product), 0.01)
-                        variable = self.program.variable(int(minutes / cycle), -WORKER_TIME * cycle)
-                        cell.by_worker[worker] = variable
-                        terms.append((variable, cycle))
-                self.program.at_most(terms, minutes)
-
-    def _minutes_of(self, name: str, shift: Shift) -> float:
-        worker, start = self.state.worker(name), max(shift.start, self.state.now)
-        minutes = work_between(start, shift.end, union(shift.breaks, worker.absences))
-        if worker.job and worker.shift and worker.shift.id == shift.id:
-            job = self.state.jobs[worker.job]
-            minutes -= self.plant.piece_minutes(name, job.product, job.step)
-        return max(minutes, 0.0)
-
-    def station_time(self) -> None:
-        """Each set of alternative stations must hold the steps that can go nowhere else.
-
-        Shifts that overlap share the stations in proportion to their crews.
-        """
-        routings = self.plant.routings
-        for shift in self.shifts:
-            cells = self.cells[shift.id]
-            steps = [(product, step) for product in cells for step in routings[product]]
-            for group in dict.fromkeys(frozenset(step.stations) for _, step in steps):
-                use: dict[str, float] = defaultdict(float)
-                for product, step in steps:
-                    if step.stations <= group:
-                        use[product] += self.plant.mean_duration(step.key)
-                terms = [
-                    (variable, minutes * self.plant.pace(worker, product))
-                    for product, minutes in use.items()
-                    for worker, variable in cells[product].by_worker.items()
-                ]
-                room = sum(self._open_minutes(station, shift) for station in sorted(group))
-                self.program.at_most(terms, self.load * room * self._share_of_stations(shift))
-
-    def _open_minutes(self, station: str, shift: Shift) -> float:
-        outage = (self.state.now, expected_up(self.plant, self.state, station))
-        stops = merged([*shift.breaks, *planned_stops(self.plant, self.state, station), outage])
-        return work_between(max(shift.start, self.state.now), shift.end, stops)
-
-    def _share_of_stations(self, shift: Shift) -> float:
-        def demand(other: Shift) -> float:
-            overlap = min(shift.end, other.end) - max(shift.start, other.start)
-            return max(overlap, 0.0) * len(self.crews[other.id])
-
-        return demand(shift) / (sum(map(demand, self.shifts)) or 1.0)
-
-    def every_piece_has_a_worker(self) -> None:
-        for cells in self.cells.values():
-            for cell in cells.values():
-                workers = [(variable, -1.0) for variable in cell.by_worker.values()]
-                self.program.at_most([(each, 1.0) for each in cell.by_order.values()] + workers, 0)
-
-    def little_movement(self) -> None:
-        """A piece taken out of its shift has a price, and a higher one if the shift has begun."""
-        for shift in self.shifts:
-            price = MOVED_NOW if shift.start < self.state.now else MOVED
-            released = released_in(self.state, shift.id)
-            for product, cell in self.cells[shift.id].items():
-                planned = self.near.shifts.get(shift.id, {}).get(product, 0)
-                cell.wanted = max(planned - released.get(product, 0), 0)
-                cost = price * self.plant.standard_minutes[product]
-                cell.away = self.program.variable(cell.wanted, -cost)
-                kept = [cell.away, *cell.by_order.values()]
-                self.program.at_most(((each, -1) for each in kept), -cell.wanted)
-
-    def rounded(self, relaxed: list[float]) -> list[int]:
-        values = [int(value + 1e-6) for value in relaxed]
-        for cell in (cell for cells in self.cells.values() for cell in cells.values()):
-            room = made = sum(values[each] for each in cell.by_worker.values())
-            for each in cell.by_order.values():
-                values[each] = min(values[each], room)
-                room -= values[each]
-            values[cell.away] = max(cell.wanted - (made - room), 0)
-        return values
-
-    def plan(self, values: list[int]) -> Plan:
-        plan = Plan(method="repair")
-        for key, cells in self.cells.items():
-            totals = plan.shifts[key] = released_in(self.state, key)
-            done = self.state.tallies[key].by_worker if key in self.state.tallies else {}
-            quotas = plan.quotas[key] = {name: dict(made) for name, made in done.items()}
-            for product, cell in cells.items():
-                left = sum(values[each] for each in cell.by_order.values())
-                totals[product] = totals.get(product, 0) + left
-                for worker, variable in cell.by_worker.items():
-                    if count := min(values[variable], left):
-                        quota = quotas.setdefault(worker, {})
-                        quota[product], left = quota.get(product, 0) + count, left - count
-        return plan
+LEAST_PIECE_WORTH = 0.1
+"""In standard minutes. A product that takes no time is still worth planning."""
+_ROUNDING_TOLERANCE = 1e-6
 
 
 def repair(
@@ -213,11 +59,197 @@ def repair(
     near: Plan,
     load: float,
     seconds: float,
-    effort: float,
+    deterministic_time: float,
     seed: int,
     until: float = NEVER,
 ) -> Plan | None:
-    """A plan with quotas for each worker, or None if none was found in time."""
+    """A plan with quotas for each worker, or None if none was found in time.
+
+    See `RepairModel` for `near`, `load` and `until`, and `IntegerProgram.solve` for the limits.
+    """
     model = RepairModel(plant, state, near, load, until)
-    values = model.program.solve(model.rounded, seconds, effort, seed)
+    values = model.program.solve(model.rounded, seconds, deterministic_time, seed)
     return None if values is None else model.plan(values)
+
+
+@dataclass
+class _Variables:
+    """The variables of one product in one shift, each by its number in the program."""
+
+    by_order: dict[str, int] = field(default_factory=dict)
+    """The most urgent order comes first."""
+    by_worker: dict[str, int] = field(default_factory=dict)
+    moved_away: int = -1
+    wanted: int = 0
+    """No variable, but the pieces that the given plan has still to release here."""
+
+
+class RepairModel:
+    """The integer program that stays as near to the plan `near` as pays.
+
+    Workers and stations are filled to the share `load` of their time. Shifts that start at `until`
+    or later get no work.
+    """
+
+    def __init__(
+        self, plant: Plant, state: State, near: Plan, load: float, until: float = NEVER
+    ) -> None:
+        self._plant = plant
+        self._state = state
+        self._load = load
+        self._capacity = Capacity(plant, state)
+        self._shifts = self._capacity.shifts
+        self._variables: dict[str, dict[str, _Variables]] = {
+            shift.id: defaultdict(_Variables) for shift in self._shifts
+        }
+        self.program = IntegerProgram()
+        self._add_order_quantities(until)
+        self._add_worker_time()
+        self._add_station_time()
+        self._add_a_worker_for_every_piece()
+        self._add_price_of_moves(near)
+
+    def _add_order_quantities(self, until: float) -> None:
+        """The variables by order. Together, the shifts release no more than an order lacks."""
+        waiting = [order for order in self._state.orders.values() if order.to_release]
+        lowest_priority = min((order.terms.priority for order in waiting), default=0)
+        weights = priority_weights(self._state)
+        for order in sorted(waiting, key=lambda order: order.rank):
+            product = order.terms.product
+            minutes = max(self._plant.standard_minutes[product], LEAST_PIECE_WORTH)
+            worth = weights[order.terms.priority] * minutes
+            in_all_shifts: Terms = []
+            for number, shift in enumerate(self._shifts):
+                after_release = self._capacity.share_after(shift, order.terms.release or 0.0)
+                most = int(after_release * self._capacity.most_pieces(shift, product))
+                if most <= 0 or shift.start >= until:
+                    continue
+                discount = self._discount(order, shift, position=number / len(self._shifts))
+                if order.terms.priority > lowest_priority:
+                    discount += RUSH_DELAY_DISCOUNT * number / (number + 2)
+                pieces = self.program.variable(min(order.to_release, most), worth * (1 - discount))
+                self._variables[shift.id][product].by_order[order.id] = pieces
+                in_all_shifts.append((pieces, 1))
+            self.program.at_most(in_all_shifts, order.to_release)
+
+    def _discount(self, order: Order, shift: Shift, position: float) -> float:
+        """What a piece loses in a shift, whose `position` in the horizon goes from 0 to 1.
+
+        A due date brings a bonus that lateness takes away again. So an order that can be on time
+        goes before one without a date, and a late one is worth about as much as that.
+        """
+        due = order.terms.due
+        if due is None:
+            return DELAY_DISCOUNT * position
+        late_share = self._capacity.share_after(shift, due)
+        for_lateness = late_share * LATE_DISCOUNT * (1 + LATE_DISCOUNT_GROWTH * position)
+        bonus = LATE_DISCOUNT * self._nearness(due)
+        return for_lateness + DELAY_DISCOUNT_IF_DUE * position - bonus
+
+    def _nearness(self, due: float) -> float:
+        """1 within the horizon. It falls beyond, where later plans can still make the order."""
+        now = self._state.now
+        end = max(self._shifts[-1].end, now + 1)
+        return (end - now) / (due - now) if due > end else 1.0
+
+    def _add_worker_time(self) -> None:
+        """The variables by worker. A worker's rounds fit into their time in the shift."""
+        for shift in self._shifts:
+            for worker in self._capacity.crews[shift.id]:
+                minutes = self._load * self._capacity.worker_minutes(worker, shift)
+                rounds: Terms = []
+                for product, variables in self._variables[shift.id].items():
+                    if self._plant.skill(worker, product) > 0:
+                        cycle = self._capacity.cycle_minutes(worker, product)
+                        cost = WORKER_TIME_PRICE * cycle
+                        pieces = self.program.variable(int(minutes / cycle), gain=-cost)
+                        variables.by_worker[worker] = pieces
+                        rounds.append((pieces, cycle))
+                self.program.at_most(rounds, minutes)
+
+    def _add_station_time(self) -> None:
+        """Each set of alternative stations has the time for the steps that can go nowhere else.
+
+        These are Hall's conditions for sharing out the steps, for the sets that some step has.
+        """
+        for shift in self._shifts:
+            share = self._capacity.share_of_stations(shift)
+            products = self._variables[shift.id]
+            steps = [step for product in products for step in self._plant.routings[product]]
+            for stations in dict.fromkeys(frozenset(step.stations) for step in steps):
+                minutes = sum(
+                    self._capacity.station_minutes(station, shift) for station in sorted(stations)
+                )
+                work = self._work_confined_to(stations, shift)
+                self.program.at_most(work, self._load * minutes * share)
+
+    def _work_confined_to(self, stations: frozenset[str], shift: Shift) -> Terms:
+        """The minutes of the shift's steps that only these stations can do."""
+        plant = self._plant
+        work: Terms = []
+        for product, variables in self._variables[shift.id].items():
+            confined = [step for step in plant.routings[product] if step.stations <= stations]
+            if not confined:
+                continue
+            minutes = sum(plant.mean_duration(step.key) for step in confined)
+            for worker, pieces in variables.by_worker.items():
+                work.append((pieces, minutes * plant.pace(worker, product)))
+        return work
+
+    def _add_a_worker_for_every_piece(self) -> None:
+        """The pieces by order are no more than the pieces by worker."""
+        for products in self._variables.values():
+            for variables in products.values():
+                released = [(pieces, 1.0) for pieces in variables.by_order.values()]
+                made = [(pieces, -1.0) for pieces in variables.by_worker.values()]
+                self.program.at_most(released + made, 0)
+
+    def _add_price_of_moves(self, near: Plan) -> None:
+        """The variables moved away. With those by order, they are at least what `near` wants."""
+        for shift in self._shifts:
+            price = MOVE_PRICE_IF_BEGUN if shift.start < self._state.now else MOVE_PRICE
+            planned = near.shifts.get(shift.id, {})
+            released = released_in(self._state, shift.id)
+            for product, variables in self._variables[shift.id].items():
+                variables.wanted = max(planned.get(product, 0) - released.get(product, 0), 0)
+                cost = price * self._plant.standard_minutes[product]
+                variables.moved_away = self.program.variable(variables.wanted, gain=-cost)
+                accounted_for = [variables.moved_away, *variables.by_order.values()]
+                self.program.at_most(((pieces, -1) for pieces in accounted_for), -variables.wanted)
+
+    def rounded(self, relaxed: list[float]) -> list[int]:
+        """A feasible solution in whole pieces, from one of the linear relaxation.
+
+        Rounding down keeps within all time. The least urgent orders then lose the pieces that no
+        worker is left for, and whatever is missing counts as moved away.
+        """
+        values = [int(value + _ROUNDING_TOLERANCE) for value in relaxed]
+        for products in self._variables.values():
+            for variables in products.values():
+                made = sum(values[pieces] for pieces in variables.by_worker.values())
+                released = 0
+                for pieces in variables.by_order.values():
+                    values[pieces] = min(values[pieces], made - released)
+                    released += values[pieces]
+                values[variables.moved_away] = max(variables.wanted - released, 0)
+        return values
+
+    def plan(self, values: list[int]) -> Plan:
+        """The plan of a solution. Its quantities and quotas include what is already released."""
+        plan = Plan(method="repair")
+        for shift_id, products in self._variables.items():
+            quantities = released_in(self._state, shift_id)
+            tally = self._state.tallies.get(shift_id)
+            released_by = tally.by_worker if tally else {}
+            quotas = {worker: dict(released) for worker, released in released_by.items()}
+            for product, variables in products.items():
+                unassigned = sum(values[pieces] for pieces in variables.by_order.values())
+                quantities[product] = quantities.get(product, 0) + unassigned
+                for worker, pieces in variables.by_worker.items():
+                    if count := min(values[pieces], unassigned):
+                        quota = quotas.setdefault(worker, {})
+                        quota[product] = quota.get(product, 0) + count
+                        unassigned -= count
+            plan.shifts[shift_id] = quantities
+            plan.quotas[shift_id] = quotas
+        return plan

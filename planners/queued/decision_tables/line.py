@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.carried.kernel.clock import next_open, work_end
-from planners.carried.kernel.layout import SPAN
+from planners.carried.kernel.clock import PauseRanges, next_open, work_end
+from planners.carried.kernel.fixed_records import SpanRecord
 from planners.compute.compiled import inlined, kernel, record
-from planners.compute.records import Array
+from planners.compute.records import Array, dtype_of
 from planners.queued.decision_tables.genes import CONDITIONS, LOAD, LONGEST, MEDIAN, ONWARD, line_of
 from twin.floor.stations import planned_stops
 from twin.plant.model import Plant
@@ -68,7 +68,7 @@ def line_arrays(plant: Plant, state: State) -> Line:
             [products.index(order.terms.product) if products else -1 for order in orders], int
         ),
         np.array(setups).reshape(len(names), len(products), len(products)),
-        np.array(pauses, SPAN),
+        np.array(pauses, dtype_of(SpanRecord)),
         np.array([names.index(name) for name in plant.work_stations if name in names]),
         np.array(stops, STOP),
         np.zeros((len(names), len(orders)), int),
@@ -159,7 +159,7 @@ def _turn(line: Line, station: int, genes: Array, now: float) -> float:
     stop = line.stops[station]
     if stop.job >= 0 or not stop.waiting:
         return float(stop.free if stop.job >= 0 else NEVER)
-    pauses = (stop.first_pause, stop.end_pause, 0, 0)
+    pauses = PauseRanges(stop.first_pause, stop.end_pause, 0, 0)
     count, opens = _arrived(line, station, now), next_open(line.pauses, pauses, now)
     if opens > now or not count:
         return float(opens if opens > now else line.arrivals[line.buffers[station, 0]])

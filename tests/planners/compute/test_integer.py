@@ -5,7 +5,9 @@ from planners.compute.integer import IntegerProgram
 
 def solved(program):
     """From a start of nothing, so that all that is gained comes from CP-SAT."""
-    return program.solve(lambda relaxed: [0] * len(relaxed), seconds=5, effort=1.0, seed=0)
+    return program.solve(
+        lambda relaxed: [0] * len(relaxed), seconds=5, deterministic_time=1.0, seed=0
+    )
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e-4, 1, 1e9])

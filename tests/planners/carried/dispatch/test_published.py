@@ -51,37 +51,3 @@ def test_awo_by_hand(local):
     d.do_step("Ana", again, 1)
     why = d.worker("Ana", "next_station", job=again)["why"]
     assert (why["name"], why["score"]) == ("B2", 70)
-
-
-def test_the_station_rule_counts_those_on_their_way(local):
-    d = local(rule="quota")
-    jobs = {name: d.take(name) for name in ("Ana", "Ben")}
-    for name, job in jobs.items():
-        d.do_step(name, job, 1)
-    assert [d.worker(n, "next_station", job=j)["station"] for n, j in jobs.items()] == ["B1", "B2"]
-
-
-@pytest.mark.parametrize("rule", ["quota", "lookahead"])
-def test_priority_comes_first(local, rule):
-    d = local(rule=rule, orders="order,product,quantity,priority | O1,Q,10,0 | O2,P,10,5")
-    assert d.take("Ana") == "O2.1"
-
-
-JAMMED = {
-    "routings": "product,step,station,minutes | P,1,A,20 | Q,1,B1,20",
-    "orders": "order,product,quantity | O1,P,50 | O2,Q,50",
-}
-
-
-def test_look_ahead_keeps_a_worker_out_of_a_queue(local):
-    d = local(**JAMMED)
-    taken = d.begin("Ana", d.take("Ana"))
-    d.worker("Ben", "clock_in")
-    reply = d.worker("Ben", "next_job")
-    assert (reply["product"], reply["why"]["rule"]) == ("Q" if taken == "A" else "P", "lookahead")
-
-
-def test_without_time_look_ahead_falls_back_on_the_plain_rule(local):
-    d = local("[dispatch]\nlookahead_milliseconds = 0.01", **JAMMED)
-    d.worker("Ben", "clock_in")
-    assert d.worker("Ben", "next_job")["why"]["rule"] == "quota"

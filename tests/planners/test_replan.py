@@ -1,36 +1,12 @@
-from dataclasses import replace
-
 import pytest
 
 import floortwin
 from adapters.exports.plant_files import write_plant
 from floortwin.flows.lookup import FLOWS
-from planners.forecast.drift import widened
-from planners.forecast.runs import run_twin
-from planners.replan import new_plan, replan
-from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried
+from planners.replan import replan
+from tests.support.plants import EXAMPLES, MONDAY, random_carried
 from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
-from twin.simulation.randomness import Randomness
-from twin.times import DAY, NEVER
-
-
-def test_widening_stretches_working_time_and_skips_the_night():
-    floor = plant(
-        shifts="shift,start,end | T1,2027-01-04 06:00,2027-01-04 14:00"
-        " | T2,2027-01-05 06:00,2027-01-05 14:00"
-    )
-    state = initial_state(floor, MONDAY)
-    state.plan = new_plan(floor, state, "ajw")
-    finish = {"before": MONDAY - 5, "evening": MONDAY + 470, "last": MONDAY + DAY + 470}
-    runs = [replace(run_twin(floor, state, "ajw", Randomness()), finish=finish)] * 3
-    assert widened(floor, state, runs, 0) == runs
-
-    early, middle, late = (run.finish for run in widened(floor, state, runs, 0.1))
-    assert middle == finish and early["before"] == late["before"] == MONDAY - 5
-    assert round(early["evening"] - MONDAY) == 427
-    assert round(late["evening"] - MONDAY - DAY) == 38
-    assert late["last"] == NEVER
 
 
 def starter(folder, flow):

@@ -1,0 +1,1 @@
+"""A plant and its state, put into the arrays of the kernel."""
