@@ -11,7 +11,7 @@ Timers, reloads, replans and machine readings use a context in the same way, wit
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 
@@ -21,7 +21,7 @@ from twin.errors import suggest
 from twin.flows.queued.dispatcher import StationDispatcher
 from twin.plant.model import Plant
 from twin.plant.signals import Counter
-from twin.protocol.notices import Notice as Told
+from twin.protocol.notices import Notice
 from twin.protocol.replies.base import ClockName
 from twin.protocol.replies.forecasts import ForecastReply
 from twin.protocol.requests import Refusal
@@ -31,19 +31,17 @@ from twin.state.apply import apply
 from twin.state.model import Alert, Order, State, alert_key
 from twin.times import rfc3339_or_none, to_datetime, to_minutes
 
-Reply = dict[str, Any]
-
 MAX_NAMES_TO_COMPARE = 300
 """With this many known names, looking for a similar spelling would take too long."""
 MAX_QUOTED_CHARACTERS = 100
 
 
-class Notice(NamedTuple):
+class AddressedNotice(NamedTuple):
     """A notice, and the worker or station that is to get it."""
 
     role: str
     name: str
-    fields: Reply
+    notice: Notice
 
 
 class CachedPart(NamedTuple):
@@ -91,7 +89,7 @@ class HandlerContext:
     """Whether there is a `stamp` and it is plausible."""
 
     events: list[ev.Event] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[AddressedNotice] = field(default_factory=list)
     causes: list[str] = field(default_factory=list)
     """The reasons for a replan, in words."""
 
@@ -135,28 +133,19 @@ class HandlerContext:
 
     # What follows once the events are stored.
 
-    def notify_worker(self, name: str, notice: Told) -> None:
+    def notify_worker(self, name: str, notice: Notice) -> None:
         """Tell a worker something that they have not asked for."""
-        self.notices.append(Notice("worker", name, msgspec.to_builtins(notice)))
+        self.notices.append(AddressedNotice("worker", name, notice))
 
-    def notify_station(self, name: str, notice: Told) -> None:
+    def notify_station(self, name: str, notice: Notice) -> None:
         """Tell a station something that it has not asked for."""
-        self.notices.append(Notice("station", name, msgspec.to_builtins(notice)))
+        self.notices.append(AddressedNotice("station", name, notice))
 
-    def notify_station_and_tenders(self, name: str, notice: Told) -> None:
+    def notify_station_and_tenders(self, name: str, notice: Notice) -> None:
         """Tell a station, and whoever tends it."""
         self.notify_station(name, notice)
         for worker in self.state.station(name).tenders:
             self.notify_worker(worker, notice)
-
-    def tell(self, role: str, name: str, kind: str, **fields: object) -> None:
-        self.notices.append(Notice(role, name, {"type": kind, **fields}))
-
-    def tell_station(self, name: str, kind: str, **fields: object) -> None:
-        """Tell a station, and whoever tends it."""
-        self.tell("station", name, kind, **fields)
-        for worker in self.state.station(name).tenders:
-            self.tell("worker", worker, kind, **fields)
 
     def request_replan(self, cause: str) -> None:
         """Have a new plan made in the background. Supervisors see the `cause`."""

@@ -18,7 +18,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from twin.plant.model import Plant, Step
 from twin.plant.signals import Counter
-from twin.protocol.replies.base import FlowName
+from twin.protocol.replies.base import FlowName, Reply
 from twin.state.model import Lot, Order, State
 
 Context = TypeVar("Context", contravariant=True)
@@ -111,7 +111,7 @@ class Flow(Generic[Context]):
     """The daemon's code for one flow."""
 
     name: FlowName
-    handlers: Mapping[str, Mapping[str, Callable[[Context, Any], Any]]]
+    handlers: Mapping[str, Mapping[str, Callable[[Context, Any], Reply]]]
     """By the sender's role and the message's `type`. `daemon.core.routes` adds the common ones."""
     floor: FloorHooks[Context]
     planning: PlanningHooks[Context]

@@ -31,7 +31,7 @@ from typing import NamedTuple
 
 from adapters.store.database import StoreError
 from adapters.store.journal import Answered, Entry
-from daemon.context import Notice
+from daemon.context import AddressedNotice
 from daemon.core.controller import Controller
 from daemon.core.inbound import InboundMessage
 from daemon.core.rate_limit import RateLimiter
@@ -58,7 +58,7 @@ LATER_RETRY_SECONDS = 1.0
 class Committed(NamedTuple):
     """What may be published after a commit, besides the replies."""
 
-    notices: list[Notice]
+    notices: list[AddressedNotice]
     alerts: list[Flagged]
 
 

@@ -16,10 +16,10 @@ from daemon.views.plant import about_plant
 from daemon.views.status import status
 from twin.plant.model import Plant
 from twin.protocol.message_types import MESSAGE_TYPES
-from twin.protocol.replies.base import EmptyReply
+from twin.protocol.replies.base import EmptyReply, Reply
 from twin.protocol.requests import Message, Refusal
 
-Handler = Callable[[HandlerContext, Any], Any]
+Handler = Callable[[HandlerContext, Any], Reply]
 """Takes a request of the type that the protocol names for its message."""
 
 

@@ -3,14 +3,12 @@
 import logging
 from collections.abc import Iterable
 
-import msgspec
-
 from adapters.mqtt.address import Topics
 from adapters.mqtt.link import Link
-from daemon.context import Notice
+from daemon.context import AddressedNotice
 from daemon.core.inbound import InboundMessage
 from twin.protocol.notices import PublishedAlert
-from twin.protocol.wire import encode_alert
+from twin.protocol.wire import encode_alert, encode_notice
 from twin.state.events import Flagged
 
 log = logging.getLogger(__name__)
@@ -28,12 +26,11 @@ class Outbox:
         """Send a reply to the sender of a message."""
         self._link.publish(self._topics.outbox(inbound.role, inbound.name), reply)
 
-    def send_notices(self, notices: Iterable[Notice], seq: int) -> None:
+    def send_notices(self, notices: Iterable[AddressedNotice], seq: int) -> None:
         """Send the notices of one commit. `seq`, its last entry, goes into their ids."""
-        for number, notice in enumerate(notices):
-            head = {"id": f"notice-{seq}-{number}", "ok": True, "notice": True}
-            payload = msgspec.json.encode(head | notice.fields).decode()
-            self._link.publish(self._topics.outbox(notice.role, notice.name), payload)
+        for number, addressed in enumerate(notices):
+            payload = encode_notice(f"notice-{seq}-{number}", addressed.notice)
+            self._link.publish(self._topics.outbox(addressed.role, addressed.name), payload)
 
     def send_alerts(self, alerts: Iterable[Flagged]) -> None:
         """Log new alerts, and publish them for the supervisors."""

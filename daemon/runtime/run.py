@@ -23,7 +23,7 @@ from adapters.mqtt.address import DEFAULT_BROKER, Broker, broker_at
 from adapters.mqtt.client import Client, NoReply
 from adapters.mqtt.embedded import embedded_broker
 from adapters.store.journal import Journal
-from daemon.core.controller import Clock, Controller
+from daemon.core.controller import Controller
 from daemon.core.ledger import Ledger
 from daemon.core.stored_state import StoredState
 from daemon.runtime.places import default_database, state_folder
@@ -31,6 +31,7 @@ from daemon.runtime.reloader import Reloader
 from daemon.runtime.service import Service, wall_minutes
 from twin.errors import Failure
 from twin.plant.model import Plant
+from twin.protocol.replies.base import ClockName
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,7 @@ class Options:
     """Where its own broker listens."""
     db: str | None = None
     """The journal's file or URL."""
-    clock: Clock = "wall"
+    clock: ClockName = "wall"
     rule: str | None = None
     """The dispatch rule, in place of the plant's own."""
     metrics_port: int | None = None

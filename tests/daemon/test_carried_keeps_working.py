@@ -16,6 +16,7 @@ from tests.support.local import LocalDaemon
 from tests.support.plants import MONDAY, random_carried, stamp
 from twin.floor.orders import initial_state
 from twin.floor.stations import expected_up
+from twin.protocol.notices import RedirectNotice
 from twin.simulation.randomness import Randomness
 from twin.times import to_minutes, work_end
 
@@ -114,5 +115,5 @@ def test_who_waits_at_a_broken_station_is_sent_to_the_first_that_is_mended(local
     assert d.worker("Ana", "next_station", job=job)["station"] == "B1"
     d.worker("Ana", "arrived", job=job, station="B1")
     d.station("B2", "up", 20)
-    told = [each.fields for each in d.notices if each.fields["type"] == "redirect"]
-    assert [each["station"] for each in told] == ["B2"]
+    redirects = [sent.notice for sent in d.notices if isinstance(sent.notice, RedirectNotice)]
+    assert [notice.station for notice in redirects] == ["B2"]

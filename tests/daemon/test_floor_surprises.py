@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.local import code
 from tests.support.plants import MONDAY, stamp
+from twin.protocol.notices import RedirectNotice
 
 
 @pytest.fixture
@@ -142,10 +143,6 @@ def test_those_who_wait_for_a_broken_station_are_sent_elsewhere(d):
     d.do_step("Ana", job, 10)
     d.worker("Ana", "arrived", job=job, station="B1")
     d.station("B1", "down", reason="jam")
-    (notice,) = d.notices
-    assert (notice.name, notice.fields["type"], notice.fields["station"]) == (
-        "Ana",
-        "redirect",
-        "B2",
-    )
+    (sent,) = d.notices
+    assert (sent.name, type(sent.notice), sent.notice.station) == ("Ana", RedirectNotice, "B2")
     assert d.boss("status")["stations"]["B1"]["state"] == "down"

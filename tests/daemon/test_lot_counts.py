@@ -7,6 +7,7 @@ from tests.support.local import code
 from tests.support.plants import MONDAY
 from twin.flows.queued.actions import minutes_left
 from twin.flows.queued.lots import find_job
+from twin.protocol.notices import CorrectedNotice
 
 LINE = "product,step,station,minutes | P,1,A,1 | P,2,B1,1 | Q,1,A,1"
 ONE_STEP = "product,step,station,minutes | P,1,A,1 | Q,1,A,1"
@@ -204,7 +205,7 @@ def test_pieces_that_were_made_before_their_withdrawal_are_still_counted(shop):
     d.station("A", "finished", 100, job="O1/1.1", scrap=50)
     d.station("A", "started", job="O1/1.1+1")
     d.boss("correct", 120, order="O1", scrapped=5, reason="typed 50 for 5")
-    assert d.notices[-1].fields == {"type": "corrected", "job": "O1/1.1+1", "quantity": 5}
+    assert d.notices[-1].notice == CorrectedNotice("O1/1.1+1", quantity=5)
     assert d.station("A", "finished", job="O1/1.1+1", good=20)["done"]
     assert counts(d) == (115, 5, 0) and "surplus" in d.alerts
 

@@ -4,6 +4,7 @@ from tests.support import plants
 from tests.support.local import code
 from tests.support.plants import stamp
 from twin.errors import InputError
+from twin.protocol.notices import AssignedNotice, WithdrawnNotice
 
 
 @pytest.fixture
@@ -39,7 +40,7 @@ def test_absence_and_reassignment_free_the_piece(d):
     job = d.take("Ana")
     d.worker("Ben", "clock_in")
     d.boss("reassign", job=job, worker="Ben")
-    assert [notice.fields["type"] for notice in d.notices] == ["withdrawn", "assigned"]
+    assert [type(sent.notice) for sent in d.notices] == [WithdrawnNotice, AssignedNotice]
     assert (d.take("Ana"), d.take("Ben")) == ("O1.2", job)
     assert d.boss("absence", worker="Ben")["end"] == stamp(480)
     assert d.state.jobs[job].phase == "parked"

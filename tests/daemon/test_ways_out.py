@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.local import code
+from twin.protocol.notices import WithdrawnNotice
 
 TWO_STATIONS = "product,step,station,minutes | P,1,B1,1 | P,1,B2,1"
 
@@ -13,7 +14,7 @@ def shop(local):
 
 
 def last_notice(d):
-    return d.notices[-1].name, d.notices[-1].fields["type"]
+    return d.notices[-1].name, type(d.notices[-1].notice)
 
 
 @pytest.mark.parametrize("verb", ["hold_order", "cancel_order"])
@@ -21,7 +22,7 @@ def test_a_sublot_that_was_given_and_not_started_is_withdrawn_until_the_order_re
     d = shop()
     job = d.station("A", "next_job")["job"]
     d.boss(verb, order="O1")
-    assert last_notice(d) == ("A", "withdrawn") and d.station("A", "next_job")["job"] is None
+    assert last_notice(d) == ("A", WithdrawnNotice) and d.station("A", "next_job")["job"] is None
     assert d.boss("status")["stations"]["A"]["queue"] == []
     d.boss("resume_order", order="O1")
     assert d.station("A", "next_job")["job"] == job
@@ -32,7 +33,7 @@ def test_a_piece_that_was_given_and_not_started_is_withdrawn_until_the_order_res
     d = local(rule="quota")
     job = d.take("Ana")
     d.boss(verb, order="O1")
-    assert last_notice(d) == ("Ana", "withdrawn") and d.take("Ana") is None
+    assert last_notice(d) == ("Ana", WithdrawnNotice) and d.take("Ana") is None
     assert not d.boss("reassign", job=job, worker="Ana")["ok"]
     d.boss("resume_order", order="O1")
     assert d.take("Ana") == job and d.order()["written_off"] == 0

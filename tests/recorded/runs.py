@@ -133,7 +133,7 @@ def conversation(kind, seed):
         floor.daemon.boss("change_order", order="O1", due=stamp(40 + 100 * seed))
         for turn in range(200):
             found.append(floor.act())
-            found += [list(notice) for notice in floor.daemon.notices]
+            found += [list(notice) for notice in msgspec.to_builtins(floor.daemon.notices)]
             floor.daemon.notices.clear()
             if turn % 5 == 0:
                 found += everything_shown(floor)

@@ -11,8 +11,7 @@ the supervisors what was irregular. So `report` first finds out which step is me
 """
 
 from daemon.context import HandlerContext, check_known
-from daemon.flows.carried import guesses, pieces
-from daemon.handlers import samples
+from daemon.flows.carried import guesses, pieces, timing
 from daemon.handlers.stations import note_work_at
 from twin.flows.carried import actions
 from twin.protocol.replies.base import ReportReply
@@ -213,7 +212,7 @@ def _finish(
         return PieceFinishedReply(done=False)
     finished = actions.finish(context.plant, context.state, job, station, context.at, context.stamp)
     if was_started:
-        samples.time_step(context, job, finished)
+        timing.time_step(context, job, finished)
     context.emit(finished)
     context.expect_machine_count(station, "good")
     return PieceFinishedReply(done=finished.earned is not None)

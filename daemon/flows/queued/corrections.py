@@ -7,7 +7,7 @@ sublot gets new counts, and `recounts` works out what that means for the rest of
 
 from daemon.context import HandlerContext
 from daemon.flows.queued import recounts
-from daemon.flows.queued.production import reported_work
+from daemon.flows.queued.production import reported_job
 from daemon.handlers import corrections
 from daemon.handlers.write_offs import lots_on_floor
 from twin.flows.queued import counts
@@ -25,7 +25,7 @@ def correct(context: HandlerContext, message: Correct) -> SublotCountsReply | Or
 
 
 def _correct_sublot(context: HandlerContext, message: Correct, job_id: str) -> SublotCountsReply:
-    job = reported_work(context, job_id)
+    job = reported_job(context, job_id)
     if job is None:
         raise Refusal("too_late", f"the lot of {job_id} is no longer kept; correct its order")
     order = context.state.orders[job.lot.order]
@@ -73,7 +73,7 @@ def _set_counts(
     pieces = sublot.left + sublot.guessed + sublot.withdrawn + sublot.good + sublot.scrap
     if good + scrap > pieces:
         raise Refusal("too_many", f"{job.id} has {pieces} pieces, not {good + scrap}")
-    job = job._replace(lot=recounts.on_floor(context, job.lot))
+    job = recounts.on_floor(context, job)
     draft = counts.draft_of(job.lot)
     corrected = recounts.in_draft(draft, job)
     if good != corrected.good:

@@ -1,82 +1,174 @@
-"""Workers are told what they have in hand, and in a queued plant which stations to tend."""
+"""Workers of a queued plant are told which stations to tend, and what to do at each.
+
+With a roster, the dispatcher gives each worker a post: one station, a pair, or a cell. Posts are
+worked out again after every change, and whoever gets another is notified. Without a roster nobody
+has a post, and a worker who asks is shown every station that has work.
+"""
 
 from collections.abc import Iterable, Sequence
 
-from daemon.context import HandlerContext, Reply, check_known
+from msgspec import UNSET
+from msgspec.structs import asdict, replace
+
+from daemon.context import HandlerContext, check_known
 from daemon.flows.queued import sublots
 from daemon.handlers.attendance import admit_to_shift
 from twin.floor.stations import expected_up
 from twin.flows.queued import lots
-from twin.flows.queued.dispatcher import SublotChoice
 from twin.flows.queued.tending import restaff
+from twin.protocol.notices import PostNotice
+from twin.protocol.replies.attendance import NoJobReply
+from twin.protocol.replies.sublots import (
+    NoSublotReply,
+    Post,
+    PostWorkReply,
+    StationWorkReply,
+    SublotJobReply,
+    SublotTask,
+)
 from twin.protocol.requests import AtStation
 from twin.simulation.decisions import only_choice
 from twin.state import events as ev
+from twin.state.sublots import SublotJob
 
-_WHY = {
+_WHY_OF_MODE = {
     "single": "this station has work that you can do",
     "parallel": "these two are a pair, and slow enough to tend together",
     "team": "your team has this cell for the shift",
 }
 
 
-def _tasks(context: HandlerContext, stations: Iterable[str]) -> list[Reply]:
-    """The sublot that each station holds, or would take or set up for."""
-    plant, state, tasks = context.plant, context.state, []
-    for station in stations:
-        held = lots.current_job(plant, state, station)
-        if not held and expected_up(plant, state, station) > state.now:
-            continue
-        pick = (
-            SublotChoice(held)
-            if held
-            else context.station_dispatcher.next_sublot(plant, state, station)
+def next_job(
+    context: HandlerContext, message: AtStation
+) -> Post | SublotJobReply | NoSublotReply | NoJobReply:
+    """Tell a worker their post. With a `station`, the worker asks on that station's behalf."""
+    if message.station:
+        return sublots.next_job(context, message)
+    if not context.plant.crewed:
+        return _take_most_urgent(context)
+    if reason := admit_to_shift(context):
+        return NoJobReply(job=None, reason=reason)
+    place_crews(context)
+    return _post_of(context, context.sender)
+
+
+def my_work(context: HandlerContext, message: AtStation) -> PostWorkReply | StationWorkReply:
+    """Show a terminal its worker's post, or the task of the `station` at which it stands."""
+    plant = context.plant
+    clock = context.transient.clock
+    if message.station:
+        station = check_known("station", message.station, plant.work_stations)
+        tasks = _tasks_at(context, [station])
+        reason = UNSET if tasks else _why_no_work(context, [station])
+        return StationWorkReply(
+            flow="queued", clock=clock, present=True, tasks=tasks, mates=[], reason=reason
         )
-        if work := pick.job or pick.coming:
-            task = sublots.describe(context, station, work)
-            facts = {"here": pick.job is not None, "setting_up": state.station(station).setup > 0}
-            tasks.append(task | facts | {"task": "setup" if task["setup_minutes"] else "tend"})
-    return tasks
+    if not plant.crewed:
+        return PostWorkReply.of(_whole_floor(context), clock=clock, present=True)
+    is_present = context.state.worker(context.sender).present
+    return PostWorkReply.of(_post_of(context, context.sender), clock=clock, present=is_present)
 
 
-def _post(context: HandlerContext, name: str) -> Reply:
-    state, worker = context.state, context.state.worker(name)
-    tasks = _tasks(context, worker.tends)
-    mates = sorted(
-        {each for station in worker.tends for each in state.stations[station].tenders} - {name}
-    )
-    post = {"stations": list(worker.tends), "mode": worker.mode, "with": mates, "tasks": tasks}
+# With a roster.
+
+
+def place_crews(context: HandlerContext) -> None:
+    """Put everyone where they are needed now, and tell those whose post has changed."""
+    plant = context.plant
+    state = context.state
+    if not plant.crewed or not state.now:
+        return
+    posts, _ = context.station_dispatcher.posts(plant, state)
+    earlier_events = len(context.events)
+    context.emit_all(restaff(plant, state, posts, state.now))
+    for event in context.events[earlier_events:]:
+        if isinstance(event, ev.Tends) and state.workers[event.worker].present:
+            context.notify_worker(event.worker, PostNotice.of(_post_of(context, event.worker)))
+
+
+def _post_of(context: HandlerContext, name: str) -> Post:
+    state = context.state
+    worker = state.worker(name)
+    stations = list(worker.tends)
+    tasks = _tasks_at(context, stations)
+    tenders = {tender for station in stations for tender in state.stations[station].tenders}
+    mates = sorted(tenders - {name})
     if not tasks:
-        return {"job": None, "reason": "no station needs you just now", **post}
-    return (
-        tasks[0]
-        | post
-        | {"why": only_choice("crews", _WHY[worker.mode], tasks[0]["station"]).why()}
-    )
+        reason = "no station needs you just now"
+        return Post(
+            job=None, reason=reason, stations=stations, mode=worker.mode, mates=mates, tasks=tasks
+        )
+    why = only_choice("crews", _WHY_OF_MODE[worker.mode], tasks[0].station).why()
+    return Post.at_work(stations=stations, mode=worker.mode, mates=mates, tasks=tasks, why=why)
 
 
-def _urgency(task: Reply) -> int:
+# Without a roster.
+
+
+def _take_most_urgent(context: HandlerContext) -> Post | NoSublotReply:
+    """Ask for the next job of the most urgent station, and show it with the rest of the floor."""
+    floor = _whole_floor(context)
+    if floor.job is None:
+        return floor
+    given = sublots.next_job(context, AtStation(station=floor.tasks[0].station))
+    if isinstance(given, NoSublotReply):
+        return given
+    return replace(_whole_floor(context), **asdict(given))
+
+
+def _whole_floor(context: HandlerContext) -> Post:
+    """Every station that has work as one post, the most urgent first."""
+    tasks = sorted(_tasks_at(context, context.plant.work_stations), key=_rank)
+    stations = [task.station for task in tasks]
+    if not any(task.here for task in tasks):
+        reason = _why_no_work(context, context.plant.work_stations)
+        return Post(
+            job=None, reason=reason, stations=stations, mode="single", mates=[], tasks=tasks
+        )
+    why = only_choice("crews", _WHY_OF_MODE["single"], stations[0]).why()
+    return Post.at_work(stations=stations, mode="single", mates=[], tasks=tasks, why=why)
+
+
+def _rank(task: SublotTask) -> int:
     """What was given comes first, then what can be taken, what runs, and what is yet to come."""
-    if task["phase"] == "assigned":
+    if task.phase == "assigned":
         return 0
-    if task["phase"] == "open":
-        return 1 if task["here"] else 3
+    if task.phase == "open":
+        return 1 if task.here else 3
     return 2
 
 
-def _round_of_the_floor(context: HandlerContext) -> Reply:
-    """Without a roster nobody has a post, so a worker is shown every station that has work."""
-    tasks = sorted(_tasks(context, context.plant.work_stations), key=_urgency)
-    stations = [task["station"] for task in tasks]
-    post = {"stations": stations, "mode": "single", "with": [], "tasks": tasks}
-    if not any(task["here"] for task in tasks):
-        return {"job": None, "reason": _why_no_work(context, context.plant.work_stations), **post}
-    return tasks[0] | post | {"why": only_choice("crews", _WHY["single"], stations[0]).why()}
+# What there is to do at stations.
+
+
+def _tasks_at(context: HandlerContext, stations: Iterable[str]) -> list[SublotTask]:
+    """The sublot that each station has, would take, or would set up for. It changes nothing."""
+    plant = context.plant
+    state = context.state
+    tasks = []
+    for station in stations:
+        if current := lots.current_job(plant, state, station):
+            tasks.append(_task(context, station, current, is_here=True))
+        elif expected_up(plant, state, station) <= state.now:
+            choice = context.station_dispatcher.next_sublot(plant, state, station)
+            if job := choice.job or choice.coming:
+                tasks.append(_task(context, station, job, is_here=choice.job is not None))
+    return tasks
+
+
+def _task(context: HandlerContext, station: str, job: SublotJob, is_here: bool) -> SublotTask:
+    sublot = sublots.describe(context, station, job)
+    return SublotTask(
+        **asdict(sublot),
+        here=is_here,
+        setting_up=context.state.station(station).setup > 0,
+        task="setup" if sublot.setup_minutes else "tend",
+    )
 
 
 def _why_no_work(context: HandlerContext, stations: Sequence[str]) -> str:
-    plant, state = context.plant, context.state
-    down = [name for name in stations if expected_up(plant, state, name) > state.now]
+    state = context.state
+    down = [name for name in stations if expected_up(context.plant, state, name) > state.now]
     if len(stations) == 1:
         return f"{stations[0]} is down" if down else f"no work waits for {stations[0]}"
     if all(order.complete or order.status != "open" for order in state.orders.values()):
@@ -84,50 +176,3 @@ def _why_no_work(context: HandlerContext, stations: Sequence[str]) -> str:
     if down:
         return f"no station that is up can start anything just now; down: {', '.join(down)}"
     return "no station can start anything just now"
-
-
-def place_crews(context: HandlerContext) -> None:
-    """Put everyone where they are needed now, and tell those whose post has changed."""
-    if context.plant.crewed and context.state.now:
-        posts, before = (
-            context.station_dispatcher.posts(context.plant, context.state)[0],
-            len(context.events),
-        )
-        context.emit_all(restaff(context.plant, context.state, posts, context.state.now))
-        for event in context.events[before:]:
-            if isinstance(event, ev.Tends) and context.state.workers[event.worker].present:
-                context.tell("worker", event.worker, "post", **_post(context, event.worker))
-
-
-def next_job(context: HandlerContext, message: AtStation) -> Reply:
-    """With a `station`, its operator asks on its behalf."""
-    if message.station:
-        return sublots.next_job(context, message)
-    if not context.plant.crewed:
-        offer = _round_of_the_floor(context)
-        if offer["job"] is None:
-            return offer
-        given = sublots.next_job(context, AtStation(station=offer["station"]))
-        return _round_of_the_floor(context) | given
-    if reason := admit_to_shift(context):
-        return {"job": None, "reason": reason}
-    place_crews(context)
-    return _post(context, context.sender)
-
-
-def my_work(context: HandlerContext, message: AtStation) -> Reply:
-    """What a terminal shows. It changes nothing."""
-    plant, worker = context.plant, context.state.worker(context.sender)
-    head = {
-        "flow": plant.settings.flow,
-        "clock": context.transient.clock,
-        "present": worker.present,
-    }
-    if message.station:
-        station = check_known("station", message.station, plant.work_stations)
-        tasks = _tasks(context, [station])
-        reason = {} if tasks else {"reason": _why_no_work(context, [station])}
-        return head | {"present": True, "tasks": tasks, "with": []} | reason
-    if not plant.crewed:
-        return head | {"present": True} | _round_of_the_floor(context)
-    return head | _post(context, context.sender)

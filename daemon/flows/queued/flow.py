@@ -7,9 +7,10 @@ from daemon.context import HandlerContext
 from daemon.flow_interface import Flow
 from daemon.flows.queued import corrections, crews, output, production, schedules, sublots
 from daemon.flows.queued.hooks import estimates, floor, planning, views
+from twin.protocol.replies.base import Reply
 
 # A station sends these itself, or a worker does so on its behalf.
-_AT_A_STATION: dict[str, Callable[[HandlerContext, Any], Any]] = {
+_AT_A_STATION: dict[str, Callable[[HandlerContext, Any], Reply]] = {
     "next_job": sublots.next_job,
     "next_station": sublots.next_station,
     "setup_started": production.setup_started,

@@ -1,214 +1,259 @@
-"""Setups, starts and pauses of a sublot. What happened on the floor wins."""
+"""A station reports the setup, the start and the pauses of a sublot.
 
-from adapters.connections import connections_of
-from daemon.context import HandlerContext, Reply
+Its good and scrapped pieces are in `output`. In both, the state follows what happened on the floor
+wherever that is possible: a station may run a sublot that it was not given, and an alert then
+tells the supervisors. Only what cannot be true is refused, by the `check_` functions.
+"""
+
+from daemon.context import HandlerContext
 from daemon.flows.queued import recounts
-from daemon.flows.queued.sublots import station_meant, work_named
+from daemon.flows.queued.sublots import job_named, station_meant
 from daemon.handlers.stations import note_work_at
 from twin.floor.stations import expected_up
 from twin.flows.queued import actions, counts, lots
+from twin.protocol.notices import WithdrawnNotice
+from twin.protocol.replies.base import EmptyReply, ReportReply
 from twin.protocol.requests import AtStation, Pause, Refusal, Report
 from twin.state import events as ev
 from twin.state.sublots import SublotJob
 
 PLAUSIBLE_SHARE = 0.8
 """Pieces can be through a step once this share of their expected time has passed."""
+SHORTEST_SETUP_SHARE = 0.5
+"""A start within this share of the setup's time means that the setup goes on in the run."""
 
 
-def reported_work(context: HandlerContext, job: str) -> SublotJob | None:
-    """The sublot that a report names, also if its lot has left the floor."""
-    return recounts.closed_work(context, job) or work_named(context, job)
+# The handlers.
 
 
-def check_not_taken(context: HandlerContext, name: str, work: SublotJob) -> None:
-    """A running sublot can only be taken from a station that has stopped or paused."""
-    holder = work.sublot.station or ""
-    if work.sublot.phase != "working" or holder == name:
+def setup_started(context: HandlerContext, message: Report) -> EmptyReply:
+    """Begin the setup for a sublot that is coming. For one that was given, it runs already."""
+    job = job_named(context, message.job)
+    if job is None or job.sublot.phase != "open":
+        return EmptyReply()
+    station = station_meant(context, message.station, job)
+    check_able(context, station, job)
+    if current := context.state.station(station).working:
+        raise Refusal("busy", f"{station} holds {current[0]}; finish it, or pause it with `free`")
+    context.emit_all(actions.set_up(context.plant, context.state, station, job, context.at))
+    return EmptyReply()
+
+
+def setup_finished(context: HandlerContext, message: AtStation) -> EmptyReply:
+    """End the station's setup, if one runs."""
+    station = station_meant(context, message.station)
+    context.emit_all(actions.finish_setup(context.plant, context.state, station, context.at))
+    return EmptyReply()
+
+
+def started(context: HandlerContext, message: Report) -> ReportReply:
+    """Have the sublot run at the station, unless newer reports have overtaken this one."""
+    job = reported_job(context, message.job)
+    if job is None or job.sublot.phase == "done":
+        return ReportReply(late=True)
+    station = station_meant(context, message.station, job)
+    check_able(context, station, job)
+    if _was_overtaken(context, station, job):
+        return ReportReply(late=True)
+    check_not_running_elsewhere(context, station, job)
+    check_feeders_have_run(job)
+    job = recounts.on_floor(context, job)
+    if job.sublot.phase != "working":
+        _presume_feeders(context, station, job)
+    start(context, station, job, reported=True)
+    return ReportReply()
+
+
+def paused(context: HandlerContext, message: Pause) -> EmptyReply:
+    """Pause the station's current job. With `free`, the station gives it back as well.
+
+    A sublot that is given back is set aside until it is resumed. From a station that is down, it
+    is free for the others at once.
+    """
+    plant = context.plant
+    state = context.state
+    station = _station_that_has(context, message.job)
+    context.emit(actions.book_progress(plant, state, station, context.at, paused=True))
+    if not message.free:
+        return EmptyReply()
+    is_up = expected_up(plant, state, station) <= state.now
+    context.emit_all(actions.give_back(plant, state, station, context.at, aside=is_up))
+    context.request_replan(f"{station} gave {message.job} back")
+    if is_up:
+        reason = f" ({message.reason})" if message.reason else ""
+        text = f"{station} set {message.job} aside{reason}. It waits until it is resumed"
+        context.raise_alert("set_aside", message.job, text)
+    return EmptyReply()
+
+
+def resumed(context: HandlerContext, message: Pause) -> EmptyReply:
+    """End a pause. A sublot that was set aside waits again, and comes back with `next_job`."""
+    job = job_named(context, message.job)
+    if job and job.sublot.aside:
+        if context.role == "station":
+            check_able(context, context.sender, job)
+        context.emit(ev.SublotResumed(context.at, job.id))
+        context.clear_alert("set_aside", job.id)
+        context.request_replan(f"{job.id} was resumed")
+    else:
+        station = _station_that_has(context, message.job)
+        context.emit(
+            actions.book_progress(context.plant, context.state, station, context.at, paused=False)
+        )
+    return EmptyReply()
+
+
+# Finding and checking what a report names.
+
+
+def reported_job(context: HandlerContext, job_id: str) -> SublotJob | None:
+    """The sublot that a report names, also of a closed lot. None if that lot is no longer kept."""
+    return recounts.closed_job(context.state, job_id) or job_named(context, job_id)
+
+
+def _station_that_has(context: HandlerContext, job_id: str) -> str:
+    """The sender's station, or a refusal if this is not its current job."""
+    station = station_meant(context, None, job_named(context, job_id))
+    if job_id not in context.state.station(station).working:
+        raise Refusal("not_your_job", f"{station} does not hold {job_id!r}")
+    return station
+
+
+def _was_overtaken(context: HandlerContext, station: str, job: SublotJob) -> bool:
+    """Whether the station has begun another sublot since the time of this report."""
+    if context.stamp is None or not context.trusts_stamp:
+        return False
+    current = lots.current_job(context.plant, context.state, station)
+    if current is None or current.id == job.id or current.sublot.phase != "working":
+        return False
+    return context.stamp < context.state.stations[station].since
+
+
+def check_able(context: HandlerContext, station: str, job: SublotJob) -> None:
+    """Refuse a station that the routing does not have for the sublot's step."""
+    able = context.plant.step(*job.step_key).stations
+    if station not in able:
+        raise Refusal("wrong_station", f"{job.id} is done at {' or '.join(able)}, not {station}")
+
+
+def check_not_running_elsewhere(context: HandlerContext, station: str, job: SublotJob) -> None:
+    """Refuse to take a running sublot from another station, unless that has stopped or paused."""
+    other = job.sublot.station or ""
+    if job.sublot.phase != "working" or other == station:
         return
-    is_down = expected_up(context.plant, context.state, holder) > context.state.now
-    if not is_down and not context.state.stations[holder].paused:
-        raise Refusal("not_your_job", f"{work.id} is running at {holder}")
+    is_down = expected_up(context.plant, context.state, other) > context.state.now
+    if not is_down and not context.state.stations[other].paused:
+        raise Refusal("not_your_job", f"{job.id} is running at {other}")
 
 
-def check_fed(work: SublotJob) -> None:
-    """Pieces cannot skip a step: each sublot that holds them must at least have been begun."""
-    if _has_run(work):
+def check_feeders_have_run(job: SublotJob) -> None:
+    """Refuse pieces that skip a step: each sublot before that has them must have been begun."""
+    if _has_run(job):
         return
-    for feeder in work.feeders():
+    for feeder in job.feeders():
         if not _has_run(feeder):
             text = f"{feeder.id} holds its pieces and has not run; report that first"
             raise Refusal("not_ready", text)
 
 
-def _has_run(work: SublotJob) -> bool:
-    sublot = work.sublot
-    interrupted = sublot.left_by is not None and not sublot.aside
-    return sublot.phase in ("working", "done") or sublot.good + sublot.guessed > 0 or interrupted
+def _has_run(job: SublotJob) -> bool:
+    sublot = job.sublot
+    was_interrupted = sublot.left_by is not None and not sublot.aside
+    has_pieces_through = sublot.good + sublot.guessed > 0
+    return sublot.phase in ("working", "done") or has_pieces_through or was_interrupted
 
 
-def _is_presumed_through(context: HandlerContext, feeder: SublotJob, name: str) -> bool:
-    """Whether a start of the next step at `name` means that the feeder's `finished` was forgotten.
+# Starting a sublot.
+
+
+def _presume_feeders(context: HandlerContext, station: str, job: SublotJob) -> None:
+    """Take the sublots of the step before as through, where their `finished` was forgotten."""
+    presumed = [feeder for feeder in job.feeders() if _is_through(context, feeder, station)]
+    if not presumed:
+        return
+    draft = counts.draft_of(job.lot)
+    for feeder in presumed:
+        recounts.in_draft(draft, feeder).presumed = True
+    recounts.enter(context, draft)
+
+
+def _is_through(context: HandlerContext, feeder: SublotJob, next_station: str) -> bool:
+    """Whether a start of the next step means that the feeder is finished and not reported.
 
     It may also mean that the next step works on the first pieces, while the rest are still made.
     """
-    sublot, station = feeder.sublot, feeder.sublot.counted_at or ""
+    sublot = feeder.sublot
+    station = sublot.counted_at or ""
     if sublot.phase == "done" or sublot.good or sublot.aside:
-        return False
-    if sublot.phase != "working" or station == name:
-        return True
-    if connections_of(context.plant).machine_counts(station, "good"):
-        return False
+        return False  # It is reported, at least in part, or is known to be unfinished.
+    if sublot.phase != "working" or station == next_station:
+        return True  # It does not run any more.
+    if context.machine_counts(station, "good"):
+        return False  # The machine would have counted the pieces.
     spent = actions.spent(context.plant, context.state, station, context.at)
     return spent >= PLAUSIBLE_SHARE * actions.expected_minutes(context.plant, feeder, station)
 
 
-def _presume_feeders(context: HandlerContext, name: str, work: SublotJob) -> None:
-    presumed = [each for each in work.feeders() if _is_presumed_through(context, each, name)]
-    if presumed:
-        draft = counts.draft_of(work.lot)
-        for feeder in presumed:
-            recounts.in_draft(draft, feeder).presumed = True
-        recounts.enter(context, draft)
+def start(context: HandlerContext, station: str, job: SublotJob, reported: bool) -> None:
+    """Have a sublot of a lot on the floor run at the station.
+
+    The start is not `reported` if it only follows from a count. Its time is then not learned from.
+    """
+    plant = context.plant
+    state = context.state
+    if job.id not in state.station(station).working:
+        _take_over(context, station, job)
+    record = state.stations[station]
+    if record.paused:
+        context.emit(actions.book_progress(plant, state, station, context.at, paused=False))
+    # After a part was reported, a `started` says when work on the rest began.
+    starts_the_rest = reported and job.sublot.good > 0 and not record.spent
+    if job.sublot.phase == "working" and not starts_the_rest:
+        return
+    spent_on_setup = actions.spent(plant, state, station, context.at)
+    includes_setup = spent_on_setup < SHORTEST_SETUP_SHARE * record.setup
+    note_work_at(context, station)
+    context.emit_all(actions.finish_setup(plant, state, station, context.at))
+    context.emit(ev.SublotStarted(context.at, job.id, disturbed=includes_setup or not reported))
 
 
-def take_from_holder(context: HandlerContext, name: str, work: SublotJob) -> None:
-    """Another station that holds the sublot gives it up, because it runs at `name`."""
-    holder = work.sublot.station or ""
-    if work.sublot.is_at_station and holder != name:
-        context.tell_station(holder, "withdrawn", job=work.id, reason=f"it runs at {name}")
-        context.emit_all(actions.give_back(context.plant, context.state, holder, context.at))
-
-
-def flag_not_given(context: HandlerContext, name: str, work: SublotJob) -> None:
-    status = context.state.orders[work.lot.order].status
-    note = "" if status == "open" else f". Its order is {status}"
-    context.raise_alert("other_job", name, f"{name} runs {work.id}, which it was not given{note}")
-    context.request_replan(f"{name} left the schedule")
-
-
-def _take_over(context: HandlerContext, name: str, work: SublotJob) -> None:
-    """The station runs a sublot that it was not given. What it ran before is not finished by it."""
-    plant, state = context.plant, context.state
-    flag_not_given(context, name, work)
-    held = lots.current_job(plant, state, name)
-    if held and held.sublot.phase == "working" and not state.stations[name].paused:
+def _take_over(context: HandlerContext, station: str, job: SublotJob) -> None:
+    """Give the station a sublot that it chose itself. Its current job waits again, unfinished."""
+    plant = context.plant
+    state = context.state
+    warn_not_given(context, station, job)
+    current = lots.current_job(plant, state, station)
+    if current and current.sublot.phase == "working" and not state.stations[station].paused:
         text = (
-            f"{name} left {held.id} for {work.id}. Its {held.sublot.left} unreported pieces wait"
-            " again; if they were made, report them"
+            f"{station} left {current.id} for {job.id}. Its {current.sublot.left} unreported pieces"
+            " wait again; if they were made, report them"
         )
-        context.raise_alert("interrupted", held.id, text)
-    context.emit_all(actions.give_back(plant, state, name, context.at))
-    take_from_holder(context, name, work)
-    context.emit_all(actions.assign(plant, state, name, work, context.at))
-    context.clear_alert("interrupted", work.id)
-    context.clear_alert("set_aside", work.id)
+        context.raise_alert("interrupted", current.id, text)
+    context.emit_all(actions.give_back(plant, state, station, context.at))
+    take_from_other_station(context, station, job)
+    context.emit_all(actions.assign(plant, state, station, job, context.at))
+    clear_waiting_alerts(context, job)
 
 
-def start(context: HandlerContext, name: str, work: SublotJob, reported: bool) -> None:
-    """Have a sublot of a lot on the floor run at the station."""
-    plant, state = context.plant, context.state
-    if work.id not in state.station(name).working:
-        _take_over(context, name, work)
-    station = state.stations[name]
-    if station.paused:
-        context.emit(actions.book_progress(plant, state, name, context.at, paused=False))
-    if work.sublot.phase != "working" or reported and work.sublot.good and not station.spent:
-        setup_hidden = actions.spent(plant, state, name, context.at) < station.setup / 2
-        note_work_at(context, name)
-        context.emit_all(actions.finish_setup(plant, state, name, context.at))
-        context.emit(ev.SublotStarted(context.at, work.id, disturbed=setup_hidden or not reported))
+def warn_not_given(context: HandlerContext, station: str, job: SublotJob) -> None:
+    """Raise an alert and replan, because the station runs a sublot that it was not given."""
+    text = f"{station} runs {job.id}, which it was not given"
+    status = context.state.orders[job.lot.order].status
+    if status != "open":
+        text += f". Its order is {status}"
+    context.raise_alert("other_job", station, text)
+    context.request_replan(f"{station} left the schedule")
 
 
-def _was_overtaken(context: HandlerContext, name: str, work: SublotJob) -> bool:
-    """Whether the station has begun another sublot since the time of this report."""
-    held = lots.current_job(context.plant, context.state, name)
-    runs_another = held is not None and held.id != work.id and held.sublot.phase == "working"
-    return (
-        runs_another
-        and context.stamp is not None
-        and context.stamp < context.state.stations[name].since
-    )
+def take_from_other_station(context: HandlerContext, station: str, job: SublotJob) -> None:
+    """Withdraw the sublot from any other station that has it, because it runs at `station`."""
+    other = job.sublot.station or ""
+    if job.sublot.is_at_station and other != station:
+        context.notify_station_and_tenders(other, WithdrawnNotice(job.id, f"it runs at {station}"))
+        context.emit_all(actions.give_back(context.plant, context.state, other, context.at))
 
 
-def started(context: HandlerContext, message: Report) -> Reply:
-    work = reported_work(context, message.job)
-    if work is None or work.sublot.phase == "done":
-        return {"late": True}
-    name = station_meant(context, message.station, work)
-    check_able(context, name, work)
-    if context.trusts_stamp and _was_overtaken(context, name, work):
-        return {"late": True}
-    check_not_taken(context, name, work)
-    check_fed(work)
-    work = work._replace(lot=recounts.on_floor(context, work.lot))
-    if work.sublot.phase != "working":
-        _presume_feeders(context, name, work)
-    start(context, name, work, reported=True)
-    return {}
-
-
-def check_able(context: HandlerContext, name: str, work: SublotJob) -> None:
-    able = context.plant.step(*work.step_key).stations
-    if name not in able:
-        raise Refusal("wrong_station", f"{work.id} is done at {' or '.join(able)}, not {name}")
-
-
-def setup_started(context: HandlerContext, message: Report) -> Reply:
-    """For a sublot that is `coming`. For one that it has been given, the setup runs already."""
-    work = work_named(context, message.job)
-    if work is None or work.sublot.phase != "open":
-        return {}
-    name = station_meant(context, message.station, work)
-    check_able(context, name, work)
-    if held := context.state.station(name).working:
-        raise Refusal("busy", f"{name} holds {held[0]}; finish it, or pause it with `free`")
-    context.emit_all(actions.set_up(context.plant, context.state, name, work, context.at))
-    return {}
-
-
-def setup_finished(context: HandlerContext, message: AtStation) -> Reply:
-    context.emit_all(
-        actions.finish_setup(
-            context.plant, context.state, station_meant(context, message.station), context.at
-        )
-    )
-    return {}
-
-
-def _holder(context: HandlerContext, job: str) -> str:
-    name = station_meant(context, None, work_named(context, job))
-    if job not in context.state.station(name).working:
-        raise Refusal("not_your_job", f"{name} does not hold {job!r}")
-    return name
-
-
-def paused(context: HandlerContext, message: Pause) -> Reply:
-    """With `free` the sublot is set aside. From a station that is down it is free for others."""
-    plant, state, name = context.plant, context.state, _holder(context, message.job)
-    context.emit(actions.book_progress(plant, state, name, context.at, paused=True))
-    if message.free:
-        aside = expected_up(plant, state, name) <= state.now
-        context.emit_all(actions.give_back(plant, state, name, context.at, aside))
-        context.request_replan(f"{name} gave {message.job} back")
-        if aside:
-            reason = f" ({message.reason})" if message.reason else ""
-            text = f"{name} set {message.job} aside{reason}. It waits until it is resumed"
-            context.raise_alert("set_aside", message.job, text)
-    return {}
-
-
-def resumed(context: HandlerContext, message: Pause) -> Reply:
-    """A sublot that was set aside comes back with `next_job`."""
-    work = work_named(context, message.job)
-    if work and work.sublot.aside:
-        if context.role == "station":
-            check_able(context, context.sender, work)
-        context.emit(ev.SublotResumed(context.at, work.id))
-        context.clear_alert("set_aside", work.id)
-        context.request_replan(f"{work.id} was resumed")
-    else:
-        name = _holder(context, message.job)
-        context.emit(
-            actions.book_progress(context.plant, context.state, name, context.at, paused=False)
-        )
-    return {}
+def clear_waiting_alerts(context: HandlerContext, job: SublotJob) -> None:
+    """Clear the alerts which say that the sublot was left unfinished."""
+    context.clear_alert("interrupted", job.id)
+    context.clear_alert("set_aside", job.id)

@@ -1,96 +1,120 @@
-"""A lot's counts are changed in a draft, settled, and entered with all that follows from them."""
+"""A change of one sublot's counts, carried through to the rest of its lot.
+
+Scrap leaves fewer pieces for later steps, and a count at a later step means that the pieces have
+passed the earlier ones. `twin.flows.queued.counts` does that arithmetic on a copy of the lot, a
+draft. A handler changes counts in three steps:
+
+1. `counts.draft_of(lot)` makes the draft.
+2. The handler sets counts on `in_draft(draft, job)`.
+3. `enter(context, draft)` settles the draft and emits its differences from the lot as one event.
+   It also raises the alerts, and tells the stations whose current job has changed.
+"""
 
 from daemon.context import HandlerContext
 from twin.flows.queued import actions, counts
+from twin.protocol.notices import CorrectedNotice, WithdrawnNotice
 from twin.state import events as ev
-from twin.state.model import Lot, Sublot, lot_key
+from twin.state.model import Lot, State, Sublot, lot_key
 from twin.state.sublots import SublotJob, parse_job
 
 
-def on_floor(context: HandlerContext, lot: Lot) -> Lot:
-    """The lot as the state has it, after it has been opened, or opened again, if need be."""
+def closed_job(state: State, job_id: str) -> SublotJob | None:
+    """The sublot of this id, if its lot has left the floor and its order still keeps that lot."""
+    parts = parse_job(job_id)
+    if parts is None or parts.order not in state.orders:
+        return None
+    for lot in state.orders[parts.order].closed_lots:
+        if lot.serial != parts.lot or parts.step > len(lot.steps):
+            continue
+        if parts.sublot <= len(lot.steps[parts.step - 1]):
+            return SublotJob(lot, parts.step, parts.sublot)
+    return None
+
+
+def on_floor(context: HandlerContext, job: SublotJob) -> SublotJob:
+    """The same sublot in the state's own lot, which is opened, or opened again, if need be."""
+    state = context.state
+    lot = job.lot
     key = lot_key(lot.order, lot.serial)
-    if key not in context.state.lots:
-        if lot.serial < context.state.orders[lot.order].serial:
+    if key not in state.lots:
+        if lot.serial < state.orders[lot.order].serial:
             context.emit(ev.LotReopened(context.at, lot.order, lot.serial))
         else:
-            context.emit_all(actions.open_lot(context.state, SublotJob(lot, 1, 1), context.at))
-    return context.state.lots[key]
+            context.emit_all(actions.open_lot(state, job, context.at))
+    return job._replace(lot=state.lots[key])
 
 
-def in_draft(draft: Lot, work: SublotJob) -> Sublot:
-    return work._replace(lot=draft).sublot
+def in_draft(draft: Lot, job: SublotJob) -> Sublot:
+    """The job's sublot in a draft of its lot."""
+    return job._replace(lot=draft).sublot
 
 
-def enter(context: HandlerContext, draft: Lot, about: SublotJob | None = None) -> None:
+def enter(context: HandlerContext, draft: Lot, reported: SublotJob | None = None) -> None:
     """Settle a draft of a lot on the floor, and make it the lot.
 
-    Whoever holds a sublot whose quantity changes is told, unless the report was `about` it.
+    A station whose current job gets another quantity is told. That is left out for the job that
+    was `reported`, because the reply says it.
     """
     lot = context.state.lots[lot_key(draft.order, draft.serial)]
-    wanted = counts.draft_of(draft)
+    unsettled = counts.draft_of(draft)
     counts.settle(draft)
     changes = counts.differences(lot, draft)
     earned = 0.0
     for new in changes:
-        work = SublotJob(lot, new.step, new.number)
-        _flag_lowered(context, work, in_draft(wanted, work), new)
-        _note_guess(context, work, new)
-        if work.sublot.is_at_station and new.left != work.sublot.left:
-            _tell_holder(context, work, new, quietly=about is not None and about.id == work.id)
+        job = SublotJob(lot, new.step, new.number)
+        _warn_if_lowered(context, job, in_draft(unsettled, job), new)
+        _note_guessed(context, job, new)
+        if job.sublot.is_at_station and new.left != job.sublot.left:
+            if not new.left:
+                _end_current_job(context, job)
+            if reported is None or reported.id != job.id:
+                _tell_station(context, job, new)
         if new.step == len(lot.steps):
-            earned += (new.good - work.sublot.good) * context.plant.standard_minutes[lot.product]
+            earned += (new.good - job.sublot.good) * context.plant.standard_minutes[lot.product]
     if changes:
         context.emit(ev.Recounted(context.at, lot.order, lot.serial, changes, earned))
 
 
-def _flag_lowered(
-    context: HandlerContext, work: SublotJob, wanted: Sublot, new: ev.SublotCounts
+def _warn_if_lowered(
+    context: HandlerContext, job: SublotJob, unsettled: Sublot, new: ev.SublotCounts
 ) -> None:
-    before, after = wanted.good + wanted.scrap, new.good + new.scrap
-    if after < before:
+    """Raise an alert if settling has overruled a count that someone gave."""
+    counted = unsettled.good + unsettled.scrap
+    possible = new.good + new.scrap
+    if possible < counted:
         text = (
-            f"{work.id} had counted {before} pieces, but only {after} can have reached it."
+            f"{job.id} had counted {counted} pieces, but only {possible} can have reached it."
             " Its count is lowered; check it"
         )
-        context.raise_alert("count_lowered", work.id, text)
+        context.raise_alert("count_lowered", job.id, text)
 
 
-def _note_guess(context: HandlerContext, work: SublotJob, new: ev.SublotCounts) -> None:
-    more, station = new.guessed - work.sublot.guessed, work.sublot.counted_at
-    context.expect_machine_count(station, "good", more)
-    if more > 0:
+def _note_guessed(context: HandlerContext, job: SublotJob, new: ev.SublotCounts) -> None:
+    """Expect the machine to count newly guessed pieces, and raise an alert about them."""
+    more_guessed = new.guessed - job.sublot.guessed
+    station = job.sublot.counted_at
+    context.expect_machine_count(station, "good", more_guessed)
+    if more_guessed > 0:
         where = f" at {station}" if station else ""
         text = (
-            f"{work.id} was not reported finished{where}, but a later step was reported."
+            f"{job.id} was not reported finished{where}, but a later step was reported."
             f" {new.guessed} pieces are guessed to be through it, until it is reported"
         )
-        context.raise_alert("missing_report", station or work.id, text)
+        context.raise_alert("missing_report", station or job.id, text)
 
 
-def _tell_holder(
-    context: HandlerContext, work: SublotJob, new: ev.SublotCounts, quietly: bool
-) -> None:
-    station = work.sublot.station or ""
-    if new.left:
-        if not quietly:
-            context.tell_station(station, "corrected", job=work.id, quantity=new.left)
-        return
+def _end_current_job(context: HandlerContext, job: SublotJob) -> None:
+    """Book the station's time on a sublot that is about to have no pieces left."""
+    station = job.sublot.station or ""
     context.emit(actions.book_progress(context.plant, context.state, station, context.at))
-    if work.sublot.phase == "assigned":
+    if job.sublot.phase == "assigned":
         context.emit_all(actions.finish_setup(context.plant, context.state, station, context.at))
-    if not quietly:
+
+
+def _tell_station(context: HandlerContext, job: SublotJob, new: ev.SublotCounts) -> None:
+    station = job.sublot.station or ""
+    if new.left:
+        context.notify_station_and_tenders(station, CorrectedNotice(job.id, quantity=new.left))
+    else:
         reason = "its pieces have gone on" if new.guessed else "it has no pieces left"
-        context.tell_station(station, "withdrawn", job=work.id, reason=reason)
-
-
-def closed_work(context: HandlerContext, job: str) -> SublotJob | None:
-    """The sublot of a lot that has left the floor."""
-    parts = parse_job(job)
-    if parts is None or parts[0] not in context.state.orders:
-        return None
-    order, serial, step, number = parts
-    for lot in context.state.orders[order].closed_lots:
-        if lot.serial == serial and step <= len(lot.steps) and number <= len(lot.steps[step - 1]):
-            return SublotJob(lot, step, number)
-    return None
+        context.notify_station_and_tenders(station, WithdrawnNotice(job.id, reason))

@@ -1,106 +1,160 @@
-"""Supervisors see the schedule, pin sublots and hand in a schedule of their own."""
+"""Supervisors see the schedule, pin sublots and hand in a schedule of their own.
 
-from daemon.context import HandlerContext, Reply
-from daemon.flows.queued.sublots import work_named
+Pins and a handed-in schedule are only stored here. The next replan lays them out, and
+`plan_alerts` then says what it could not keep.
+"""
+
+from daemon.context import HandlerContext
+from daemon.flows.queued.sublots import job_named
 from planners.queued.dispatch.index import schedule_index
 from planners.queued.dispatch.queues import QueueRule
 from twin.flows.queued import lots
+from twin.protocol.replies.schedules import (
+    OPERATION_COLUMNS,
+    OperationRow,
+    PinReply,
+    ScheduleReply,
+    SetScheduleReply,
+    TendingRow,
+)
 from twin.protocol.requests import Message, Pin, Refusal, SetSchedule
 from twin.state import events as ev
-from twin.state.schedule import Schedule
+from twin.state.schedule import Operation, Schedule
 from twin.state.sublots import SublotJob
 
 
-def schedule(context: HandlerContext, _: Message) -> Reply:
-    """Times are minutes from `start`. Rows are lists, in the order of `columns`."""
+def schedule(context: HandlerContext, _: Message) -> ScheduleReply:
+    """Show the schedule in force, with times in minutes from when its plan was made."""
     plan = context.state.plan
-    current, origin = plan.schedule or Schedule(), plan.made
+    in_force = plan.schedule or Schedule()
 
-    def since(at: float | None) -> float | None:
-        return None if at is None else round(at - origin, 2)
+    def minutes(at: float) -> float:
+        return round(at - plan.made, 2)
 
-    return {
-        "version": plan.version,
-        "start": context.rfc3339(origin) if plan.version else None,
-        "frozen_minutes": context.plant.settings.replan.frozen_minutes,
-        "columns": ["job", "order", "quantity", "station", "setup_start", "start", "end"],
-        "operations": [
-            (o.job, o.order, o.quantity, o.station, *map(since, (o.setup_start, o.start, o.end)))
-            for o in current.operations
-        ],
-        "tending": [
-            (row.worker, row.station, since(row.start), since(row.end), row.mode)
-            for row in current.tending
-        ],
-    }
-
-
-def _check_station(context: HandlerContext, work: SublotJob, station: str) -> None:
-    able = context.plant.step(*work.step_key).stations
-    if station not in able:
-        raise Refusal("wrong_station", f"{work.id} can run at {' or '.join(able)}")
-    for sibling in work.siblings() if context.plant.settings.sublots != "free" else ():
-        other = lots.pin_of(context.plant, context.state, sibling)
-        if other and other.station != station and sibling.number != work.number:
-            raise Refusal(
-                "wrong_station",
-                f"{sibling.id} is pinned to {other.station}, and a step stays on one station;"
-                " cancel that pin first",
-            )
-
-
-def _asks_for_no_change(message: Pin, work: SublotJob) -> bool:
-    """Whether the pin names the station that has just been given the sublot, and no time."""
-    return message.station == work.sublot.station and message.start is None
-
-
-def pin(context: HandlerContext, message: Pin) -> Reply:
-    """By default where and when the schedule has it. Away from a stopped station, that is now."""
-    plant, state = context.plant, context.state
-    if message.cancel and message.job in state.pins:
-        context.emit(ev.Pinned(context.at, message.job, None))
-        context.request_replan(f"the pin of {message.job} was taken out")
-        return {"job": message.job}
-    work, planned = work_named(context, message.job), schedule_index(state).jobs.get(message.job)
-    if message.cancel:
-        return {"job": message.job}
-    if work and work.sublot.phase == "assigned" and _asks_for_no_change(message, work):
-        context.emit(ev.Pinned(context.at, work.id, work.sublot.station, state.now))
-        return {"job": work.id, "station": work.sublot.station, "start": context.rfc3339(state.now)}
-    if work is None or work.sublot.phase != "open":
-        raise Refusal("too_late", f"{message.job} has been given out already")
-    able = lots.able_stations(plant, state, work)
-    usual = able[0] if len(able) == 1 else planned.station if planned else ""
-    station = message.station or usual
-    _check_station(context, work, station)
-    start = context.to_minutes(message.start)
-    if start is None and planned:
-        is_rescued = station != planned.station and lots.is_stopped(plant, state, planned.station)
-        start = None if is_rescued else planned.start
-    start = max(start or 0.0, state.now)
-    context.emit(ev.Pinned(context.at, work.id, station, start))
-    context.request_replan(f"{work.id} was pinned")
-    return {"job": work.id, "station": station, "start": context.rfc3339(start)}
-
-
-def set_schedule(context: HandlerContext, message: SetSchedule) -> Reply:
-    """Sublots that have run meanwhile are passed over, and those that it lacks are added."""
-    if isinstance(context.station_dispatcher, QueueRule):
-        raise Refusal(
-            "invalid",
-            f"stations choose by the rule {context.station_dispatcher.name!r}"
-            " and would not follow a schedule;"
-            ' set rule = "schedule" under [dispatch] in plant.toml',
+    operations = [
+        OperationRow(
+            job=operation.job,
+            order=operation.order,
+            quantity=operation.quantity,
+            station=operation.station,
+            setup_start=None if operation.setup_start is None else minutes(operation.setup_start),
+            start=minutes(operation.start),
+            end=minutes(operation.end),
         )
-    waiting = []
-    for job, station in message.operations:
-        work = work_named(context, job)
-        if work and station not in context.plant.step(*work.step_key).stations:
-            raise Refusal("wrong_station", f"{job} cannot run at {station}")
-        if work and work.sublot.phase != "done":
-            waiting.append((job, station))
-    if not waiting or not any(lots.open_lots(context.plant, context.state)):
+        for operation in in_force.operations
+    ]
+    tending = [
+        TendingRow(row.worker, row.station, minutes(row.start), minutes(row.end), row.mode)
+        for row in in_force.tending
+    ]
+    return ScheduleReply(
+        version=plan.version,
+        start=context.rfc3339(plan.made) if plan.version else None,
+        frozen_minutes=context.plant.settings.replan.frozen_minutes,
+        columns=list(OPERATION_COLUMNS),
+        operations=operations,
+        tending=tending,
+    )
+
+
+def pin(context: HandlerContext, message: Pin) -> PinReply:
+    """Fix a waiting sublot's station and start, by default as the schedule has them."""
+    state = context.state
+    if message.cancel:
+        return _cancel_pin(context, message.job)
+    job = job_named(context, message.job)
+    if job and _confirms_assignment(message, job):
+        context.emit(ev.Pinned(context.at, job.id, job.sublot.station, state.now))
+        return PinReply(job=job.id, station=job.sublot.station, start=context.rfc3339(state.now))
+    if job is None or job.sublot.phase != "open":
+        raise Refusal("too_late", f"{message.job} has been given out already")
+
+    planned = schedule_index(state).jobs.get(message.job)
+    station = message.station or _default_station(context, job, planned)
+    _check_station(context, job, station)
+    start = context.to_minutes(message.start)
+    if start is None:
+        start = _default_start(context, station, planned)
+    start = max(start, state.now)
+    context.emit(ev.Pinned(context.at, job.id, station, start))
+    context.request_replan(f"{job.id} was pinned")
+    return PinReply(job=job.id, station=station, start=context.rfc3339(start))
+
+
+def _cancel_pin(context: HandlerContext, job_id: str) -> PinReply:
+    if job_id in context.state.pins:
+        context.emit(ev.Pinned(context.at, job_id, None))
+        context.request_replan(f"the pin of {job_id} was taken out")
+    else:
+        job_named(context, job_id)  # A misspelt id is refused, and does not pass as "no pin".
+    return PinReply(job=job_id)
+
+
+def _confirms_assignment(message: Pin, job: SublotJob) -> bool:
+    """Whether the pin names the station that has just been given the sublot, and no time."""
+    is_same_station = message.station == job.sublot.station
+    return job.sublot.phase == "assigned" and is_same_station and message.start is None
+
+
+def _default_station(context: HandlerContext, job: SublotJob, planned: Operation | None) -> str:
+    """The only station that can take the sublot, else the schedule's, else an empty name."""
+    able = lots.able_stations(context.plant, context.state, job)
+    if len(able) == 1:
+        return able[0]
+    return planned.station if planned else ""
+
+
+def _default_start(context: HandlerContext, station: str, planned: Operation | None) -> float:
+    """The schedule's start. If the pin takes the sublot away from a stopped station, now."""
+    state = context.state
+    if planned is None:
+        return state.now
+    if station != planned.station and lots.is_stopped(context.plant, state, planned.station):
+        return state.now  # The planned start includes the wait for the repair.
+    return planned.start
+
+
+def _check_station(context: HandlerContext, job: SublotJob, station: str) -> None:
+    """Refuse a station that the routing rules out, or the sublot rule and another pin."""
+    plant = context.plant
+    able = plant.step(*job.step_key).stations
+    if station not in able:
+        raise Refusal("wrong_station", f"{job.id} can run at {' or '.join(able)}")
+    if plant.settings.sublots == "free":
+        return
+    for sibling in job.siblings():
+        other = lots.pin_of(plant, context.state, sibling)
+        if other and other.station != station and sibling.number != job.number:
+            text = (
+                f"{sibling.id} is pinned to {other.station}, and a step stays on one station;"
+                " cancel that pin first"
+            )
+            raise Refusal("wrong_station", text)
+
+
+def set_schedule(context: HandlerContext, message: SetSchedule) -> SetScheduleReply:
+    """Take a supervisor's sequence of sublots and their stations, for the next replan to follow.
+
+    Sublots that have run meanwhile are passed over. The replan adds those that it lacks.
+    """
+    dispatcher = context.station_dispatcher
+    if isinstance(dispatcher, QueueRule):
+        text = (
+            f"stations choose by the rule {dispatcher.name!r} and would not follow a schedule;"
+            ' set rule = "schedule" under [dispatch] in plant.toml'
+        )
+        raise Refusal("invalid", text)
+    to_be_done = []
+    for job_id, station in message.operations:
+        job = job_named(context, job_id)
+        if job is None:
+            continue
+        if station not in context.plant.step(*job.step_key).stations:
+            raise Refusal("wrong_station", f"{job_id} cannot run at {station}")
+        if job.sublot.phase != "done":
+            to_be_done.append((job_id, station))
+    if not to_be_done or not any(lots.open_lots(context.plant, context.state)):
         raise Refusal("invalid", "operations: none of them is still to be done")
-    context.emit(ev.MasterSet(context.at, waiting))
+    context.emit(ev.MasterSet(context.at, to_be_done))
     context.request_replan(f"{context.sender} handed in a schedule")
-    return {"operations": len(waiting)}
+    return SetScheduleReply(operations=len(to_be_done))

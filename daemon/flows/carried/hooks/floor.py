@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from daemon.context import HandlerContext
 from daemon.flow_interface import CurrentJob
 from daemon.flows.carried import pieces as piece_jobs
-from daemon.handlers import samples
+from daemon.flows.carried import timing
 from daemon.handlers.counts import BY_COUNTER
 from twin.flows.carried import actions
 from twin.plant.model import Plant
@@ -90,7 +90,7 @@ def _finish_by_machine(
     finished = actions.finish(context.plant, context.state, job, station, context.at)
     context.notify_worker(job.worker or "", CountedNotice(job.id, done=bool(finished.earned)))
     if is_timed:
-        samples.time_step(context, job, finished)
+        timing.time_step(context, job, finished)
     context.emit(replace(finished, by_machine=True))
 
 

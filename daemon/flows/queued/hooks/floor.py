@@ -58,9 +58,9 @@ def book_machine_count(context: HandlerContext, station: str, counter: Counter, 
         return pieces
     booked = min(pieces, job.sublot.left)
     good = booked if counter == "good" else 0
-    scrap = booked - good
+    count = output.Count(good, scrap=booked - good, only_scrap=not good, reason=BY_COUNTER)
     production.start(context, station, job, reported=False)
-    output.count(context, station, job, good, scrap, BY_COUNTER, only_scrap=not good)
+    output.book_count(context, station, job, count)
     if not job.sublot.left:
         context.notify_station(station, CountedNotice(job.id, done=True))
     return pieces - booked
