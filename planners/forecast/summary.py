@@ -69,7 +69,7 @@ def summarise(state: State, runs: Sequence[Outcome]) -> Forecast:
 
 
 def _order_forecast(order: Order, runs: Sequence[Outcome]) -> OrderForecast:
-    due = order.rank[1]
+    due = order.due_or_never
     finishes = [run.finish.get(order.id, NEVER) for run in runs]
     on_time = [finish for finish in finishes if finish <= due and finish != NEVER]
     return OrderForecast(

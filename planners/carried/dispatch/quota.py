@@ -91,7 +91,7 @@ def order_criteria(
     stopped = _stopped_products(plant, state, orders)
 
     def criteria(product: str, order: Order) -> Criteria:
-        urgency = {"priority": 0.0, "due": DUE_SCORE if order.rank[1] <= shift_end else 0.0}
+        urgency = {"priority": 0.0, "due": DUE_SCORE if order.due_or_never <= shift_end else 0.0}
         level = levels[order.terms.priority]
         if product in stopped:
             urgency["stopped"] = STOPPED_SCORE

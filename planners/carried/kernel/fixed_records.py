@@ -51,6 +51,8 @@ class StepRecord:
 
     standard_minutes: float
     """`Plant.mean_standard_duration`: what doing the step is worth."""
+    lag: float
+    """`Plant.lag`, without the way to the next station. The piece is parked for so long."""
     first_option: int
     end_option: int
     """The stations that can do it, in the order of the table."""

@@ -5,7 +5,7 @@ from planners.carried.kernel.changing_records import NONE, WAITING, WALKING, WOR
 from planners.carried.kernel.clock import expected_up
 from planners.carried.kernel.fixed_records import ChangeRecord
 from planners.carried.kernel.layout import GOES_DOWN, SHIFT_STARTS, FloorArrays
-from planners.carried.kernel.rounds import come, go_on
+from planners.carried.kernel.rounds import clock_in, go_on
 from planners.carried.kernel.station_rules import next_option
 from planners.compute.compiled import inlined, inner, kernel
 from planners.compute.records import Array
@@ -83,7 +83,7 @@ def _advance(floor: FloorArrays, until: float) -> None:
             if worker.present:
                 next_turn = go_on(floor, who, worker, now)
             else:
-                next_turn = come(floor, worker, now)
+                next_turn = clock_in(floor, worker, now)
         turns[who] = next_turn
 
 

@@ -148,8 +148,8 @@ def book_progress(floor: FloorArrays, worker: WorkerRecord, now: float) -> None:
 
 
 @inner
-def park(floor: FloorArrays, who: int, now: float) -> None:
-    """Put the worker's piece aside for anybody to take (`Parked`)."""
+def park(floor: FloorArrays, who: int, now: float, ready: float) -> None:
+    """Put the worker's piece aside, for anybody to take from `ready` on (`Parked`)."""
     worker = floor.workers[who]
     if worker.phase == WAITING:
         leave_queue(floor, who, now)
@@ -167,17 +167,19 @@ def park(floor: FloorArrays, who: int, now: float) -> None:
     piece.step = worker.step
     piece.progress = worker.progress
     piece.since = now
-    piece.ready = 0.0
+    piece.ready = ready
     piece.reserved_for = NONE
     worker.order = NONE
     worker.phase = IN_HAND
 
 
 @inlined
-def finish_step(floor: FloorArrays, worker: WorkerRecord, now: float) -> None:
-    """End the worker's step, and with the last step the piece (`Finished`)."""
+def finish_step(floor: FloorArrays, who: int, now: float) -> None:
+    """End the worker's step (`Finished`). The last step ends the piece; a lag parks it."""
     run = floor.run[0]
-    run.step_minutes += floor.steps[worker.step].standard_minutes
+    worker = floor.workers[who]
+    step = floor.steps[worker.step]
+    run.step_minutes += step.standard_minutes
 
     station = floor.stations[worker.station]
     station.worked += work_between(floor.spans, work_pauses(floor, worker), worker.job_since, now)
@@ -204,3 +206,5 @@ def finish_step(floor: FloorArrays, worker: WorkerRecord, now: float) -> None:
         run.finished += 1
         run.earned_minutes += product.standard_minutes
         run.last_finish = now
+    elif step.lag > 0:
+        park(floor, who, now, now + step.lag)

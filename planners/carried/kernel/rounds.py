@@ -1,8 +1,8 @@
-"""A worker's round: come, fetch a piece, and for each step walk, wait and work; then leave.
+"""A worker's round: clock in, fetch a piece, and for each step walk, wait and work; then leave.
 
-Each function mirrors that part of the SimPy twin's round (`CarriedTwin`). It does its part if that
-is due, and returns the time of the worker's next turn. A time that is not after `now` means that
-more is due at once. NEVER means that somebody else will wake the worker.
+Each function mirrors the method of the same name in the SimPy twin, `CarriedTwin`. It does its part
+if that is due, and returns the time of the worker's next turn. A time that is not after `now` means
+that more is due at once. NEVER means that somebody else will wake the worker.
 
 `who` is the position of `worker` in `floor.workers`.
 """
@@ -30,7 +30,7 @@ from twin.times import NEVER
 
 
 @inlined
-def come(floor: FloorArrays, worker: WorkerRecord, now: float) -> float:
+def clock_in(floor: FloorArrays, worker: WorkerRecord, now: float) -> float:
     """Clock in at the first moment of a duty at which the worker is not absent."""
     absences = PauseRanges(worker.first_absence, worker.end_absence, 0, 0)
     for index in range(worker.first_duty, worker.end_duty):
@@ -130,13 +130,16 @@ def _work(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> flo
     minutes = share_left * worker.expected_minutes
     end = work_end(floor.spans, work_pauses(floor, worker), worker.job_since, minutes)
     if end <= now:
-        pieces.finish_step(floor, worker, now)
+        pieces.finish_step(floor, who, now)
     return end
 
 
 @inlined
 def go_on(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> float:
-    """Do the next part of a present worker's round, or let them leave if it is time."""
+    """Do the next part of a present worker's round, or let them leave if it is time.
+
+    Mirrors `_carry` and `_clock_out`, and the choice between `_carry` and `_fetch` in `_turn`.
+    """
     leaving = _leaving_time(floor, worker, now)
     # Work comes before leaving, so that a step which ends with the shift is finished.
     if worker.phase == WORKING:
@@ -155,7 +158,7 @@ def go_on(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> flo
 
     if now >= leaving and next_turn > now:
         if worker.order != NONE:
-            pieces.park(floor, who, now)
+            pieces.park(floor, who, now, 0.0)
         worker.attended += work_between(floor.spans, breaks(floor, worker), worker.arrived, now)
         worker.present = False
         worker.since = now

@@ -62,7 +62,7 @@ class PlanTester:
             total += piece_worth * made
             # An order that the run does not finish is taken to need one more day.
             finish = outcome.finish.get(order.id, outcome.end + DAY)
-            minutes_late = finish - order.rank[1]
+            minutes_late = finish - order.due_or_never
             if minutes_late > 0:
                 loss = LATE_LOSS + LOSS_PER_DAY * min(minutes_late / DAY, MOST_DAYS_LATE)
                 total -= piece_worth * order.to_release * loss

@@ -64,10 +64,14 @@ class Order(Struct, omit_defaults=True):
         return self.finished >= self.terms.quantity
 
     @property
+    def due_or_never(self) -> float:
+        """The due date, or NEVER if it has none."""
+        return NEVER if self.terms.due is None else self.terms.due
+
+    @property
     def rank(self) -> tuple[int, float]:
         """A sort key that puts the more urgent order first: by priority, then by due date."""
-        due = NEVER if self.terms.due is None else self.terms.due
-        return -self.terms.priority, due
+        return -self.terms.priority, self.due_or_never
 
 
 class ClosedOrder(Struct, array_like=True, gc=False):

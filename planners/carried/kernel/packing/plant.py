@@ -35,6 +35,11 @@ class PackedPlant:
         self.worker_numbers = numbered(plant.workers)
         self.product_numbers = numbered(plant.routings)
         self.final_lags = {product: final_lag(plant, product) for product in plant.routings}
+        self.products_parked_for_lags = {
+            product
+            for product, routing in plant.routings.items()
+            if any(plant.lag(step.key) > 0 for step in routing[:-1])
+        }
         self.step_numbers: dict[StepKey, int] = {}
         self.option_numbers: dict[tuple[StepKey, str], int] = {}
 
@@ -47,8 +52,13 @@ class PackedPlant:
                     self.option_numbers[step.key, station] = len(options)
                     options.append(self._option(plant, step, station))
                 self.step_numbers[step.key] = len(steps)
-                standard_minutes = plant.mean_standard_duration(step.key)
-                steps.append(StepRecord(standard_minutes, first_option, end_option=len(options)))
+                record = StepRecord(
+                    standard_minutes=plant.mean_standard_duration(step.key),
+                    lag=plant.lag(step.key),
+                    first_option=first_option,
+                    end_option=len(options),
+                )
+                steps.append(record)
 
         self.steps = array_of(StepRecord, steps)
         self.options = array_of(OptionRecord, options)

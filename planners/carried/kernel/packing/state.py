@@ -178,7 +178,7 @@ class Packing:
         array["entry"] = [entries[order.id] for order in orders]
         array["priority_level"] = [levels[order.terms.priority] for order in orders]
         array["release"] = [order.terms.release or 0.0 for order in orders]
-        array["due"] = [order.rank[1] for order in orders]
+        array["due"] = [order.due_or_never for order in orders]
         array["is_open"] = [order.status == "open" for order in orders]
         array["to_release"] = [order.to_release for order in orders]
         array["unfinished"] = [order.terms.quantity - order.finished for order in orders]
@@ -246,10 +246,16 @@ class Packing:
                     table[row, columns[product]] = count
 
     def _parked(self) -> Array:
-        """A worker parks a piece only on leaving: once for each duty and for each absence."""
+        """The parked pieces, and room for all that a run can park."""
         parked = self._workers.parked
-        absences = sum(len(worker.absences) for worker in self.state.workers.values())
-        array = zeros_of(ParkedRecord, len(parked) + len(self._workers.duties) + absences)
+        # A worker parks a piece on leaving: at most once for each duty and for each absence.
+        room = len(self._workers.duties)
+        room += sum(len(worker.absences) for worker in self.state.workers.values())
+        # Of a product with a lag between two steps, all pieces can be parked at once.
+        if with_lags := self.numbering.plant.products_parked_for_lags:
+            orders = (order for order in self.numbering.orders if order.terms.product in with_lags)
+            room += sum(order.to_release + order.running for order in orders)
+        array = zeros_of(ParkedRecord, len(parked) + room)
         if parked:
             array[: len(parked)] = array_of(ParkedRecord, parked)
         return array

@@ -41,6 +41,21 @@ def test_the_kernel_equals_the_simpy_twin_from_any_moment(seed, minutes, rule):
     assert_both_twins_agree(floor, twin.run(MONDAY + minutes), rule, randomness)
 
 
+@pytest.mark.parametrize("rule", ["ajw", "quota"])
+@pytest.mark.parametrize("seed", range(8))
+def test_both_twins_park_a_piece_for_the_lag_of_its_step(monkeypatch, seed, rule):
+    def lag(plant, step, origin=None, destination=None):
+        _, number = step
+        return 25.0 * (number % 2) + plant.walk(None, origin, destination)
+
+    monkeypatch.setattr(Plant, "lag", lag)
+    floor = random_carried(seed)
+    randomness = Randomness(seed, scatter=0.2)
+    dispatcher = worker_dispatcher_for(floor, rule)
+    twin = CarriedTwin(floor, initial_state(floor, MONDAY), dispatcher, randomness)
+    assert_both_twins_agree(floor, twin.run(MONDAY + 20 * seed), rule, randomness)
+
+
 def test_a_lag_after_the_last_step_counts_toward_the_finish(monkeypatch):
     def finish():
         floor = plant(
