@@ -1,144 +1,202 @@
-"""What happened in a stretch of time, gathered while a journal is replayed."""
+"""What happened in a stretch of time, gathered while a journal is replayed.
+
+Output is read off the state, as the difference that each event makes to its order's counts. So a
+correction counts in the shift in which it was made. Reasons for scrap and for stops are not kept in
+the state, and are read off the events.
+"""
 
 from collections import Counter, defaultdict
+from typing import NamedTuple
 
 from twin.plant.calendar import Shift
 from twin.state import events as ev
 from twin.state.apply import apply
 from twin.state.model import Output, State, lot_key
-from twin.times import Span, gaps, merged, work_between
+from twin.state.schedule import Schedule
+from twin.state.sublots import SublotJob, parse_job
+from twin.times import gaps, merged, work_between
 
 _ABOUT_A_PIECE = (ev.Finished, ev.Scrapped, ev.Reworked)
 _CORRECTIONS = (ev.CountCorrected, ev.Recounted, ev.PieceRestored)
+MARKED = "marked"
+"""The reason of a supervisor's downtime begins with this."""
+
+
+class ScrapCause(NamedTuple):
+    """What scrap is counted by. The station is empty where it is not known."""
+
+    order: str
+    station: str
+    reason: str
+
+
+class _Stop(NamedTuple):
+    station: str
+    reason: str
+    start: float
+    end: float
+
+
+class _Counts(NamedTuple):
+    finished: int = 0
+    scrapped: int = 0
+    reworked: int = 0
 
 
 class Review:
-    """Events before `start` only build the state. A shift is held to the plan in force when its
-    first piece was finished."""
+    """Output, scrap and stops from `start` on. Give it the state then, and `take` each event."""
 
     def __init__(self, state: State, start: float) -> None:
-        self.state, self.start = state, start
+        self.state = state
+        self.start = start
         self.shifts: dict[str, Shift] = dict(state.shifts)
-        self.planned: dict[str, int] = {}
-        self.finished, self.scrap = Counter[str](), Counter[tuple[str, str, str]]()
+        """The shifts that have run, by id."""
+        self.finished = Counter[str]()
+        """The finished pieces by shift id. Those outside any shift are under the empty id."""
+        self.scrap = Counter[ScrapCause]()
         self.orders: dict[str, Counter[str]] = defaultdict(Counter)
+        """The pieces of each order that were `finished`, `scrapped` and `reworked`."""
         self.before: dict[str, Output] = {
-            name: each.output for name, each in state.stations.items()
+            name: station.output for name, station in state.stations.items()
         }
-        self._stops: list[tuple[str, str, Span]] = []
+        """The totals of each station at the start."""
+        self._planned: dict[str, int] = {}
+        self._stops: list[_Stop] = []
 
     def take(self, event: ev.Event) -> None:
-        state, (order, shift) = self.state, self._subject(event)
-        self._note(event)
-        counts = self._counts(order)
+        """Apply an event to the state, and note what it changes."""
+        if isinstance(event, ev.ShiftStarted):
+            self.shifts[event.shift.id] = event.shift
+        self._note_scrap(event)
+        self._note_stops(event)
+        order, shift = self._order_and_shift(event)
         if shift and not self.finished[shift.id]:
-            self.planned[shift.id] = self._planned(shift)
-        apply(state, event)
-        for key, old, new in (
-            zip(("finished", "scrapped", "reworked"), counts, self._counts(order), strict=True)
-            if order
-            else ()
-        ):
-            self.orders[order][key] += new - old
-            self.finished[shift.id if shift else ""] += (new - old) * (key == "finished")
+            self._planned[shift.id] = self._planned_now(shift)
+        if not order:
+            apply(self.state, event)
+            return
+        old = self._counts(order)
+        apply(self.state, event)
+        new = self._counts(order)
+        self.orders[order]["finished"] += new.finished - old.finished
+        self.orders[order]["scrapped"] += new.scrapped - old.scrapped
+        self.orders[order]["reworked"] += new.reworked - old.reworked
+        self.finished[shift.id if shift else ""] += new.finished - old.finished
 
-    def _counts(self, name: str) -> tuple[int, int, int]:
+    def plan_for(self, shift: Shift) -> int:
+        """The pieces planned for a shift, by the plan in force when it finished its first."""
+        if shift.id in self._planned:
+            return self._planned[shift.id]
+        return self._planned_now(shift)
+
+    def downtime(self, end: float) -> dict[tuple[str, str], float]:
+        """The minutes of outages and marked downtime up to `end`, by station and reason."""
+        still_down = [
+            _Stop(name, station.outage.reason, station.outage.since, end)
+            for name, station in self.state.stations.items()
+            if station.outage
+        ]
+        totals: dict[tuple[str, str], float] = defaultdict(float)
+        for stop in self._stops + still_down:
+            within = min(stop.end, end) - max(stop.start, self.start)
+            totals[stop.station, stop.reason] += max(within, 0.0)
+        return {cause: minutes for cause, minutes in totals.items() if minutes}
+
+    def planned_minutes(self, end: float) -> float:
+        """The time of the shifts without their breaks, or all of it where there are no shifts."""
+        working_time = merged(
+            span
+            for shift in self.shifts.values()
+            for span in gaps(shift.breaks, shift.start, shift.end)
+        )
+        time_off = work_between(self.start, end, working_time) if working_time else 0.0
+        return end - self.start - time_off
+
+    def _counts(self, name: str) -> _Counts:
         order = self.state.orders.get(name)
-        return (order.finished, order.scrapped, order.reworked) if order else (0, 0, 0)
+        return _Counts(order.finished, order.scrapped, order.reworked) if order else _Counts()
 
-    def _subject(self, event: ev.Event) -> tuple[str, Shift | None]:
+    def _order_and_shift(self, event: ev.Event) -> tuple[str | None, Shift | None]:
         """The order whose counts the event may change, and the shift that gets the credit."""
         running = next(iter(self.state.shifts.values()), None)
         if isinstance(event, _CORRECTIONS):
             return event.order, running
         if isinstance(event, ev.Produced):
-            return event.job.rpartition("/")[0], running
-        if not isinstance(event, _ABOUT_A_PIECE):
-            return "", None
-        job = self.state.jobs[event.job]
-        return job.order, self.state.worker(job.worker or "").shift or running
+            return _order_of(event), running
+        if isinstance(event, _ABOUT_A_PIECE):
+            job = self.state.jobs[event.job]
+            return job.order, self.state.worker(job.worker or "").shift or running
+        return None, None
 
-    def _planned(self, shift: Shift) -> int:
+    def _planned_now(self, shift: Shift) -> int:
         plan = self.state.plan
         if plan.schedule is None:
             return sum(plan.shifts.get(shift.id, {}).values())
-        last = {
-            each.order: each.step
-            for each in sorted(plan.schedule.operations, key=lambda each: each.step)
-        }
-        return sum(
-            o.quantity
-            for o in plan.schedule.operations
-            if o.step == last[o.order] and shift.start < o.end <= shift.end
-        )
+        return _scheduled_output(plan.schedule, shift)
 
-    def _note(self, event: ev.Event) -> None:
-        if isinstance(event, ev.ShiftStarted):
-            self.shifts[event.shift.id] = event.shift
-        elif isinstance(event, ev.Scrapped):
-            self.scrap[event.order, event.station or "", event.reason] += 1
+    def _note_scrap(self, event: ev.Event) -> None:
+        if isinstance(event, ev.Scrapped):
+            self.scrap[ScrapCause(event.order, event.station or "", event.reason)] += 1
         elif isinstance(event, ev.Produced) and event.scrap:
-            self.scrap[event.job.rpartition("/")[0], event.station, event.reason] += event.scrap
+            self.scrap[ScrapCause(_order_of(event), event.station, event.reason)] += event.scrap
         elif isinstance(event, ev.Recounted):
             lot = self.state.lots[lot_key(event.order, event.serial)]
             for counts in event.sublots:
-                sublot = lot.steps[counts.step - 1][counts.number - 1]
-                self._correct_scrap(event.order, sublot.counted_at, counts.scrap - sublot.scrap)
+                old = SublotJob(lot, counts.step, counts.number).sublot
+                self._correct_scrap(event.order, old.counted_at or "", counts.scrap - old.scrap)
         elif isinstance(event, ev.PieceRestored):
-            if piece := self.state.orders[event.order].scrapped_pieces.get(event.job):
-                self._correct_scrap(event.order, piece.station, -1)
-        elif isinstance(event, ev.StationUp) and (
-            outage := self.state.station(event.station).outage
-        ):
-            self._stops.append((event.station, outage.reason, (outage.since, event.at)))
-        elif isinstance(event, ev.DowntimeMarked) and event.down:
-            self._stops.append(
-                (event.station, f"marked: {event.reason}".rstrip(": "), (event.start, event.end))
-            )
-        elif isinstance(event, ev.DowntimeMarked):
-            self._stops = [
-                (name, reason, piece)
-                for name, reason, span in self._stops
-                for piece in (
-                    gaps([(event.start, event.end)], *span)
-                    if name == event.station and reason.startswith("marked")
-                    else [span]
-                )
-            ]
+            piece = self.state.orders[event.order].scrapped_pieces.get(event.job)
+            if piece:
+                self._correct_scrap(event.order, piece.station or "", -1)
 
-    def _correct_scrap(self, order: str, station: str | None, change: int) -> None:
-        """Change the largest rows of that order and station; a rise gets a row of its own."""
-        place = (order, station or "")
-        for key, pieces in self.scrap.most_common():
-            if change < 0 and key[:2] == place and pieces > 0:
+    def _correct_scrap(self, order: str, station: str, change: int) -> None:
+        """Take a fall from the largest causes of that order and station.
+
+        A rise, and what remains of a fall, get a cause of their own.
+        """
+        for cause, pieces in self.scrap.most_common():
+            if change < 0 and pieces > 0 and (cause.order, cause.station) == (order, station):
                 taken = min(pieces, -change)
-                self.scrap[key] -= taken
+                self.scrap[cause] -= taken
                 change += taken
-                if not self.scrap[key]:
-                    del self.scrap[key]
+                if not self.scrap[cause]:
+                    del self.scrap[cause]
         if change:
-            self.scrap[(*place, "correction")] += change
+            self.scrap[ScrapCause(order, station, "correction")] += change
 
-    def plan_for(self, shift: Shift) -> int:
-        return self.planned[shift.id] if shift.id in self.planned else self._planned(shift)
+    def _note_stops(self, event: ev.Event) -> None:
+        if isinstance(event, ev.StationUp):
+            if outage := self.state.station(event.station).outage:
+                self._stops.append(_Stop(event.station, outage.reason, outage.since, event.at))
+        elif isinstance(event, ev.DowntimeMarked) and event.down:
+            reason = f"{MARKED}: {event.reason}".rstrip(": ")
+            self._stops.append(_Stop(event.station, reason, event.start, event.end))
+        elif isinstance(event, ev.DowntimeMarked):
+            self._stops = [part for stop in self._stops for part in _unmarked(stop, event)]
 
-    def downtime(self, end: float) -> dict[tuple[str, str], float]:
-        """Minutes by station and reason."""
-        open_ended = [
-            (n, s.outage.reason, (s.outage.since, end))
-            for n, s in self.state.stations.items()
-            if s.outage
-        ]
-        minutes: dict[tuple[str, str], float] = defaultdict(float)
-        for name, reason, (begin, until) in self._stops + open_ended:
-            minutes[name, reason] += max(min(until, end) - max(begin, self.start), 0.0)
-        return {key: each for key, each in minutes.items() if each}
 
-    def planned_minutes(self, end: float) -> float:
-        """The time of the shifts without their breaks, or all of it where there are no shifts."""
-        spans = merged(
-            span
-            for shift in self.shifts.values()
-            for span in gaps(shift.breaks, shift.start, shift.end)
-        )
-        return end - self.start - (work_between(self.start, end, spans) if spans else 0.0)
+def _order_of(event: ev.Produced) -> str:
+    parts = parse_job(event.job)
+    assert parts is not None
+    return parts.order
+
+
+def _scheduled_output(schedule: Schedule, shift: Shift) -> int:
+    """The pieces whose last step the schedule ends within the shift."""
+    last_steps: dict[str, int] = {}
+    for operation in schedule.operations:
+        last_steps[operation.order] = max(operation.step, last_steps.get(operation.order, 0))
+    return sum(
+        operation.quantity
+        for operation in schedule.operations
+        if operation.step == last_steps[operation.order]
+        and shift.start < operation.end <= shift.end
+    )
+
+
+def _unmarked(stop: _Stop, event: ev.DowntimeMarked) -> list[_Stop]:
+    """What remains of a stop when a supervisor takes downtime back."""
+    if stop.station != event.station or not stop.reason.startswith(MARKED):
+        return [stop]
+    remains = gaps([(event.start, event.end)], stop.start, stop.end)
+    return [stop._replace(start=start, end=end) for start, end in remains]

@@ -1,160 +1,131 @@
-"""Stations, routings, setups, skills and orders, from what a shop has reported."""
+"""The tables of a plant, derived from what a shop has reported."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import tzinfo
-from statistics import fmean, median
-from typing import TypeVar
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
 
 from twin.analysis.history.durations import DurationModel
-from twin.analysis.history.reports import Report, SortedReports
+from twin.analysis.history.reports import Report, SortedReports, grouped
+from twin.analysis.history.routings import USUAL_SHARE, usual_routing
+from twin.plant.settings import MAX_TOPIC_LEVEL
 from twin.times import to_datetime
 
-USUAL_SHARE = 1 / 3
-"""An operation belongs to a routing if at least this share of the product's orders had it."""
-
-Key = TypeVar("Key")
 Rows = list[Sequence[object]]
+"""A table, with its headings as the first row."""
 
 
-def _by(reports: Iterable[Report], key: Callable[[Report], Key]) -> dict[Key, list[Report]]:
-    groups = defaultdict(list)
-    for report in reports:
-        groups[key(report)].append(report)
-    return dict(groups)
+class _StepAtStation(NamedTuple):
+    """What one row of the routings table is about."""
+
+    product: str
+    step: int
+    station: str
 
 
 def _topic_name(name: str) -> str:
-    return re.sub(r"[/+#\x00-\x1f\x7f]", "_", " ".join(name.split()))[:100]
-
-
-def _route(runs: list[Report]) -> list[str]:
-    """A product's usual operations, in the order in which its orders first came to them."""
-    orders = [
-        list(dict.fromkeys(run.operation for run in own))
-        for own in _by(runs, lambda run: run.order).values()
-    ]
-    counts = {name: sum(name in order for order in orders) for order in orders for name in order}
-    usual = [
-        name
-        for name, count in counts.items()
-        if count >= min(USUAL_SHARE * len(orders), max(counts.values()))
-    ]
-
-    def share_before(name: str) -> float:
-        pairs = (
-            [o.index(other) < o.index(name) for o in orders if name in o and other in o]
-            for other in usual
-        )
-        return sum(fmean(each) if each else 0.5 for each in pairs)
-
-    return sorted(usual, key=share_before)
+    """The name of a station or worker, changed so that it can stand in an MQTT topic."""
+    return re.sub(r"[/+#\x00-\x1f\x7f]", "_", " ".join(name.split()))[:MAX_TOPIC_LEVEL]
 
 
 class DerivedPlant:
-    """`aside` grows by the rows of unusual operations. `assumed` is for the user to read."""
+    """Stations, routings, orders, setups, workers and skills that explain a production log."""
 
     def __init__(self, reports: SortedReports, zone: tzinfo) -> None:
-        self._reports, self._zone, self.aside = reports, zone, dict(reports.aside)
-        self._routes = {
-            product: _route(runs)
-            for product, runs in sorted(_by(reports.runs, lambda r: r.product).items())
-        }
-        self._runs, self._setups = (
-            list(filter(self._is_usual, each)) for each in (reports.runs, reports.setups)
-        )
-        self._places = _by(
-            self._runs, lambda run: (run.product, self._step(run), _topic_name(run.station))
-        )
+        self._reports = reports
+        self._zone = zone
+        self.aside = dict(reports.aside)
+        """Why each unused row is not used, by its number. The rows of unusual steps are added."""
+        by_product = grouped(reports.runs, lambda run: run.product)
+        self._step_names = {product: usual_routing(runs) for product, runs in by_product.items()}
+        self._runs = self._keep_usual(reports.runs)
+        self._setups = self._keep_usual(reports.setups)
+        self._runs_by_step = grouped(self._runs, self._step_at_station)
         self.tables: dict[str, Rows] = {
-            "stations": [
-                ("station",),
-                *((name,) for name in sorted({key[2] for key in self._places})),
-            ],
-            "routings": [
-                ("product", "step", "station", "minutes", "activity", "reports"),
-                *self._routings(),
-            ],
-            "orders": [("order", "product", "quantity", "release"), *self._orders()],
-            "setups": [("station", "to_product", "to_step", "minutes"), *self._setup_rows()],
+            "stations": self._stations_table(),
+            "routings": self._routings_table(),
+            "orders": self._orders_table(),
+            "setups": self._setups_table(),
         }
-        if skills := sorted(
-            {(_topic_name(r.worker), r.product) for r in self._runs + self._setups if r.worker}
-        ):
-            setters = {_topic_name(report.worker or "") for report in reports.setups}
-            workers = [
-                (name, "yes" if name in setters or not reports.setups else "no")
-                for name in dict(skills)
-            ]
-            self.tables["workers"] = [("worker", "setup"), *workers]
-            self.tables["skills"] = [
-                ("worker", "product", "percent"),
-                *((*pair, 100) for pair in skills),
-            ]
+        """The tables by name. There are workers and skills only if the log names workers."""
+        if skills := self._skills():
+            self.tables["workers"] = self._workers_table(worker for worker, _ in skills)
+            self.tables["skills"] = _skills_table(skills)
 
-    def _is_usual(self, report: Report) -> bool:
-        if not (usual := report.operation in self._routes.get(report.product, ())):
-            self.aside[report.row] = "its operation is not a usual one for its product"
+    def _keep_usual(self, reports: list[Report]) -> list[Report]:
+        """The reports of steps that are in their product's routing. The rest are set aside."""
+        usual = []
+        for report in reports:
+            if report.step_name in self._step_names.get(report.product, ()):
+                usual.append(report)
+            else:
+                self.aside[report.row] = "its operation is not a usual one for its product"
         return usual
 
-    def _step(self, report: Report) -> int:
-        return self._routes[report.product].index(report.operation) + 1
+    def _step_at_station(self, report: Report) -> _StepAtStation:
+        step = self._step_names[report.product].index(report.step_name) + 1
+        return _StepAtStation(report.product, step, _topic_name(report.station))
 
-    def _routings(self) -> Rows:
-        times = DurationModel(self._reports.runs)
-        return [
-            (
-                *key,
-                float(f"{times.per_piece(runs):.3g}"),
-                runs[0].operation,
-                len(runs),
-            )
-            for key, runs in sorted(self._places.items())
-        ]
+    def _stations_table(self) -> Rows:
+        table: Rows = [("station",)]
+        table += [(name,) for name in sorted({key.station for key in self._runs_by_step})]
+        return table
 
-    def _orders(self) -> Rows:
-        orders, rows = _by(self._reports.runs, lambda run: (run.order, run.product)), Rows()
-        products = _by((runs[0] for runs in orders.values()), lambda run: run.order)
+    def _routings_table(self) -> Rows:
+        model = DurationModel(self._reports.runs)
+        table: Rows = [("product", "step", "station", "minutes", "activity", "reports")]
+        for (product, step, station), runs in sorted(self._runs_by_step.items()):
+            minutes = float(f"{model.per_piece(runs):.3g}")
+            table.append((product, step, station, minutes, runs[0].step_name, len(runs)))
+        return table
+
+    def _orders_table(self) -> Rows:
+        """An order of the log that has several products becomes an order for each."""
+        orders = grouped(self._reports.runs, lambda run: (run.order, run.product))
+        product_counts = Counter(order for order, _ in orders)
+        table: Rows = [("order", "product", "quantity", "release")]
         for (order, product), runs in orders.items():
-            counted = max(
-                sum(run.good for run in own)
-                for own in _by(runs, lambda run: run.operation).values()
-            )
-            name = f"{order} {product}" if products[order][1:] else order
-            quantity = max(run.order_quantity for run in runs) or counted or 1
-            rows.append(
-                (
-                    name,
-                    product,
-                    quantity,
-                    f"{to_datetime(runs[0].start, self._zone):%Y-%m-%d %H:%M}",
-                )
-            )
-        return rows
+            name = order if product_counts[order] == 1 else f"{order} {product}"
+            release = to_datetime(runs[0].start, self._zone)
+            table.append((name, product, _order_quantity(runs), f"{release:%Y-%m-%d %H:%M}"))
+        return table
 
-    def _setup_rows(self) -> Rows:
-        places = _by(
-            self._setups,
-            lambda report: (report.product, self._step(report), _topic_name(report.station)),
+    def _setups_table(self) -> Rows:
+        table: Rows = [("station", "to_product", "to_step", "minutes")]
+        for key, setups in sorted(grouped(self._setups, self._step_at_station).items()):
+            if key not in self._runs_by_step:
+                continue
+            by_order = grouped(setups, lambda setup: setup.order).values()
+            totals = [sum(setup.minutes for setup in of_order) for of_order in by_order]
+            table.append((key.station, key.product, key.step, round(median(totals), 1)))
+        return table
+
+    def _skills(self) -> list[tuple[str, str]]:
+        """Each worker with each product that they reported on."""
+        reports = self._runs + self._setups
+        return sorted(
+            {(_topic_name(report.worker), report.product) for report in reports if report.worker}
         )
-        totals = {
-            key: [sum(r.minutes for r in own) for own in _by(each, lambda r: r.order).values()]
-            for key, each in places.items()
-        }
-        return [
-            (key[2], *key[:2], round(median(each), 1))
-            for key, each in sorted(totals.items())
-            if key in self._places
-        ]
+
+    def _workers_table(self, names: Iterable[str]) -> Rows:
+        setters = {_topic_name(setup.worker or "") for setup in self._reports.setups}
+        table: Rows = [("worker", "setup")]
+        for name in dict.fromkeys(names):
+            may_set_up = name in setters or not self._reports.setups
+            table.append((name, "yes" if may_set_up else "no"))
+        return table
 
     @property
     def assumed(self) -> list[str]:
+        """What the tables rest on, in sentences for the user."""
         uncounted = sum(not run.pieces for run in self._runs)
         overlapping = sum(
             later.start < earlier.end
-            for own in _by(self._runs, lambda run: run.station).values()
-            for earlier, later in zip(own, own[1:], strict=False)
+            for station_runs in grouped(self._runs, lambda run: run.station).values()
+            for earlier, later in pairwise(station_runs)
         )
         return [
             (
@@ -194,3 +165,17 @@ class DerivedPlant:
                 " those to come."
             ),
         ]
+
+
+def _order_quantity(runs: list[Report]) -> int:
+    """As the log states it, or else the most good pieces of any step. It is at least 1."""
+    if stated := max(run.order_quantity for run in runs):
+        return stated
+    by_step = grouped(runs, lambda run: run.step_name).values()
+    return max(sum(run.good for run in step_runs) for step_runs in by_step) or 1
+
+
+def _skills_table(skills: list[tuple[str, str]]) -> Rows:
+    table: Rows = [("worker", "product", "percent")]
+    table += [(worker, product, 100) for worker, product in skills]
+    return table
