@@ -2,13 +2,11 @@
 
 import pytest
 
+from tests.support.checking import begin, faults
 from tests.support.plants import MONDAY, plant
-from twin.checker.faults import find_faults
 from twin.floor.orders import initial_state
-from twin.flows.queued import actions, lots
 from twin.state import events as ev
 from twin.state.apply import apply
-from twin.state.schedule import Operation, Schedule, Tending
 
 SHOP = {
     "routings": "product,step,station,minutes,sublot | P,1,A,1,5 | P,2,B1,1,5 | P,2,B2,1,5 "
@@ -20,11 +18,6 @@ SHOP = {
 }
 
 
-def operation(order, step, sublot, quantity, station, setup, start, end):
-    times = (None if each is None else MONDAY + each for each in (setup, start, end))
-    return Operation(order, step, sublot, quantity, station, *times)
-
-
 GOOD = [
     ("O1", 1, 1, 5, "A", None, 0, 5),
     ("O1", 1, 2, 5, "A", None, 5, 10),
@@ -32,12 +25,6 @@ GOOD = [
     ("O1", 2, 2, 5, "B1", None, 11, 16),
     ("O2", 1, 1, 2, "B1", 16, 18, 20),
 ]
-
-
-def faults(floor, operations, tending=(), state=None, left_out=()):
-    rows = [Tending(w, s, MONDAY + a, MONDAY + b, mode) for w, s, a, b, mode in tending]
-    schedule = Schedule([operation(*each) for each in operations if each], rows)
-    return " ".join(find_faults(floor, state or initial_state(floor, MONDAY), schedule, left_out))
 
 
 @pytest.mark.parametrize(
@@ -67,52 +54,6 @@ def test_operations(changes, words):
     assert words in found if words else not found
 
 
-CREWS = {
-    "stations": "station | A | B | C | D",
-    "routings": "product,step,station,minutes | "
-    + " | ".join(f"P,1,{s},1 | F,1,{s},0.5" for s in "ABCD"),
-    "orders": "order,product,quantity | O1,P,10 | O2,P,10",
-    "workers": "worker,team,setup | W1,T,yes | W2,T,no | W3,T,no | W4,,no",
-    "skills": "worker,product,percent | W1,P,100 | W1,F,100 | W2,P,100 | W2,F,100",
-    "shifts": "shift,start,end | Day,06:00,14:00",
-    "roster": "shift,worker | Day,W1 | Day,W2 | Day,W3 | Day,W4",
-    "groups": "group,station | Pair,A | Pair,B | Cell,A | Cell,B | Cell,C | Cell,D",
-    "setups": "minutes | 5",
-}
-BOTH = [("O1", 1, 1, 10, "A", None, 0, 10), ("O2", 1, 1, 10, "B", None, 0, 10)]
-PAIR = [("W1", name, 0, 10, "parallel") for name in "AB"]
-TEAM = [(worker, name, 0, 480, "team") for worker in ("W1", "W2", "W3") for name in "ABCD"]
-FAST = {"orders": "order,product,quantity | O1,P,10 | O2,F,20"}
-IN_TURN = [BOTH[0], ("O2", 1, 1, 20, "A", 10, 15, 25)]
-
-
-@pytest.mark.parametrize(
-    ("tables", "operations", "tending", "words"),
-    [
-        ({}, BOTH, PAIR, None),
-        ({}, BOTH, TEAM, None),
-        (FAST, IN_TURN, [("W1", "A", 0, 25, "single")], None),
-        ({}, BOTH, PAIR[:1], "O2/1.1 is worked on for 0.00"),
-        ({}, BOTH, [PAIR[0], ("W4", "B", 0, 10, "single")], "O2/1.1 is worked on for 0.00"),
-        ({}, BOTH, [*PAIR, ("W2", "C", 470, 490, "single")], "W2 is not there"),
-        (FAST, IN_TURN, [("W2", "A", 0, 25, "single")], "lacks its setup"),
-        ({}, BOTH, [*PAIR, ("W1", "C", 0, 5, "parallel")], "no pair"),
-        (FAST, [BOTH[0], ("O2", 1, 1, 20, "B", None, 0, 10)], PAIR, "faster than 150"),
-        ({}, BOTH, PAIR + [(*row[:2], 1440, 1450, "parallel") for row in PAIR], "two days running"),
-        ({}, BOTH, PAIR + [(*row[:2], 2880, 2890, "parallel") for row in PAIR], None),
-        ({}, BOTH, TEAM[:8], "not in a team of three"),
-        ({}, BOTH, [(*row[:3], 100, "team") for row in TEAM], "whole of shift"),
-    ],
-)
-def test_crews(tables, operations, tending, words):
-    found = faults(
-        plant("[tending]\nmax_pieces_per_hour = 150", "queued", **CREWS | tables),
-        operations,
-        tending,
-    )
-    assert words in found if words else not found
-
-
 LIVE = {
     "routings": "product,step,station,minutes,sublot | P,1,B1,2,5 | P,1,B2,2,5 | Q,1,B1,1,"
     " | Q,1,B2,1,",
@@ -121,11 +62,6 @@ LIVE = {
 RUNNING = ("O1", 1, 1, 5, "B1", None, 4, 10)
 NEXT = ("O1", 1, 2, 5, "B1", None, 10, 20)
 OTHER = ("O2", 1, 1, 4, "B2", None, 4, 8)
-
-
-def begin(floor, state, job, station):
-    for event in actions.assign(floor, state, station, lots.find_job(floor, state, job), state.now):
-        apply(state, event)
 
 
 def floor_at_work(*events, **tables):
@@ -185,59 +121,6 @@ def test_a_setup_under_way_takes_its_time():
     floor, state = floor_at_work(ev.SetupStarted(NOW, "B2", "Q", 1, 7))
     assert not faults(floor, [RUNNING, NEXT, other_at("B2", 11)], state=state)
     assert "ended its setup" in faults(floor, [RUNNING, NEXT, OTHER], state=state)
-
-
-ONE_SHIFT = CREWS | {
-    "shifts": "shift,start,end | Day,2027-01-04 06:00,2027-01-04 07:00",
-    "roster": "shift,worker | Day,W1",
-}
-FIRST = [BOTH[0]], [("W1", "A", 0, 10, "single")]
-
-
-def second_order(product, quantity, release=""):
-    return {
-        "orders": f"order,product,quantity,release | O1,P,10, | O2,{product},{quantity},{release}"
-    }
-
-
-@pytest.mark.parametrize(
-    ("tables", "schedule", "words"),
-    [
-        ({}, ([], []), "O1/1.1 is missing, though the roster has room"),
-        ({}, ([], FIRST[1]), "O1/1.1 is missing, though the roster has room"),
-        ({}, FIRST, "O2/1.1 is missing, though the roster has room"),
-        (second_order("P", 49), FIRST, "room for O2"),
-        (second_order("P", 51), FIRST, None),
-        (second_order("P", 99), ([], []), "room for O1"),
-        (second_order("P", 5, "2027-01-04 06:58"), FIRST, None),
-        (
-            second_order("F", 5) | {"skills": "worker,product,percent | W1,P,100 | W2,F,100"},
-            FIRST,
-            None,
-        ),
-    ],
-)
-def test_an_order_may_be_left_out_only_where_the_roster_has_no_room(tables, schedule, words):
-    floor = plant(flow="queued", **ONE_SHIFT | tables)
-    found = faults(floor, *schedule, left_out=["O1", "O2"])
-    assert words in found if words else not found
-
-
-@pytest.mark.parametrize("status", ["open", "held"])
-@pytest.mark.parametrize(("quantity", "words"), [(10, "room for O2"), (99, None)])
-def test_a_station_has_no_room_while_it_holds_what_cannot_be_finished(status, quantity, words):
-    tables = {
-        "routings": "product,step,station,minutes | P,1,A,1",
-        "orders": f"order,product,quantity | O1,P,{quantity} | O2,P,5",
-        "skills": None,
-    }
-    floor = plant(flow="queued", **ONE_SHIFT | tables)
-    state = initial_state(floor, MONDAY)
-    begin(floor, state, "O1/1.1", "A")
-    apply(state, ev.SublotStarted(MONDAY, "O1/1.1"))
-    apply(state, ev.OrderStatusSet(MONDAY, "O1", status))
-    found = faults(floor, [], state=state, left_out=["O1", "O2"])
-    assert words in found if words else not found
 
 
 def test_unattended_stations_have_room_for_every_order():

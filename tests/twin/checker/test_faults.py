@@ -12,6 +12,7 @@ from twin.checker.faults import find_faults
 from twin.floor.orders import initial_state
 from twin.flows.queued import lots
 from twin.flows.queued.simulation import QueuedTwin
+from twin.plant.model import Plant
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev
 from twin.state.apply import apply
@@ -81,3 +82,13 @@ def test_a_replan_passes_and_its_empty_schedule_does_not(seed):
     has_long_roster = floor.settings.replan.horizon_days is None
     if whole_orders and has_long_roster:
         assert find_faults(floor, state, Schedule(), list(state.orders))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_checker_calls_no_method_of_the_plant(seed, monkeypatch):
+    floor, state, plan = replanned_floor(seed)
+    for name, member in list(vars(Plant).items()):
+        if callable(member) and not name.startswith("_"):
+            monkeypatch.delattr(Plant, name)
+    assert find_faults(floor, state, plan.schedule, plan.unplanned) == []
+    find_faults(floor, state, Schedule(), list(state.orders))

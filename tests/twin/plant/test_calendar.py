@@ -2,7 +2,6 @@ from datetime import datetime
 
 import pytest
 
-from adapters.feeds.counters import increase
 from tests.support.plants import ZONE, plant
 from twin.times import to_minutes
 
@@ -40,19 +39,3 @@ def test_weekly_shifts(day, expected):
 def test_a_night_shifts_break_falls_after_midnight():
     at = to_minutes(datetime(2027, 1, 5, 1), ZONE)
     assert plant(**WEEKLY).calendar.between(at, at)[0].breaks == ((at, at + 30),)
-
-
-@pytest.mark.parametrize(
-    ("previous", "value", "span", "pieces"),
-    [
-        (10, 14, None, 4),
-        (65_534, 3, 2**16, 5),
-        (32_767, -32_767, 2**16, 2),
-        (50_000, 2, 2**16, 2),
-        (900, 0, None, 0),
-        (900, 899, None, None),
-        (5, 9_000_000, None, None),
-    ],
-)
-def test_counters_wrap_and_reset(previous, value, span, pieces):
-    assert increase(previous, value, span) == pieces
