@@ -1,1 +1,1 @@
-"""The screens. They are MQTT clients like any other, and never read the database."""
+"""The screens: a supervisor's, and a worker's terminal. Both are clients of the daemon."""

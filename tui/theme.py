@@ -1,65 +1,64 @@
-"""States as a symbol and a colour, and users' text as nothing but text."""
+"""The colours of drawn text, and each state's symbol. Boxes are styled in `styles/`."""
 
-from datetime import datetime
+from typing import NamedTuple
 
-from rich.text import Text
+GOOD = "#5fd787"
+WARN = "#ffd75f"
+BAD = "bold #ff6b6b"
+CALM = "#6cb6ff"
+DIM = "#8b93a3"
+BACKGROUND = "#10141c"
+OPEN_TAB = f"bold {BACKGROUND} on {CALM}"
+CURSOR_ROW = "on #2b3a55"
 
-from twin.text import cell_text, printable
+FROZEN_ZONE = "#44506a"
+SELECTED_BAR = "#ffffff"
+FILTERED_OUT_BAR = "#4a5263"
+BAR_COLOURS = (
+    "#7fb8f0",
+    "#8fd9a8",
+    "#f0c987",
+    "#d9a6f2",
+    "#f29f9f",
+    "#86dbd6",
+    "#c9d67f",
+    "#b3b8f5",
+)
 
-GOOD, WARN, BAD, CALM, DIM = "#5fd787", "#ffd75f", "bold #ff6b6b", "#6cb6ff", "#8b93a3"
-STATES = {
-    "busy": ("▶", GOOD),
-    "working": ("▶", GOOD),
-    "tending": ("▶", GOOD),
-    "walking": ("→", CALM),
-    "setup": ("◆", CALM),
-    "open": ("●", CALM),
-    "waiting": ("…", WARN),
-    "paused": ("‖", WARN),
-    "held": ("‖", WARN),
-    "unknown": ("?", WARN),
-    "down": ("✖", BAD),
-    "absent": ("✖", BAD),
-    "late": ("!", BAD),
-    "at risk": ("▲", WARN),
-    "done": ("✓", GOOD),
+
+class Styled(NamedTuple):
+    """Text with a Rich style."""
+
+    text: str
+    style: str = ""
+
+
+_STATE_SYMBOLS = {
+    "busy": Styled("▶", GOOD),
+    "working": Styled("▶", GOOD),
+    "tending": Styled("▶", GOOD),
+    "walking": Styled("→", CALM),
+    "setup": Styled("◆", CALM),
+    "open": Styled("●", CALM),
+    "waiting": Styled("…", WARN),
+    "paused": Styled("‖", WARN),
+    "held": Styled("‖", WARN),
+    "unknown": Styled("?", WARN),
+    "down": Styled("✖", BAD),
+    "absent": Styled("✖", BAD),
+    "late": Styled("!", BAD),
+    "at risk": Styled("▲", WARN),
+    "done": Styled("✓", GOOD),
 }
-Cell = tuple[str, str]
-"""Text and its style."""
+_OTHER_STATE = Styled("○", DIM)
 
 
-def plain(value: object, style: str = "") -> Text:
-    """Never read as markup, and with control characters spelt out."""
-    return Text(printable(cell_text(value)), style)
+def state_symbol(state: str) -> Styled:
+    """The symbol for the state of a station, worker or order, so that colour is not needed."""
+    return _STATE_SYMBOLS.get(state, _OTHER_STATE)
 
 
-def look(state: str) -> Cell:
-    return STATES.get(state, ("○", DIM))
-
-
-def state_cell(state: str) -> Cell:
-    symbol, style = look(state)
-    return f"{symbol} {state}", style
-
-
-def bar(done: float, whole: float, width: int) -> str:
-    filled = round(width * min(done / whole, 1)) if whole else 0
-    return "━" * filled + "┄" * (width - filled)
-
-
-def sparkline(values: list[int]) -> str:
-    top = max(values, default=0) or 1
-    return "".join("▁▂▃▄▅▆▇█"[round(7 * value / top)] for value in values)
-
-
-def share(value: float | None) -> str:
-    return "-" if value is None else f"{value:.0%}"
-
-
-def clock(stamp: str | None, now: str | None = None) -> str:
-    """Plant-local, as the daemon sends it; with the date only if it is not within the week."""
-    if stamp is None:
-        return "-"
-    at = datetime.fromisoformat(stamp)
-    near = now is None or abs((at - datetime.fromisoformat(now)).days) < 6
-    return f"{at:%a %H:%M}" if near else f"{at:%d %b %H:%M}"
+def state_label(state: str) -> Styled:
+    """A state's symbol and name."""
+    symbol = state_symbol(state)
+    return Styled(f"{symbol.text} {state}", symbol.style)

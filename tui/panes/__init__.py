@@ -1,1 +1,1 @@
-"""The six pages of the supervisor's screen."""
+"""The pages of the supervisor's screen. Each lays out widgets and fills them from the picture."""

@@ -7,94 +7,108 @@ from textual.app import ComposeResult
 from textual.containers import Container
 from textual.widgets import Static
 
-from tui.panes.pane import Pane, dialogue
-from tui.theme import BAD, CALM, DIM, GOOD, WARN, bar, clock, look, plain, sparkline
+from tui import keys
+from tui.actions.log import acknowledge
+from tui.formatting import clock_time, plain, progress_bar, sparkline, stacked
+from tui.panes.alerts import ALERT_HEADINGS, alert_rows
+from tui.panes.pane import Pane
+from tui.picture import Picture
+from tui.theme import DIM, GOOD, WARN, state_symbol
 from tui.widgets.map import FloorMap
 from tui.widgets.table import Table
+from twin.protocol.replies.status import ShiftStatus
 
-GRAVE = ("station_down", "storage", "feed", "late_order", "help", "replan_failed", "reload_refused")
-
-
-def alert_rows(pane: Pane) -> dict[str, tuple[object, ...]]:
-    """The grave ones first, and of each kind the newest."""
-    alerts = sorted(pane.picture["alerts"], key=lambda alert: alert["code"] in GRAVE)[::-1]
-    return {
-        a["id"]: (
-            ("✖", BAD) if a["code"] in GRAVE else ("▲", WARN),
-            clock(a["at"])[-5:],
-            a["message"] + f" ({a['count']}×)" * (a["count"] > 1),
-        )
-        for a in alerts
-    }
-
-
-async def acknowledge(pane: Pane, table: Table) -> None:
-    if table.selected:
-        await pane.send("acknowledge", "Acknowledged.", alert=table.selected)
+WIDE_ABOVE = 110
+"""A page with more columns has a longer progress bar, and more hours of output."""
+PACE_SHARE = 0.95
+PACE_SLACK_PIECES = 2
+"""A shift keeps its pace if it has that share of the pieces due by now, less these."""
+_GAP = Text("    ")
 
 
 class FloorPane(Pane):
-    TITLE, PARTS = "Floor", {"stations", "alerts", "plan", "forecast", "finished", "now"}
-    BINDINGS = [("a", "acknowledge", "Acknowledge")]
+    """Two lines of figures, the map and the alerts."""
+
+    TITLE = "Floor"
+    PARTS = {"stations", "alerts", "plan", "forecast", "finished", "now"}
+    BINDINGS = keys.FLOOR_PAGE
 
     def compose(self) -> ComposeResult:
         yield Static(id="figures")
         with Container(id="overview"):
             yield FloorMap()
-            yield Table("Needs attention", "", "since", "alert", id="attention", empty="✓ Nothing.")
+            yield Table("Needs attention", ALERT_HEADINGS, id="attention", empty="✓ Nothing.")
 
     def opened(self) -> None:
         self.draw()
         self.query_one(Table).focus()
 
-    def _progress(self, width: int) -> Text:
-        picture, shift = self.picture, self.picture.status.get("shift")
-        if shift and shift["planned"] is not None:
-            done, planned, due = (
-                shift["finished"],
-                shift["planned"],
-                round(shift["planned"] * shift["elapsed"]),
-            )
-            pace = plain(f"{done - due:+} on pace", GOOD if done >= 0.95 * due - 2 else WARN)
-            return Text.assemble(
-                plain(f"{shift['name']} ", "bold"),
-                (bar(done, planned, width), CALM),
-                f" {done} of {planned}  ",
-                pace,
-            )
-        orders = [each for each in picture["orders"].values() if each["status"] != "cancelled"]
-        done, whole = (sum(each[key] for each in orders) for key in ("finished", "quantity"))
-        end = (
-            f"  ends {clock(picture['plan']['end'], picture.now)}"
-            if picture["plan"].get("end")
-            else ""
-        )
-        return Text.assemble(
-            ("Orders ", "bold"), (bar(done, whole, width), CALM), f" {done} of {whole}{end}"
-        )
-
     def draw(self) -> None:
-        picture, forecast, wide = self.picture, self.picture["forecast"], self.size.width > 110
-        states = Counter(each["state"] for each in picture["stations"].values())
-        counts = Text("  ").join(
-            plain(f"{look(state)[0]} {n} {state}", look(state)[1])
-            for state, n in sorted(states.items())
-        )
-        hourly = picture.status.get("hourly", [0, 0])[-24 if wide else -10 :]
-        trend = Text.assemble(("Output ", "bold"), (sparkline(hourly), GOOD), f" {hourly[-2]}/h")
-        busiest = forecast.get("bottleneck")
-        neck = plain(
-            f"Bottleneck {busiest} {forecast['utilisation'][busiest]:.0f}%" if busiest else "", DIM
-        )
-        lines = (
-            Text("    ").join([self._progress(40 if wide else 14), trend]),
-            Text("    ").join([counts, neck]),
-        )
-        self.query_one("#figures", Static).update(Text("\n").join(lines), layout=False)
-        self.query_one(FloorMap).wanted = self.wanted.casefold()
-        self.query_one(FloorMap).show(picture.about.get("stations", {}), picture["stations"])
-        self.query_one(Table).show(alert_rows(self))
+        picture = self.picture
+        figures = _figures(picture, is_wide=self.size.width > WIDE_ABOVE)
+        self.query_one("#figures", Static).update(figures, layout=False)
+        floor_map = self.query_one(FloorMap)
+        floor_map.filter_text = self.filter_text.casefold()
+        floor_map.show(picture.plant.stations if picture.plant else {}, picture.stations)
+        self.query_one(Table).show(alert_rows(picture.alerts))
 
-    @dialogue
-    async def action_acknowledge(self) -> None:
-        await acknowledge(self, self.query_one(Table))
+    def action_acknowledge(self) -> None:
+        if alert := self.query_one(Table).selected:
+            self.run_worker(acknowledge(self.dialogue, alert))
+
+
+def _figures(picture: Picture, is_wide: bool) -> Text:
+    bar_width = 40 if is_wide else 14
+    shift = picture.shift
+    if shift and shift.planned is not None:
+        progress = _shift_progress(shift, shift.planned, bar_width)
+    else:
+        progress = _order_progress(picture, bar_width)
+    return stacked(
+        _GAP.join([progress, _output(picture, hours=24 if is_wide else 10)]),
+        _GAP.join([_station_counts(picture), _bottleneck(picture)]),
+    )
+
+
+def _shift_progress(shift: ShiftStatus, planned: int, bar_width: int) -> Text:
+    due_by_now = round(planned * shift.elapsed)
+    keeps_pace = shift.finished >= PACE_SHARE * due_by_now - PACE_SLACK_PIECES
+    return Text.assemble(
+        plain(f"{shift.name} ", "bold"),
+        progress_bar(shift.finished, planned, bar_width),
+        f" {shift.finished} of {planned}  ",
+        plain(f"{shift.finished - due_by_now:+} on pace", GOOD if keeps_pace else WARN),
+    )
+
+
+def _order_progress(picture: Picture, bar_width: int) -> Text:
+    orders = [order for order in picture.orders.values() if order.status != "cancelled"]
+    finished = sum(order.finished for order in orders)
+    ordered = sum(order.quantity for order in orders)
+    words = f" {finished} of {ordered}"
+    if picture.plan and picture.plan.end:
+        words += f"  ends {clock_time(picture.plan.end, picture.now)}"
+    return Text.assemble(("Orders ", "bold"), progress_bar(finished, ordered, bar_width), words)
+
+
+def _output(picture: Picture, hours: int) -> Text:
+    hourly = picture.status.hourly[-hours:] if picture.status else [0, 0]
+    last_full_hour = hourly[-2]
+    return Text.assemble(("Output ", "bold"), (sparkline(hourly), GOOD), f" {last_full_hour}/h")
+
+
+def _station_counts(picture: Picture) -> Text:
+    counts = Counter(station.state for station in picture.stations.values())
+    parts = []
+    for state, count in sorted(counts.items()):
+        symbol = state_symbol(state)
+        parts.append(plain(f"{symbol.text} {count} {state}", symbol.style))
+    return Text("  ").join(parts)
+
+
+def _bottleneck(picture: Picture) -> Text:
+    forecast = picture.forecast
+    if forecast is None or not forecast.bottleneck:
+        return Text()
+    utilisation = forecast.utilisation[forecast.bottleneck]
+    return plain(f"Bottleneck {forecast.bottleneck} {utilisation:.0f}%", DIM)

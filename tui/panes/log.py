@@ -1,180 +1,119 @@
 """Alerts, and the history of events and decisions."""
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from adapters.mqtt.client import Reply
-from tui.panes.floor import acknowledge, alert_rows
-from tui.panes.pane import REASON, Pane, dialogue
-from tui.theme import BAD, DIM, clock, plain
-from tui.widgets.dialogs import Field, Page
+from tui import keys
+from tui.actions import log as actions
+from tui.panes import entries
+from tui.panes.alerts import ALERT_HEADINGS, alert_rows
+from tui.panes.pane import Pane
+from tui.picture import Picture
+from tui.widgets.dialogs import TextBox
 from tui.widgets.table import Table
+from twin.protocol.replies.history import HistoryEntry, HistoryReply
 
-PAGE, REFRESH_SECONDS = 100, 3.0
-_TELLING = (
-    "job",
-    "order",
-    "worker",
-    "station",
-    "message",
-    "cause",
-    "state",
-    "status",
-    "reason",
-    "by",
-)
-
-
-def _summary(entry: Reply) -> object:
-    reply = entry["reply"] or {}
-    if "error" in reply:
-        return f"✖ refused: {reply['error']['message']}", BAD
-    facts = (
-        str(each[key]) for each in (*entry["events"], reply) for key in _TELLING if each.get(key)
-    )
-    return " · ".join(dict.fromkeys(facts)) or ", ".join(
-        dict.fromkeys(each["type"] for each in entry["events"])
-    )
-
-
-def _why(entry: Reply) -> Text:
-    if not (why := (entry["reply"] or {}).get("why")):
-        return plain(", ".join(each["type"] for each in entry["events"]), DIM)
-    shares = ", ".join(
-        f"{key.replace('_', ' ')} {part:.0%}" for key, part in why["shares"].items() if part
-    )
-    others = ", ".join(f"{each['name']} {each['score']:g}" for each in why["runners_up"]) or "none"
-    return Text("\n").join(
-        [
-            plain(f"Why {why['name']} ({why['rule']}): {why['summary']}"),
-            plain(f"Score {why['score']:g}: {shares}. Runners-up: {others}", DIM),
-        ]
-    )
+ENTRIES_AT_A_TIME = 100
+REFRESH_SECONDS = 3.0
 
 
 class LogPane(Pane):
-    TITLE, PARTS = "Log", {"alerts"}
-    BINDINGS = [
-        ("a", "acknowledge", "Acknowledge"),
-        ("enter", "details", "Details"),
-        ("c", "correct", "Correct"),
-        ("o", "older", "Older"),
-    ]
-    entries: dict[str, Reply] = {}
-    _before: int | None = None
-    _paged = False
+    """The alerts and the journal, over the explanation of the selected entry.
+
+    The daemon does the filtering of the journal, so that a search reaches old entries too.
+    """
+
+    TITLE = "Log"
+    PARTS = {"alerts"}
+    BINDINGS = keys.LOG_PAGE
+
+    def __init__(self, picture: Picture, id: str) -> None:
+        super().__init__(picture, id)
+        self._entries: dict[str, HistoryEntry] = {}
+        """By the key of their row."""
+        self._older_before: int | None = None
+        """Where a search for older entries goes on; None if there are none."""
+        self._shows_older = False
 
     def compose(self) -> ComposeResult:
-        yield Table("Alerts", "", "since", "alert", id="alerts", empty="✓ None.")
-        yield Table("History", "entry", "time", "from", "what", "details", id="history")
+        yield Table("Alerts", ALERT_HEADINGS, id="alerts", empty="✓ None.")
+        yield Table("History", entries.ENTRY_HEADINGS, id="history")
         yield Static(classes="detail")
 
     @property
-    def history(self) -> Table:
+    def _alert_table(self) -> Table:
+        return self.query_one("#alerts", Table)
+
+    @property
+    def _history_table(self) -> Table:
         return self.query_one("#history", Table)
 
+    @property
+    def _selected_entry(self) -> HistoryEntry | None:
+        return self._entries.get(self._history_table.selected or "")
+
     def on_mount(self) -> None:
-        self.set_interval(REFRESH_SECONDS, self._follow)
-
-    def _follow(self) -> None:
-        """New entries come in only while the cursor is at the top."""
-        at_top = self.history.selected in (None, *self.history.keys[:1])
-        if (
-            self.display
-            and at_top
-            and not self._paged
-            and not self.wanted
-            and not self.picture.trouble
-        ):
-            self._search()
-
-    def _search(self, before: int | None = None) -> None:
-        self._paged = before is not None
-        self.run_worker(self._load(before), group="history", exclusive=True)
-
-    async def _load(self, before: int | None) -> None:
-        if reply := await self.ask("history", text=self.wanted, before=before, limit=PAGE):
-            self.entries = (self.entries if before else {}) | {
-                str(each["entry"]): each for each in reply["entries"]
-            }
-            self._before = reply["before"]
-            self.history.show(
-                {
-                    k: (
-                        e["entry"],
-                        clock(e["at"]),
-                        e["sender"].rpartition("/")[2],
-                        e["type"],
-                        _summary(e),
-                    )
-                    for k, e in self.entries.items()
-                }
-            )
-            self.history.action_move(0 if before else -len(self.entries))
+        self.set_interval(REFRESH_SECONDS, self._follow_new_entries)
 
     def opened(self) -> None:
         self.draw()
-        self.history.focus()
+        self._history_table.focus()
         self._search()
 
     def filter(self, text: str) -> None:
-        self.wanted = text
-        self.query_one("#alerts", Table).show(containing=text)
+        self.filter_text = text
+        self._alert_table.filter(text)
         self._search()
 
     def draw(self) -> None:
-        self.query_one("#alerts", Table).show(alert_rows(self))
+        self._alert_table.show(alert_rows(self.picture.alerts))
 
     def on_table_moved(self) -> None:
-        entry = self.entries.get(self.history.selected or "")
-        self.query_one(Static).update(_why(entry) if entry else "", layout=False)
+        entry = self._selected_entry
+        self.query_one(Static).update(entries.explanation(entry) if entry else "", layout=False)
+
+    def _follow_new_entries(self) -> None:
+        """Fetch the newest entries, unless that would disturb someone who reads older ones."""
+        is_reading = self._shows_older or self.filter_text or not self._history_table.is_at_top
+        if self.display and not is_reading and not self.picture.trouble:
+            self._search()
+
+    def _search(self, before: int | None = None) -> None:
+        """Show the newest entries, or add those `before` this number. It ends an earlier search."""
+        self._shows_older = before is not None
+        self.run_worker(self._load(before), group="history", exclusive=True)
+
+    async def _load(self, before: int | None) -> None:
+        query = {"text": self.filter_text, "before": before, "limit": ENTRIES_AT_A_TIME}
+        reply = await self.dialogue.ask(HistoryReply, "history", query)
+        if reply is None:
+            return
+        found = {str(entry.entry): entry for entry in reply.entries}
+        self._entries = (self._entries | found) if before else found
+        self._older_before = reply.before
+        table = self._history_table
+        table.show({key: entries.entry_row(entry) for key, entry in self._entries.items()})
+        # After a new search the cursor goes to the top. Older entries leave it where it is.
+        table.action_move(0 if before else -len(self._entries))
 
     def action_older(self) -> None:
-        if self._before:
-            self._search(self._before)
+        if self._older_before:
+            self._search(self._older_before)
 
     def action_details(self) -> None:
-        if entry := self.entries.get(self.history.selected or ""):
-            events = (
-                plain(", ".join(f"{key} {value}" for key, value in each.items()))
-                for each in entry["events"]
-            )
-            title = plain(f"Entry {entry['entry']}: {entry['type']} from {entry['sender']}", "bold")
-            self.app.push_screen(Page(Text("\n\n").join([title, _why(entry), *events])))
+        if entry := self._selected_entry:
+            self.app.push_screen(TextBox(entries.full_text(entry)))
 
-    @dialogue
-    async def action_acknowledge(self) -> None:
-        await acknowledge(self, self.query_one("#alerts", Table))
+    def action_acknowledge(self) -> None:
+        if alert := self._alert_table.selected:
+            self.run_worker(actions.acknowledge(self.dialogue, alert))
 
-    @dialogue
-    async def action_correct(self) -> None:
-        entry, orders = self.entries.get(self.history.selected or "", {}), self.picture["orders"]
-        job = next((each["job"] for each in entry.get("events", ()) if each.get("job")), "")
-        order = job.rpartition("/" if self.picture.queued else ".")[0] or next(
-            (e["order"] for e in entry.get("events", ()) if e.get("order")), ""
+    def action_correct(self) -> None:
+        entry = self._selected_entry
+        correction = actions.correct(
+            self.dialogue,
+            entry=entry.entry if entry else None,
+            job=entries.first_job(entry) if entry else "",
+            order=entries.first_order(entry) if entry else "",
         )
-        counts = (
-            Field(key, "the order's right count", orders.get(order, {}).get(key, ""), int)
-            for key in ("finished", "scrapped")
-        )
-        step = [Field("step", "or the step that this job is really at", read=int)] * (
-            bool(job) and not self.picture.queued
-        )
-        fields = (
-            Field("order", "its number", order, choices=list(orders), required=True),
-            *counts,
-            *step,
-            REASON._replace(required=True),
-        )
-        if (
-            given := await self.form(f"Correct entry {entry.get('entry', '')}", *fields)
-        ) and await self.confirm("Record this correction under your name?"):
-            given = (
-                {"job": job, "step": given["step"], "reason": given["reason"]}
-                if "step" in given
-                else given
-            )
-            await self.send(
-                "correct", "The correction is recorded.", entry=entry.get("entry"), **given
-            )
+        self.run_worker(correction)

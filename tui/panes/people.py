@@ -5,172 +5,141 @@ from textual.app import ComposeResult
 from textual.containers import Container
 from textual.widgets import Static
 
-from adapters.mqtt.client import Reply
-from tui.panes.pane import REASON, Pane, dialogue
-from tui.theme import BAD, DIM, GOOD, plain, share, state_cell
-from tui.widgets.dialogs import Field
-from tui.widgets.table import Table
+from tui import keys
+from tui.actions import people as actions
+from tui.formatting import percent, plain
+from tui.panes.pane import Pane
+from tui.picture import Picture
+from tui.theme import BAD, DIM, GOOD, Styled, state_label
+from tui.widgets.table import Row, Table
+from twin.protocol.replies.forecasts import LearnedReply
+from twin.protocol.replies.status import StationStatus, WorkerStatus
 
-MINUTES = Field("minutes", "how long; blank for the whole shift", read=float)
+WORKER_HEADINGS = ("worker", "state", "job", "at", "waiting")
+STATION_HEADINGS = ("station", "state", "OEE", "avail.", "effect.", "quality", "feed", "job")
+_NOTHING_LEARNED = LearnedReply(skills=[], routings=[])
 
 
 class PeoplePane(Pane):
-    TITLE, PARTS = "People", {"workers", "stations"}
-    BINDINGS = [
-        ("a", "absence", "Absent/back"),
-        ("d", "downtime", "Down/up"),
-        ("r", "reassign", "Reassign"),
-    ]
-    _learned: Reply = {}
+    """The workers and the stations, over the learned values of the selected one."""
+
+    TITLE = "People"
+    PARTS = {"workers", "stations"}
+    BINDINGS = keys.PEOPLE_PAGE
+
+    def __init__(self, picture: Picture, id: str) -> None:
+        super().__init__(picture, id)
+        self._learned = _NOTHING_LEARNED
 
     def compose(self) -> ComposeResult:
         with Container(id="halves"):
             yield Table(
-                "People",
-                "worker",
-                "state",
-                "job",
-                "at",
-                "waiting",
-                id="workers",
-                empty="The stations run unattended.",
+                "People", WORKER_HEADINGS, id="workers", empty="The stations run unattended."
             )
-            yield Table(
-                "Stations, with this shift's OEE",
-                "station",
-                "state",
-                "OEE",
-                "avail.",
-                "effect.",
-                "quality",
-                "feed",
-                "job",
-                id="stations",
-            )
+            yield Table("Stations, with this shift's OEE", STATION_HEADINGS, id="stations")
         yield Static(classes="detail")
 
-    def table(self, name: str) -> Table:
-        return self.query_one(f"#{name}", Table)
+    @property
+    def _worker_table(self) -> Table:
+        return self.query_one("#workers", Table)
+
+    @property
+    def _station_table(self) -> Table:
+        return self.query_one("#stations", Table)
 
     def opened(self) -> None:
-        self.table("workers").display = bool(self.picture.about.get("workers"))
+        self._worker_table.display = bool(self.picture.worker_names)
         super().opened()
         self.run_worker(self._fetch_learned())
 
     async def _fetch_learned(self) -> None:
-        self._learned = self.picture.status and await self.ask("learned") or {}
-        self.on_table_moved()
+        if self.picture.status:
+            self._learned = await self.dialogue.ask(LearnedReply, "learned") or _NOTHING_LEARNED
+        self._draw_learned()
 
     def draw(self) -> None:
-        workers, feeds = self.picture["workers"], self.picture.about.get("feeds", {})
-        self.table("workers").show(
-            {
-                name: (
-                    name,
-                    state_cell({"held": "walking"}.get(w["state"], w["state"])),
-                    w["job"],
-                    "+".join(w["tends"]) or w["station"],
-                    f"{w['waiting_percent']:.0f}%",
-                )
-                for name, w in sorted(workers.items(), key=lambda item: item[1]["state"] == "away")
-            }
-        )
-        rows = {}
-        for name, each in self.picture["stations"].items():
-            health = (
-                ("✖ lost", BAD)
-                if each["state"] == "unknown"
-                else (f"✓ {feeds[name]}", GOOD)
-                if name in feeds
-                else "-"
-            )
-            figures = (
-                share(each["oee"][key])
-                for key in ("oee", "availability", "effectiveness", "quality")
-            )
-            rows[name] = (
-                name,
-                state_cell(each["state"]),
-                *figures,
-                health,
-                " ".join(each["jobs"]) or each["reason"],
-            )
-        self.table("stations").show(rows)
+        picture = self.picture
+        workers = picture.workers
+        away_last = sorted(workers, key=lambda name: workers[name].state == "away")
+        self._worker_table.show({name: _worker_row(name, workers[name]) for name in away_last})
+        feeds = picture.plant.feeds if picture.plant else {}
+        station_rows = {
+            name: _station_row(name, station, feeds.get(name))
+            for name, station in picture.stations.items()
+        }
+        self._station_table.show(station_rows)
 
     def on_descendant_focus(self) -> None:
-        self.on_table_moved()
+        self._draw_learned()
 
     def on_table_moved(self) -> None:
-        if self.table("workers").has_focus:
-            name, rows = self.table("workers").selected, self._learned.get("skills", ())
-            values = [
-                f"{r['product']} {r['percent']:.0f}% ({r['table']:g}%)"
-                for r in rows
-                if r["worker"] == name
-            ]
+        self._draw_learned()
+
+    def _draw_learned(self) -> None:
+        if self._worker_table.has_focus:
+            name = self._worker_table.selected
+            values = _learned_skills(self._learned, name)
         else:
-            name, rows = self.table("stations").selected, self._learned.get("routings", ())
-            values = [
-                f"{r['product']}/{r['step']} {r['minutes']:.3g} min ({r['table']:g})"
-                for r in rows
-                if r["station"] == name
-            ]
+            name = self._station_table.selected
+            values = _learned_times(self._learned, name)
         title = plain(f"{name}, learned (and table): ", DIM)
-        self.query_one(Static).update(
-            Text.assemble(title, plain(" · ".join(values) or "nothing yet")), layout=False
-        )
+        learned = plain(" · ".join(values) or "nothing yet")
+        self.query_one(Static).update(Text.assemble(title, learned), layout=False)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return not (
-            action == "reassign"
-            and self.picture.queued
-            or action == "absence"
-            and not self.picture["workers"]
-        )
+        if action == "absence":
+            return bool(self.picture.workers)
+        return super().check_action(action, parameters)
 
-    @dialogue
-    async def action_absence(self) -> None:
-        if (name := self.table("workers").selected) and self.picture["workers"][name][
-            "state"
-        ] == "absent":
-            await self.send("absence", f"{name} is expected again.", worker=name, cancel=True)
-        elif (
-            name
-            and (given := await self.form(f"Mark {name} absent from now", MINUTES, REASON))
-            is not None
-        ):
-            await self.send("absence", f"{name} is marked absent.", worker=name, **given)
+    def action_absence(self) -> None:
+        if worker := self._worker_table.selected:
+            self.run_worker(actions.mark_absent_or_back(self.dialogue, worker))
 
-    @dialogue
-    async def action_downtime(self) -> None:
-        if (name := self.table("stations").selected) and self.picture["stations"][name][
-            "state"
-        ] == "down":
-            if await self.confirm(
-                f"Is {name} up again? Downtime that was marked for it is dropped."
-            ):
-                await self.send("downtime", f"{name} is up.", station=name, cancel=True)
-        elif (
-            name
-            and (
-                given := await self.form(
-                    f"Mark {name} down from now",
-                    MINUTES._replace(hint="how long; blank until further notice"),
-                    REASON,
-                )
-            )
-            is not None
-        ):
-            await self.send("downtime", f"{name} is marked down.", station=name, **given)
+    def action_downtime(self) -> None:
+        if station := self._station_table.selected:
+            self.run_worker(actions.mark_down_or_up(self.dialogue, station))
 
-    @dialogue
-    async def action_reassign(self) -> None:
-        workers = self.picture["workers"]
-        held = workers.get(self.table("workers").selected, {}).get("job") or ""
-        present = [name for name, each in workers.items() if each["present"]]
-        fields = (
-            Field("worker", "who is to take it", choices=present, required=True),
-            Field("job", "its id", held, required=True),
-        )
-        if given := await self.form("Give a job to another worker", *fields):
-            await self.send("reassign", f"{given['job']} goes to {given['worker']}.", **given)
+    def action_reassign(self) -> None:
+        self.run_worker(actions.reassign(self.dialogue, self._worker_table.selected))
+
+
+def _worker_row(name: str, worker: WorkerStatus) -> Row:
+    # The phase `held` is a piece in hand. On the screen that word means an order on hold.
+    state = "walking" if worker.state == "held" else worker.state
+    place = "+".join(worker.tends) or worker.station
+    return name, state_label(state), worker.job, place, f"{worker.waiting_percent:.0f}%"
+
+
+def _station_row(name: str, station: StationStatus, feed: str | None) -> Row:
+    return (
+        name,
+        state_label(station.state),
+        percent(station.oee.oee),
+        percent(station.oee.availability),
+        percent(station.oee.effectiveness),
+        percent(station.oee.quality),
+        _feed_health(station, feed),
+        " ".join(station.jobs) or station.reason,
+    )
+
+
+def _feed_health(station: StationStatus, feed: str | None) -> Styled:
+    if station.state == "unknown":
+        return Styled("✖ lost", BAD)
+    return Styled(f"✓ {feed}", GOOD) if feed else Styled("-")
+
+
+def _learned_skills(learned: LearnedReply, worker: str | None) -> list[str]:
+    return [
+        f"{skill.product} {skill.percent:.0f}% ({skill.table:g}%)"
+        for skill in learned.skills
+        if skill.worker == worker
+    ]
+
+
+def _learned_times(learned: LearnedReply, station: str | None) -> list[str]:
+    return [
+        f"{time.product}/{time.step} {time.minutes:.3g} min ({time.table:g})"
+        for time in learned.routings
+        if time.station == station
+    ]

@@ -1,135 +1,110 @@
 """The plan: quantities by shift, or the schedule; and what the last replan did."""
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from tui.panes.pane import Pane, dialogue
-from tui.theme import CALM, DIM, bar, clock, plain
-from tui.widgets.dialogs import Choose, Field, Page
+from tui import keys
+from tui.actions import plan as actions
+from tui.formatting import clock_time, plain, progress_bar, stacked
+from tui.panes.pane import Pane
+from tui.theme import DIM
+from tui.widgets.dialogs import TextBox
 from tui.widgets.gantt import Gantt
-from tui.widgets.table import Table
-from twin.text import duration
+from tui.widgets.table import Row, Table
+from twin.protocol.replies.status import PlannedShift, ShiftStatus
+
+HEADINGS = ("shift", "from", "done", "progress", "planned pieces")
+BAR_WIDTH = 10
 
 
 class PlanPane(Pane):
-    TITLE, PARTS = "Plan", {"plan", "now", "pins"}
-    BINDINGS = [
-        ("r", "replan", "Replan"),
-        ("m", "moves", "Moves"),
-        ("p", "pin", "Pin"),
-        ("f", "front", "Front"),
-    ]
+    """The table of shifts or the Gantt chart, over two lines of details."""
+
+    TITLE = "Plan"
+    PARTS = {"plan", "now", "pins"}
+    BINDINGS = keys.PLAN_PAGE
 
     def compose(self) -> ComposeResult:
-        yield Table(
-            "Quantities by shift",
-            "shift",
-            "from",
-            "done",
-            "progress",
-            "planned pieces",
-            empty="No plan yet.",
-        )
-        yield Gantt()
+        yield Table("Quantities by shift", HEADINGS, id="quantities", empty="No plan yet.")
+        yield Gantt(id="schedule")
         yield Static(classes="detail")
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return self.picture.queued or action not in ("pin", "front", "moves")
-
     def draw(self) -> None:
-        picture, table, gantt, rows = self.picture, self.query_one(Table), self.query_one(Gantt), {}
-        table.display, gantt.display = not picture.queued, picture.queued
-        gantt.pins, gantt.wanted = picture["pins"], self.wanted.casefold()
-        gantt.show(picture.schedule, picture["stations"], picture.now)
-        running = picture["shift"]
-        for shift in picture["plan"].get("shifts", ()):
-            done = (
-                running["finished"]
-                if running.get("id") == shift["shift"]
-                else sum(shift["finished"].values())
-            )
-            planned = sum(shift["quantities"].values())
-            pieces = "  ".join(
-                f"{product} {count}" for product, count in shift["quantities"].items() if count
-            )
-            rows[shift["shift"]] = (
-                shift["shift"],
-                clock(shift["start"]),
-                f"{done}/{planned}",
-                (bar(done, planned, 10), CALM),
-                pieces,
-            )
-        table.show(rows)
-        self.on_gantt_moved()
+        picture = self.picture
+        table = self.query_one(Table)
+        gantt = self.query_one(Gantt)
+        for widget in (table, gantt):
+            widget.display = widget.id == picture.flow.plan_widget
+        gantt.pins = picture.pins
+        gantt.filter_text = self.filter_text.casefold()
+        gantt.show(picture.schedule, picture.stations, picture.now)
+        shifts = picture.plan.shifts if picture.plan else []
+        table.show({shift.shift: _shift_row(shift, picture.shift) for shift in shifts})
+        self._draw_details()
 
     def on_gantt_moved(self) -> None:
-        plan, gantt, first = self.picture["plan"], self.query_one(Gantt), ""
-        if self.picture.queued and (selected := gantt.selected):
-            name, each = selected
-            first = (
-                f"{name}: {each.words}, {gantt.time(each.start):%a %H:%M} to"
-                f" {gantt.time(each.end):%a %H:%M}"
-            )
-        elif unplanned := plan.get("unplanned"):
-            first = (
-                f"{sum(each['quantity'] for each in unplanned.values())} pieces of {len(unplanned)}"
-                " orders are unplanned; see Orders."
-            )
-        what = "operations" if self.picture.queued else "pieces"
-        last = (
-            f"Plan {plan['version']} by {plan['method']} at {clock(plan['made'])} moved"
-            f" {plan['moved']} {what}: {plan['cause']}"
-            if plan
-            else ""
-        )
-        self.query_one(Static).update(
-            Text("\n").join([plain(first), plain(last, DIM)]), layout=False
+        self._draw_details()
+
+    def _draw_details(self) -> None:
+        first = self._about_selected_bar() or self._about_unplanned()
+        details = stacked(plain(first), plain(self._about_last_replan(), DIM))
+        self.query_one(Static).update(details, layout=False)
+
+    def _about_selected_bar(self) -> str:
+        gantt = self.query_one(Gantt)
+        bar = gantt.selected_bar
+        if bar is None or not gantt.display:
+            return ""
+        span = f"{gantt.time(bar.start):%a %H:%M} to {gantt.time(bar.end):%a %H:%M}"
+        return f"{gantt.selected_row.name}: {bar.description}, {span}"
+
+    def _about_unplanned(self) -> str:
+        plan = self.picture.plan
+        if plan is None or not plan.unplanned:
+            return ""
+        pieces = sum(unplanned.quantity for unplanned in plan.unplanned.values())
+        return f"{pieces} pieces of {len(plan.unplanned)} orders are unplanned; see Orders."
+
+    def _about_last_replan(self) -> str:
+        plan = self.picture.plan
+        if plan is None:
+            return ""
+        return (
+            f"Plan {plan.version} by {plan.method} at {clock_time(plan.made)} moved"
+            f" {plan.moved} {self.picture.flow.moved_things}: {plan.cause}"
         )
 
     def action_moves(self) -> None:
-        plan = self.picture["plan"]
-        title = plain(
-            f"Plan {plan['version']} moved {plan['moved']} operations, because {plan['cause']}",
-            "bold",
-        )
-        self.app.push_screen(Page(Text("\n").join([title, *map(plain, plan["changes"])])))
+        if plan := self.picture.plan:
+            title = f"Plan {plan.version} moved {plan.moved} operations, because {plan.cause}"
+            moves = [plain(change) for change in plan.changes]
+            self.app.push_screen(TextBox(stacked(plain(title, "bold"), *moves)))
 
-    @dialogue
-    async def action_replan(self) -> None:
-        await self.send("replan", "The replan has begun.")
+    def action_replan(self) -> None:
+        self.run_worker(actions.replan(self.dialogue))
 
-    @dialogue
-    async def action_pin(self) -> None:
-        station, each = self.query_one(Gantt).selected or ("", None)
-        if each and each.job in self.picture["pins"]:
-            await self.send("pin", f"{each.job} may move again.", job=each.job, cancel=True)
-        elif each and each.job:
-            where = Field(
-                "station",
-                "an able station",
-                station,
-                choices=list(self.picture["stations"]),
-                required=True,
-            )
-            if given := await self.form(f"Pin {each.job}", where):
-                await self.send("pin", f"{each.job} is pinned.", job=each.job, **given)
+    def action_pin(self) -> None:
+        gantt = self.query_one(Gantt)
+        bar = gantt.selected_bar
+        if bar and bar.job:
+            self.run_worker(actions.pin_or_unpin(self.dialogue, bar.job, gantt.selected_row.name))
 
-    @dialogue
-    async def action_front(self) -> None:
-        self.notify("Searching for trade-offs…", timeout=4)
-        if reply := await self.ask("front", 300):
-            keys, points = ("makespan", "total_workload", "max_workload"), reply["front"]
-            rows = {
-                str(n): [n + 1, *(duration(point[key]) for key in keys)]
-                for n, point in enumerate(points)
-            }
-            chosen = await self.app.push_screen_wait(
-                Choose("Trade-offs", ("point", "makespan", "all work", "fullest station"), rows)
-            )
-            if chosen and await self.confirm(f"Replace the schedule with point {int(chosen) + 1}?"):
-                await self.send(
-                    "set_schedule",
-                    "It is the master schedule now.",
-                    operations=points[int(chosen)]["operations"],
-                )
+    def action_front(self) -> None:
+        self.run_worker(actions.choose_from_front(self.dialogue))
+
+
+def _shift_row(shift: PlannedShift, running: ShiftStatus | None) -> Row:
+    # The plan is fetched only when it changes, so the running shift's count in it is old.
+    if running and running.id == shift.shift:
+        finished = running.finished
+    else:
+        finished = sum(shift.finished.values())
+    planned = sum(shift.quantities.values())
+    pieces = [f"{product} {count}" for product, count in shift.quantities.items() if count]
+    return (
+        shift.shift,
+        clock_time(shift.start),
+        f"{finished}/{planned}",
+        progress_bar(finished, planned, BAR_WIDTH),
+        "  ".join(pieces),
+    )

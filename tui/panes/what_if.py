@@ -6,163 +6,112 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from adapters.mqtt.client import Reply
-from tui.panes.orders import order_fields
-from tui.panes.pane import Pane, dialogue
+from tui import keys
+from tui.actions.what_if import Trial
+from tui.formatting import clock_time, percent, plain, stacked
+from tui.panes.pane import Pane
 from tui.picture import Picture
-from tui.theme import BAD, DIM, GOOD, Cell, clock, plain, share
-from tui.widgets.dialogs import Field
-from tui.widgets.table import LazyRows, Table
+from tui.theme import BAD, DIM, GOOD, Styled
+from tui.widgets.table import LazyRows, Row, Rows, Table
+from twin.protocol.replies.forecasts import ForecastReply, OrderProspect
 from twin.text import duration
 
-
-def _effect(before: str | None, after: str | None) -> Cell:
-    if before is None or after is None:
-        return (
-            ("", "")
-            if before == after
-            else ("▼ in the plan", GOOD)
-            if after
-            else ("▲ beyond the plan", BAD)
-        )
-    minutes = round(
-        (datetime.fromisoformat(after) - datetime.fromisoformat(before)).total_seconds() / 60
-    )
-    return (
-        ("", "")
-        if not minutes
-        else (
-            (f"▲ {duration(minutes)} later", BAD)
-            if minutes > 0
-            else (f"▼ {duration(-minutes)} sooner", GOOD)
-        )
-    )
+HEADINGS = ("order", "P50", "with it", "on time", "with it", "effect")
+_HOW_TO_BEGIN = "Set up a change with a, b, r or o. Nothing happens until you apply it."
+_NEED_WORKERS = ("absence", "overtime")
 
 
 class WhatIfPane(Pane):
-    TITLE, PARTS = "What-if", {"forecast"}
-    BINDINGS = [
-        ("a", "absence", "Absence"),
-        ("b", "breakdown", "Breakdown"),
-        ("r", "rush", "Rush"),
-        ("o", "overtime", "Overtime"),
-        ("enter", "apply", "Apply"),
-        ("x", "drop", "Drop"),
-    ]
+    """The forecast as it is, beside the forecast with the changes that are being tried."""
+
+    TITLE = "What-if"
+    PARTS = {"forecast"}
+    BINDINGS = keys.WHAT_IF_PAGE
 
     def __init__(self, picture: Picture, id: str) -> None:
         super().__init__(picture, id)
-        self.changes: list[tuple[str, Reply]] = []
-        self.result: Reply | None = None
+        self._trial = Trial(self.dialogue, self.draw)
 
     def compose(self) -> ComposeResult:
         yield Static(id="trial")
-        yield Table(
-            "As it is, and with the change (simulated)",
-            "order",
-            "P50",
-            "with it",
-            "on time",
-            "with it",
-            "effect",
-        )
+        yield Table("As it is, and with the change (simulated)", HEADINGS)
 
     def draw(self) -> None:
-        before = self.result["before"] if self.result else self.picture["forecast"]
-        after, now = self.result["after"] if self.result else {}, self.picture.now
+        trial = self._trial
+        before = trial.result.before if trial.result else self.picture.forecast
+        after = trial.result.after if trial.result else None
+        self.query_one(Table).show(_comparison(before, after, self.picture.now))
+        if trial.changes:
+            title = plain(f"What if: {trial.description}", "bold")
+        else:
+            title = plain(_HOW_TO_BEGIN, DIM)
+        totals = stacked(title, self._totals("As it is", before), self._totals("With it ", after))
+        self.query_one(Static).update(totals, layout=False)
 
-        def row(name: str) -> list[object]:
-            old, new = (each.get("orders", {}).get(name, {}) for each in (before, after))
-            ends = [each.get("finish_p50") for each in (old, new)]
-            chances = (share(each.get("on_time")) for each in (old, new))
-            effect = _effect(*ends) if old and new else ""
-            return [name, *(clock(end, now) for end in ends), *chances, effect]
-
-        self.query_one(Table).show(LazyRows((after or before).get("orders", ()), row))
-        words = "; ".join(words for words, _ in self.changes)
-        lines = [
-            plain(f"What if: {words}", "bold")
-            if words
-            else plain(
-                "Set up a change with a, b, r or o. Nothing happens until you apply it.",
-                DIM,
-            )
-        ]
-        for title, each in ("As it is", before), ("With it ", after):
-            totals = (
-                f"{each['finished']:,.0f} more pieces, {each['earned_minutes']:,.0f} earned"
-                f" minutes, last at {clock(each['end'], now)}"
-                if each
-                else ""
-            )
-            lines.append(
-                plain(f"{title}  {totals or 'simulating…' * bool(words)}", "" if each else DIM)
-            )
-        self.query_one(Static).update(Text("\n").join(lines), layout=False)
-
-    async def _try(self, kind: str, title: str, words: str, *fields: Field) -> None:
-        if given := await self.form(title, *fields):
-            self.changes, self.result = (
-                [*self.changes, (words.format(**given), {"type": kind, **given})],
-                None,
-            )
-            tried = self.changes
-            self.draw()
-            result = await self.ask("what_if", 300, changes=[change for _, change in tried])
-            if tried is self.changes:
-                self.changes, self.result = tried if result else tried[:-1], result
-                self.draw()
-
-    @dialogue
-    async def action_absence(self) -> None:
-        worker = Field("worker", "who", choices=self.picture.about["workers"], required=True)
-        await self._try(
-            "absence", "What if someone misses their shift?", "{worker} is absent", worker
-        )
-
-    @dialogue
-    async def action_breakdown(self) -> None:
-        station = Field("station", "which", choices=list(self.picture["stations"]), required=True)
-        minutes = Field("minutes", "for how long", 60, float, required=True)
-        await self._try(
-            "downtime",
-            "What if a station stops now?",
-            "{station} is down for {minutes:g} min",
-            station,
-            minutes,
-        )
-
-    @dialogue
-    async def action_rush(self) -> None:
-        await self._try(
-            "add_order",
-            "What if a rush order comes?",
-            "{quantity} {product} as {order}",
-            *order_fields(self.picture, 9),
-        )
-
-    @dialogue
-    async def action_overtime(self) -> None:
-        minutes = Field("minutes", "past its end", 60, float, required=True)
-        await self._try(
-            "overtime", "What if this shift runs longer?", "{minutes:g} min overtime", minutes
+    def _totals(self, label: str, forecast: ForecastReply | None) -> Text:
+        if forecast is None:
+            waiting = "simulating…" if self._trial.changes else ""
+            return plain(f"{label}  {waiting}", DIM)
+        return plain(
+            f"{label}  {forecast.finished:,.0f} more pieces,"
+            f" {forecast.earned_minutes:,.0f} earned minutes,"
+            f" last at {clock_time(forecast.end, self.picture.now)}"
         )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return bool(self.picture.about.get("workers")) or action not in ("absence", "overtime")
+        return action not in _NEED_WORKERS or bool(self.picture.worker_names)
 
-    @dialogue
-    async def action_apply(self) -> None:
-        if self.changes and await self.confirm(
-            f"Make it real: {'; '.join(words for words, _ in self.changes)}?"
-        ):
-            while self.changes:
-                words, change = self.changes[0]
-                if not await self.send(change["type"], f"Applied: {words}.", **change):
-                    break
-                self.changes, self.result = self.changes[1:], None
-            self.draw()
+    def action_absence(self) -> None:
+        self.run_worker(self._trial.add_absence())
+
+    def action_breakdown(self) -> None:
+        self.run_worker(self._trial.add_breakdown())
+
+    def action_rush(self) -> None:
+        self.run_worker(self._trial.add_rush_order())
+
+    def action_overtime(self) -> None:
+        self.run_worker(self._trial.add_overtime())
+
+    def action_apply(self) -> None:
+        self.run_worker(self._trial.apply())
 
     def action_drop(self) -> None:
-        self.changes, self.result = [], None
-        self.draw()
+        self._trial.drop()
+
+
+def _comparison(before: ForecastReply | None, after: ForecastReply | None, now: str | None) -> Rows:
+    """A row for each order of the newer forecast."""
+    orders_before = before.orders if before else {}
+    orders_after = after.orders if after else {}
+
+    def row(name: str) -> Row:
+        old = orders_before.get(name)
+        new = orders_after.get(name)
+        return (
+            name,
+            clock_time(old.finish_p50 if old else None, now),
+            clock_time(new.finish_p50 if new else None, now),
+            percent(old.on_time if old else None),
+            percent(new.on_time if new else None),
+            _effect(old, new) if old and new else "",
+        )
+
+    return LazyRows(orders_after if after else orders_before, row)
+
+
+def _effect(old: OrderProspect, new: OrderProspect) -> Styled:
+    """How the changes move an order's median finish."""
+    if old.finish_p50 == new.finish_p50:
+        return Styled("")
+    if old.finish_p50 is None:
+        return Styled("▼ in the plan", GOOD)
+    if new.finish_p50 is None:
+        return Styled("▲ beyond the plan", BAD)
+    delay = datetime.fromisoformat(new.finish_p50) - datetime.fromisoformat(old.finish_p50)
+    minutes = round(delay.total_seconds() / 60)
+    if minutes > 0:
+        return Styled(f"▲ {duration(minutes)} later", BAD)
+    if minutes < 0:
+        return Styled(f"▼ {duration(-minutes)} sooner", GOOD)
+    return Styled("")

@@ -1,20 +1,64 @@
 """Short words in letters that can be read from across a bench."""
 
-_SHAPES = (
-    "A25755 B65656 C34443 D65556 E74647 F74644 G34553 H55755 I72227 J11152 K55655 L44447 M57755 "
-    "N65555 O25552 P65644 Q25563 R65655 S34216 T72222 U55557 V55552 W55775 X55255 Y55222 Z71247 "
-    "075557 126227 261247 361216 455711 574616 634757 771222 875757 975716 -00700 .00002 _00007"
-)
-"""Each letter's five rows, of three dots each as an octal digit."""
-_FONT = {shape[0]: shape[1:] for shape in _SHAPES.split()} | {" ": "00000"}
+_FONT = {
+    "A": ".#. #.# ### #.# #.#",
+    "B": "##. #.# ##. #.# ##.",
+    "C": ".## #.. #.. #.. .##",
+    "D": "##. #.# #.# #.# ##.",
+    "E": "### #.. ##. #.. ###",
+    "F": "### #.. ##. #.. #..",
+    "G": ".## #.. #.# #.# .##",
+    "H": "#.# #.# ### #.# #.#",
+    "I": "### .#. .#. .#. ###",
+    "J": "..# ..# ..# #.# .#.",
+    "K": "#.# #.# ##. #.# #.#",
+    "L": "#.. #.. #.. #.. ###",
+    "M": "#.# ### ### #.# #.#",
+    "N": "##. #.# #.# #.# #.#",
+    "O": ".#. #.# #.# #.# .#.",
+    "P": "##. #.# ##. #.. #..",
+    "Q": ".#. #.# #.# ##. .##",
+    "R": "##. #.# ##. #.# #.#",
+    "S": ".## #.. .#. ..# ##.",
+    "T": "### .#. .#. .#. .#.",
+    "U": "#.# #.# #.# #.# ###",
+    "V": "#.# #.# #.# #.# .#.",
+    "W": "#.# #.# ### ### #.#",
+    "X": "#.# #.# .#. #.# #.#",
+    "Y": "#.# #.# .#. .#. .#.",
+    "Z": "### ..# .#. #.. ###",
+    "0": "### #.# #.# #.# ###",
+    "1": ".#. ##. .#. .#. ###",
+    "2": "##. ..# .#. #.. ###",
+    "3": "##. ..# .#. ..# ##.",
+    "4": "#.# #.# ### ..# ..#",
+    "5": "### #.. ##. ..# ##.",
+    "6": ".## #.. ### #.# ###",
+    "7": "### ..# .#. .#. .#.",
+    "8": "### #.# ### #.# ###",
+    "9": "### #.# ### ..# ##.",
+    "-": "... ... ### ... ...",
+    ".": "... ... ... ... .#.",
+    "_": "... ... ... ... ###",
+    " ": "... ... ... ... ...",
+}
+"""Each letter's rows from the top, of three dots each."""
+_ROWS = 5
+_DOTS_PER_LETTER = 4
+"""With the gap that follows it."""
 
 
 def large(word: str, width: int) -> list[str]:
-    """Five lines, or none if the word does not fit or has other letters."""
-    dot = 2 if 8 * len(word) <= width else 1
-    if 4 * len(word) * dot > width or not set(word.upper()) <= _FONT.keys():
+    """The word as five lines, or none if it is too wide or has a letter that the font lacks."""
+    letters = word.upper()
+    dots = _DOTS_PER_LETTER * len(word)
+    if dots > width or not set(letters) <= _FONT.keys():
         return []
-    rows = (
-        " ".join(f"{int(_FONT[letter][row]):03b}" for letter in word.upper()) for row in range(5)
-    )
-    return ["".join(("█" if each == "1" else " ") * dot for each in row) for row in rows]
+    # A character is about twice as high as wide, so two make a square dot.
+    dot_width = 2 if 2 * dots <= width else 1
+    shapes = [_FONT[letter].split() for letter in letters]
+    lines = []
+    for row in range(_ROWS):
+        pattern = ".".join(shape[row] for shape in shapes)
+        lines.append(pattern.replace("#", "█" * dot_width).replace(".", " " * dot_width))
+    return lines

@@ -1,1 +1,1 @@
-"""Parts that the pages share."""
+"""Widgets and dialogs. They draw what they are given, and never talk to the daemon."""

@@ -1,200 +1,229 @@
-"""The schedule as a Gantt chart, with the present, the frozen zone and the crews."""
+"""The schedule as a Gantt chart, with the present, the frozen zone and the crews.
+
+Times are minutes from the schedule's start. The chart moves with the present, which stands a few
+columns from its left edge until the user scrolls.
+"""
 
 import zlib
+from bisect import bisect_right
 from collections.abc import Collection
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from statistics import median_high
 
 from rich.text import Text
-from textual.binding import Binding
 from textual.message import Message
 
-from adapters.mqtt.client import Reply
-from tui.theme import DIM, WARN, plain
-from tui.widgets.lines import Lines
+from tui import keys, theme
+from tui.formatting import plain
+from tui.widgets.gantt_rows import Bar, GanttRow, gantt_rows
+from tui.widgets.lines import Lines, nearest_index
+from twin.protocol.replies.schedules import ScheduleReply
 from twin.text import printable
 
 ZOOMS = (0.5, 1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 1440)
-"""Minutes to a character."""
-COLOURS = ("#7fb8f0", "#8fd9a8", "#f0c987", "#d9a6f2", "#f29f9f", "#86dbd6", "#c9d67f", "#b3b8f5")
-NAMES = 10
+"""Minutes to a column."""
+NO_ZOOM_YET = -1
+TICK_MINUTES = (15, 30, 60, 120, 240, 480, 720, 1440, 2880, 10_080, 40_320)
+DAY_MINUTES = 1440
 
+# Widths, in columns.
+NAME_WIDTH = 10
+LEAST_CHART_WIDTH = 10
+TICK_WIDTH = 11
+LEFT_OF_NOW = 3
+USUAL_BAR_WIDTH = 4
+"""The first zoom makes the median operation at least so wide."""
 
-class Bar(NamedTuple):
-    """A crew's bar has no `job`."""
+FIRST_WIDE_LETTER = "\u1100"
+"""From here on a letter may take two columns."""
 
-    start: float
-    end: float
-    setup: float | None
-    label: str
-    job: str | None
-    words: str
+Cell = tuple[str, str]
+"""One column's character and style. It is a plain tuple, since thousands are made for a frame."""
 
 
 class Gantt(Lines):
-    fixed = 1
-    BINDINGS = [
-        Binding("down,j", "row(1)", show=False),
-        Binding("up,k", "row(-1)", show=False),
-        Binding("right,l", "bar(1)", show=False),
-        Binding("left,h", "bar(-1)", show=False),
-        Binding("plus,equals_sign", "zoom(-1)", "Zoom", key_display="+/-"),
-        Binding("minus", "zoom(1)", show=False),
-        Binding("right_square_bracket", "pan(1)", "Scroll", key_display="[/]"),
-        Binding("left_square_bracket", "pan(-1)", show=False),
-        Binding("home", "pan(0)", show=False),
-    ]
+    """A time axis over a row of bars for each station and worker, with a cursor on one bar."""
+
+    HEADER_LINES = 1
+    BINDINGS = keys.GANTT
 
     class Moved(Message):
         """The cursor is on another bar."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, id: str) -> None:
+        super().__init__(id=id)
         self.border_title = "Schedule"
-        self.rows: list[tuple[str, list[Bar]]] = []
         self.pins: Collection[str] = ()
-        self.zoom, self.offset_minutes, self.wanted = -1, 0.0, ""
-        self._schedule: Reply = {}
-        self._origin, self._now, self._row, self._bar = datetime.now(), 0.0, 0, 0
+        self.filter_text = ""
+        """Case-folded. Bars that do not match it are grey."""
+        self.zoom = NO_ZOOM_YET
+        """An index into ZOOMS."""
+        self.offset_minutes = 0.0
+        """How far the user has scrolled from the present."""
+        self._schedule: ScheduleReply | None = None
+        self._rows: list[GanttRow] = []
+        self._origin = datetime.now()
+        self._now = 0.0
+        self._cursor_row = 0
+        self._cursor_bar = 0
+
+    def show(
+        self, schedule: ScheduleReply | None, stations: Collection[str], now: str | None
+    ) -> None:
+        """Draw a schedule as it looks at `now`."""
+        if schedule is not self._schedule and schedule and schedule.start:
+            self._schedule = schedule
+            self._origin = datetime.fromisoformat(schedule.start)
+            self._rows = gantt_rows(schedule, stations)
+            self._cursor_row = min(self._cursor_row, len(self._rows) - 1)
+        self._now = self._minutes(datetime.fromisoformat(now)) if now and self._schedule else 0.0
+        self.set_length(self.HEADER_LINES + len(self._rows))
 
     @property
-    def selected(self) -> tuple[str, Bar] | None:
-        name, bars = self.rows[self._row] if self.rows else ("", [])
-        return (name, bars[min(self._bar, len(bars) - 1)]) if bars else None
+    def selected_row(self) -> GanttRow:
+        """The row with the cursor; an empty one if there is no schedule."""
+        return self._rows[self._cursor_row] if self._rows else GanttRow("", [])
+
+    @property
+    def selected_bar(self) -> Bar | None:
+        bars = self.selected_row.bars
+        return bars[nearest_index(self._cursor_bar, len(bars))] if bars else None
+
+    # Between times, minutes and columns.
 
     def time(self, minutes: float) -> datetime:
+        """The time that is so many minutes after the schedule's start."""
         return self._origin + timedelta(minutes=minutes)
 
-    def show(self, schedule: Reply, stations: Collection[str], now: str | None) -> None:
-        if schedule is not self._schedule and schedule.get("start"):
-            self._schedule, self._origin = schedule, datetime.fromisoformat(schedule["start"])
-            rows: dict[str, list[Bar]] = {name: [] for name in stations}
-            for job, order, quantity, station, setup, start, end in schedule["operations"]:
-                rows.setdefault(station, []).append(
-                    Bar(start, end, setup, order, job, f"{job}, {quantity} pieces")
-                )
-            posts: dict[tuple[str, float, float, str], list[str]] = {}
-            for worker, station, start, end, mode in schedule["tending"]:
-                posts.setdefault((worker, start, end, mode), []).append(station)
-            for (worker, start, end, mode), names in posts.items():
-                rows.setdefault(f"☺ {worker}", []).append(
-                    Bar(start, end, None, "+".join(names), None, f"{'+'.join(names)}, {mode}")
-                )
-            self.rows = [
-                (name, sorted(bars, key=lambda bar: bar.start)) for name, bars in rows.items()
-            ]
-            self._row = min(self._row, len(self.rows) - 1)
-        self._now = (
-            (datetime.fromisoformat(now) - self._origin).total_seconds() / 60
-            if now and self._schedule
-            else 0.0
-        )
-        self.set_length(1 + len(self.rows))
+    def _minutes(self, time: datetime) -> float:
+        return (time - self._origin).total_seconds() / 60
 
     @property
-    def _columns(self) -> int:
-        return max(self.size.width - NAMES - 2, 10)
+    def _chart_width(self) -> int:
+        return max(self.size.width - NAME_WIDTH - 2, LEAST_CHART_WIDTH)
 
     @property
-    def _scale(self) -> float:
-        if self.zoom < 0 and self._schedule.get("operations") and self.size.width:
-            lengths = sorted(
-                bar.end - bar.start for _, bars in self.rows for bar in bars if bar.job
-            )
-            self.zoom = max(sum(each <= lengths[len(lengths) // 2] / 4 for each in ZOOMS) - 1, 0)
+    def _minutes_per_column(self) -> float:
+        """The zoom is chosen when a schedule is first drawn, and is then left to the user."""
+        schedule = self._schedule
+        if self.zoom == NO_ZOOM_YET and schedule and schedule.operations and self.size.width:
+            usual = median_high(row.end - row.start for row in schedule.operations)
+            self.zoom = max(bisect_right(ZOOMS, usual / USUAL_BAR_WIDTH) - 1, 0)
         return ZOOMS[self.zoom]
 
     def _column(self, minutes: float) -> int:
-        return round((minutes - self._now - self.offset_minutes) / self._scale) + 3
+        in_view = minutes - self._now - self.offset_minutes
+        return round(in_view / self._minutes_per_column) + LEFT_OF_NOW
 
-    def _axis(self) -> Text:
-        step = next(
-            each
-            for each in (15, 30, 60, 120, 240, 480, 720, 1440, 2880, 10_080, 40_320)
-            if each >= 11 * self._scale
-        )
-        left = self.time(self._now + self.offset_minutes - 3 * self._scale)
-        tick, line = left.replace(hour=0, minute=0, second=0, microsecond=0), ""
-        while len(line) < self._columns:
-            if (column := self._column((tick - self._origin).total_seconds() / 60)) >= len(line):
-                line = line.ljust(column) + (
-                    f"▏{tick:%a %H:%M}" if step < 1440 else f"▏{tick:%d %b}"
-                )
-            tick += timedelta(minutes=step)
-        return Text(" " * (NAMES + 1) + line, DIM)
+    # Drawing.
 
     def line(self, number: int) -> Text:
-        if not number:
+        if number == 0:
             return self._axis()
-        (name, bars), width, now = self.rows[number - 1], self._columns, self._column(self._now)
-        frozen = self._column(self._now + self._schedule["frozen_minutes"])
-        cells = [
-            ("░", "#44506a") if now < column <= frozen else (" ", "") for column in range(width)
+        index = number - self.HEADER_LINES
+        row = self._rows[index]
+        has_cursor = index == self._cursor_row
+        name = plain(f" {row.name}", "bold" if has_cursor else "")
+        name.truncate(NAME_WIDTH, overflow="ellipsis", pad=True)
+        selected = self.selected_bar if has_cursor and self.has_focus else None
+        return Text.assemble(name, " ", *self._cells(row, selected))
+
+    def _axis(self) -> Text:
+        scale = self._minutes_per_column
+        step = next(minutes for minutes in TICK_MINUTES if minutes >= TICK_WIDTH * scale)
+        label_format = "▏{:%a %H:%M}" if step < DAY_MINUTES else "▏{:%d %b}"
+        left_edge = self.time(self._now + self.offset_minutes - LEFT_OF_NOW * scale)
+        tick = left_edge.replace(hour=0, minute=0, second=0, microsecond=0)
+        axis = ""
+        while len(axis) < self._chart_width:
+            column = self._column(self._minutes(tick))
+            if column >= len(axis):
+                axis = axis.ljust(column) + label_format.format(tick)
+            tick += timedelta(minutes=step)
+        return Text(" " * (NAME_WIDTH + 1) + axis, theme.DIM)
+
+    def _cells(self, row: GanttRow, selected: Bar | None) -> list[Cell]:
+        """A row's part of the chart: the frozen zone, the bars over it, and the present on top."""
+        assert self._schedule is not None
+        now = self._column(self._now)
+        frozen = range(now, self._column(self._now + self._schedule.frozen_minutes) + 1)
+        cells: list[Cell] = [
+            ("░", theme.FROZEN_ZONE) if column in frozen else (" ", "")
+            for column in range(self._chart_width)
         ]
-        selected = (
-            self.selected[1]
-            if self.selected and number - 1 == self._row and self.has_focus
-            else None
-        )
-        for bar in bars:
-            start, end = (
-                self._column(bar.start),
-                max(self._column(bar.end), self._column(bar.start) + 1),
-            )
-            for column in (
-                range(max(self._column(bar.setup), 0), min(start, width))
-                if bar.setup is not None
-                else ()
-            ):
-                cells[column] = "╌", DIM
-            colour = COLOURS[zlib.crc32(bar.label.encode()) % len(COLOURS)]
-            colour = (
-                "#ffffff"
-                if bar is selected
-                else "#4a5263"
-                if self.wanted not in f"{name} {bar.words}".casefold()
-                else colour
-            )
-            words = ("▏◉" if bar.job in self.pins else "▏") + "".join(
-                c if c.isascii() or c.isalpha() and c < "\u1100" else "?"
-                for c in printable(bar.label)
-            )
-            for index, column in enumerate(range(max(start, 0), min(end, width))):
-                cells[column] = (
-                    words[index : index + 1] or " ",
-                    f"#10141c on {colour}" + " underline" * (now <= column <= frozen),
-                )
-        if 0 <= now < width:
-            cells[now] = "┃", WARN
-        text = plain(f" {name}", "bold" * (number - 1 == self._row))
-        text.truncate(NAMES, overflow="ellipsis", pad=True)
-        return Text.assemble(text, " ", *cells)
+        for bar in row.bars:
+            colour = theme.SELECTED_BAR if bar is selected else self._colour(row, bar)
+            self._paint(cells, bar, colour, frozen)
+        if 0 <= now < len(cells):
+            cells[now] = ("┃", theme.WARN)
+        return cells
+
+    def _colour(self, row: GanttRow, bar: Bar) -> str:
+        if self.filter_text not in f"{row.name} {bar.description}".casefold():
+            return theme.FILTERED_OUT_BAR
+        # Not hash(), which would give an order another colour on each screen.
+        return theme.BAR_COLOURS[zlib.crc32(bar.label.encode()) % len(theme.BAR_COLOURS)]
+
+    def _paint(self, cells: list[Cell], bar: Bar, colour: str, frozen: range) -> None:
+        """Paint what is in view of a bar and its setup. A bar is at least one column wide."""
+        start = self._column(bar.start)
+        end = max(self._column(bar.end), start + 1)
+        if bar.setup_start is not None:
+            for column in range(max(self._column(bar.setup_start), 0), min(start, len(cells))):
+                cells[column] = ("╌", theme.DIM)
+        in_view = range(max(start, 0), min(end, len(cells)))
+        if not in_view:
+            return
+        edge = "▏◉" if bar.job in self.pins else "▏"
+        label = (edge + _in_single_columns(bar.label)).ljust(len(in_view))
+        style = f"{theme.BACKGROUND} on {colour}"
+        for column, character in zip(in_view, label, strict=False):
+            cells[column] = (character, f"{style} underline" if column in frozen else style)
+
+    # Keys.
 
     def action_row(self, rows: int) -> None:
-        at = self.selected[1].start if self.selected else self._now
-        self._row = max(min(self._row + rows, len(self.rows) - 1), 0)
-        bars = self.rows[self._row][1] if self.rows else []
-        self._bar = min(range(len(bars)), key=lambda index: abs(bars[index].start - at), default=0)
-        self.action_bar(0)
+        """Move the cursor down by so many rows, to the bar that starts nearest in time."""
+        left_bar = self.selected_bar
+        start = left_bar.start if left_bar else self._now
+        self._cursor_row = nearest_index(self._cursor_row + rows, len(self._rows))
+        distances = [abs(bar.start - start) for bar in self.selected_row.bars]
+        self._cursor_bar = distances.index(min(distances)) if distances else 0
+        self._follow_cursor()
 
     def action_bar(self, bars: int) -> None:
-        self._bar = (
-            max(min(self._bar + bars, len(self.rows[self._row][1]) - 1), 0) if self.rows else 0
-        )
-        if (selected := self.selected) and not 0 <= self._column(
-            selected[1].start
-        ) < self._columns - 4:
-            self.offset_minutes = selected[1].start - self._now - self._scale * (self._columns // 3)
-        self.reveal(self._row + 1)
+        """Move the cursor right by so many bars."""
+        self._cursor_bar = nearest_index(self._cursor_bar + bars, len(self.selected_row.bars))
+        self._follow_cursor()
+
+    def _follow_cursor(self) -> None:
+        """If the bar is out of view, scroll until it starts a third of the way across."""
+        bar = self.selected_bar
+        if bar and not 0 <= self._column(bar.start) < self._chart_width - USUAL_BAR_WIDTH:
+            lead = self._minutes_per_column * (self._chart_width // 3)
+            self.offset_minutes = bar.start - self._now - lead
+        self.reveal(self.HEADER_LINES + self._cursor_row)
         self.post_message(self.Moved())
 
     def action_zoom(self, steps: int) -> None:
-        self.zoom = max(min(ZOOMS.index(self._scale) + steps, len(ZOOMS) - 1), 0)
+        """Zoom out by so many steps."""
+        self.zoom = nearest_index(ZOOMS.index(self._minutes_per_column) + steps, len(ZOOMS))
         self.refresh()
 
     def action_pan(self, direction: int) -> None:
-        """Half a width either way, or with 0 back to the present."""
-        self.offset_minutes = (
-            self.offset_minutes + direction * self._scale * self._columns / 2
-        ) * abs(direction)
+        """Scroll half a width: later with 1, earlier with -1."""
+        self.offset_minutes += direction * self._minutes_per_column * self._chart_width / 2
         self.refresh()
+
+    def action_back_to_now(self) -> None:
+        self.offset_minutes = 0.0
+        self.refresh()
+
+
+def _in_single_columns(label: str) -> str:
+    """`label` with a question mark for each character that may not be one column wide."""
+    return "".join(character if _is_narrow(character) else "?" for character in printable(label))
+
+
+def _is_narrow(character: str) -> bool:
+    return character.isascii() or (character.isalpha() and character < FIRST_WIDE_LETTER)

@@ -1,102 +1,169 @@
-"""The stations where they stand on the floor; without coordinates, in a grid."""
+"""The stations where they stand on the floor; without coordinates, in a grid.
 
-from collections.abc import Mapping
+The map is a grid of tiles of one size, each of which holds one station at most.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
 from rich.text import Text
 
-from adapters.mqtt.client import Reply
-from tui.theme import DIM, WARN, look, plain
+from tui.formatting import plain
+from tui.theme import DIM, WARN, Styled, state_symbol
 from tui.widgets.lines import Lines
+from twin.protocol.replies.status import StationPlace, StationStatus
 
-NARROWEST, WIDEST = 10, 24
+# A tile's size, in characters and lines.
+LEAST_TILE_WIDTH = 10
+MOST_TILE_WIDTH = 24
+LEAST_TILE_HEIGHT = 2
+MOST_TILE_HEIGHT = 6
+
+GRID_ASPECT = 1.4
+"""Without coordinates, the grid has so many times the columns of a square one."""
+COLUMN_DISTANCE = 3
+"""A tile is wider than high, so a station that is moved by a column moves so many rows' worth."""
 
 
-def _spread(values: list[float], slots: int) -> dict[float, int]:
-    """In proportion if there are many different values, else evenly by rank."""
-    distinct = sorted(set(values))
+class Tile(NamedTuple):
+    """A place in the grid, counted from 0 at the top left."""
+
+    row: int
+    column: int
+
+
+def arrange(stations: Mapping[str, StationPlace], columns: int, rows: int) -> dict[Tile, str]:
+    """Give each station a tile. If `rows` are too few, there are more."""
+    xs = {name: place.x for name, place in stations.items() if place.x is not None}
+    ys = {name: place.y for name, place in stations.items() if place.y is not None}
+    if len(xs) < len(stations) or len(ys) < len(stations):
+        return _in_a_grid(list(stations), columns, rows)
+    rows = max(rows, math.ceil(len(stations) / columns))
+    column_of = _spread(xs.values(), columns)
+    row_of = _spread(ys.values(), rows)
+    free = {Tile(row, column) for row, column in product(range(rows), range(columns))}
+    tiles = {}
+    for name in stations:
+        tile = _nearest_free(Tile(row_of[ys[name]], column_of[xs[name]]), free)
+        free.remove(tile)
+        tiles[tile] = name
+    return tiles
+
+
+def _in_a_grid(names: Sequence[str], most_columns: int, rows: int) -> dict[Tile, str]:
+    pleasing = int(math.sqrt(len(names)) * GRID_ASPECT)
+    needed = math.ceil(len(names) / rows)
+    columns = min(most_columns, max(pleasing, needed))
+    return {Tile(index // columns, index % columns): name for index, name in enumerate(names)}
+
+
+def _spread(coordinates: Iterable[float], slots: int) -> dict[float, int]:
+    """Each coordinate's row or column: by rank if each can have its own, else in proportion."""
+    distinct = sorted(set(coordinates))
     if len(distinct) <= slots:
         return {value: rank for rank, value in enumerate(distinct)}
-    return {
-        v: round((v - distinct[0]) / (distinct[-1] - distinct[0]) * (slots - 1)) for v in distinct
-    }
+    least = distinct[0]
+    span = distinct[-1] - least
+    return {value: round((value - least) / span * (slots - 1)) for value in distinct}
 
 
-def arrange(stations: Mapping[str, Reply], columns: int, rows: int) -> dict[tuple[int, int], str]:
-    """Each station's row and column; one whose place is taken gets the nearest that is free."""
-    if any(each["x"] is None for each in stations.values()):
-        columns = min(columns, max(int(len(stations) ** 0.5 * 1.4), -(-len(stations) // rows)))
-        return {divmod(index, columns): name for index, name in enumerate(stations)}
-    rows = max(rows, -(-len(stations) // columns))
-    across, down = (
-        _spread([each[axis] for each in stations.values()], n)
-        for axis, n in (("x", columns), ("y", rows))
-    )
-    free, places = set(product(range(rows), range(columns))), {}
-    for name, each in stations.items():
-        wanted = down[each["y"]], across[each["x"]]
-        place = (
-            wanted
-            if wanted in free
-            else min(free, key=lambda p: (abs(p[0] - wanted[0]) + 3 * abs(p[1] - wanted[1]), p))
-        )
-        free.remove(place)
-        places[place] = name
-    return places
+def _nearest_free(wanted: Tile, free: set[Tile]) -> Tile:
+    def distance(tile: Tile) -> int:
+        return abs(tile.row - wanted.row) + COLUMN_DISTANCE * abs(tile.column - wanted.column)
+
+    if wanted in free:
+        return wanted
+    return min(free, key=lambda tile: (distance(tile), tile))
+
+
+def _people(station: StationStatus) -> str:
+    return " ".join(name for name in station.workers if name)
+
+
+def _detail_lines(station: StationStatus) -> list[Styled]:
+    """What stands under a station's name, the most telling first."""
+    jobs = " ".join(station.jobs)
+    if station.state in ("down", "unknown"):
+        first = station.state
+    else:
+        first = _people(station) or jobs or station.state
+    lines = [Styled(first, DIM if first == "idle" else "")]
+    if station.reason:
+        lines.append(Styled(station.reason, DIM))
+    elif jobs and jobs != first:
+        lines.append(Styled(jobs, DIM))
+    if queue := " ".join(station.queue):
+        lines.append(Styled(queue, WARN))
+    return lines
 
 
 class FloorMap(Lines):
+    """Each station with its state, its people, its job and its queue."""
+
     def __init__(self) -> None:
         super().__init__()
         self.border_title = "Floor"
-        self._stations: Mapping[str, Reply] = {}
-        self._states: Mapping[str, Reply] = {}
-        self._places: dict[tuple[int, int], str] = {}
-        self._width, self._height, self.wanted = NARROWEST, 2, ""
+        self.filter_text = ""
+        """Case-folded. Stations that match it are marked."""
+        self._places: Mapping[str, StationPlace] = {}
+        self._states: Mapping[str, StationStatus] = {}
+        self._tiles: dict[Tile, str] = {}
+        self._tile_width = LEAST_TILE_WIDTH
+        self._tile_height = LEAST_TILE_HEIGHT
 
-    def show(self, stations: Mapping[str, Reply], states: Mapping[str, Reply]) -> None:
+    def show(self, places: Mapping[str, StationPlace], states: Mapping[str, StationStatus]) -> None:
+        """Draw the stations. One without a state, such as a store, shows only its name."""
         self._states = states
-        if stations is not self._stations:
-            self._stations = stations
-            self.on_resize()
+        if places is not self._places:
+            self._places = places
+            self._lay_out()
         self.refresh()
 
     def on_resize(self) -> None:
-        width, height = max(self.size.width - 2, NARROWEST), max(self.size.height, 2)
-        self._places = arrange(self._stations, width // NARROWEST, height // 2)
-        rows, columns = (
-            max((place[axis] for place in self._places), default=0) + 1 for axis in (0, 1)
-        )
-        self._width, self._height = min(width // columns, WIDEST), min(max(height // rows, 2), 6)
-        self.set_length(rows * self._height)
+        self._lay_out()
 
-    def _cell(self, name: str | None, part: int) -> Text:
-        state = self._states.get(name or "")
-        if name is None or state is None:
-            return plain(f"▫ {name}" if name and not part else "", DIM)
-        (symbol, style), queue = look(state["state"]), state["queue"]
-        who, job = " ".join(state["workers"]), " ".join(state["jobs"])
-        if not part:
-            found = self.wanted and self.wanted in f"{name} {who} {job} {state['state']}".casefold()
-            title = plain(f"{symbol} {name}", f"bold {style}" + " reverse" * bool(found))
-            title.truncate(
-                self._width - 1 - (len(str(len(queue))) + 2) * bool(queue), overflow="ellipsis"
-            )
-            return title + plain(f" +{len(queue)}" * bool(queue), WARN)
-        first = (state["state"] if state["state"] in ("down", "unknown") else who or job) or state[
-            "state"
-        ]
-        more = (state["reason"] or job * (first != job), DIM), (" ".join(queue), WARN)
-        lines = [(first, DIM * (first == "idle")), *(each for each in more if each[0])]
-        words, style = (
-            lines[part - 1] if part <= min(len(lines), max(self._height - 2, 1)) else ("", "")
+    def _lay_out(self) -> None:
+        width = max(self.size.width - 2, LEAST_TILE_WIDTH)
+        height = max(self.size.height, LEAST_TILE_HEIGHT)
+        self._tiles = arrange(
+            self._places, columns=width // LEAST_TILE_WIDTH, rows=height // LEAST_TILE_HEIGHT
         )
-        return plain(f"  {words}", style)
+        rows = 1 + max((tile.row for tile in self._tiles), default=0)
+        columns = 1 + max((tile.column for tile in self._tiles), default=0)
+        self._tile_width = min(width // columns, MOST_TILE_WIDTH)
+        self._tile_height = min(max(height // rows, LEAST_TILE_HEIGHT), MOST_TILE_HEIGHT)
+        self.set_length(rows * self._tile_height)
 
     def line(self, number: int) -> Text:
-        row, part, text = *divmod(number, self._height), Text(" ")
-        for column in range(self.size.width // self._width):
-            cell = self._cell(self._places.get((row, column)), part)
-            cell.truncate(self._width - 1, overflow="ellipsis", pad=True)
-            text += cell + Text(" ")
+        row, line_in_tile = divmod(number, self._tile_height)
+        text = Text(" ")
+        for column in range(self.size.width // self._tile_width):
+            name = self._tiles.get(Tile(row, column))
+            part = self._tile_line(name, line_in_tile) if name else Text("", DIM)
+            part.truncate(self._tile_width - 1, overflow="ellipsis", pad=True)
+            text += part + Text(" ")
         return text
+
+    def _tile_line(self, name: str, number: int) -> Text:
+        station = self._states.get(name)
+        if station is None:
+            return plain(f"▫ {name}" if number == 0 else "", DIM)
+        if number == 0:
+            return self._tile_title(name, station)
+        # A tile keeps its last line blank, unless it has only two.
+        details = _detail_lines(station)[: max(self._tile_height - 2, 1)]
+        detail = details[number - 1] if number <= len(details) else Styled("")
+        return plain(f"  {detail.text}", detail.style)
+
+    def _tile_title(self, name: str, station: StationStatus) -> Text:
+        symbol = state_symbol(station.state)
+        style = f"bold {symbol.style}"
+        searched = f"{name} {_people(station)} {' '.join(station.jobs)} {station.state}"
+        if self.filter_text and self.filter_text in searched.casefold():
+            style += " reverse"
+        queue_length = f" +{len(station.queue)}" if station.queue else ""
+        title = plain(f"{symbol.text} {name}", style)
+        title.truncate(self._tile_width - 1 - len(queue_length), overflow="ellipsis")
+        return title + plain(queue_length, WARN)

@@ -6,116 +6,148 @@ from functools import cache
 from rich.cells import set_cell_size
 from rich.text import Text
 from textual import events
-from textual.binding import Binding
 from textual.message import Message
 
-from tui.theme import DIM, Cell
-from tui.widgets.lines import Lines
+from tui import keys
+from tui.theme import CALM, CURSOR_ROW, DIM, Styled
+from tui.widgets.lines import Lines, nearest_index
 from twin.text import cell_text, printable
 
-Rows = Mapping[str, Sequence[object]]
-"""Cells by the row's key. A cell is a value, or a Cell with its style."""
-WIDEST = 34
+Row = Sequence[object]
+"""Each cell is a value, or `Styled` text."""
+Rows = Mapping[str, Row]
+"""By a key that stays with the row."""
+
+WIDEST_COLUMN = 34
+FIRST_ROWS_MEASURED = 60
+LAST_ROWS_MEASURED = 20
+"""Only these rows set the columns' widths, so that the rest need not be worked out."""
 
 
-class LazyRows(Mapping[str, Sequence[object]]):
+class LazyRows(Rows):
     """Rows that are only worked out when they are seen or filtered."""
 
-    def __init__(self, keys: Collection[str], row: Callable[[str], Sequence[object]]) -> None:
-        self._keys, self._row = keys, cache(row)
+    def __init__(self, row_keys: Collection[str], make_row: Callable[[str], Row]) -> None:
+        self._row_keys = row_keys
+        self._make_row = cache(make_row)
 
-    def __getitem__(self, key: str) -> Sequence[object]:
-        return self._row(key)
+    def __getitem__(self, key: str) -> Row:
+        return self._make_row(key)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._keys)
+        return iter(self._row_keys)
 
     def __len__(self) -> int:
-        return len(self._keys)
+        return len(self._row_keys)
 
 
-def _cell(value: object) -> Cell:
-    text, style = value if isinstance(value, tuple) else (cell_text(value), "")
-    return printable(text), style
+def _text_of(cell: object) -> str:
+    return printable(cell.text if isinstance(cell, Styled) else cell_text(cell))
+
+
+def _contains(row: Row, folded_text: str) -> bool:
+    return folded_text in " ".join(map(_text_of, row)).casefold()
 
 
 class Table(Lines):
-    fixed = 1
-    BINDINGS = [
-        Binding("down,j", "move(1)", show=False),
-        Binding("up,k", "move(-1)", show=False),
-        Binding("pagedown", "move(20)", show=False),
-        Binding("pageup", "move(-20)", show=False),
-        Binding("home", "move(-1000000)", show=False),
-        Binding("end", "move(1000000)", show=False),
-    ]
+    """Rows under headings, with a cursor and a filter. `empty` is shown if there are no rows."""
+
+    HEADER_LINES = 1
+    BINDINGS = keys.TABLE
 
     class Moved(Message):
-        """The cursor is on another row."""
+        """The cursor is on another row, or the rows have changed."""
 
     def __init__(
-        self, title: str, *headings: str, id: str | None = None, empty: str = "Nothing."
+        self, title: str, headings: Sequence[str], id: str | None = None, empty: str = "Nothing."
     ) -> None:
         super().__init__(id=id)
-        self.border_title, self.headings, self._empty = title, headings, empty
-        self.rows: Rows = {}
-        self.keys: list[str] = []
-        self._filter, self._cursor, self._widths = "", 0, [0] * len(headings)
+        self.border_title = title
+        self._headings = headings
+        self._empty_text = empty
+        self._rows: Rows = {}
+        self._filter_text = ""
+        self._shown_keys: list[str] = []
+        """Those of the rows that pass the filter."""
+        self._cursor = 0
+        self._widths = [0] * len(headings)
 
     @property
     def selected(self) -> str | None:
-        return self.keys[self._cursor] if self.keys else None
+        """The key of the row under the cursor."""
+        return self._shown_keys[self._cursor] if self._shown_keys else None
 
-    def show(self, rows: Rows | None = None, containing: str | None = None) -> None:
+    @property
+    def is_at_top(self) -> bool:
+        return self._cursor == 0
+
+    def show(self, rows: Rows) -> None:
+        """Replace the rows."""
+        self._rows = rows
+        self._lay_out()
+
+    def filter(self, text: str) -> None:
+        """Show only the rows that contain `text`, in any case."""
+        self._filter_text = text.casefold()
+        self._lay_out()
+
+    def _lay_out(self) -> None:
         selected = self.selected
-        self.rows = self.rows if rows is None else rows
-        self._filter = wanted = self._filter if containing is None else containing.casefold()
-        self.keys = [
-            k
-            for k in self.rows
-            if not wanted or wanted in " ".join(_cell(c)[0] for c in self.rows[k]).casefold()
-        ]
-        self._cursor = (
-            self.keys.index(selected)
-            if selected and selected in self.keys
-            else max(min(self._cursor, len(self.keys) - 1), 0)
-        )
-        sample = [self.headings, *(self.rows[key] for key in self.keys[:60] + self.keys[-20:])]
-        self._widths = [
-            min(max(len(_cell(each)[0]) for each in column), WIDEST)
-            for column in zip(*sample, strict=True)
-        ]
-        self.set_length(1 + max(len(self.keys), 1))
+        shown = list(self._rows)
+        if self._filter_text:
+            shown = [key for key in shown if _contains(self._rows[key], self._filter_text)]
+        self._shown_keys = shown
+        if selected and selected in shown:
+            self._cursor = shown.index(selected)
+        else:
+            self._cursor = nearest_index(self._cursor, len(shown))
+        self._widths = self._column_widths()
+        self.set_length(self.HEADER_LINES + max(len(shown), 1))
         self.post_message(self.Moved())
 
+    def _column_widths(self) -> list[int]:
+        measured = self._shown_keys[:FIRST_ROWS_MEASURED] + self._shown_keys[-LAST_ROWS_MEASURED:]
+        rows = [self._headings, *(self._rows[key] for key in measured)]
+        widths = []
+        for column in zip(*rows, strict=True):
+            longest = max(len(_text_of(cell)) for cell in column)
+            widths.append(min(longest, WIDEST_COLUMN))
+        return widths
+
     def line(self, number: int) -> Text:
-        if number and not self.keys:
-            return Text(" Nothing matches." if self.rows else f" {self._empty}", DIM)
-        row = (
-            self.rows[self.keys[number - 1]]
-            if number
-            else [(each, f"bold {DIM}") for each in self.headings]
-        )
-        current, text = number == self._cursor + 1, Text()
-        text.append("▌" if current and self.has_focus else " ", "#6cb6ff")
-        for index, (value, width) in enumerate(zip(row, self._widths, strict=True)):
-            words, style = _cell(value)
-            words = words.rjust(width) if isinstance(value, int | float) else words
-            width = self.size.width if index == len(row) - 1 else width
-            text.append(
-                set_cell_size(words if len(words) <= width else f"{words[: width - 1]}…", width)
-                + "  ",
-                style,
-            )
-        if current and self.has_focus:
-            text.stylize("on #2b3a55")
+        if number == 0:
+            headings = [Styled(heading, f"bold {DIM}") for heading in self._headings]
+            return self._row_text(headings, has_cursor=False)
+        if not self._shown_keys:
+            return Text(" Nothing matches." if self._rows else f" {self._empty_text}", DIM)
+        index = number - self.HEADER_LINES
+        row = self._rows[self._shown_keys[index]]
+        return self._row_text(row, has_cursor=index == self._cursor and self.has_focus)
+
+    def _row_text(self, row: Row, has_cursor: bool) -> Text:
+        text = Text()
+        text.append("▌" if has_cursor else " ", CALM)
+        for column, (cell, width) in enumerate(zip(row, self._widths, strict=True)):
+            words = _text_of(cell)
+            if isinstance(cell, int | float):
+                words = words.rjust(width)
+            # The last column may run to the edge.
+            room = self.size.width if column == len(row) - 1 else width
+            if len(words) > room:
+                words = f"{words[: room - 1]}…"
+            style = cell.style if isinstance(cell, Styled) else ""
+            text.append(set_cell_size(words, room) + "  ", style)
+        if has_cursor:
+            text.stylize(CURSOR_ROW)
         return text
 
     def action_move(self, rows: int) -> None:
-        self._cursor = max(min(self._cursor + rows, len(self.keys) - 1), 0)
-        self.reveal(self._cursor + 1)
+        """Move the cursor down by so many rows, as far as there are any."""
+        self._cursor = nearest_index(self._cursor + rows, len(self._shown_keys))
+        self.reveal(self.HEADER_LINES + self._cursor)
         self.post_message(self.Moved())
 
     def on_click(self, event: events.Click) -> None:
         if offset := event.get_content_offset(self):
-            self.action_move(offset.y + self.scroll_offset.y - 1 - self._cursor)
+            clicked_row = offset.y + self.scroll_offset.y - self.HEADER_LINES
+            self.action_move(clicked_row - self._cursor)

@@ -7,6 +7,8 @@ import floortwin
 from tests.support.lateness import FLOWS, SETTINGS, WEEKLY, orders, prospects
 from tests.support.plants import plant
 from tui.picture import Picture
+from twin.protocol.replies.status import StatusReply
+from twin.protocol.wire import read_reply
 
 START = "2027-01-04 06:00"
 FAR = orders(
@@ -20,7 +22,7 @@ TOO_MUCH = orders("BIG,P,150,2027-01-04 06:00,2027-01-22 14:00")
 
 def on_screen(daemon, order):
     picture = Picture(SimpleNamespace())
-    picture.status = daemon.boss("status")
+    picture.status = read_reply(daemon.boss("status"), StatusReply)
     return picture.standing(order)
 
 

@@ -1,6 +1,6 @@
 """Replies in a carried plant, where a job is one piece in a worker's hands."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from msgspec import UNSET, Struct, UnsetType, field
 
@@ -43,6 +43,10 @@ class PieceTask(Piece):
     """The piece that a worker has in hand."""
 
     why: NoWhy = field(default_factory=NoWhy)
+
+    # Not sent. They let a terminal treat this like a sublot's task.
+    here: ClassVar[bool] = True
+    has_quantity: ClassVar[bool] = False
 
 
 class PieceWorkReply(Reply):

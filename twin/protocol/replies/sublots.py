@@ -1,6 +1,6 @@
 """Replies in a queued plant, where a job is a sublot at a station."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from msgspec import UNSET, Struct, UnsetType, field
 from msgspec.structs import asdict
@@ -58,6 +58,9 @@ class SublotTask(SublotAtStation):
     setting_up: bool
     """Whether a setup is running there."""
     task: TaskName
+
+    has_quantity: ClassVar[bool] = True
+    """Whether a report of scrap says how many. It is not sent."""
 
 
 class Post(Reply, kw_only=True):
