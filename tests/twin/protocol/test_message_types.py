@@ -40,6 +40,7 @@ def ask_once(floor):
     floor.tell("supervisor", "Sue", "status")
     floor.tell("supervisor", "Sue", "forecast")
     floor.tell("supervisor", "Sue", "what_if", changes=[{"type": "hold_order", "order": "O9"}])
+    floor.tell("supervisor", "Sue", "front")
     floor.tell("supervisor", "Sue", "set_schedule", operations=[["O9/1.1", "B1"]])
     floor.tell("supervisor", "Sue", "pin", job="O9/1.1", cancel=True)
     floor.tell("supervisor", "Sue", "downtime", station="A")
@@ -59,7 +60,7 @@ def test_every_reply_is_read_as_its_type_and_written_back_unchanged(kind, seed, 
     roles = MESSAGE_TYPES[floor.plant.settings.flow]
     for role, _, message, reply in floor.sent:
         # The replies that come from the background have no envelope here.
-        sent = {"id": message["id"], "ok": True} | msgspec.to_builtins(reply)
+        sent = {"id": message["id"], "ok": True} | json.loads(msgspec.json.encode(reply))
         reply_types = roles[role][message["type"]].replies if sent["ok"] else ()
         try:
             typed = read_reply(sent, *reply_types)
