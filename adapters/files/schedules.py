@@ -1,4 +1,4 @@
-"""A schedule from the JSON that `solve` printed."""
+"""Reads a schedule back from the JSON that `solve` printed."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,79 +10,92 @@ from adapters.files.formats.text import read_text
 from twin.errors import bad_input
 from twin.state.schedule import Operation, Schedule, Tending, TendingMode
 
-Number = Annotated[int, Meta(ge=1, le=10**8)]
-Minutes = Annotated[float, Meta(ge=-1e9, le=1e9)]
+_Number = Annotated[int, Meta(ge=1, le=10**8)]
+_Minutes = Annotated[float, Meta(ge=-1e9, le=1e9)]
+_REMEDY = "Give what `floortwin solve --json` printed"
 
 
-class _Operation(Struct):
+class _SavedOperation(Struct):
     order: str
-    step: Number
-    sublot: Number
-    quantity: Number
+    step: _Number
+    sublot: _Number
+    quantity: _Number
     station: str
-    start: Minutes
-    end: Minutes
-    setup_start: Minutes | None = None
+    start: _Minutes
+    end: _Minutes
+    setup_start: _Minutes | None = None
+
+    def counted_from(self, origin: float) -> Operation:
+        return Operation(
+            order=self.order,
+            step=self.step,
+            sublot=self.sublot,
+            quantity=self.quantity,
+            station=self.station,
+            setup_start=None if self.setup_start is None else origin + self.setup_start,
+            start=origin + self.start,
+            end=origin + self.end,
+        )
 
 
-class _Tending(Struct):
+class _SavedTending(Struct):
     worker: str
     station: str
-    start: Minutes
-    end: Minutes
+    start: _Minutes
+    end: _Minutes
     mode: TendingMode
 
+    def counted_from(self, origin: float) -> Tending:
+        return Tending(
+            worker=self.worker,
+            station=self.station,
+            start=origin + self.start,
+            end=origin + self.end,
+            mode=self.mode,
+        )
 
-class Written(Struct):
-    """Its times are minutes from `start`."""
 
-    operations: list[_Operation] | None = None
-    tending: list[_Tending] = []
-    front: list["Written"] | None = None
+class SavedSchedule(Struct):
+    """The parts of a result of `solve` that are needed to run its schedule."""
+
+    operations: list[_SavedOperation] | None = None
+    tending: list[_SavedTending] = []
+    front: list["SavedSchedule"] | None = None
+    """The schedules of a Pareto front, in place of `operations`."""
     start: str | None = None
+    """The date and time from which all other times count, in minutes."""
     unplanned: dict[str, str] = {}
+    """The orders that could not be scheduled, each with the reason."""
 
     def schedule(self, origin: float) -> Schedule:
-        def operation(each: _Operation) -> Operation:
-            setup = None if each.setup_start is None else origin + each.setup_start
-            return Operation(
-                each.order,
-                each.step,
-                each.sublot,
-                each.quantity,
-                each.station,
-                setup,
-                origin + each.start,
-                origin + each.end,
-            )
-
-        rows = [
-            Tending(r.worker, r.station, origin + r.start, origin + r.end, r.mode)
-            for r in self.tending
-        ]
-        return Schedule(list(map(operation, self.operations or ())), rows)
+        """Return the schedule, moved so that it starts at the time `origin`."""
+        operations = [operation.counted_from(origin) for operation in self.operations or ()]
+        return Schedule(operations, [row.counted_from(origin) for row in self.tending])
 
 
-def read_schedule(source: Path | dict[str, Any], point: int | None = None) -> Written:
-    """From a file, or from what `floortwin.solve` returned. Of a front, `point` counts from 1."""
-    name, remedy = (
-        source.name if isinstance(source, Path) else "the schedule",
-        "Give what `floortwin solve --json` printed",
-    )
+def read_schedule(source: Path | dict[str, Any], point: int | None = None) -> SavedSchedule:
+    """Read a schedule from a file, or from what `floortwin.solve` returned.
+
+    Of a Pareto front, `point` chooses one schedule, counted from 1.
+    """
+    label = source.name if isinstance(source, Path) else "the schedule"
     try:
-        found = (
-            msgspec.json.decode(read_text(source), type=Written)
-            if isinstance(source, Path)
-            else msgspec.convert(source, Written)
-        )
+        if isinstance(source, Path):
+            saved = msgspec.json.decode(read_text(source), type=SavedSchedule)
+        else:
+            saved = msgspec.convert(source, SavedSchedule)
     except (msgspec.DecodeError, RecursionError) as error:
-        raise bad_input(name, f"it is not a schedule ({error})", remedy) from None
-    if found.front is not None:
-        if not 1 <= (point := point or len(found.front) == 1) <= len(found.front):
-            raise bad_input(
-                name, f"it is a front of {len(found.front)} points", "Choose one with --point"
-            )
-        found = msgspec.structs.replace(found.front[point - 1], start=found.start)
-    if found.operations is None:
-        raise bad_input(name, "it has no operations", remedy)
-    return found
+        raise bad_input(label, f"it is not a schedule ({error})", _REMEDY) from None
+    if saved.front is not None:
+        saved = msgspec.structs.replace(_point_of(saved.front, point, label), start=saved.start)
+    if saved.operations is None:
+        raise bad_input(label, "it has no operations", _REMEDY)
+    return saved
+
+
+def _point_of(front: list[SavedSchedule], point: int | None, label: str) -> SavedSchedule:
+    if not point and len(front) == 1:
+        return front[0]
+    if point and 1 <= point <= len(front):
+        return front[point - 1]
+    raise bad_input(label, f"it is a front of {len(front)} points", "Choose one with --point")

@@ -1,4 +1,4 @@
-"""Cells that hold names and words."""
+"""Parsers of the cells that hold names and words."""
 
 import re
 import unicodedata
@@ -10,23 +10,30 @@ from adapters.files.formats.grids import Cell
 MAX_NAME = 256
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """A spreadsheet takes text that starts with one of these for a formula."""
-_YES_NO = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "igen", "oui", "wahr"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "nein", "nem", "non", "falsch"), False),
-}
+
+_DRESSED_UP = re.compile(r'(?P<digits>\d+)[.,]0|="(?P<quoted>.*)"')
+"""`12.0` is what a spreadsheet makes of 12, and `="007"` is how an export keeps it from that."""
+_SCIENTIFIC = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
+_YES = ("yes", "y", "true", "1", "x", "ja", "igen", "oui", "wahr")
+_NO = ("no", "n", "false", "0", "nein", "nem", "non", "falsch")
+_STORE_KINDS = ("input", "output")
+_WORK_STATION_KINDS = ("work", "machine", "station")
 
 
 def as_name(cell: Cell) -> str:
-    """A name as it was typed, before a spreadsheet took it for a number."""
+    """Return a name as it was typed, before a spreadsheet or an export changed it."""
+    # One form of Unicode, so that an accented letter is equal to itself however it was encoded.
     text = unicodedata.normalize("NFC", str(cell).replace("\xa0", " ").strip())
-    if match := re.fullmatch(r'(\d+)[.,]0|="(.*)"', text):
-        return match[1] or match[2]
-    return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+    if match := _DRESSED_UP.fullmatch(text):
+        return match["digits"] or match["quoted"]
+    is_escaped_formula = text.startswith("'") and text[1:].startswith(FORMULA_STARTS)
+    return text[1:] if is_escaped_formula else text
 
 
 def name(cell: Cell, _: Spelling) -> str:
+    """Read a name. A long number that has lost its last digits, like `1.23E+15`, is refused."""
     text = as_name(cell)
-    if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d\d", text):
+    if _SCIENTIFIC.fullmatch(text):
         raise CellError(f"a spreadsheet has cut this name to {text}", "Format the column as text")
     if not 0 < len(text) <= MAX_NAME:
         raise CellError(f"the name has {len(text)} characters", f"Give it 1 to {MAX_NAME}")
@@ -34,22 +41,32 @@ def name(cell: Cell, _: Spelling) -> str:
 
 
 def yes_no(cell: Cell, _: Spelling) -> bool:
-    if (text := as_name(cell).casefold()) not in _YES_NO:
-        raise CellError(f"{text[:60]!r} is neither yes nor no", "Write yes or no")
-    return _YES_NO[text]
+    """Read yes or no, in English, German, Hungarian or French."""
+    text = as_name(cell).casefold()
+    if text in _YES:
+        return True
+    if text in _NO:
+        return False
+    raise CellError(f"{text[:60]!r} is neither yes nor no", "Write yes or no")
 
 
 def station_kind(cell: Cell, _: Spelling) -> str | None:
+    """Read `input` or `output` for a store. A word for an ordinary station gives None."""
     text = as_name(cell).casefold()
-    if text not in ("input", "output", "work", "machine", "station"):
-        raise CellError(f"unknown kind {text[:60]!r}", "Write input or output, or leave it blank")
-    return text if text in ("input", "output") else None
+    if text in _STORE_KINDS:
+        return text
+    if text in _WORK_STATION_KINDS:
+        return None
+    raise CellError(f"unknown kind {text[:60]!r}", "Write input or output, or leave it blank")
 
 
-def one_of(*words: str) -> Callable[[Cell, Spelling], str]:
+def one_of(*choices: str) -> Callable[[Cell, Spelling], str]:
+    """Return a parser that accepts only these choices, in any case and spacing."""
+
     def parse(cell: Cell, _: Spelling) -> str:
-        if (text := " ".join(as_name(cell).casefold().split())) not in words:
-            raise CellError(f"{text[:60]!r} is not known here", f"Write {' or '.join(words)}")
+        text = " ".join(as_name(cell).casefold().split())
+        if text not in choices:
+            raise CellError(f"{text[:60]!r} is not known here", f"Write {' or '.join(choices)}")
         return text
 
     return parse

@@ -1,124 +1,174 @@
-"""Cells that hold numbers and durations."""
+"""Parsers of the cells that hold numbers and durations."""
 
-import math
 import re
 from datetime import datetime, time, timedelta
 
-from adapters.files.cells.spelling import EITHER_WAY, CellError, Spelling
+from adapters.files.cells.spelling import AMBIGUOUS_NUMBER, CellError, Spelling
 from adapters.files.formats.grids import Cell
 from twin.plant.tables import MAX_QUANTITY
 
-UNITS = {
+UNIT_MINUTES = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 1.0),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
 }
+"""The minutes in each unit of time that a cell or a heading may name."""
+
+_MAX_METRES = 100_000
+_MIN_SPEED = 0.01
+_MAX_SPEED = 20
+_MAX_STEP = 10_000
+_MAX_PRIORITY = 1_000_000
+_MAX_MINUTES = 1_000_000
+_PERCENT_LIMIT = 200
+"""At this skill a job would take no time."""
+
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_CLOCKED = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-_WITH_UNIT = re.compile(r"(.*\d) ?([a-z]+)\.?")
+_GROUPED = re.compile(
+    r"(?P<whole>[-+]?[1-9]\d{0,2}(?P<separator>[.,' ])\d{3}(?:(?P=separator)\d{3})*)"
+    r"(?:(?!(?P=separator))[.,](?P<decimals>\d+))?"
+)
+"""A number with its thousands parted, like `1 200`, `1'200.5` or `1.200,50`."""
+_WITH_COLONS = re.compile(
+    r"(?P<first>\d{1,6}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d(?:[.,]\d+)?))?"
+)
+_WITH_UNIT = re.compile(r"(?P<number>.*\d) ?(?P<unit>[a-z]+)\.?")
+
+# A duration that a spreadsheet shows as a time reaches us as a date early in 1900.
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
-
-
-def _either_way(text: str, mark: str, spelling: Spelling, whole: bool) -> float:
-    decimal = spelling.decimal
-    if decimal is None and mark == "." and not whole and spelling.delimiter != ";":
-        decimal = "."
-    small, large = float(text.replace(",", ".")), float(text.replace(mark, ""))
-    if decimal is None:
-        remedy = (
-            f'Write {large:g} or {small:g}, or set decimal = "." or "," under [tables] in'
-            " plant.toml"
-        )
-        raise CellError(f"{text} is ambiguous: it may be {large:g} or {small:g}", remedy)
-    return small if decimal == mark else large
-
-
-def _value(cell: Cell, spelling: Spelling, whole: bool) -> float:
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return float(cell)
-    text = " ".join(str(cell).replace("−", "-").replace("’", "'").lstrip("'").split())
-    if match := EITHER_WAY.fullmatch(text):
-        return _either_way(text, match[1], spelling, whole)
-    if _PLAIN.fullmatch(plain := text.replace(",", ".")):
-        return float(plain)
-    if match := _GROUPED.fullmatch(text):
-        return float(f"{match[1].replace(match[2], '')}.{match[3] or 0}")
-    raise CellError(f"{text[:60]!r} is not a number", "Write digits only")
-
-
-def within(value: float, low: float, high: float) -> float:
-    if not low <= value <= high or math.isnan(value):
-        raise CellError(f"{value:g} is out of range", f"Give a number from {low:,} to {high:,}")
-    return value
-
-
-def _whole(cell: Cell, spelling: Spelling, low: int, high: int) -> int:
-    if not (value := within(_value(cell, spelling, True), low, high)).is_integer():
-        doubt = ", or check `decimal` under [tables] in plant.toml" * bool(
-            EITHER_WAY.fullmatch(str(cell))
-        )
-        raise CellError(f"{cell} is not a whole number", f"Round it{doubt}")
-    return int(value)
+_LONGEST_DURATION_AS_DATE = datetime(1900, 2, 28)
 
 
 def coordinate(cell: Cell, spelling: Spelling) -> float:
-    return within(_value(cell, spelling, False), -100_000, 100_000)
+    """Read a position in metres."""
+    return _within(_number(cell, spelling), -_MAX_METRES, _MAX_METRES)
 
 
 def speed(cell: Cell, spelling: Spelling) -> float:
-    return within(_value(cell, spelling, False), 0.01, 20)
+    """Read a walking speed in metres a second."""
+    return _within(_number(cell, spelling), _MIN_SPEED, _MAX_SPEED)
 
 
 def step(cell: Cell, spelling: Spelling) -> int:
-    return _whole(cell, spelling, 1, 10_000)
+    """Read the number of a step."""
+    return _whole_number(cell, spelling, 1, _MAX_STEP)
 
 
 def quantity(cell: Cell, spelling: Spelling) -> int:
-    return _whole(cell, spelling, 1, MAX_QUANTITY)
+    """Read a number of pieces that is at least 1."""
+    return _whole_number(cell, spelling, 1, MAX_QUANTITY)
 
 
 def count(cell: Cell, spelling: Spelling) -> int:
-    return _whole(cell, spelling, 0, MAX_QUANTITY)
+    """Read a number of pieces that may be 0."""
+    return _whole_number(cell, spelling, 0, MAX_QUANTITY)
 
 
 def priority(cell: Cell, spelling: Spelling) -> int:
-    return _whole(cell, spelling, -1_000_000, 1_000_000)
+    """Read an order's priority."""
+    return _whole_number(cell, spelling, -_MAX_PRIORITY, _MAX_PRIORITY)
 
 
 def percent(cell: Cell, spelling: Spelling) -> float:
-    signed = isinstance(cell, str) and cell.endswith("%")
-    value = _value(str(cell)[:-1] if signed else cell, spelling, False)
-    if 0 < value < 2 and not signed:
-        raise CellError(
-            f"{value:g} may be {value:g} % or {100 * value:g} %", "Write it with a % sign"
-        )
-    if value >= 200:
-        raise CellError(f"{value:g} % would take no time at all", "Give less than 200")
-    return within(value, 0, 200)
+    """Read a skill in percent. Without its sign, a value like 0.95 is refused as ambiguous."""
+    if isinstance(cell, str) and cell.endswith("%"):
+        value = _number(cell.removesuffix("%"), spelling)
+    else:
+        value = _number(cell, spelling)
+        may_be_a_fraction = 0 < value < _PERCENT_LIMIT / 100
+        if may_be_a_fraction:
+            cause = f"{value:g} may be {value:g} % or {100 * value:g} %"
+            raise CellError(cause, "Write it with a % sign")
+    if value >= _PERCENT_LIMIT:
+        cause = f"{value:g} % would take no time at all"
+        raise CellError(cause, f"Give less than {_PERCENT_LIMIT}")
+    return _within(value, 0, _PERCENT_LIMIT)
 
 
-def minutes(cell: Cell, spelling: Spelling, unit: float = 1.0) -> float:
-    """`unit` is the minutes in what the column's heading names."""
+def minutes(cell: Cell, spelling: Spelling, unit_minutes: float = 1.0) -> float:
+    """Read a duration: a spreadsheet's own, or `1:30`, `1.5 h` or `90`.
+
+    A bare number is in the unit that the column's heading names, which has `unit_minutes`.
+    """
+    return _within(_minutes(cell, spelling, unit_minutes), 0, _MAX_MINUTES)
+
+
+def _minutes(cell: Cell, spelling: Spelling, unit_minutes: float) -> float:
     if isinstance(cell, time):
         cell = datetime.combine(_EXCEL_DAY_ZERO, cell)
-    if isinstance(cell, datetime) and cell < datetime(1900, 2, 28):
+    if isinstance(cell, datetime) and cell < _LONGEST_DURATION_AS_DATE:
         cell -= _EXCEL_DAY_ZERO
     if isinstance(cell, timedelta):
-        value = round(cell.total_seconds(), 3) / 60
-    elif clocked := _CLOCKED.fullmatch(str(cell)):
-        value = _clocked(clocked, spelling)
-    elif (match := _WITH_UNIT.fullmatch(str(cell).casefold())) and match[2] in UNITS:
-        value = _value(match[1], spelling, False) * UNITS[match[2]]
-    else:
-        value = _value(cell, spelling, False) * unit
-    return within(value, 0, 1_000_000)
+        return round(cell.total_seconds(), 3) / 60
+    text = str(cell)
+    if match := _WITH_COLONS.fullmatch(text):
+        return _minutes_with_colons(match, spelling)
+    match = _WITH_UNIT.fullmatch(text.casefold())
+    if match and match["unit"] in UNIT_MINUTES:
+        return _number(match["number"], spelling) * UNIT_MINUTES[match["unit"]]
+    return _number(cell, spelling) * unit_minutes
 
 
-def _clocked(match: re.Match[str], spelling: Spelling) -> float:
-    if match[3] is None and spelling.settings.durations == "m:ss":
-        return int(match[1]) + int(match[2]) / 60
-    if match[3] is None and spelling.settings.durations is None:
+def _minutes_with_colons(match: re.Match[str], spelling: Spelling) -> float:
+    """Read `h:mm:ss`, or two parts as plant.toml says. If it says nothing, they are `h:mm`."""
+    first = int(match["first"])
+    second = int(match["second"])
+    if match["third"] is not None:
+        seconds = float(match["third"].replace(",", "."))
+        return first * 60 + second + seconds / 60
+    if spelling.settings.durations == "m:ss":
+        return first + second / 60
+    if spelling.settings.durations is None:
         remedy = 'Set durations = "h:mm" or "m:ss" under [tables] in plant.toml'
-        spelling.assumed["durations such as 1:30 are read as hours and minutes"] = remedy
-    return int(match[1]) * 60 + int(match[2]) + float((match[3] or "0").replace(",", ".")) / 60
+        spelling.assumptions["durations such as 1:30 are read as hours and minutes"] = remedy
+    return float(first * 60 + second)
+
+
+def _whole_number(cell: Cell, spelling: Spelling, low: int, high: int) -> int:
+    value = _within(_number(cell, spelling, expect_whole=True), low, high)
+    if value.is_integer():
+        return int(value)
+    remedy = "Round it"
+    if AMBIGUOUS_NUMBER.fullmatch(str(cell)):
+        remedy += ", or check `decimal` under [tables] in plant.toml"
+    raise CellError(f"{cell} is not a whole number", remedy)
+
+
+def _within(value: float, low: float, high: float) -> float:
+    if low <= value <= high:
+        return value
+    raise CellError(f"{value:g} is out of range", f"Give a number from {low:,} to {high:,}")
+
+
+def _number(cell: Cell, spelling: Spelling, expect_whole: bool = False) -> float:
+    """Read a number with either decimal mark, and with or without its thousands parted."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    # Undo a typographer's minus and apostrophe, and the apostrophe that marks a cell as text.
+    text = str(cell).replace("−", "-").replace("’", "'").lstrip("'")
+    text = " ".join(text.split())
+    if match := AMBIGUOUS_NUMBER.fullmatch(text):
+        return _ambiguous_number(text, match["mark"], spelling, expect_whole)
+    with_point = text.replace(",", ".")
+    if _PLAIN.fullmatch(with_point):
+        return float(with_point)
+    if match := _GROUPED.fullmatch(text):
+        whole = match["whole"].replace(match["separator"], "")
+        return float(f"{whole}.{match['decimals'] or 0}")
+    raise CellError(f"{text[:60]!r} is not a number", "Write digits only")
+
+
+def _ambiguous_number(text: str, mark: str, spelling: Spelling, expect_whole: bool) -> float:
+    """Read a number like `1,200` by the table's decimal mark, or refuse it."""
+    small = float(text.replace(",", "."))
+    large = float(text.replace(mark, ""))
+    if spelling.decimal is not None:
+        return small if spelling.decimal == mark else large
+    # A point is a decimal point, unless something speaks against it. A count has no decimals,
+    # and semicolons part the cells in the countries that write a decimal comma.
+    if mark == "." and not expect_whole and spelling.delimiter != ";":
+        return small
+    remedy = (
+        f'Write {large:g} or {small:g}, or set decimal = "." or "," under [tables] in plant.toml'
+    )
+    raise CellError(f"{text} is ambiguous: it may be {large:g} or {small:g}", remedy)

@@ -1,4 +1,8 @@
-"""The tables of a plant and their columns: names, kinds of value and meanings."""
+"""The tables of a plant, and for each column its heading, its parser and its meaning.
+
+A new column needs a field in its row class (`twin.plant.tables`) and a `Column` in `TABLES`. The
+reader and the blank workbook that `init` writes both follow from that.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,13 +15,12 @@ from twin.plant import tables as rows
 
 Parser = Callable[[Cell, Spelling], object]
 
-_PRODUCTS = "part partno partnumber item article material sku"
 SYNONYMS = {
     "station": "machine workstation workcenter workcentre resource equipment workplace",
     "kind": "role store",
     "x": "posx xpos xm",
     "y": "posy ypos ym",
-    "product": _PRODUCTS,
+    "product": "part partno partnumber item article material sku",
     "step": "operation op opno seq sequence",
     "minutes": "min mins time duration cycletime minutesperpiece minperpiece timeperpiece runtime "
     "processingtime setuptime setupminutes traveltime timemin hours seconds",
@@ -44,35 +47,56 @@ SYNONYMS = {
     "to_step": "tooperation toop",
     "group": "cell",
 }
-"""Other headings for our columns, without case, spaces or signs."""
+"""For each heading, the others that mean the same, without case, spaces or signs."""
 
 
 @dataclass(frozen=True)
 class Column:
-    """`field` names the row's attribute where it cannot be the heading."""
+    """One column that a table may have."""
 
     heading: str
     parse: Parser
     note: str
+    """What belongs in it, for the person who fills it in."""
     required: bool = True
+    """Whether the column must be there, and have no empty cell."""
     field: str | None = None
-    also: str | None = None
+    """The field of the row that it fills, where that is not named like the heading."""
+    own_synonyms: str | None = None
+    """Replaces what `SYNONYMS` has for the heading."""
 
     @property
-    def synonyms(self) -> str:
-        return SYNONYMS.get(self.heading, "") if self.also is None else self.also
+    def field_name(self) -> str:
+        return self.field or self.heading
 
     @property
-    def is_name(self) -> bool:
+    def synonyms(self) -> list[str]:
+        """The other headings under which a file may have it."""
+        if self.own_synonyms is not None:
+            return self.own_synonyms.split()
+        return SYNONYMS.get(self.heading, "").split()
+
+    @property
+    def holds_names(self) -> bool:
         return self.parse is names.name
+
+    @property
+    def holds_numbers(self) -> bool:
+        return self.parse.__module__ == numbers.__name__
+
+    @property
+    def holds_dates(self) -> bool:
+        return self.parse.__module__ == dates.__name__
 
 
 @dataclass(frozen=True)
 class Table:
-    """`row` is the named tuple that its rows become."""
+    """One table that can be read."""
 
     name: str
+    """The name of its file or sheet."""
     row: Any
+    """The NamedTuple class of its rows. The first field is the row's number in the file."""
     columns: tuple[Column, ...]
 
 
@@ -88,6 +112,11 @@ _SPAN = (
     Column("start", dates.when, "A date and time, or a clock time that repeats"),
     Column("end", dates.when, "As start; a clock time before the start is on the next day"),
     _optional("days", dates.weekdays, "Days on which it starts, such as Mon-Fri; blank: all"),
+)
+_DECISION_CONDITIONS = tuple(
+    _optional(condition, names.yes_no, "yes, no, or blank for either")
+    for condition in rows.DecisionRow._fields
+    if condition not in ("row", "station", "then", "otherwise")
 )
 
 TABLES = (
@@ -182,10 +211,7 @@ TABLES = (
         rows.DecisionRow,
         (
             _STATION,
-            *(
-                _optional(name, names.yes_no, "yes, no, or blank for either")
-                for name in rows.DecisionRow._fields[2:11]
-            ),
+            *_DECISION_CONDITIONS,
             _optional(
                 "then",
                 names.one_of("longest", "shortest"),
@@ -204,5 +230,6 @@ TABLES = (
         (Column("group", names.name, "Two stations for one worker, or four for a team"), _STATION),
     ),
 )
+"""In the order in which they are read: a matrix of skills needs the workers and routings."""
 
 ORDERS = next(table for table in TABLES if table.name == "orders")

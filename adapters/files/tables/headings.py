@@ -1,111 +1,191 @@
-"""Which row of a grid holds the headings, and which column is which."""
+"""Finds the row of a grid that holds the headings, and which column is which."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
-from adapters.files.cells.numbers import UNITS
+from adapters.files.cells.numbers import UNIT_MINUTES
 from adapters.files.formats.grids import Cell, Grid, Row
 from adapters.files.tables.columns import Column, Table
 from twin.errors import InputError, InputProblem
 
-SEARCHED_ROWS = 100
-_BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
-_TRAILERS = re.compile(r"(?<=..)(id|no|nr|number|code|name)$")
+_SEARCHED_ROWS = 100
+_SEARCHED_COLUMNS = 1000
+_LONGEST_HEADING = 200
+_NEAR_MISS_SIMILARITY = 0.8
+_IN_BRACKETS = re.compile(r"[(\[].*?[)\]]")
+_SIGNS = re.compile(r"[\W_]+")
+_ID_SUFFIX = re.compile(r"(?<=..)(id|no|nr|number|code|name)$")
+"""What a heading may have added to the name of its column, as in `Order No`."""
 
 
 class Header(NamedTuple):
-    """`places` gives, by our heading, the indexes of the cells that could be it."""
+    """The row of a grid that holds its headings."""
 
     grid: Grid
     number: int
+    """The row's number, from 1."""
     cells: Row
-    places: dict[str, list[int]]
+    positions: dict[str, list[int]]
+    """For each column that was found, by our heading: the indexes of the cells that could be it."""
+
+    def heading_of(self, column: Column) -> Cell:
+        """Return the file's own heading for a column that was found."""
+        return self.cells[self.positions[column.heading][0]]
+
+    def has_required(self, table: Table) -> bool:
+        """Tell whether every required column of the table was found."""
+        return all(column.heading in self.positions for column in table.columns if column.required)
+
+    def rows_below(self) -> Iterator[tuple[int, Row]]:
+        """Yield each later row with its number, except empty rows and repeats of the headings."""
+        rows = islice(self.grid.rows(), self.number, None)
+        for number, row in enumerate(rows, self.number + 1):
+            # The first cell nearly always settles it, which spares a look at all the others.
+            starts_filled = row and row[0] != "" and row[0] != " "
+            if (starts_filled or has_content(row)) and row != self.cells:
+                yield number, row
+
+    def cells_below(self, indexes: Sequence[int]) -> Iterator[Cell]:
+        """Yield all cells under the headings at these indexes."""
+        for _, row in self.rows_below():
+            for index in indexes:
+                if index < len(row):
+                    yield row[index]
+
+
+def has_content(cells: Row) -> bool:
+    """Tell whether any of the cells holds more than white space."""
+    return any(str(cell).strip() for cell in cells)
+
+
+def top_rows(grid: Grid) -> Iterator[tuple[int, Row]]:
+    """Yield the rows among which headings are looked for, each with its number."""
+    return enumerate(islice(grid.rows(), _SEARCHED_ROWS), 1)
 
 
 def key_of(heading: Cell) -> str:
-    """A heading without case, spaces, signs and what stands in brackets."""
-    text = _BRACKETS.sub("", str(heading)[:200].casefold()).replace("%", "percent")
-    return re.sub(r"[\W_]+", "", text)
+    """Return a heading without case, spaces, signs and what stands in brackets."""
+    text = str(heading)[:_LONGEST_HEADING].casefold()
+    text = _IN_BRACKETS.sub("", text).replace("%", "percent")
+    return _SIGNS.sub("", text)
 
 
-def unit_of(heading: Cell) -> float:
-    """The minutes in the unit that a heading names, such as `Time (h)` or `seconds`."""
-    words = re.findall(r"[a-z]+", str(heading).casefold())
-    return next((UNITS[word] for word in reversed(words) if word in UNITS), 1.0)
+def unit_minutes_of(heading: Cell) -> float:
+    """Return the minutes in the unit that a heading such as `Time (h)` names, or else 1."""
+    for word in reversed(re.findall(r"[a-z]+", str(heading).casefold())):
+        if word in UNIT_MINUTES:
+            return UNIT_MINUTES[word]
+    return 1.0
 
 
-def _places(table: Table, row: Row) -> dict[str, list[int]]:
-    """Our own heading wins over a synonym, and either over one with `id` or `name` added."""
-    keys, places = [key_of(cell) for cell in row[:1000]], dict[str, list[int]]()
-    stems = [_TRAILERS.sub("", key) for key in keys]
-    for spelt, synonyms in ((keys, False), (keys, True), (stems, False), (stems, True)):
-        for column in (each for each in table.columns if each.heading not in places):
-            wanted = column.synonyms.split() if synonyms else [key_of(column.heading)]
-            taken = {index for indexes in places.values() for index in indexes}
-            found = [
-                index for index, key in enumerate(spelt) if key in wanted and index not in taken
-            ]
-            if found:
-                ids = [index for index in found if not keys[index].endswith("name")]
-                places[column.heading] = ids or found
-    return places
+def nearest_key(key: str, keys: Sequence[str]) -> str | None:
+    """Return the one of `keys` that differs from `key` by about a typing error, if any does."""
+    close = get_close_matches(key, keys, n=1, cutoff=_NEAR_MISS_SIMILARITY)
+    return close[0] if close else None
 
 
 def find_header(grids: Sequence[Grid], table: Table) -> Header | None:
-    """The first row with every required heading, else the one with most. None if all is blank."""
+    """Return the topmost row of any grid that has every required heading.
 
-    def merit(header: Header) -> tuple[bool, int, int]:
-        whole = not missing(header, table)
-        return whole, -header.number if whole else len(header.places), len(header.places) * whole
-
-    headers: list[Header] = []
+    Failing that, return the row that has the most headings, so that the others can be reported as
+    missing. Return None if all grids are blank.
+    """
+    candidates: list[Header] = []
     for grid in grids:
         try:
-            for number, row in enumerate(islice(grid.rows(), SEARCHED_ROWS), 1):
-                if any(str(cell).strip(" \t,;") for cell in row):
-                    headers.append(Header(grid, number, row, _places(table, row)))
-                    if not missing(headers[-1], table):
-                        break
+            for header in _candidate_headers(grid, table):
+                candidates.append(header)
         except InputError:
-            if grid is grids[-1] and not headers:
+            # With the wrong delimiter a text may not parse at all, so another grid may yet do.
+            if grid is grids[-1] and not candidates:
                 raise
-    return max(headers, key=merit, default=None)
+    if complete := [header for header in candidates if header.has_required(table)]:
+        return min(complete, key=lambda header: (header.number, -len(header.positions)))
+    return max(candidates, key=lambda header: len(header.positions), default=None)
 
 
-def missing(header: Header, table: Table) -> list[Column]:
-    return [each for each in table.columns if each.required and each.heading not in header.places]
+def _candidate_headers(grid: Grid, table: Table) -> Iterator[Header]:
+    """Yield the filled rows at the top, up to the first that has every required heading."""
+    for number, row in top_rows(grid):
+        if not any(str(cell).strip(" \t,;") for cell in row):
+            continue
+        header = Header(grid, number, row, _find_columns(table, row))
+        yield header
+        if header.has_required(table):
+            return
+
+
+def _find_columns(table: Table, row: Row) -> dict[str, list[int]]:
+    """Return the positions of the table's columns, were this row the headings.
+
+    Our own heading wins over a synonym, and either over one with `id` or `name` added. A cell
+    stands for one column at most.
+    """
+    keys = [key_of(cell) for cell in row[:_SEARCHED_COLUMNS]]
+    stems = [_ID_SUFFIX.sub("", key) for key in keys]
+    own_headings = {column.heading: [key_of(column.heading)] for column in table.columns}
+    synonyms = {column.heading: column.synonyms for column in table.columns}
+    passes = ((keys, own_headings), (keys, synonyms), (stems, own_headings), (stems, synonyms))
+
+    positions: dict[str, list[int]] = {}
+    taken: set[int] = set()
+    for written, accepted in passes:
+        for heading, wanted in accepted.items():
+            if heading in positions:
+                continue
+            matches = [
+                index for index, key in enumerate(written) if key in wanted and index not in taken
+            ]
+            if matches:
+                # Of `Station ID` and `Station name`, the id is what other tables refer to.
+                ids = [index for index in matches if not keys[index].endswith("name")]
+                positions[heading] = ids or matches
+                taken.update(positions[heading])
+    return positions
+
+
+def check_header(header: Header, table: Table) -> tuple[list[InputProblem], list[InputProblem]]:
+    """Return the problems of the headings, and the warnings.
+
+    A column that stands twice is a problem, and so is a required one that is missing. A missing
+    optional one is worth a warning if a heading looks like it, misspelt.
+    """
+    problems = []
+    warnings = []
+    for column in table.columns:
+        if column.heading in header.positions:
+            if len(header.positions[column.heading]) > 1:
+                problems.append(_doubled(header, column))
+            continue
+        near_miss = _near_miss(header, column)
+        if column.required:
+            problems.append(_missing(header, column, near_miss))
+        elif near_miss:
+            warnings.append(_missing(header, column, near_miss))
+    return problems, warnings
 
 
 def _near_miss(header: Header, column: Column) -> str | None:
-    taken = {index for indexes in header.places.values() for index in indexes}
-    others = {
+    """Return a heading that stands for no column, and is nearly this one's."""
+    taken = {index for indexes in header.positions.values() for index in indexes}
+    unused = {
         key_of(cell): str(cell) for index, cell in enumerate(header.cells) if index not in taken
     }
-    close = get_close_matches(key_of(column.heading), others, n=1, cutoff=0.8)
-    return others[close[0]] if close else None
+    nearest = nearest_key(key_of(column.heading), list(unused))
+    return None if nearest is None else unused[nearest]
 
 
-def faults(header: Header, table: Table) -> tuple[list[InputProblem], list[InputProblem]]:
-    """What is wrong with the headings, and what is doubtful."""
-    problems, warnings = list[InputProblem](), list[InputProblem]()
-    for column in table.columns:
-        places, near = header.places.get(column.heading, []), _near_miss(header, column)
-        where = {"file": header.grid.label, "row": header.number, "column": column.heading}
-        cause, remedy = (
-            "",
-            f"Rename {near!r} if that is meant" if near else f"Add it. {column.note}",
-        )
-        if len(places) > 1:
-            cause = (
-                f"both {' and '.join(repr(header.cells[each]) for each in places[:2])} could be it"
-            )
-            remedy = f"Call one of them {column.heading!r}, and the other something else"
-        elif not places and (column.required or near):
-            cause = f"there is no column {column.heading!r}"
-        if cause:
-            found = problems if places or column.required else warnings
-            found.append(InputProblem(cause=cause, remedy=remedy, **where))  # type: ignore[arg-type]
-    return problems, warnings
+def _doubled(header: Header, column: Column) -> InputProblem:
+    first, second = header.positions[column.heading][:2]
+    cause = f"both {header.cells[first]!r} and {header.cells[second]!r} could be it"
+    remedy = f"Call one of them {column.heading!r}, and the other something else"
+    return InputProblem(header.grid.label, cause, remedy, header.number, column.heading)
+
+
+def _missing(header: Header, column: Column, near_miss: str | None) -> InputProblem:
+    cause = f"there is no column {column.heading!r}"
+    remedy = f"Rename {near_miss!r} if that is meant" if near_miss else f"Add it. {column.note}"
+    return InputProblem(header.grid.label, cause, remedy, header.number, column.heading)
