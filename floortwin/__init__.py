@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 __all__ = ["InputError", "load_plant", "plan", "simulate", "solve", "tune"]
 
 # Imported on first use, so that a command which needs no solver starts at once.
-_HOMES = {
+_MODULES = {
     "InputError": "twin.errors",
     "load_plant": "adapters.files.plant",
     "plan": "floortwin.api.planning",
@@ -25,6 +25,6 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'floortwin' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_MODULES[name]), name)

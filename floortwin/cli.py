@@ -1,11 +1,14 @@
-"""The command line: its commands, and how their errors end."""
+"""The command line: its commands, and how their errors end.
+
+The exit status is 0 when a command is done, 2 after bad input, and 1 after any other failure.
+"""
 
 import atexit
 import gc
 import io
 import os
 import sys
-from dataclasses import asdict
+from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Annotated, NoReturn
 
@@ -18,12 +21,14 @@ from floortwin.commands import (
     orders,
     plants,
     schedules,
+    schema,
     screens,
     serving,
     supervising,
 )
-from floortwin.console.output import print_json
+from floortwin.console.output import EXIT_BAD_INPUT, EXIT_FAILURE, print_json
 from twin.errors import Failure, InputError, InputProblem, bad_input
+from twin.results.running import ErrorResult
 from twin.text import printable
 
 app = typer.Typer(
@@ -33,50 +38,66 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (plants, serving, screens, offline, schedules, supervising, history):
+# The help lists the commands in this order.
+for module in (plants, serving, screens, offline, schedules, supervising, history, schema):
     app.add_typer(module.commands)
 app.add_typer(orders.commands, name="order")
 app.add_typer(machines.commands, name="opcua")
 
 
 @app.callback(invoke_without_command=True)
-def _top(
+def _before_any_command(
     context: typer.Context,
     show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    if show_version or context.invoked_subcommand is None:
-        print(f"floortwin {version('floortwin')}" if show_version else context.get_help())
+    if show_version:
+        print(f"floortwin {version('floortwin')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
         raise typer.Exit
 
 
-def _fail(status: int, text: str, problems: tuple[InputProblem, ...] = ()) -> NoReturn:
-    print(*map(printable, map(str, problems or [text])), sep="\n", file=sys.stderr)
-    if "--json" in sys.argv:
-        print_json({"error": text, "problems": [asdict(each) for each in problems]})
-    sys.exit(status)
-
-
 def main() -> None:
+    """Run the command that the process's arguments name, and exit with its status."""
     atexit.register(gc.freeze)  # Collecting the libraries' objects would delay the exit.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
+            # A name that the terminal's encoding lacks must not end the command.
             stream.reconfigure(errors="backslashreplace")
     try:
-        try:
-            status = app(prog_name="floortwin", standalone_mode=False)
-            sys.stdout.flush()
-        except typer.TyperException as error:
-            text = getattr(error, "format_message", error.__str__)().rstrip(".")
-            raise bad_input("The command line", text, "See --help") from None
+        status = _run_command()
     except InputError as error:
-        _fail(2, str(error), error.problems)
+        _fail(EXIT_BAD_INPUT, str(error), error.problems)
     except Failure as error:
-        _fail(1, str(error))
+        _fail(EXIT_FAILURE, str(error))
     except (KeyboardInterrupt, typer.Abort):
-        _fail(1, "Interrupted.")
+        _fail(EXIT_FAILURE, "Interrupted.")
     except BrokenPipeError:
+        # The reader has gone. Python flushes once more at exit, which must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        sys.exit(EXIT_FAILURE)
     except OSError as error:
-        _fail(1, f"{error.filename or 'The system'}: {error.strerror or error}.")
-    sys.exit(status if status in (0, None, 2) else 1)
+        _fail(EXIT_FAILURE, f"{error.filename or 'The system'}: {error.strerror or error}.")
+    sys.exit(status if status in (None, 0, EXIT_BAD_INPUT) else EXIT_FAILURE)
+
+
+def _run_command() -> int | None:
+    """Run the command. A mistake on the command line is bad input like any other."""
+    try:
+        status: int | None = app(prog_name="floortwin", standalone_mode=False)
+    except typer.TyperException as error:
+        message = error.format_message() if hasattr(error, "format_message") else str(error)
+        raise bad_input("The command line", message.rstrip("."), "See --help") from None
+    sys.stdout.flush()  # So that a broken pipe shows here, and not at exit.
+    return status
+
+
+def _fail(status: int, message: str, problems: Sequence[InputProblem] = ()) -> NoReturn:
+    lines = [str(problem) for problem in problems] or [message]
+    for line in lines:
+        print(printable(line), file=sys.stderr)
+    # The options may not have been parsed, since the mistake can be among them.
+    if "--json" in sys.argv:
+        print_json(ErrorResult(error=message, problems=list(problems)))
+    sys.exit(status)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from adapters.files.instances import load_instance
 from adapters.files.plant import load_plant
+from floortwin.parameters import Start
 from twin.errors import InputError, bad_input
 from twin.floor.orders import initial_state
 from twin.floor.shifts import default_start
@@ -15,58 +16,74 @@ from twin.plant.model import Plant
 from twin.state import events as ev
 from twin.state.apply import apply
 from twin.state.model import State
-from twin.times import NEVER, rfc3339, to_minutes
+from twin.times import rfc3339, to_minutes
 
 PlantSource = Plant | str | PathLike[str]
-Start = datetime | str | None
+"""A plant that is loaded already, its folder, or a benchmark file."""
+
+DECIMALS = 6
+"""Of the minutes in a result."""
+FIRST_YEAR = 1971
+LAST_YEAR = 9000
 
 
 class Scenario(NamedTuple):
+    """A plant with the state at which its plans and runs begin."""
+
     plant: Plant
     state: State
 
     @property
     def start(self) -> str:
+        """The state's time in RFC 3339."""
         return rfc3339(self.state.now, self.plant.zone)
 
-    def offset(self, at: float) -> float | None:
-        """Minutes from the start; None for what never happens."""
-        return None if at == NEVER else round(at - self.state.now, 6)
-
-
-def instant(start: datetime | str, zone: tzinfo, flag: str) -> float:
-    try:
-        moment = datetime.fromisoformat(start) if isinstance(start, str) else start
-        if not 1971 <= moment.year <= 9000:
-            raise ValueError
-    except ValueError:
-        raise bad_input(
-            flag, f"{start!r} is not a time", "Write it like 2027-01-04T06:00"
-        ) from None
-    return to_minutes(moment, zone)
+    def minutes_to(self, instant: float) -> float:
+        """Convert an instant to minutes from the start, as results give their times."""
+        return round(instant - self.state.now, DECIMALS)
 
 
 def load_scenario(source: PlantSource, start: Start = None, db: str | None = None) -> Scenario:
-    """With `db`, the floor as the daemon's journal has it; otherwise one with nothing done."""
-    is_instance = (
-        not isinstance(source, Plant) and Path(source).is_file() and Path(source).stem != "plant"
-    )
-    plant = (
-        source
-        if isinstance(source, Plant)
-        else load_instance(Path(source))
-        if is_instance
-        else load_plant(source)
-    )
-    if db is None:
-        at = (
-            default_start(plant, time.time() / 60)
-            if start is None
-            else instant(start, plant.zone, "--start")
-        )
-        return Scenario(plant, initial_state(plant, at))
-    if start is not None:
-        raise bad_input("--start", "with --db the journal tells the time", "Leave one of them out")
+    """Load a plant with nothing done yet or, with `db`, with the state in a daemon's journal."""
+    plant = _load(source)
+    if db is not None:
+        if start is not None:
+            cause = "with --db the journal tells the time"
+            raise bad_input("--start", cause, "Leave one of them out")
+        return Scenario(plant, _live_state(plant, db))
+    now = start_today(plant) if start is None else parse_instant(start, plant.zone, "--start")
+    return Scenario(plant, initial_state(plant, now))
+
+
+def start_today(plant: Plant) -> float:
+    """Return when the plant's floor starts if no time is given, by the wall clock."""
+    return default_start(plant, time.time() / 60)
+
+
+def parse_instant(given: datetime | str, zone: tzinfo, flag: str) -> float:
+    """Read the time that was given for `flag`. One without an offset is in `zone`."""
+    not_a_time = bad_input(flag, f"{given!r} is not a time", "Write it like 2027-01-04T06:00")
+    try:
+        moment = datetime.fromisoformat(given) if isinstance(given, str) else given
+    except ValueError:
+        raise not_a_time from None
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise not_a_time
+    return to_minutes(moment, zone)
+
+
+def _load(source: PlantSource) -> Plant:
+    if isinstance(source, Plant):
+        return source
+    path = Path(source)
+    # plant.toml and plant.xlsx stand for their folder. Any other file is a benchmark's.
+    if path.is_file() and path.stem != "plant":
+        return load_instance(path)
+    return load_plant(source)
+
+
+def _live_state(plant: Plant, db: str) -> State:
+    # SQLAlchemy is slow to import, and most runs need no database.
     from adapters.store.journal import Journal
     from daemon.reload.misfits import misfits
 
@@ -75,12 +92,6 @@ def load_scenario(source: PlantSource, start: Start = None, db: str | None = Non
         state, _ = journal.recover()
     if problems := list(misfits(plant, state)):
         raise InputError(*problems)
-    apply(state, ev.Ticked(state.now or default_start(plant, time.time() / 60)))
-    return Scenario(plant, state)
-
-
-def check_search(time_limit: float | None, seed: int) -> None:
-    if time_limit is not None and not 0 < time_limit <= 1e6:
-        raise bad_input("--time-limit", f"{time_limit} is out of range", "Give seconds above 0")
-    if not 0 <= seed < 2**32:
-        raise bad_input("--seed", f"{seed} is out of range", f"Give a number from 0 to {2**32 - 1}")
+    # The state of an empty journal has no time yet.
+    apply(state, ev.Ticked(state.now or start_today(plant)))
+    return state

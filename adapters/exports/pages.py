@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from typing import NamedTuple
 
+from adapters.exports.tables import Sheet, numeric_columns
 from twin.text import cell_text, printable
 
 _STYLE = """
@@ -16,37 +18,43 @@ svg .grid { stroke: #e0e4ec } svg .label { pointer-events: none }
 """
 
 
+class Section(NamedTuple):
+    """A part of a page."""
+
+    heading: str
+    """Plain text."""
+    html: str
+
+
 def text(value: object) -> str:
+    """Write a value as text that cannot turn into markup."""
     return escape(printable(cell_text(value)))
 
 
-def table(rows: Sequence[Sequence[object]]) -> str:
-    """The first row holds the headings."""
-    if not rows[1:]:
+def table(rows: Sheet) -> str:
+    """Write a table whose first row holds the headings. Columns of numbers stand to the right."""
+    if len(rows) < 2:
         return "<p>None.</p>"
-    numeric = [
-        all(isinstance(value, int | float | None) for value in column)
-        for column in zip(*rows[1:], strict=True)
-    ]
-
-    def line(tag: str, row: Sequence[object]) -> str:
-        kinds = (" class=number" * each for each in numeric)
-        return "<tr>" + "".join(
-            f"<{tag}{kind}>{text(v)}</{tag}>" for v, kind in zip(row, kinds, strict=True)
-        )
-
-    return (
-        "<table>"
-        + "\n".join([line("th", rows[0]), *(line("td", row) for row in rows[1:])])
-        + "</table>"
-    )
+    headings, *body = rows
+    numeric = numeric_columns(body)
+    lines = [_table_row("th", headings, numeric)]
+    lines.extend(_table_row("td", row, numeric) for row in body)
+    return "<table>" + "\n".join(lines) + "</table>"
 
 
-def page(title: str, summary: str, sections: Iterable[tuple[str, str]]) -> str:
-    """Sections are a heading as text and a body as HTML."""
-    body = "".join(f"<h2>{text(heading)}</h2>\n{html}\n" for heading, html in sections)
+def _table_row(tag: str, row: Sequence[object], numeric: Sequence[bool]) -> str:
+    html = "<tr>"
+    for value, is_numeric in zip(row, numeric, strict=True):
+        attribute = " class=number" if is_numeric else ""
+        html += f"<{tag}{attribute}>{text(value)}</{tag}>"
+    return html
+
+
+def page(title: str, summary: str, sections: Iterable[Section]) -> str:
+    """Write a whole page. Its title and summary are plain text."""
     head = (
-        '<!doctype html><html lang="en"><meta'
-        f' charset="utf-8"><title>{text(title)}</title><style>{_STYLE}</style>'
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        f"<title>{text(title)}</title><style>{_STYLE}</style>"
     )
+    body = "".join(f"<h2>{text(heading)}</h2>\n{html}\n" for heading, html in sections)
     return f"{head}\n<h1>{text(title)}</h1><p>{text(summary)}</p>\n{body}</html>\n"

@@ -1,50 +1,66 @@
-"""What `report` gives, as tables, a workbook or a page."""
+"""The result of `report` as tables, a workbook or a page."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+
+from msgspec import Struct
 
 from adapters.exports import pages
+from adapters.exports.tables import Sheet, Sheets, sheet_of
 from adapters.exports.workbook import write_workbook
+from twin.results.reports import ReportResult, StationOee
 from twin.text import short_time
 
-_SECTIONS = {
-    "shifts": "Output against plan",
-    "orders": "Orders",
-    "scrap": "Scrap",
-    "downtime": "Downtime",
-    "stations": "OEE in percent",
-    "handover": "Handover",
-    "alerts": "Open alerts",
-}
+SUFFIXES = (".xlsx", ".html")
 
 
-def summary(report: dict[str, Any]) -> str:
-    span = f"{short_time(report['start'])} to {short_time(report['end'])}"
-    return (
-        f"{report['plant']}, {span}: {report['finished']} pieces finished, {report['scrapped']}"
-        " scrapped."
-    )
+def export(report: ReportResult, path: Path) -> None:
+    """Write the report in the format that the file's suffix names."""
+    if path.suffix.casefold() == ".xlsx":
+        summary_sheet = [["report"], [summary(report)]]
+        write_workbook(path, {"Summary": summary_sheet, **sheets(report)})
+        return
+    sections = [pages.Section(title, pages.table(rows)) for title, rows in sheets(report).items()]
+    page = pages.page(f"Report of {report.plant}", summary(report), sections)
+    path.write_text(page, encoding="utf-8")
 
 
-def sheets(report: dict[str, Any]) -> dict[str, list[Sequence[object]]]:
-    def shown(key: str, value: object) -> object:
-        return round(100 * value, 1) if key == "stations" and isinstance(value, float) else value
+def summary(report: ReportResult) -> str:
+    """Say in one sentence what the report covers and what was made."""
+    period = f"{short_time(report.start)} to {short_time(report.end)}"
+    output = f"{report.finished} pieces finished, {report.scrapped} scrapped"
+    return f"{report.plant}, {period}: {output}."
 
+
+def sheets(report: ReportResult) -> Sheets:
+    """Make the report's tables, by their titles."""
     return {
-        title: [
-            [name.replace("_", " ") for name in next(iter(report[key]), ["none"])],
-            *([shown(key, value) for value in row.values()] for row in report[key]),
-        ]
-        for key, title in _SECTIONS.items()
+        "Output against plan": _sheet(report.shifts),
+        "Orders": _sheet(report.orders),
+        "Scrap": _sheet(report.scrap),
+        "Downtime": _sheet(report.downtime),
+        "OEE in percent": _sheet([_in_percent(station) for station in report.stations]),
+        "Handover": _sheet(report.handover),
+        "Open alerts": _sheet(report.alerts),
     }
 
 
-def export(report: dict[str, Any], path: Path) -> None:
-    if path.suffix.casefold() == ".xlsx":
-        write_workbook(path, {"Summary": [["report"], [summary(report)]], **sheets(report)})
-    else:
-        sections = ((title, pages.table(rows)) for title, rows in sheets(report).items())
-        path.write_text(
-            pages.page(f"Report of {report['plant']}", summary(report), sections), encoding="utf-8"
-        )
+def _sheet(records: Sequence[Struct]) -> Sheet:
+    if not records:
+        return [["none"]]
+    fields, *rows = sheet_of(records)
+    headings = [str(field).replace("_", " ") for field in fields]
+    return [headings, *rows]
+
+
+def _in_percent(shares: StationOee) -> StationOee:
+    def percent(share: float | None) -> float | None:
+        return None if share is None else round(100 * share, 1)
+
+    return StationOee(
+        station=shares.station,
+        availability=percent(shares.availability),
+        effectiveness=percent(shares.effectiveness),
+        quality=percent(shares.quality),
+        oee=percent(shares.oee),
+    )

@@ -1,17 +1,18 @@
 """Commands that help to connect machines."""
 
 import asyncio
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
+import msgspec
 from pydantic import ValidationError
 from typer import Argument, Option, Typer
 
 from adapters.connections import OpcUaServer
-from floortwin.console.options import Json, text
-from floortwin.console.output import Result, say, show
+from floortwin.console.options import Json, option
+from floortwin.console.output import say, show
 from twin.errors import bad_input
+from twin.results.plants import BrowseResult, OpcUaNode
 
 commands = Typer(
     help="Look into OPC UA servers.\n\nExample: floortwin opcua browse opc.tcp://plc:4840"
@@ -24,12 +25,12 @@ def browse(
     insecure: Annotated[
         bool, Option("--insecure", help="Do without signing and encryption.")
     ] = False,
-    server_certificate: Annotated[str | None, text("FILE", "The certificate to trust.")] = None,
-    user: Annotated[str | None, text("NAME", "Log in with this name.")] = None,
-    password_file: Annotated[str | None, text("FILE", "Its password.")] = None,
-    node: Annotated[str, text("NODE", "Start here: a node id or a browse path.")] = "Objects",
+    server_certificate: Annotated[str | None, option("FILE", "The certificate to trust.")] = None,
+    user: Annotated[str | None, option("NAME", "Log in with this name.")] = None,
+    password_file: Annotated[str | None, option("FILE", "Its password.")] = None,
+    node: Annotated[str, option("NODE", "Start here: a node id or a browse path.")] = "Objects",
     depth: Annotated[int, Option(min=1, max=30, help="How many levels to show.")] = 7,
-    folder: Annotated[Path, text("DIR", "Keep certificates under this plant folder.")] = Path(),
+    folder: Annotated[Path, option("DIR", "Keep certificates under this plant folder.")] = Path(),
     as_json: Json = False,
 ) -> None:
     """Show a server's tree, and a block for plant.toml.
@@ -39,27 +40,35 @@ def browse(
     from adapters.opcua import browse as browsing
     from daemon.runtime.places import state_folder
 
-    login = {
+    settings = {
+        "endpoint": url,
+        "insecure": insecure,
         "server_certificate": server_certificate,
         "username": user,
         "password_file": password_file,
     }
     try:
-        server = OpcUaServer.model_validate({"endpoint": url, "insecure": insecure, **login})
+        server = OpcUaServer.model_validate(settings)
     except ValidationError:
-        raise bad_input(
-            "URL", "this is not an endpoint", "Write it like opc.tcp://plc:4840"
-        ) from None
+        remedy = "Write it like opc.tcp://plc:4840"
+        raise bad_input("URL", "this is not an endpoint", remedy) from None
     tree = asyncio.run(browsing.browse(server, Path(), state_folder(folder), node, depth))
-    show({"tree": asdict(tree), "settings": browsing.settings_block(server, tree)}, as_json, _tell)
+    result = BrowseResult(
+        tree=msgspec.convert(tree, OpcUaNode, from_attributes=True),
+        settings=browsing.settings_block(server, tree),
+    )
+    show(result, as_json, _print_server)
 
 
-def _tell(result: Result) -> None:
-    def branches(branch: Result, indent: str) -> None:
-        value = "" if branch["value"] is None else f" = {branch['value']}    {branch['node']}"
-        say(f"{indent}{branch['name']}{value}")
-        for child in branch["children"]:
-            branches(child, f"{indent}  ")
+def _print_server(result: BrowseResult) -> None:
+    _print_tree(result.tree, indent="")
+    say("", *result.settings.split("\n"))
 
-    branches(result["tree"], "")
-    say("", *result["settings"].split("\n"))
+
+def _print_tree(node: OpcUaNode, indent: str) -> None:
+    if node.value is None:
+        say(f"{indent}{node.name}")
+    else:
+        say(f"{indent}{node.name} = {node.value}    {node.node}")
+    for child in node.children:
+        _print_tree(child, f"{indent}  ")

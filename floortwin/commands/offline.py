@@ -1,47 +1,60 @@
-"""Commands that plan and simulate without a daemon."""
+"""Commands that simulate, plan and tune without a daemon."""
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option, Typer
 
-import floortwin
-from floortwin.console import options as opt
-from floortwin.console.forecasts import tell_simulation
-from floortwin.console.output import Result, progress_bar, say, show, table
+from adapters.exports.tables import write_csv
+from floortwin.console.forecasts import print_simulation
+from floortwin.console.options import (
+    TIME_LIMIT,
+    Dispatch,
+    Json,
+    PlantFolder,
+    Scheduler,
+    Seed,
+    Start,
+    option,
+)
+from floortwin.console.output import print_table, progress_bar, say, show
+from floortwin.console.what_if import takes_what_if
+from floortwin.parameters import Changes, PlanParams, SimulationParams, TuneParams
+from twin.results.plans import PlannedShift, PlanResult
+from twin.results.tuning import DecisionTable, TunedTables, TuningResult
 
 commands = Typer()
 
+MAX_PRODUCT_COLUMNS = 10
+DECISIONS_FILE = "decisions.csv"
+
 
 @commands.command()
-@opt.with_options("what_if", opt.changes)
+@takes_what_if
 def simulate(
-    what_if: list[dict[str, Any]],
-    folder: opt.PlantFolder,
-    dispatch: opt.Dispatch = None,
-    plan: Annotated[
-        str | None, opt.text("METHOD", "How to plan first, as `plan --method`.")
-    ] = None,
-    schedule: Annotated[
-        Path | None, opt.text("FILE", "Replay what `solve --json` printed.")
-    ] = None,
+    what_if: Changes,
+    folder: PlantFolder,
+    dispatch: Dispatch = None,
+    plan: Annotated[str | None, option("METHOD", "How to plan first, as `plan --method`.")] = None,
+    schedule: Annotated[Path | None, option("FILE", "Replay what `solve --json` printed.")] = None,
     point: Annotated[int | None, Option(min=1, help="The point of a front to replay.")] = None,
     runs: Annotated[int | None, Option(help="Forecast from so many runs with scatter.")] = None,
-    scatter: Annotated[float | None, opt.text("SHARE", "Scatter of times, such as 0.15.")] = None,
-    start: opt.Start = None,
-    db: Annotated[str | None, opt.text("URL", "Start from this daemon's live state.")] = None,
-    seed: opt.Seed = 0,
-    scheduler: opt.Scheduler = None,
-    as_json: opt.Json = False,
+    scatter: Annotated[float | None, option("SHARE", "Scatter of times, such as 0.15.")] = None,
+    start: Start = None,
+    db: Annotated[str | None, option("URL", "Start from this daemon's live state.")] = None,
+    seed: Seed = 0,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
 ) -> None:
     """Run the twin.
 
     Example: floortwin simulate my-plant --runs 200 --down Test1:120
     """
+    from floortwin.api.simulation import simulate_plant
+
     with progress_bar("Simulating") as progress:
-        result = floortwin.simulate(
-            folder,
+        params = SimulationParams(
             dispatch=dispatch,
             plan=plan,
             schedule=schedule,
@@ -55,111 +68,139 @@ def simulate(
             scheduler=scheduler,
             progress=progress,
         )
-    show(result, as_json, tell_simulation)
+        result = simulate_plant(folder, params)
+    show(result, as_json, print_simulation)
 
 
 @commands.command()
 def plan(
-    folder: opt.PlantFolder,
-    method: Annotated[str | None, opt.text("NAME", "repair (default), ipp, mpp or ga.")] = None,
-    dispatch: opt.Dispatch = None,
-    start: opt.Start = None,
-    time_limit: opt.TimeLimit = None,
-    seed: opt.Seed = 0,
-    as_json: opt.Json = False,
+    folder: PlantFolder,
+    method: Annotated[str | None, option("NAME", "repair (default), ipp, mpp or ga.")] = None,
+    dispatch: Dispatch = None,
+    start: Start = None,
+    time_limit: Annotated[float | None, TIME_LIMIT] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
 ) -> None:
     """Plan the shifts of a carried plant.
 
     Example: floortwin plan my-plant --method mpp
     """
+    from floortwin.api.planning import plan_plant
+
     with progress_bar("Planning") as progress:
-        search: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "progress": progress}
-        result = floortwin.plan(folder, method=method, dispatch=dispatch, start=start, **search)
-    show(result, as_json, _tell_plan)
-
-
-def _tell_plan(result: Result) -> None:
-    say(
-        f"Plan by {result['method']}, simulated under {result['dispatch']} on standard times: "
-        f"{result['finished']} pieces finished, {result['unfinished']} unfinished, "
-        f"{result['remaining_minutes']:.0f} shift minutes remaining."
-    )
-    shifts = result["shifts"]
-    products = list(dict.fromkeys(name for shift in shifts for name in shift["quantities"]))
-    if len(products) <= 10:
-        table(
-            ("shift", *products),
-            [(s["shift"], *map(s["quantities"].get, products)) for s in shifts],
+        params = PlanParams(
+            method=method,
+            dispatch=dispatch,
+            start=start,
+            time_limit=time_limit,
+            seed=seed,
+            progress=progress,
         )
-    else:
-        rows = [(s["shift"], *each) for s in shifts for each in s["quantities"].items()]
-        table(("shift", "product", "pieces"), rows)
-    table(
-        ("order", "unplanned", "why"),
-        [(n, *each.values()) for n, each in result["unplanned"].items()],
+        result = plan_plant(folder, params)
+    show(result, as_json, _print_plan)
+
+
+def _print_plan(result: PlanResult) -> None:
+    say(
+        f"Plan by {result.method}, simulated under {result.dispatch} on standard times:"
+        f" {result.finished} pieces finished, {result.unfinished} unfinished,"
+        f" {result.remaining_minutes:.0f} shift minutes remaining."
     )
+    _print_quantities(result.shifts)
+    unplanned = [(order, pieces.quantity, pieces.why) for order, pieces in result.unplanned.items()]
+    print_table(("order", "unplanned", "why"), unplanned)
+
+
+def _print_quantities(shifts: list[PlannedShift]) -> None:
+    """A few products get a column each. Many would not fit, and get a row in each shift."""
+    products = list(dict.fromkeys(product for shift in shifts for product in shift.quantities))
+    if len(products) <= MAX_PRODUCT_COLUMNS:
+        rows = [(shift.shift, *map(shift.quantities.get, products)) for shift in shifts]
+        print_table(("shift", *products), rows)
+    else:
+        rows = [
+            (shift.shift, product, pieces)
+            for shift in shifts
+            for product, pieces in shift.quantities.items()
+        ]
+        print_table(("shift", "product", "pieces"), rows)
 
 
 @commands.command()
 def tune(
-    folder: opt.PlantFolder,
-    method: Annotated[str, opt.text("NAME", "auto, or ga for tables as published.")] = "auto",
+    folder: PlantFolder,
+    method: Annotated[str, option("NAME", "auto, or ga for tables as published.")] = "auto",
     lists: Annotated[int, Option(help="Evolve decision tables on so many job lists.")] = 1,
-    out: Annotated[
-        Path | None, opt.text("FILE", "Their file; default PLANT/decisions.csv.")
-    ] = None,
-    start: opt.Start = None,
-    time_limit: opt.TimeLimit = 30.0,
-    seed: opt.Seed = 0,
-    scheduler: opt.Scheduler = None,
-    as_json: opt.Json = False,
+    out: Annotated[Path | None, option("FILE", "Their file; default PLANT/decisions.csv.")] = None,
+    start: Start = None,
+    time_limit: Annotated[float, TIME_LIMIT] = 30.0,
+    seed: Seed = 0,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
 ) -> None:
     """Fit the dispatch rule to a plant.
 
     Example: floortwin tune my-plant --time-limit 20
     """
+    from floortwin.api.tuning import tune_plant
+
     with progress_bar("Tuning") as progress:
-        search: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "progress": progress}
-        result = floortwin.tune(
-            folder, method=method, lists=lists, start=start, scheduler=scheduler, **search
+        params = TuneParams(
+            method=method,
+            lists=lists,
+            start=start,
+            time_limit=time_limit,
+            seed=seed,
+            scheduler=scheduler,
+            progress=progress,
         )
-    if "tables" in result:
-        result["file"] = str(_save_tables(result["tables"], folder, out))
-    show(result, as_json, _tell_tuning)
+        result = tune_plant(folder, params)
+    if isinstance(result, TunedTables):
+        file = out or _default_tables_file(folder)
+        _save_tables(result.tables, file)
+        result.file = str(file)
+    show(result, as_json, _print_tuning)
 
 
-def _save_tables(tables: list[Result], folder: Path, out: Path | None) -> Path:
+def _default_tables_file(plant_folder: Path) -> Path:
+    """In the plant's folder if that can be written to, and otherwise in the current one."""
+    if plant_folder.is_dir() and os.access(plant_folder, os.W_OK):
+        return plant_folder / DECISIONS_FILE
+    return Path(DECISIONS_FILE)
+
+
+def _save_tables(tables: list[DecisionTable], file: Path) -> None:
     """Tables that were there before are kept beside the new ones."""
-    from adapters.exports.tables import write_csv
-
-    path = (
-        out
-        or (folder if folder.is_dir() and os.access(folder, os.W_OK) else Path()) / "decisions.csv"
-    )
-    if path.exists():
-        path.replace(path.with_name(f"{path.name}.before"))
-    words = {True: "yes", False: "no"}
-    write_csv(path, [list(tables[0]), *([words.get(v, v) for v in row.values()] for row in tables)])
-    return path
+    if file.exists():
+        file.replace(file.with_name(f"{file.name}.before"))
+    headings = list(tables[0])
+    rows = [[_table_cell(value) for value in table.values()] for table in tables]
+    write_csv(file, [headings, *rows])
 
 
-def _tell_tuning(result: Result) -> None:
-    before, after = result["baseline"], result["best"]
+def _table_cell(value: str | bool | None) -> str | None:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value
+
+
+def _print_tuning(result: TuningResult) -> None:
+    before = result.baseline
+    after = result.best
     change = f" ({after / before - 1:+.1%})" if before else ""
-    if unseen := result.get("unseen"):
+    if isinstance(result, TunedTables):
+        unseen = result.unseen
+        say(*result.words, "")
+        say(f"Simulated makespan: {before:g} under SPT, {after:g} under these tables{change}.")
         say(
-            *result["words"],
-            "",
-            f"Simulated makespan: {before:g} under SPT, {after:g} under these tables{change}.",
+            f"On {unseen.lists} job lists that they were not evolved on:"
+            f" {unseen.baseline:g} and {unseen.best:g}."
         )
-        say(
-            f"On {unseen['lists']} job lists that they were not evolved on: {unseen['baseline']:g}"
-            f" and {unseen['best']:g}."
-        )
-        say(f"They are saved as {result['file']}.")
+        say(f"They are saved as {result.file}.")
     else:
         say(
-            f"Simulated earned minutes on fresh seeds: {before:,.0f} before, {after:,.0f}"
-            f" after{change}."
+            "Simulated earned minutes on fresh seeds:"
+            f" {before:,.0f} before, {after:,.0f} after{change}."
         )
-    say("For plant.toml:", "", *result["settings"].splitlines())
+    say("For plant.toml:", "", *result.settings.splitlines())

@@ -6,84 +6,102 @@ from pathlib import Path
 from typing import Annotated
 from urllib.parse import quote
 
-from typer import Argument, Typer
+from typer import Typer
 
-from floortwin.console.connection import Daemon, talks_to_daemon
-from floortwin.console.options import Json, text
-from floortwin.console.output import Result, print_json, say, show, table
+from floortwin.console.connection import Connection, talks_to_daemon
+from floortwin.console.options import Json, Worker, option
+from floortwin.console.output import print_json, print_table, say
+from floortwin.console.replies import show_reply
 from twin.errors import bad_input
+from twin.protocol.replies.status import OrderSummary, StationStatus, StatusReply, WorkerStatus
+from twin.results.running import ScreenResult
 from twin.text import short_time
 
 commands = Typer()
 
+MAX_FILE_NAME_LENGTH = 200
+
 
 @commands.command()
 @talks_to_daemon
-def status(daemon: Daemon, as_json: Json = False) -> None:
+def status(daemon: Connection, as_json: Json = False) -> None:
     """Show the floor as the daemon has it.
 
     Example: floortwin status --broker mqtt://127.0.0.1:1883
     """
-    show(daemon.ask("status"), as_json, _tell_status)
+    show_reply(daemon.ask("status"), StatusReply, as_json, _print_status)
 
 
-def _tell_status(status: Result) -> None:
-    when = short_time(status["now"]) or "its start"
-    version = status["plan"]["version"]
-    say(f"{status['plant']} at {when}: {status['finished']} pieces finished, plan {version}.")
-    has_failed = any(alert["code"] == "replan_failed" for alert in status["alerts"])
-    if not version and not has_failed:
+def _print_status(status: StatusReply) -> None:
+    when = short_time(status.now) or "its start"
+    version = status.plan_version
+    say(f"{status.plant} at {when}: {status.finished} pieces finished, plan {version}.")
+    alerts = status.alerts or []
+    has_failed = any(alert.code == "replan_failed" for alert in alerts)
+    if version == 0 and not has_failed:
         say("The daemon is starting: it has not made its first plan yet.")
-    columns = ("product", "quantity", "finished", "scrapped", "status")
-    orders = status["orders"].items()
-    table(
-        ("order", *columns, "due"),
-        [(n, *map(o.get, columns), short_time(o["due"])) for n, o in orders],
-    )
-    stations = status["stations"].items()
-    rows = [(name, s["state"], ", ".join(s["jobs"]), len(s["queue"])) for name, s in stations]
-    table(("station", "state", "job", "queue"), rows)
-    here = [(name, each) for name, each in status["workers"].items() if each["state"] != "away"]
-    table(
-        ("worker", "state", "job", "station"),
-        [(n, w["state"], w["job"], w["station"]) for n, w in here],
-    )
-    table(
-        ("since", "alert"), [(short_time(each["at"]), each["message"]) for each in status["alerts"]]
-    )
+
+    _print_orders(status.orders or {})
+    _print_stations(status.stations or {})
+    _print_workers(status.workers or {})
+    print_table(("since", "alert"), [(short_time(alert.at), alert.message) for alert in alerts])
 
 
-def _need_a_terminal(command: str) -> None:
-    if not sys.stdin.isatty():
-        raise bad_input(command, "it needs a terminal", "For scripts use `floortwin status --json`")
+def _print_orders(orders: dict[str, OrderSummary]) -> None:
+    rows = [
+        (
+            name,
+            order.product,
+            order.quantity,
+            order.finished,
+            order.scrapped,
+            order.status,
+            short_time(order.due),
+        )
+        for name, order in orders.items()
+    ]
+    print_table(("order", "product", "quantity", "finished", "scrapped", "status", "due"), rows)
 
 
-def _closed(command: str, mistake: str | None, as_json: bool) -> None:
-    if mistake:
-        raise bad_input(command, mistake.rstrip("."), "See --help")
-    if as_json:
-        print_json({"closed": True})
+def _print_stations(stations: dict[str, StationStatus]) -> None:
+    rows = [
+        (name, station.state, ", ".join(station.jobs), len(station.queue))
+        for name, station in stations.items()
+    ]
+    print_table(("station", "state", "job", "queue"), rows)
+
+
+def _print_workers(workers: dict[str, WorkerStatus]) -> None:
+    rows = [
+        (name, worker.state, worker.job, worker.station)
+        for name, worker in workers.items()
+        if worker.state != "away"
+    ]
+    print_table(("worker", "state", "job", "station"), rows)
 
 
 @commands.command()
 @talks_to_daemon
-def tui(daemon: Daemon, as_json: Json = False) -> None:
+def tui(daemon: Connection, as_json: Json = False) -> None:
     """Open the supervisor's screen.
 
     Example: floortwin tui --broker mqtt://127.0.0.1:1883
     """
     from tui.supervisor import SupervisorApp
 
-    _need_a_terminal("tui")
-    _closed("tui", SupervisorApp(daemon.client()).run(), as_json)
+    _require_terminal("tui")
+    mistake = SupervisorApp(daemon.client()).run()
+    _report_closing("tui", mistake, as_json)
 
 
 @commands.command()
 @talks_to_daemon
 def terminal(
-    daemon: Daemon,
-    worker: Annotated[str, Argument(help="The worker's name.")],
-    station: Annotated[str | None, text("NAME", "In a queued plant: stay at this station.")] = None,
+    daemon: Connection,
+    worker: Worker,
+    station: Annotated[
+        str | None, option("NAME", "In a queued plant: stay at this station.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Open a worker's terminal.
@@ -93,8 +111,28 @@ def terminal(
     from tui.terminal.app import TerminalApp
     from tui.terminal.outbox import Outbox
 
-    _need_a_terminal("terminal")
-    home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / "floortwin"
-    name = quote(f"{daemon.broker.host} {daemon.broker.port} {worker}", safe="")[-200:]
-    app = TerminalApp(daemon.client("worker", worker), Outbox(home / f"{name}.json"), station)
-    _closed("terminal", app.run(), as_json)
+    _require_terminal("terminal")
+    client = daemon.client("worker", worker)
+    outbox = Outbox(_outbox_file(daemon, worker))
+    mistake = TerminalApp(client, outbox, station).run()
+    _report_closing("terminal", mistake, as_json)
+
+
+def _outbox_file(daemon: Connection, worker: str) -> Path:
+    """Where a terminal keeps unanswered reports over a restart: a file for each broker and name."""
+    state_home = os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state"
+    name = quote(f"{daemon.broker.host} {daemon.broker.port} {worker}", safe="")
+    return Path(state_home) / "floortwin" / f"{name[-MAX_FILE_NAME_LENGTH:]}.json"
+
+
+def _require_terminal(command: str) -> None:
+    if not sys.stdin.isatty():
+        raise bad_input(command, "it needs a terminal", "For scripts use `floortwin status --json`")
+
+
+def _report_closing(command: str, mistake: str | None, as_json: bool) -> None:
+    """A screen returns a `mistake` if it closed because of its options, such as a wrong name."""
+    if mistake:
+        raise bad_input(command, mistake.rstrip("."), "See --help")
+    if as_json:
+        print_json(ScreenResult())

@@ -7,9 +7,10 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from floortwin.console.options import Database, Dispatch, Flow, Json, PlantFolder, Seed, text
-from floortwin.console.output import Result, print_json, say, show
+from floortwin.console.options import Database, Dispatch, Flow, Json, PlantFolder, Seed, option
+from floortwin.console.output import print_json, say, show
 from twin.errors import bad_input
+from twin.results.running import BackupResult, DemoResult, RunResult
 
 commands = Typer()
 
@@ -27,30 +28,30 @@ def demo(
 
     Example: floortwin demo --headless --shifts 1
     """
-    from floortwin.demo.show import play
+    from floortwin.demo.running import run_demo
+    from floortwin.flows.lookup import FLOWS
 
-    on_screen = not headless and not as_json and sys.stdout.isatty() and sys.stdin.isatty()
-    show(asyncio.run(play(flow, shifts, speed if on_screen else None, seed)), as_json, _tell_demo)
+    has_terminal = sys.stdout.isatty() and sys.stdin.isatty()
+    on_screen = has_terminal and not headless and not as_json
+    result = asyncio.run(run_demo(FLOWS[flow], shifts, speed if on_screen else None, seed))
+    show(result, as_json, _print_demo)
 
 
-def _tell_demo(result: Result) -> None:
-    say(
-        f"The simulated floor finished {result['finished']} pieces in {result['hours']:g} hours.",
-        f"The daemon gave {result['answers']} answers over MQTT and made {result['replans']}"
-        " plans.",
-        f"It read {result['opcua_events']} values over OPC UA.",
-        *result["story"],
-    )
+def _print_demo(result: DemoResult) -> None:
+    say(f"The simulated floor finished {result.finished} pieces in {result.hours:g} hours.")
+    say(f"The daemon gave {result.answers} answers over MQTT and made {result.replans} plans.")
+    say(f"It read {result.opcua_events} values over OPC UA.")
+    say(*result.story)
 
 
 @commands.command()
 def run(
     folder: PlantFolder,
     broker: Annotated[
-        str | None, text("URL", "The MQTT broker to use.", "FLOORTWIN_BROKER")
+        str | None, option("URL", "The MQTT broker to use.", "FLOORTWIN_BROKER")
     ] = None,
     listen: Annotated[
-        str | None, text("HOST:PORT", "Host a broker; default 127.0.0.1:1883.")
+        str | None, option("HOST:PORT", "Host a broker; default 127.0.0.1:1883.")
     ] = None,
     db: Database = None,
     clock: Annotated[Literal["wall", "events"], Option(help="Where the time comes from.")] = "wall",
@@ -70,9 +71,10 @@ def run(
     if broker and listen:
         raise bad_input("--listen", "it cannot go with --broker", "Use a broker, or host one")
     log_to_stderr()
-    asyncio.run(run_daemon(Options(folder, broker, listen, db, clock, dispatch, metrics_port)))
+    options = Options(folder, broker, listen, db, clock, dispatch, metrics_port)
+    asyncio.run(run_daemon(options))
     if as_json:
-        print_json({"stopped": True})
+        print_json(RunResult())
 
 
 @commands.command()
@@ -88,5 +90,9 @@ def backup(
     from adapters.store.backup import back_up
     from daemon.runtime.places import default_database
 
-    result = {"entries": back_up(db or default_database(Path()), target)}
-    show(result, as_json, lambda _: say(f"Copied {result['entries']} entries."))
+    entries = back_up(db or default_database(Path()), target)
+    show(BackupResult(entries=entries), as_json, _print_backup)
+
+
+def _print_backup(result: BackupResult) -> None:
+    say(f"Copied {result.entries} entries.")

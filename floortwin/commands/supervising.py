@@ -1,57 +1,60 @@
-"""A supervisor's other commands to a running daemon."""
+"""A supervisor's commands about people, stations, counts and plans of a running daemon."""
 
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
+from msgspec import UNSET
 from typer import Argument, Option, Typer
 
-from floortwin.console.connection import Daemon, talks_to_daemon
-from floortwin.console.forecasts import tell_forecast
-from floortwin.console.options import Json, Reason, changes, text, with_options
-from floortwin.console.output import Result, say, show, table
+from adapters.exports.tables import Sheets, sheet_of, write_csv
+from floortwin.console.connection import Connection, talks_to_daemon
+from floortwin.console.forecasts import print_forecast, print_what_if
+from floortwin.console.options import Json, Reason, Worker, option, with_options
+from floortwin.console.output import print_table, say
+from floortwin.console.replies import confirm, show_reply, typed_reply
+from floortwin.console.what_if import takes_what_if
+from floortwin.parameters import Changes
+from twin.protocol.replies.forecasts import ForecastReply, LearnedReply, WhatIfReply
+from twin.protocol.replies.supervision import AbsenceReply, DowntimeReply, OvertimeReply
 from twin.text import short_time
 
 commands = Typer()
 
-Worker = Annotated[str, Argument(help="The worker's name.")]
+FORECAST_TIMEOUTS = 12
+"""A forecast plans and simulates, so it is waited for so many times as long as other replies."""
 
 
-def _period(
-    start: Annotated[str | None, text("TIME", "Default: now.")] = None,
-    end: Annotated[str | None, text("TIME", "When it ends.")] = None,
-    minutes: Annotated[float | None, Option(help="Its length, in place of --end.")] = None,
-    cancel: Annotated[bool, Option("--cancel", help="Take it back.")] = False,
-    reason: Reason = None,
-) -> Result:
-    return {"start": start, "end": end, "minutes": minutes, "cancel": cancel, "reason": reason}
+@dataclass(frozen=True)
+class Period:
+    """The options of `absence` and `downtime`, which are also the fields of their messages."""
 
-
-def _done(reply: Result) -> None:
-    span = (
-        f" From {short_time(reply['start'])} to {short_time(reply['end'])}."
-        if "start" in reply
-        else ""
-    )
-    say(f"Done.{span}")
+    start: Annotated[str | None, option("TIME", "Default: now.")] = None
+    end: Annotated[str | None, option("TIME", "When it ends.")] = None
+    minutes: Annotated[float | None, Option(help="Its length, in place of --end.")] = None
+    cancel: Annotated[bool, Option("--cancel", help="Take it back.")] = False
+    reason: Reason = None
 
 
 @commands.command()
 @talks_to_daemon
-@with_options("period", _period)
-def absence(daemon: Daemon, period: Result, worker: Worker, as_json: Json = False) -> None:
+@with_options("period", Period)
+def absence(daemon: Connection, period: Period, worker: Worker, as_json: Json = False) -> None:
     """Mark a worker absent, by default for their running or next shift.
 
     Example: floortwin absence Ana --reason ill
     """
-    show(daemon.ask("absence", worker=worker, **period), as_json, _done)
+    reply = daemon.ask("absence", worker=worker, **asdict(period))
+    show_reply(reply, AbsenceReply, as_json, _print_period)
 
 
 @commands.command()
 @talks_to_daemon
-@with_options("period", _period)
+@with_options("period", Period)
 def downtime(
-    daemon: Daemon,
-    period: Result,
+    daemon: Connection,
+    period: Period,
     station: Annotated[str, Argument(help="The station's name.")],
     as_json: Json = False,
 ) -> None:
@@ -59,13 +62,21 @@ def downtime(
 
     Example: floortwin downtime Test1 --minutes 90 --reason service
     """
-    show(daemon.ask("downtime", station=station, **period), as_json, _done)
+    reply = daemon.ask("downtime", station=station, **asdict(period))
+    show_reply(reply, DowntimeReply, as_json, _print_period)
+
+
+def _print_period(reply: AbsenceReply | DowntimeReply) -> None:
+    if reply.start is UNSET or reply.end is UNSET:
+        say("Done.")
+    else:
+        say(f"Done. From {short_time(reply.start)} to {short_time(reply.end)}.")
 
 
 @commands.command()
 @talks_to_daemon
 def overtime(
-    daemon: Daemon,
+    daemon: Connection,
     minutes: Annotated[float, Argument(help="Past the listed end; 0 takes it back.")],
     shift: Annotated[str | None, Option(help="Default: the running or next one.")] = None,
     as_json: Json = False,
@@ -75,13 +86,17 @@ def overtime(
     Example: floortwin overtime 60
     """
     reply = daemon.ask("overtime", minutes=minutes, shift=shift)
-    show(reply, as_json, lambda _: say(f"{reply['shift']} ends {short_time(reply['end'])}."))
+    show_reply(reply, OvertimeReply, as_json, _print_overtime)
+
+
+def _print_overtime(reply: OvertimeReply) -> None:
+    say(f"{reply.shift} ends {short_time(reply.end)}.")
 
 
 @commands.command()
 @talks_to_daemon
 def reassign(
-    daemon: Daemon,
+    daemon: Connection,
     job: Annotated[str, Argument(help="The job's id.")],
     worker: Worker,
     as_json: Json = False,
@@ -90,13 +105,13 @@ def reassign(
 
     Example: floortwin reassign WO-17.4 Ben
     """
-    show(daemon.ask("reassign", job=job, worker=worker), as_json, _done)
+    confirm(daemon.ask("reassign", job=job, worker=worker), as_json, "Done.")
 
 
 @commands.command()
 @talks_to_daemon
 def correct(
-    daemon: Daemon,
+    daemon: Connection,
     reason: Annotated[str, Option(help="Why; it is kept with your name and the time.")],
     order: Annotated[str | None, Option(help="The order whose counts are wrong.")] = None,
     finished: Annotated[int | None, Option(help="Its right number of good pieces.")] = None,
@@ -109,43 +124,48 @@ def correct(
 
     Example: floortwin correct --order WO-17 --finished 11 --reason miscounted
     """
-    fields: Result = {
-        "order": order,
-        "finished": finished,
-        "scrapped": scrapped,
-        "job": job,
-        "step": step,
-    }
-    show(daemon.ask("correct", reason=reason, **fields), as_json, _done)
+    reply = daemon.ask(
+        "correct",
+        reason=reason,
+        order=order,
+        finished=finished,
+        scrapped=scrapped,
+        job=job,
+        step=step,
+    )
+    confirm(reply, as_json, "Done.")
 
 
 @commands.command()
 @talks_to_daemon
-def replan(daemon: Daemon, as_json: Json = False) -> None:
+def replan(daemon: Connection, as_json: Json = False) -> None:
     """Have the daemon plan again now.
 
     Example: floortwin replan
     """
-    show(daemon.ask("replan"), as_json, lambda _: say("The replan has begun."))
+    confirm(daemon.ask("replan"), as_json, "The replan has begun.")
 
 
 @commands.command()
 @talks_to_daemon
-@with_options("what_if", changes)
-def forecast(daemon: Daemon, what_if: list[dict[str, Any]], as_json: Json = False) -> None:
+@takes_what_if
+def forecast(daemon: Connection, what_if: Changes, as_json: Json = False) -> None:
     """Forecast each order from the live floor, or try a change without making it.
 
     Example: floortwin forecast --absent Ana --overtime 60
     """
-    reply = daemon.ask("what_if" if what_if else "forecast", patience=12, changes=what_if or None)
-    show(reply, as_json, tell_forecast)
+    daemon = replace(daemon, timeout=FORECAST_TIMEOUTS * daemon.timeout)
+    if what_if:
+        show_reply(daemon.ask("what_if", changes=what_if), WhatIfReply, as_json, print_what_if)
+    else:
+        show_reply(daemon.ask("forecast"), ForecastReply, as_json, print_forecast)
 
 
 @commands.command()
 @talks_to_daemon
 def learned(
-    daemon: Daemon,
-    out: Annotated[Path | None, text("DIR", "Write them there as CSV, for review.")] = None,
+    daemon: Connection,
+    out: Annotated[Path | None, option("DIR", "Write them there as CSV, for review.")] = None,
     as_json: Json = False,
 ) -> None:
     """Show the learned skills and times beside those of the tables.
@@ -153,23 +173,33 @@ def learned(
     Example: floortwin learned --out review
     """
     reply = daemon.ask("learned")
-    tables = {name: reply[name] for name in ("skills", "routings") if reply[name]}
     if out:
-        from adapters.exports.tables import write_csv
-
         out.mkdir(parents=True, exist_ok=True)
-        for name, rows in tables.items():
-            write_csv(out / f"learned-{name}.csv", [list(rows[0]), *map(dict.values, rows)])
+        for name, sheet in _learned_sheets(typed_reply(reply, LearnedReply)).items():
+            write_csv(out / f"learned-{name}.csv", sheet)
+    show_reply(reply, LearnedReply, as_json, partial(_print_learned, written_to=out))
 
-    def tell(_: Result) -> None:
-        say(
-            f"{sum(map(len, tables.values()))} values are"
-            f" learned{f', and written to {out}' if out else ''}."
-        )
-        for rows in () if out else tables.values():
-            table(
-                list(rows[0]),
-                [[f"{v:g}" if isinstance(v, float) else v for v in r.values()] for r in rows],
-            )
 
-    show(reply, as_json, tell)
+def _learned_sheets(reply: LearnedReply) -> Sheets:
+    """The tables of which something has been learned."""
+    sheets = {}
+    if reply.skills:
+        sheets["skills"] = sheet_of(reply.skills)
+    if reply.routings:
+        sheets["routings"] = sheet_of(reply.routings)
+    return sheets
+
+
+def _print_learned(reply: LearnedReply, written_to: Path | None) -> None:
+    count = len(reply.skills) + len(reply.routings)
+    if written_to:
+        say(f"{count} values are learned, and written to {written_to}.")
+        return
+    say(f"{count} values are learned.")
+    for headings, *rows in _learned_sheets(reply).values():
+        print_table(headings, [[_unrounded(value) for value in row] for row in rows])
+
+
+def _unrounded(value: object) -> object:
+    """A table would round a number to two places, which is too few for the minutes of a piece."""
+    return f"{value:g}" if isinstance(value, float) else value

@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,10 +10,12 @@ from typer import Argument, Option
 
 from twin.errors import bad_input
 
+Command = Callable[..., None]
+
 PlantFolder = Annotated[Path, Argument(metavar="PLANT", help="The plant's folder.")]
+Worker = Annotated[str, Argument(help="The worker's name.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="How long to search.")]
 Start = Annotated[
     str | None, Option(metavar="TIME", help="Default: the first shift or the earliest release.")
 ]
@@ -27,57 +29,49 @@ Database = Annotated[
 ]
 Flow = Annotated[Literal["carried", "queued"], Option(help="An assembly floor, or a machine shop.")]
 Reason = Annotated[str | None, Option(help="Why; it is kept in the journal.")]
+TIME_LIMIT = Option(metavar="SECONDS", help="How long to search.")
 
 
-def text(metavar: str, help: str, envvar: str | None = None) -> Any:
+def option(metavar: str, help: str, envvar: str | None = None) -> Any:
+    """Declare an option that takes a value, which the help shows as `metavar`."""
     return Option(metavar=metavar, help=help, envvar=envvar)
 
 
-def with_options(name: str, build: Callable[..., object]) -> Callable[[Callable[..., None]], Any]:
-    """Give a command the options of `build`, whose result it takes as the parameter `name`."""
-    shared = [
-        each.replace(kind=each.KEYWORD_ONLY)
-        for each in inspect.signature(build).parameters.values()
+def with_options(name: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """Make a decorator that gives a command a whole group of options.
+
+    The options are the parameters of `build`. Their values are passed to `build`, and the command
+    gets the result as its parameter `name`. Typer reads a command's options from its signature, so
+    the wrapper has the command's own parameters, without `name`, followed by those of `build`.
+    """
+    group = [
+        parameter.replace(kind=parameter.KEYWORD_ONLY)
+        for parameter in inspect.signature(build).parameters.values()
     ]
 
-    def decorate(command: Callable[..., None]) -> Any:
+    def decorate(command: Command) -> Command:
         @wraps(command)
-        def run(**given: object) -> None:
-            built = build(**{each.name: given.pop(each.name) for each in shared})
-            command(**given, **{name: built})
+        def wrapper(**values: object) -> None:
+            group_values = {parameter.name: values.pop(parameter.name) for parameter in group}
+            values[name] = build(**group_values)
+            command(**values)
 
-        own = [each for each in inspect.signature(command).parameters.values() if each.name != name]
-        run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-        run.__annotations__ = {each.name: each.annotation for each in [*own, *shared]}
-        return run
+        own = inspect.signature(command).parameters.values()
+        parameters = [parameter for parameter in own if parameter.name != name] + group
+        # `inspect` honours this attribute, but the type of a function does not declare it.
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return wrapper
 
     return decorate
 
 
-def changes(
-    absent: Annotated[
-        list[str] | None, text("WORKER", "What if they miss their next shift?")
-    ] = None,
-    down: Annotated[list[str] | None, text("STATION:MINUTES", "What if it stops now?")] = None,
-    rush: Annotated[list[str] | None, text("PRODUCT:QUANTITY", "What if this comes first?")] = None,
-    overtime: Annotated[float | None, text("MINUTES", "What if this shift runs longer?")] = None,
-) -> list[dict[str, Any]]:
-    """The what-if options as supervisor messages."""
-    found: list[dict[str, Any]] = [{"type": "absence", "worker": name} for name in absent or ()]
-    for station, minutes in (_pair("--down", each, "M7:90") for each in down or ()):
-        found.append({"type": "downtime", "station": station, "minutes": minutes})
-    for number, (product, quantity) in enumerate(
-        (_pair("--rush", e, "Pump:20") for e in rush or ()), 1
-    ):
-        order = {"order": f"what-if {number}", "product": product, "quantity": quantity}
-        found.append({"type": "add_order", **order, "priority": 1_000_000})
-    return found + ([{"type": "overtime", "minutes": overtime}] if overtime else [])
-
-
-def _pair(flag: str, given: str, example: str) -> tuple[str, int]:
-    name, _, number = given.rpartition(":")
-    if not name or not number.isdecimal() or len(number) > 12:
-        raise bad_input(
-            flag, f"{given!r} is not a name and a whole number", f"Write it like {example}"
-        )
-    return name, int(number)
+def check_output_files(paths: Sequence[Path], suffixes: Sequence[str]) -> None:
+    """Refuse an `--out` that cannot be written. Call it before long work, so that none is lost."""
+    for path in paths:
+        if path.suffix.casefold() not in suffixes:
+            remedy = f"End its name in {', '.join(suffixes)}"
+            raise bad_input(str(path), "its kind is not known", remedy)
+        if not path.parent.is_dir() or path.is_dir():
+            remedy = "Name one in a folder that exists"
+            raise bad_input(str(path), "no file can be written there", remedy)

@@ -6,39 +6,50 @@ from contextlib import asynccontextmanager
 
 from asyncua import Server, ua
 
+from floortwin.demo.ports import LOOPBACK
+
 NAMESPACE = "urn:floortwin:demo"
-IDLE, EXECUTE, ABORTED = 4, 6, 9
+
+# The numbers that PackML gives these states.
+IDLE = 4
+EXECUTE = 6
+ABORTED = 9
+
+SetState = Callable[[str, int], Coroutine[None, None, None]]
+"""Takes a station and its new PackML state."""
 
 
 def feed_settings(port: int, stations: Iterable[str]) -> str:
-    blocks = (
-        f'[opcua.stations.{name}]\nstate = "nsu={NAMESPACE};s={name}.State"\nstates = "packml"\n'
-        for name in stations
-    )
-    return (
-        f'\n[[opcua]]\nendpoint = "opc.tcp://127.0.0.1:{port}"\ninsecure = true\n{"".join(blocks)}'
-    )
+    """Write the section of plant.toml by which a daemon reads this server."""
+    lines = ["", "[[opcua]]", f'endpoint = "{_endpoint(port)}"', "insecure = true"]
+    for station in stations:
+        lines.append(f"[opcua.stations.{station}]")
+        lines.append(f'state = "nsu={NAMESPACE};s={station}.State"')
+        lines.append('states = "packml"')
+    return "\n".join(lines) + "\n"
 
 
 @asynccontextmanager
-async def machine_server(
-    port: int, stations: Iterable[str]
-) -> AsyncIterator[Callable[[str, int], Coroutine[None, None, None]]]:
-    """Gives the function that sets a station's state."""
+async def machine_server(port: int, stations: Iterable[str]) -> AsyncIterator[SetState]:
+    """Serve one state for each station while the block runs, and give the function that sets it."""
     logging.getLogger("asyncua").setLevel(logging.CRITICAL)
     server = Server()
     await server.init()
-    server.set_endpoint(f"opc.tcp://127.0.0.1:{port}")
+    server.set_endpoint(_endpoint(port))
     server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
-    index, nodes = await server.register_namespace(NAMESPACE), {}
-    for name in stations:
-        machine = await server.nodes.objects.add_object(index, name)
-        nodes[name] = await machine.add_variable(
-            f"ns={index};s={name}.State", f"{index}:State", IDLE
-        )
+    namespace = await server.register_namespace(NAMESPACE)
+    variables = {}
+    for station in stations:
+        machine = await server.nodes.objects.add_object(namespace, station)
+        node_id = f"ns={namespace};s={station}.State"
+        variables[station] = await machine.add_variable(node_id, f"{namespace}:State", IDLE)
 
     async def set_state(station: str, state: int) -> None:
-        await nodes[station].write_value(state)
+        await variables[station].write_value(state)
 
     async with server:
         yield set_state
+
+
+def _endpoint(port: int) -> str:
+    return f"opc.tcp://{LOOPBACK}:{port}"

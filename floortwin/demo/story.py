@@ -1,111 +1,176 @@
-"""What happens on the demo's floor: work, a breakdown and a rush order."""
+"""What happens on the demo's floor: work, a breakdown and a rush order.
+
+Workers and stations report over MQTT. The machines' states, and so the breakdown, reach the daemon
+only over OPC UA. Times are simulated minutes, unless they are named as seconds.
+"""
 
 import threading
 import time
 from collections.abc import Callable
 
 from floortwin.demo import machines
-from floortwin.flows.lookup import floor_of
-from floortwin.terminals import Message, Terminals
+from floortwin.flows.lookup import commands_for, floor_of
+from floortwin.terminals import Terminals
 from twin.errors import Failure
 from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
 from twin.plant.model import Plant
+from twin.protocol.replies.status import StationStatus, StatusReply
+from twin.protocol.wire import JsonObject, read_reply
+from twin.results.running import DemoResult
 from twin.simulation.randomness import Breakdown, Randomness
 from twin.state import events as ev
 from twin.times import rfc3339, to_datetime
 
-BREAKDOWN_AFTER, REPAIR_MINUTES, RUSH_AFTER, RUSH_DUE = 70.0, 50.0, 150.0, 240.0
-RUSH, RUSH_PIECES = "RUSH-1", 12
+SCATTER = 0.15
+SHIFT_MINUTES = 480
+"""What counts as a shift in a plant that has none."""
 STRIDE = 0.5
-PATIENCE_SECONDS = 30
+"""The floor advances by so many minutes at a time."""
+
+BREAKDOWN_AFTER = 70.0
+REPAIR_MINUTES = 50.0
+BROKEN_STATION = -3
+"""Its place among the work stations: one of a pair, so that work can go round it."""
+
+RUSH_ORDER = "RUSH-1"
+RUSH_AFTER = 150.0
+RUSH_DUE_AFTER = 240.0
+"""From the time at which it comes."""
+RUSH_PIECES = 12
+RUSH_PRIORITY = 5
+
+FEED_TIMEOUT_SECONDS = 30
+POLL_SECONDS = 0.02
+
+Stations = dict[str, StationStatus]
 
 
 class Story:
-    """Runs in a thread of its own, and blocks on every message as a terminal would."""
+    """Plays the demo. It blocks on every message as a terminal would, so it needs a thread."""
 
     def __init__(
         self,
         plant: Plant,
         start: float,
         terminals: Terminals,
-        show: Callable[[str, int], None],
+        set_machine_state: Callable[[str, int], None],
         seed: int,
     ) -> None:
-        self.plant, self.start, self.terminals, self._show = plant, start, terminals, show
-        self.lines: list[str] = []
         self.stop = threading.Event()
-        at = start + BREAKDOWN_AFTER
-        randomness = Randomness(
-            seed, 0.15, scripted=(Breakdown(at, at + REPAIR_MINUTES, plant.work_stations[-3]),)
-        )
-        self._floor = floor_of(plant)(
-            plant, initial_state(plant, start), terminals, randomness, self._heard
-        )
+        """Set from another thread, this ends the story early."""
+        self._plant = plant
+        self._start = start
+        self._terminals = terminals
+        self._set_machine_state = set_machine_state
+        self._lines: list[str] = []
 
-    def play(self, shifts: int, speed: float | None) -> Message:
-        """`speed` is in floor minutes a second; None is as fast as the daemon answers."""
-        ends = [shift.end for shift in horizon(self.plant, self._floor.state)[:shifts]]
-        end = max(ends, default=self.start + 480 * shifts) + STRIDE
-        self._wait_for(
-            lambda stations: all(each["state"] != "unknown" for each in stations.values())
-        )
-        for number, order in enumerate(self.plant.orders):
-            due = 500 + 110 * number if self.plant.queued else (3600, 4900, 2000)[number]
-            self._supervise("change_order", order=order.order, due=rfc3339(self.start + due))
-        now = self.start
+        breaks_at = start + BREAKDOWN_AFTER
+        station = plant.work_stations[BROKEN_STATION]
+        breakdown = Breakdown(breaks_at, breaks_at + REPAIR_MINUTES, station)
+        randomness = Randomness(seed, SCATTER, scripted=(breakdown,))
+        state = initial_state(plant, start)
+        self._floor = floor_of(plant)(plant, state, terminals, randomness, self._on_event)
+
+    def play(self, shifts: int, speed: float | None) -> DemoResult:
+        """Play so many shifts at `speed` floor minutes a second, or as fast as the daemon can."""
+        end = self._end_of(shifts) + STRIDE
+        self._wait_for_feeds(_are_all_known)
+        self._set_due_times()
+        now = self._start
         while now < end and not self.stop.is_set():
-            began, now = time.monotonic(), now + STRIDE
+            began = time.monotonic()
+            now += STRIDE
             self._floor.run(now)
-            if now == self.start + RUSH_AFTER:
-                self._rush(now)
-            self.stop.wait(STRIDE / speed - (time.monotonic() - began) if speed else 0)
-        status = self._supervise("status")
-        if rush := status["orders"].get(RUSH):
-            self._note(now, f"{RUSH} has {rush['finished']} of its {RUSH_PIECES} pieces")
-        return {
-            "simulated": True,
-            "hours": round((now - self.start) / 60, 1),
-            "finished": status["finished"],
-            "answers": self.terminals.answers,
-            "replans": status["plan"]["version"],
-            "opcua_events": status["readings"],
-            "story": self.lines,
-        }
+            if now == self._start + RUSH_AFTER:
+                self._add_rush_order(now)
+            if speed:
+                self.stop.wait(STRIDE / speed - (time.monotonic() - began))
+        return self._result(now)
 
-    def _supervise(self, kind: str, **fields: object) -> Message:
-        return self.terminals.ask(self._floor.state.now, "supervisor", "demo", kind, **fields)
+    def _end_of(self, shifts: int) -> float:
+        played = horizon(self._plant, self._floor.state)[:shifts]
+        if not played:
+            return self._start + SHIFT_MINUTES * shifts
+        return max(shift.end for shift in played)
 
-    def _note(self, at: float, what: str) -> None:
-        self.lines.append(f"{to_datetime(at, self.plant.zone):%a %H:%M}  {what}.")
+    def _set_due_times(self) -> None:
+        """The plant's files have no dates, so that they work on any day."""
+        flow = commands_for(self._plant)
+        for position, order in enumerate(self._plant.orders):
+            due = self._start + flow.demo_due_minutes(position)
+            self._supervise("change_order", order=order.order, due=rfc3339(due))
 
-    def _rush(self, now: float) -> None:
-        terms = ev.Terms(list(self.plant.routings)[-1], RUSH_PIECES, None, now + RUSH_DUE, 5)
-        fields = {"product": terms.product, "quantity": terms.quantity, "priority": terms.priority}
-        self._supervise("add_order", order=RUSH, due=rfc3339(now + RUSH_DUE), **fields)
-        self._floor.emit(ev.OrderSet(now, RUSH, terms))
-        self._note(now, f"A rush order came, {RUSH}")
+    def _add_rush_order(self, now: float) -> None:
+        product = list(self._plant.routings)[-1]
+        due = now + RUSH_DUE_AFTER
+        self._supervise(
+            "add_order",
+            order=RUSH_ORDER,
+            due=rfc3339(due),
+            product=product,
+            quantity=RUSH_PIECES,
+            priority=RUSH_PRIORITY,
+        )
+        # The floor keeps a state of its own, and has to know the order too.
+        terms = ev.Terms(product, RUSH_PIECES, release=None, due=due, priority=RUSH_PRIORITY)
+        self._floor.emit(ev.OrderSet(now, RUSH_ORDER, terms))
+        self._add_line(now, f"A rush order came, {RUSH_ORDER}")
 
-    def _wait_for(self, condition: Callable[[Message], bool]) -> None:
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while not condition(self._supervise("status")["stations"]) and not self.stop.wait(0.02):
+    def _result(self, now: float) -> DemoResult:
+        status = self._status()
+        if rush := (status.orders or {}).get(RUSH_ORDER):
+            self._add_line(now, f"{RUSH_ORDER} has {rush.finished} of its {RUSH_PIECES} pieces")
+        return DemoResult(
+            simulated=True,
+            hours=round((now - self._start) / 60, 1),
+            finished=status.finished,
+            answers=self._terminals.answers,
+            replans=status.plan_version,
+            opcua_events=status.readings,
+            story=self._lines,
+        )
+
+    def _on_event(self, event: ev.Event) -> None:
+        """Show on the OPC UA server what an event of the floor does to a machine."""
+        if isinstance(event, ev.Started):
+            self._set_machine_state(event.station, machines.EXECUTE)
+        elif isinstance(event, ev.SublotStarted):
+            self._set_machine_state(self._station_of(event.job), machines.EXECUTE)
+        elif isinstance(event, ev.Finished | ev.Produced):
+            self._set_machine_state(event.station, machines.IDLE)
+        elif isinstance(event, ev.StationDown):
+            self._set_machine_state(event.station, machines.ABORTED)
+            self._wait_for_feeds(lambda stations: stations[event.station].state == "down")
+            self._add_line(event.at, f"{event.station} broke down, by its OPC UA state")
+        elif isinstance(event, ev.StationUp):
+            self._set_machine_state(event.station, machines.IDLE)
+            self._wait_for_feeds(lambda stations: stations[event.station].state != "down")
+            self._add_line(event.at, f"{event.station} came back, by its OPC UA state")
+
+    def _station_of(self, job: str) -> str:
+        stations = self._floor.state.stations
+        return next(name for name, station in stations.items() if job in station.working)
+
+    def _wait_for_feeds(self, condition: Callable[[Stations], bool]) -> None:
+        """Hold the floor until the daemon has read a change, which takes real time to arrive."""
+        deadline = time.monotonic() + FEED_TIMEOUT_SECONDS
+        while not condition(self._status().stations or {}):
+            if self.stop.wait(POLL_SECONDS):
+                return
             if time.monotonic() > deadline:
                 raise Failure("The daemon does not follow the demo's OPC UA server.")
 
-    def _heard(self, event: ev.Event) -> None:
-        if isinstance(event, ev.Started):
-            self._show(event.station, machines.EXECUTE)
-        elif isinstance(event, ev.SublotStarted):
-            (name,) = (
-                n for n, each in self._floor.state.stations.items() if event.job in each.working
-            )
-            self._show(name, machines.EXECUTE)
-        elif isinstance(event, ev.Finished | ev.Produced):
-            self._show(event.station, machines.IDLE)
-        elif isinstance(event, ev.StationDown | ev.StationUp):
-            name, down = event.station, isinstance(event, ev.StationDown)
-            self._show(name, machines.ABORTED if down else machines.IDLE)
-            self._wait_for(lambda stations: (stations[name]["state"] == "down") == down)
-            self._note(
-                event.at, f"{name} {'broke down' if down else 'came back'}, by its OPC UA state"
-            )
+    def _status(self) -> StatusReply:
+        return read_reply(self._supervise("status"), StatusReply)
+
+    def _supervise(self, message_type: str, **fields: object) -> JsonObject:
+        now = self._floor.state.now
+        return self._terminals.ask(now, "supervisor", "demo", message_type, **fields)
+
+    def _add_line(self, at: float, what: str) -> None:
+        self._lines.append(f"{to_datetime(at, self._plant.zone):%a %H:%M}  {what}.")
+
+
+def _are_all_known(stations: Stations) -> bool:
+    return all(station.state != "unknown" for station in stations.values())

@@ -149,7 +149,7 @@ def test_corrected_scrap_goes_back_to_the_lot_and_shrinks_the_make_up(shop, make
     assert counts(d, "finished", "scrapped", "running", "written_off") == (95, 5, 5, 0)
     assert (d.state.stations["A"].good, d.state.stations["A"].scrap) == (95, 5)
     report = report_of(str(tmp_path / "journal.db"), None, None, None)
-    assert report["scrapped"] == 5 and [row["pieces"] for row in report["scrap"]] == [5]
+    assert report.scrapped == 5 and [row.pieces for row in report.scrap] == [5]
 
 
 def test_a_correction_reaches_a_lot_that_has_left_the_floor(shop):

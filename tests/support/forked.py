@@ -20,10 +20,11 @@ _context.set_forkserver_preload(
     [
         __name__,
         "adapters.store.journal",
-        "floortwin.api.planning",
         "floortwin.api.simulation",
-        "floortwin.api.solving",
-        "floortwin.api.tuning",
+        "floortwin.flows.carried.planning",
+        "floortwin.flows.carried.tuning",
+        "floortwin.flows.queued.solving",
+        "floortwin.flows.queued.tuning",
         "planners.queued.methods",
     ]
 )

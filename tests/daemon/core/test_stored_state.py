@@ -86,7 +86,7 @@ def test_a_report_starts_from_a_snapshot_before_its_range(local, monkeypatch, tm
     connection = d.journal.database.connection
     connection.exec_driver_sql("UPDATE entries SET events = 'unreadable' WHERE seq < 15")
     connection.commit()
-    assert report_of(*arguments) == whole and whole["finished"] == 2
+    assert report_of(*arguments) == whole and whole.finished == 2
 
 
 def test_a_rebuilt_state_has_what_is_stored_and_needs_no_database(local):

@@ -4,12 +4,10 @@ import pytest
 import floortwin as api
 from adapters.files.plant import load_plant
 from benchmarks.weeks import in_process, play
-from tests.support import plants
-from tests.support.plants import MONDAY, SHARED, stamp
+from tests.support.plants import SHARED, stamp
+from tests.support.schemas import assert_valid
 from tests.support.servers import floortwin
 from twin.simulation.randomness import Randomness
-from twin.times import DAY
-from twin.validation.warnings import find_warnings
 
 LOG = """Job;Item;Task;Anlage;Operator;Start;End;Good;Type
 J1;Cog;Turn - Machine 1;Lathe 1;Ana;04.01.2027 06:00;04.01.2027 06:30;0;S
@@ -56,69 +54,48 @@ def test_the_real_shops_log_in_both_files(tmp_path):
         assert play(plant, daemon.send, Randomness(0, 0.1), patience=500)[0].unfinished == 0
 
 
-@pytest.mark.parametrize("flow", ["carried", "queued"])
-def test_init_writes_a_workbook_with_notes_that_loads_as_the_csv_files_do(tmp_path, flow):
-    (
-        floortwin("init", tmp_path / "book", "--flow", flow, "--excel"),
-        floortwin("init", tmp_path / "text", "--flow", flow),
-    )
-    book, text = (load_plant(tmp_path / name) for name in ("book", "text"))
-    assert (book.routings, book.orders, book.skills, book.roster) == (
-        text.routings,
-        text.orders,
-        text.skills,
-        text.roster,
-    )
-    assert all(
-        cell.comment
-        for sheet in openpyxl.load_workbook(tmp_path / "book" / "plant.xlsx")
-        for cell in sheet[1]
-    )
-
-
-def test_check_warns():
-    def causes(today, **tables):
-        return " ".join(each.cause for each in find_warnings(plants.plant(**tables), MONDAY, today))
-
-    assert causes(MONDAY - 30 * DAY) == ""
-    found = causes(
-        MONDAY,
-        orders="order,product,quantity | O1,P,99",
-        skills="worker,product,percent | Ana,P,100",
-    )
-    for words in (
-        "above capacity",
-        "only Ana can make product P",
-        "only Ana can run station A",
-        "runs out on 2027-01-04",
-    ):
-        assert words in found
-
-
-def test_a_shift_report(local, tmp_path):
+@pytest.fixture
+def job_left_over(local):
+    """Fills a journal with one shift, and gives the job that is handed over at its end."""
     d = local(rule="quota", replans=True)
     d.journal.claim("test", "Europe/Budapest")
     job = d.take("Ana")
-    d.do_step("Ana", job, 12), d.do_step("Ana", job, 20)
-    d.do_step("Ana", job := d.take("Ana"), 12)
+    d.do_step("Ana", job, 12)
+    d.do_step("Ana", job, 20)
+    job = d.take("Ana")
+    d.do_step("Ana", job, 12)
     d.worker("Ana", "scrapped", job=job, reason="=cracked<b>")
-    d.station("B2", "down", 100, reason="jam"), d.station("B2", "up", 130)
+    d.station("B2", "down", 100, reason="jam")
+    d.station("B2", "up", 130)
     left = d.take("Ana", 470)
-    d.worker("Ana", "clock_out", 479), d.worker("Cy", "clock_in", 481)
-    outs = "--out", tmp_path / "r.xlsx", "--out", tmp_path / "r.html"
-    report = floortwin("report", "--db", tmp_path / "journal.db", "--shift", "T1", "--json", *outs)
+    d.worker("Ana", "clock_out", 479)
+    d.worker("Cy", "clock_in", 481)
+    return left
+
+
+def test_a_shift_report(job_left_over, tmp_path):
+    report = floortwin("report", "--db", tmp_path / "journal.db", "--shift", "T1", "--json")
+    assert_valid(report, "results.report")
     assert (report["finished"], report["end"], report["shifts"][0]["finished"]) == (
         1,
         stamp(480),
         1,
     )
-    assert report["shifts"][0]["planned"] > 1 and report["handover"][0]["job"] == left
+    assert report["shifts"][0]["planned"] > 1 and report["handover"][0]["job"] == job_left_over
     assert report["downtime"] == [{"station": "B2", "reason": "jam", "minutes": 30}]
     first = report["stations"][0]
     assert (first["availability"], first["effectiveness"], first["quality"]) == (0.05, 0.833, 0.667)
+
+
+def test_the_files_of_a_report_keep_text_as_text(job_left_over, tmp_path):
+    outs = "--out", tmp_path / "r.xlsx", "--out", tmp_path / "r.html"
+    floortwin("report", "--db", tmp_path / "journal.db", "--shift", "T1", *outs)
     reason = openpyxl.load_workbook(tmp_path / "r.xlsx")["Scrap"]["C2"]
     assert (reason.value, reason.data_type) == ("=cracked<b>", "s")
     assert "=cracked&lt;b&gt;" in (tmp_path / "r.html").read_text()
+
+
+def test_a_report_leaves_out_what_came_before_its_start(job_left_over, tmp_path):
     assert "0 pieces finished" in floortwin(
         "report", "--db", tmp_path / "journal.db", "--from", "2027-01-04 09:00"
     )

@@ -1,0 +1,104 @@
+"""Runs the demo.
+
+The daemon has a process of its own. In this process, the event loop serves the machines' OPC UA
+server, the MQTT client and the supervisor's screen. The simulated floor blocks on every message, so
+it runs in a second thread, and hands each message and each machine state to the loop.
+"""
+
+import asyncio
+import logging
+import signal
+import sys
+from contextlib import AsyncExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from adapters.exports.plant_files import write_plant
+from adapters.files.plant import load_plant
+from adapters.mqtt.address import Broker
+from adapters.mqtt.client import Client
+from floortwin.demo.daemon_process import PLANT_NAME, TOPIC_PREFIX, running_daemon
+from floortwin.demo.machines import SetState, feed_settings, machine_server
+from floortwin.demo.ports import LOOPBACK, free_port
+from floortwin.demo.story import Story
+from floortwin.flows.interface import FlowCommands
+from floortwin.flows.starters import PlantFiles
+from floortwin.scenario import start_today
+from floortwin.terminals import Terminals
+from twin.plant.model import Plant
+from twin.protocol.wire import JsonObject
+from twin.results.running import DemoResult
+
+ANSWER_SECONDS = 300.0
+"""How long the floor waits for a reply. The daemon may have to compile its kernels first."""
+STOP_SECONDS = 10
+
+
+async def run_demo(flow: FlowCommands, shifts: int, speed: float | None, seed: int) -> DemoResult:
+    """Play so many shifts of a flow's demo plant.
+
+    With a `speed`, in floor minutes a second, the supervisor's screen is shown until it is closed.
+    """
+    print("Starting the demo. The first start compiles for some seconds.", file=sys.stderr)
+    logging.getLogger("adapters").setLevel(logging.ERROR)
+    _end_on_signals_as_on_ctrl_c()
+    broker = Broker(LOOPBACK, free_port())
+    opcua_port = free_port()
+
+    async with AsyncExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory(prefix="floortwin-")))
+        plant = _write_demo_plant(folder, flow.demo_plant(PLANT_NAME), opcua_port)
+        machines = machine_server(opcua_port, plant.work_stations)
+        set_state = await stack.enter_async_context(machines)
+        client = await stack.enter_async_context(running_daemon(folder, broker))
+
+        story = _story(plant, client, set_state, seed)
+        playing = asyncio.ensure_future(asyncio.to_thread(story.play, shifts, speed))
+        try:
+            if speed:
+                await _show_screen(broker)
+            else:
+                # A thread cannot be cancelled. After Ctrl-C it is asked to stop, and waited for.
+                await asyncio.shield(playing)
+        finally:
+            story.stop.set()
+            await asyncio.wait([playing], timeout=STOP_SECONDS)
+        return playing.result()
+
+
+def _end_on_signals_as_on_ctrl_c() -> None:
+    """Otherwise the daemon's process and the temporary folder would be left behind."""
+    loop = asyncio.get_running_loop()
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        loop.add_signal_handler(number, signal.raise_signal, signal.SIGINT)
+
+
+def _write_demo_plant(folder: Path, files: PlantFiles, opcua_port: int) -> Plant:
+    """Write the plant with a feed for each work station, and load it as the daemon will."""
+    _, *station_rows = files.tables["stations"]
+    work_stations = [str(name) for name, kind, *_ in station_rows if not kind]
+    # The floor waits for each replan, and the machine shop's would take most of the demo's time.
+    settings = files.settings.replace("seconds = 1", "seconds = 0.3")
+    write_plant(folder, settings + feed_settings(opcua_port, work_stations), files.tables)
+    return load_plant(folder)
+
+
+def _story(plant: Plant, client: Client, set_state: SetState, seed: int) -> Story:
+    """Make the story, with the functions by which its thread reaches this event loop."""
+    loop = asyncio.get_running_loop()
+
+    def send(role: str, name: str, message: JsonObject) -> JsonObject:
+        sending = client.send(message, ANSWER_SECONDS, sender=(role, name))
+        return asyncio.run_coroutine_threadsafe(sending, loop).result()
+
+    def set_machine_state(station: str, state: int) -> None:
+        asyncio.run_coroutine_threadsafe(set_state(station, state), loop).result()
+
+    return Story(plant, start_today(plant), Terminals(send), set_machine_state, seed)
+
+
+async def _show_screen(broker: Broker) -> None:
+    from tui.supervisor import SupervisorApp
+
+    client = Client(broker, TOPIC_PREFIX, PLANT_NAME, role="supervisor", name="supervisor")
+    await SupervisorApp(client).run_async()

@@ -1,0 +1,13 @@
+"""A plant under another sublot rule than that of its plant.toml."""
+
+from dataclasses import replace
+
+from planners.queued.portfolio import MODES
+from twin.errors import checked_name
+from twin.plant.model import Plant
+
+
+def with_sublot_rule(plant: Plant, rule: str) -> Plant:
+    """Return a copy of the plant with this sublot rule. An unknown rule is bad input."""
+    known_rule = checked_name(rule, MODES, "--sublots")
+    return replace(plant, settings=plant.settings.model_copy(update={"sublots": known_rule}))
