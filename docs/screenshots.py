@@ -29,57 +29,85 @@ from twin.floor.shifts import default_start
 from twin.simulation.randomness import Breakdown, Randomness
 from twin.times import rfc3339
 
+PLANT_NAME = "demo"
+SIZES = ((80, 24), (120, 32), (160, 50))
+PAGE_KEYS = "123456"
+
+# All times are minutes from the start of the demo.
+DUE_MINUTES = {"carried": (3600, 4900, 1400), "queued": range(500, 10_000, 70)}
+"""For each order in turn. They are chosen so that some orders are on time and some are not."""
+BREAKDOWN_START = 180
+BREAKDOWN_END = 300
+PICTURES_TAKEN_AT = 203
+TIME_SPREAD = 0.15
+
 
 def save(app, path):
-    """Without the web fonts, so that looking at a picture fetches nothing."""
-    path.write_text(re.sub(r"@font-face \{.*?\}", "", app.export_screenshot(), flags=re.DOTALL))
+    """Write the screen as SVG, without the web fonts, so that looking at it fetches nothing."""
+    svg = app.export_screenshot()
+    path.write_text(re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL))
 
 
-async def photograph(port, flow, scratch, target):
-    def client(*sender):
-        return Client(Broker("127.0.0.1", port), "floortwin", "demo", *sender)
+def client(port, role, name):
+    """A client of the demo's daemon."""
+    return Client(Broker("127.0.0.1", port), "floortwin", PLANT_NAME, role, name)
 
-    for size in (80, 24), (120, 32), (160, 50):
-        async with SupervisorApp(client("supervisor", "Sue")).run_test(size=size) as pilot:
-            while not pilot.app.picture.status:
+
+async def photograph_pages(port, flow, target):
+    """Save each page of the supervisor's screen at each size."""
+    for width, height in SIZES:
+        app = SupervisorApp(client(port, "supervisor", "Sue"))
+        async with app.run_test(size=(width, height)) as pilot:
+            while not app.picture.status:
                 await asyncio.sleep(0.1)
-            for page in "123456":
+            for page in PAGE_KEYS:
                 await pilot.press(page)
                 await pilot.pause(0.3)
-                save(pilot.app, target / f"{flow}-{size[0]}-{page}.svg")
-    if flow == "carried":
-        async with TerminalApp(
-            client("worker", "Ana"), Outbox(scratch / "outbox")
-        ).run_test() as pilot:
-            await pilot.pause(1)
-            save(pilot.app, target / "terminal.svg")
+                save(app, target / f"{flow}-{width}-{page}.svg")
+
+
+async def photograph_terminal(port, scratch, target):
+    """Save the terminal of one worker."""
+    app = TerminalApp(client(port, "worker", "Ana"), Outbox(scratch / "outbox"))
+    async with app.run_test() as pilot:
+        await pilot.pause(1)
+        save(app, target / "terminal.svg")
+
+
+def write_demo(flow, folder):
+    """Write the flow's demo plant, with quick replans, and load it."""
+    settings, tables = FLOWS[flow].demo_plant(PLANT_NAME)
+    write_plant(folder, settings.replace("seconds = 1", "seconds = 0.2"), tables)
+    return load_plant(folder)
+
+
+def play_floor(plant, terminals):
+    """Give the orders due times, and let the floor work until a station is broken."""
+    start = default_start(plant, time.time() / 60)
+    for order, minutes in zip(plant.orders, DUE_MINUTES[plant.settings.flow], strict=False):
+        due = rfc3339(start + minutes)
+        terminals.ask(start, "supervisor", "Sue", "change_order", order=order.order, due=due)
+    breakdown = Breakdown(start + BREAKDOWN_START, start + BREAKDOWN_END, plant.work_stations[-3])
+    randomness = Randomness(0, TIME_SPREAD, scripted=(breakdown,))
+    floor = floor_of(plant)(
+        plant, initial_state(plant, start), terminals, randomness, terminals.report_station
+    )
+    floor.run(start + PICTURES_TAKEN_AT)
 
 
 def main(target):
+    """Write all pictures into the folder `target`."""
     for flow in FLOWS:
         with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
-            settings, tables = FLOWS[flow].demo_plant("demo")
-            write_plant(
-                folder := Path(scratch), settings.replace("seconds = 1", "seconds = 0.2"), tables
-            )
-            plant, broker = load_plant(folder), stack.enter_context(Mosquitto(folder))
+            folder = Path(scratch)
+            plant = write_demo(flow, folder)
+            broker = stack.enter_context(Mosquitto(folder))
             stack.enter_context(Daemon(folder, "--broker", broker.url, "--clock", "events")).ready()
-            terminals = Terminals(stack.enter_context(Terminal(broker.port, "demo")).send)
-            start = default_start(plant, time.time() / 60)
-            for number, order in enumerate(plant.orders):
-                due = rfc3339(
-                    start + (500 + 70 * number if plant.queued else (3600, 4900, 1400)[number])
-                )
-                terminals.ask(
-                    start, "supervisor", "Sue", "change_order", order=order.order, due=due
-                )
-            randomness = Randomness(
-                0, 0.15, scripted=(Breakdown(start + 180, start + 300, plant.work_stations[-3]),)
-            )
-            floor_of(plant)(
-                plant, initial_state(plant, start), terminals, randomness, terminals.report_station
-            ).run(start + 203)
-            asyncio.run(photograph(broker.port, flow, folder, target))
+            terminal = stack.enter_context(Terminal(broker.port, PLANT_NAME))
+            play_floor(plant, Terminals(terminal.send))
+            asyncio.run(photograph_pages(broker.port, flow, target))
+            if flow == "carried":
+                asyncio.run(photograph_terminal(broker.port, folder, target))
 
 
 if __name__ == "__main__":

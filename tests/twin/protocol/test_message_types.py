@@ -8,7 +8,7 @@ import pytest
 from tests.support.unruly import STATIONS, WORKERS, UnrulyFloor
 from twin.protocol.message_types import MESSAGE_TYPES
 from twin.protocol.requests import Refusal
-from twin.protocol.wire import encode_reply, read_reply
+from twin.protocol.wire import encode_notice, encode_reply, read_notice, read_reply
 
 ACTS = 400
 ACTS_BETWEEN_QUERIES = 20
@@ -70,3 +70,17 @@ def test_every_reply_is_read_as_its_type_and_written_back_unchanged(kind, seed, 
         assert written == sent, message
         if message["type"] != "status":  # Its parts come in the order in which they were asked.
             assert list(written) == list(sent), message
+
+
+@pytest.mark.parametrize("kind", ["carried", "queued", "crewed"])
+def test_every_notice_is_read_as_its_type(kind, tmp_path):
+    floor = Floor(kind, 1, tmp_path / "floor.db")
+    notices = []
+    for _ in range(ACTS):
+        floor.act()
+        notices += [addressed.notice for addressed in floor.daemon.notices]
+        floor.daemon.notices.clear()
+    floor.daemon.close()
+    assert notices
+    for notice in notices:
+        assert read_notice(json.loads(encode_notice("notice-1-0", notice))) == notice
