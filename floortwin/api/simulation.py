@@ -101,11 +101,9 @@ def _load(source: PlantSource, params: SimulationParams) -> Scenario:
     schedule = params.schedule
     if schedule is None:
         return load_scenario(source, params.start, params.db)
-    written = read_schedule(
-        schedule if isinstance(schedule, dict) else Path(schedule), params.point
-    )
-    scenario = load_scenario(source, params.start or written.start)
-    return commands_for(scenario.plant).with_schedule(scenario, written)
+    saved = read_schedule(schedule if isinstance(schedule, dict) else Path(schedule), params.point)
+    scenario = load_scenario(source, params.start or saved.start)
+    return commands_for(scenario.plant).with_schedule(scenario, saved)
 
 
 def _dispatch_rule(plant: Plant, params: SimulationParams) -> str:

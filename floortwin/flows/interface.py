@@ -62,7 +62,7 @@ class FlowCommands(ABC):
         """Fit the dispatch rule to the plant."""
 
     @abstractmethod
-    def with_schedule(self, scenario: Scenario, written: SavedSchedule) -> Scenario:
+    def with_schedule(self, scenario: Scenario, saved: SavedSchedule) -> Scenario:
         """Put in force a schedule that was solved before. This changes the scenario's state."""
 
     @abstractmethod

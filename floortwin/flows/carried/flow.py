@@ -37,7 +37,7 @@ class CarriedCommands(FlowCommands):
 
         return fit_weights(scenario, params)
 
-    def with_schedule(self, scenario: Scenario, written: SavedSchedule) -> NoReturn:
+    def with_schedule(self, scenario: Scenario, saved: SavedSchedule) -> NoReturn:
         raise bad_input("--schedule", f"{scenario.plant.name} is a carried plant", "Leave it out")
 
     def run_once(self, scenario: Scenario, rule: str, randomness: Randomness) -> SingleRun:

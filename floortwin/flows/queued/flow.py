@@ -37,10 +37,10 @@ class QueuedCommands(FlowCommands):
 
         return evolve_tables(scenario, params)
 
-    def with_schedule(self, scenario: Scenario, written: SavedSchedule) -> Scenario:
+    def with_schedule(self, scenario: Scenario, saved: SavedSchedule) -> Scenario:
         from floortwin.flows.queued.simulation import put_in_force
 
-        return put_in_force(scenario, written)
+        return put_in_force(scenario, saved)
 
     def run_once(self, scenario: Scenario, rule: str, randomness: Randomness) -> SingleRun:
         from floortwin.flows.queued.simulation import run_and_record

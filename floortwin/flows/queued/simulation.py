@@ -39,7 +39,7 @@ def run_and_record(scenario: Scenario, rule: str, randomness: Randomness) -> Sin
     return SingleRun(outcome, schedule_result(scenario, schedule))
 
 
-def put_in_force(scenario: Scenario, written: SavedSchedule) -> Scenario:
+def put_in_force(scenario: Scenario, saved: SavedSchedule) -> Scenario:
     """Make a solved schedule the state's plan, if it fits the plant and its ranks can be kept.
 
     The orders that it leaves unplanned are put on hold.
@@ -47,12 +47,12 @@ def put_in_force(scenario: Scenario, written: SavedSchedule) -> Scenario:
     # It may have been solved under any sublot rule, and "free" forbids none of them.
     plant = with_sublot_rule(scenario.plant, "free")
     state = scenario.state
-    for order in written.unplanned.keys() & state.orders.keys():
+    for order in saved.unplanned.keys() & state.orders.keys():
         state.orders[order].status = "held"
 
-    whole = written.schedule(state.now)
+    whole = saved.schedule(state.now)
     operations = [
-        operation for operation in whole.operations if operation.order not in written.unplanned
+        operation for operation in whole.operations if operation.order not in saved.unplanned
     ]
     schedule = Schedule(operations, whole.tending)
     state.plan = Plan(method="replay", schedule=schedule)
