@@ -3,8 +3,6 @@
 from pathlib import Path
 
 from adapters.exports.tables import Sheets, write_csv
-from adapters.exports.workbook import write_workbook
-from adapters.files.tables.columns import TABLES
 from twin.errors import bad_input
 
 SETTINGS_FILE = "plant.toml"
@@ -35,6 +33,10 @@ def write_plant(
 
 def _write_template(path: Path, tables: Sheets) -> None:
     """Write a workbook to fill in: these tables, the others blank, and a note on each heading."""
+    # XlsxWriter is slow to import, and most plants are written as CSV.
+    from adapters.exports.workbook import write_workbook
+    from adapters.files.tables.columns import TABLES
+
     sheets = dict(tables)
     notes = {}
     for table in TABLES:
