@@ -19,7 +19,7 @@ def all_lots(state, order):
     return [*order.closed_lots, *(lot for lot in state.lots.values() if lot.order == order.id)]
 
 
-def works(lot):
+def jobs_of(lot):
     for step, sublots in enumerate(lot.steps, 1):
         yield from (SublotJob(lot, step, number) for number in range(1, len(sublots) + 1))
 
@@ -27,7 +27,8 @@ def works(lot):
 def check_lots(state, order):
     """At each step: released = waiting + running + good + scrapped + written off."""
     for lot in all_lots(state, order):
-        lost, through_before = 0, lot.quantity
+        lost = 0
+        through_before = lot.quantity
         for sublots in lot.steps:
             assert all(min(s.left, s.good, s.scrap, s.guessed, s.withdrawn) >= 0 for s in sublots)
             assert all((s.phase == "done") == (s.left == 0) for s in sublots)
@@ -40,7 +41,7 @@ def check_lots(state, order):
     on_floor = [lot for lot in state.lots.values() if lot.order == order.id]
     assert order.running == sum(lot.running for lot in on_floor)
     for lot in on_floor:
-        phases = {work.sublot.phase for work in works(lot)}
+        phases = {job.sublot.phase for job in jobs_of(lot)}
         assert phases != {"done"}
         assert order.status == "open" or "assigned" not in phases
         assert order.status != "cancelled" or "working" in phases
@@ -49,9 +50,9 @@ def check_lots(state, order):
 def check_stations(state, queued):
     if queued:
         held = (
-            work for lot in state.lots.values() for work in works(lot) if work.sublot.is_at_station
+            job for lot in state.lots.values() for job in jobs_of(lot) if job.sublot.is_at_station
         )
-        expected = [(work.sublot.station, work.id) for work in held]
+        expected = [(job.sublot.station, job.id) for job in held]
     else:
         expected = [(job.station, job.id) for job in state.jobs.values() if job.phase == "working"]
     listed = [(name, job) for name, station in state.stations.items() for job in station.working]
@@ -72,7 +73,7 @@ def check_pieces(state, order):
 def good_counts(state):
     orders = state.orders.values()
     lots = (lot for order in orders for lot in all_lots(state, order))
-    counts = Counter({work.id: work.sublot.good for lot in lots for work in works(lot)})
+    counts = Counter({job.id: job.sublot.good for lot in lots for job in jobs_of(lot)})
     counts.update({name: station.good for name, station in state.stations.items()})
     counts.update({order.id: order.finished for order in orders})
     return counts
@@ -101,7 +102,9 @@ class Books:
     """The pieces released to each order, kept apart from the state, from the journal's events."""
 
     def __init__(self):
-        self.released, self.replayed, self.seq = Counter(), State(), 0
+        self.released = Counter()
+        self.replayed = State()
+        self.seq = 0
 
     def check(self, daemon):
         for entry in daemon.journal.entries(after=self.seq):
@@ -129,29 +132,40 @@ class Books:
                 self.released[event.order] -= new.withdrawn - first_step[new.number - 1].withdrawn
 
 
+def run_a_sublot_at_each_station(daemon):
+    for name in STATIONS:
+        if job := daemon.station(name, "next_job")["job"]:
+            assert daemon.station(name, "started", job=job)["ok"]
+            assert daemon.station(name, "finished", daemon.now + 5, job=job)["ok"]
+
+
+def do_a_step_with_each_worker(daemon):
+    for name in WORKERS:
+        if job := daemon.worker(name, "next_job")["job"]:
+            assert daemon.do_step(name, job, 2)["ok"]
+
+
 def work_honestly(floor):
     """Lift every bar in the way that the manual gives, and do as the daemon says."""
-    d = floor.daemon
-    d.replans = True
+    daemon = floor.daemon
+    daemon.replans = True
     for name in STATIONS:
-        d.station(name, "up", d.now + 31)
-    wanted = [order for order in d.state.orders.values() if order.status != "cancelled"]
+        daemon.station(name, "up", daemon.now + 31)
+    wanted = [order for order in daemon.state.orders.values() if order.status != "cancelled"]
     for order in wanted * 2:  # The first lifts a hold, and the second resumes what is set aside.
-        assert d.boss("resume_order", order=order.id)["ok"]
+        assert daemon.boss("resume_order", order=order.id)["ok"]
     for _ in range(300):
         if all(order.complete for order in wanted):
             return
-        d.now += 3
-        for name in WORKERS if floor.kind != "queued" else ():
-            d.worker(name, "clock_in")
-        for name in STATIONS if floor.plant.queued else ():
-            if job := d.station(name, "next_job")["job"]:
-                assert d.station(name, "started", job=job)["ok"]
-                assert d.station(name, "finished", d.now + 5, job=job)["ok"]
-        for name in () if floor.plant.queued else WORKERS:
-            if job := d.worker(name, "next_job")["job"]:
-                assert d.do_step(name, job, 2)["ok"]
-    pytest.fail(f"the floor stands still: {d.boss('status', parts=['orders', 'stations'])}")
+        daemon.now += 3
+        if floor.kind != "queued":
+            for name in WORKERS:
+                daemon.worker(name, "clock_in")
+        if floor.plant.queued:
+            run_a_sublot_at_each_station(daemon)
+        else:
+            do_a_step_with_each_worker(daemon)
+    pytest.fail(f"the floor stands still: {daemon.boss('status', parts=['orders', 'stations'])}")
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -160,6 +174,7 @@ def test_every_piece_is_accounted_for_whatever_is_sent(kind, seed, tmp_path, sta
     floor = UnrulyFloor(kind, seed, tmp_path / "journal.db")
     stack.callback(lambda: floor.daemon.close())
     books = Books()
+    check_order = check_lots if floor.plant.queued else check_pieces
     for _ in range(ACTS):
         before = floor.daemon.state.copy()
         if exchange := floor.act():
@@ -169,7 +184,7 @@ def test_every_piece_is_accounted_for_whatever_is_sent(kind, seed, tmp_path, sta
         state = floor.daemon.state
         check_stations(state, floor.plant.queued)
         for order in state.orders.values():
-            (check_lots if floor.plant.queued else check_pieces)(state, order)
+            check_order(state, order)
             assert min(order.finished, order.scrapped, order.running, order.written_off) >= 0
         assert state.finished == sum(order.finished for order in state.orders.values())
         books.check(floor.daemon)

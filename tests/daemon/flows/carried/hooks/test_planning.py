@@ -16,33 +16,33 @@ ONLY_CY = {"skills": "worker,product,percent | Ana,P,100 | Cy,Q,100"}
 
 
 def in_mid_shift(local, settings="", rule=None, **tables):
-    d = local(settings, rule=rule, replans=True, **BUSY | tables)
-    d.do_step("Ana", d.take("Ana"), 7)
-    return d
+    daemon = local(settings, rule=rule, replans=True, **BUSY | tables)
+    daemon.do_step("Ana", daemon.take("Ana"), 7)
+    return daemon
 
 
-def rush(d, at=None):
-    assert d.boss("add_order", at, order="R", product="Q", quantity=3, priority=5)["ok"]
-    d.boss("status")
+def rush(daemon, at=None):
+    assert daemon.boss("add_order", at, order="R", product="Q", quantity=3, priority=5)["ok"]
+    daemon.boss("status")
 
 
 @pytest.mark.parametrize("rule", ["lookahead", "quota"])
 def test_an_added_rush_order_is_next_until_it_is_done(local, rule):
-    d = in_mid_shift(local, rule=rule)
-    rush(d)
+    daemon = in_mid_shift(local, rule=rule)
+    rush(daemon)
     for _ in range(3):
-        reply = d.worker("Ana", "next_job")
+        reply = daemon.worker("Ana", "next_job")
         assert reply["order"] == "R"
-        d.do_step("Ana", reply["job"], 13)
-    assert d.worker("Ana", "next_job")["order"] == "O1"
-    assert "rush_waits" not in d.alerts
+        daemon.do_step("Ana", reply["job"], 13)
+    assert daemon.worker("Ana", "next_job")["order"] == "O1"
+    assert "rush_waits" not in daemon.alerts
 
 
 @pytest.mark.parametrize("rule", ["lookahead", "quota"])
 def test_a_raised_order_is_next(local, rule):
-    d = in_mid_shift(local, rule=rule, orders="order,product,quantity | O1,P,90 | R,Q,3")
-    d.boss("change_order", order="R", priority=1)
-    assert d.worker("Ana", "next_job")["order"] == "R"
+    daemon = in_mid_shift(local, rule=rule, orders="order,product,quantity | O1,P,90 | R,Q,3")
+    daemon.boss("change_order", order="R", priority=1)
+    assert daemon.worker("Ana", "next_job")["order"] == "R"
 
 
 @pytest.mark.parametrize(
@@ -55,32 +55,33 @@ def test_a_raised_order_is_next(local, rule):
     ],
 )
 def test_a_rush_order_that_must_wait_raises_an_alert(local, options, at, words):
-    d = in_mid_shift(local, **options)
-    rush(d, at)
-    assert words in d.state.alerts["rush_waits:R"].message
+    daemon = in_mid_shift(local, **options)
+    rush(daemon, at)
+    assert words in daemon.state.alerts["rush_waits:R"].message
 
 
 def test_the_alert_is_raised_once_and_ends_when_a_qualified_worker_comes(local):
-    d = in_mid_shift(local, **ONLY_CY)
-    rush(d)
-    d.boss("replan", 100)
-    d.boss("status")
-    assert d.state.alerts["rush_waits:R"].count == 1
-    d.worker("Ana", "clock_out", 480)
-    assert d.take("Cy", 481).startswith("R") and "rush_waits" not in d.alerts
+    daemon = in_mid_shift(local, **ONLY_CY)
+    rush(daemon)
+    daemon.boss("replan", 100)
+    daemon.boss("status")
+    assert daemon.state.alerts["rush_waits:R"].count == 1
+    daemon.worker("Ana", "clock_out", 480)
+    assert daemon.take("Cy", 481).startswith("R")
+    assert "rush_waits" not in daemon.alerts
 
 
 @pytest.mark.parametrize("rule", ["lookahead", "quota"])
 def test_a_rush_order_does_not_wait_for_a_replan_or_for_anothers_quota(local, rule):
-    d = in_mid_shift(local, rule=rule, roster="shift,worker | T1,Ana | T1,Cy")
-    d.replans = False
-    rush(d)
-    assert d.worker("Ana", "next_job")["order"] == "R"
+    daemon = in_mid_shift(local, rule=rule, roster="shift,worker | T1,Ana | T1,Cy")
+    daemon.replans = False
+    rush(daemon)
+    assert daemon.worker("Ana", "next_job")["order"] == "R"
 
 
 def test_a_rush_order_takes_no_more_workers_than_its_stations_keep_busy(local):
     names = ["Ana", "Ben", "Cy", "Dev"]
-    d = local(
+    daemon = local(
         rule="quota",
         **BUSY
         | {
@@ -90,4 +91,4 @@ def test_a_rush_order_takes_no_more_workers_than_its_stations_keep_busy(local):
             "skills": None,
         },
     )
-    assert [d.state.jobs[d.take(name)].order for name in names] == ["R", "R", "O1", "O1"]
+    assert [daemon.state.jobs[daemon.take(name)].order for name in names] == ["R", "R", "O1", "O1"]

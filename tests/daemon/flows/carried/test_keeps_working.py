@@ -79,41 +79,47 @@ def with_long_grace(plant):
 @pytest.mark.parametrize("seed", range(6))
 def test_nobody_is_left_without_work_that_they_could_do(tmp_path, seed):
     plant = with_long_grace(random_carried(seed))
-    d = LocalDaemon(plant, tmp_path / "db", rule=("quota", "lookahead")[seed % 2], replans=True)
+    daemon = LocalDaemon(
+        plant, tmp_path / "db", rule=("quota", "lookahead")[seed % 2], replans=True
+    )
 
     def send(role, name, message):
-        if d.state.now and to_minutes(datetime.fromisoformat(message["at"])) > d.state.now + 1e-3:
-            check_nobody_waits_in_vain(plant, d.state)
-        reply = d.send(role, name, message)
+        if (
+            daemon.state.now
+            and to_minutes(datetime.fromisoformat(message["at"])) > daemon.state.now + 1e-3
+        ):
+            check_nobody_waits_in_vain(plant, daemon.state)
+        reply = daemon.send(role, name, message)
         assert reply["ok"], json.dumps([message, reply])
         if message["type"] == "next_job":
-            check_job(d.controller.plant, d.state, name, reply)
+            check_job(daemon.controller.plant, daemon.state, name, reply)
         elif message["type"] == "next_station":
-            check_station(plant, d.state, reply)
+            check_station(plant, daemon.state, reply)
         return reply
 
-    terminals, start = Terminals(send), initial_state(plant, MONDAY)
+    terminals = Terminals(send)
+    start = initial_state(plant, MONDAY)
     randomness = Randomness(seed, 0.2, breakdown_every_hours=2, repair_minutes=25)
     after = floor_of(plant)(plant, start, terminals, randomness, terminals.report_station).run()
-    d.close()
-    assert d.state.finished == after.finished
+    daemon.close()
+    assert daemon.state.finished == after.finished
 
 
 @pytest.mark.parametrize("rule", ["lookahead", "quota"])
 def test_nobody_is_sent_to_a_broken_station_while_other_work_waits(local, rule):
-    d = local(rule=rule, orders="order,product,quantity,priority | O1,P,10,5 | O2,Q,1,0")
-    d.station("A", "down", until=stamp(300))
-    assert [d.state.jobs[d.take(name)].order for name in ("Ana", "Ben")] == ["O2", "O1"]
+    daemon = local(rule=rule, orders="order,product,quantity,priority | O1,P,10,5 | O2,Q,1,0")
+    daemon.station("A", "down", until=stamp(300))
+    assert [daemon.state.jobs[daemon.take(name)].order for name in ("Ana", "Ben")] == ["O2", "O1"]
 
 
 def test_who_waits_at_a_broken_station_is_sent_to_the_first_that_is_mended(local):
-    d = local(rule="quota")
-    job = d.take("Ana")
-    d.do_step("Ana", job, 10)
-    d.station("B1", "down", until=stamp(100))
-    d.station("B2", "down", until=stamp(200))
-    assert d.worker("Ana", "next_station", job=job)["station"] == "B1"
-    d.worker("Ana", "arrived", job=job, station="B1")
-    d.station("B2", "up", 20)
-    redirects = [sent.notice for sent in d.notices if isinstance(sent.notice, RedirectNotice)]
+    daemon = local(rule="quota")
+    job = daemon.take("Ana")
+    daemon.do_step("Ana", job, 10)
+    daemon.station("B1", "down", until=stamp(100))
+    daemon.station("B2", "down", until=stamp(200))
+    assert daemon.worker("Ana", "next_station", job=job)["station"] == "B1"
+    daemon.worker("Ana", "arrived", job=job, station="B1")
+    daemon.station("B2", "up", 20)
+    redirects = [sent.notice for sent in daemon.notices if isinstance(sent.notice, RedirectNotice)]
     assert [notice.station for notice in redirects] == ["B2"]

@@ -17,7 +17,8 @@ def shop(local, request):
 def test_my_work_lists_the_stations_that_have_work_and_changes_nothing(shop):
     mine = shop.worker("Ana", "my_work")
     ready = [(task["station"], task["job"]) for task in mine["tasks"] if task["here"]]
-    assert ready == [("A", "O1/1.1"), ("B2", "O2/1.1")] and mine["stations"][:2] == ["A", "B2"]
+    assert ready == [("A", "O1/1.1"), ("B2", "O2/1.1")]
+    assert mine["stations"][:2] == ["A", "B2"]
     assert not any(station.working for station in shop.state.stations.values())
 
 
@@ -40,4 +41,5 @@ def test_a_station_that_is_down_and_an_order_that_is_held_are_not_offered(shop):
     shop.boss("hold_order", order="O2")
     for kind in ("my_work", "next_job"):
         reply = shop.worker("Ana", kind)
-        assert reply["job"] is None and "down: A" in reply["reason"]
+        assert reply["job"] is None
+        assert "down: A" in reply["reason"]

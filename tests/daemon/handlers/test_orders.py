@@ -1,0 +1,44 @@
+"""Orders are added, imported, changed, put on hold and cancelled."""
+
+from tests.support.local import code
+from tests.support.plants import MONDAY
+from tests.support.queued_shop import ONE_STEP
+
+
+def test_hold_resume_reprioritise_and_cancel(local):
+    daemon = local(rule="quota")
+    daemon.boss("hold_order", order="O1")
+    assert daemon.take("Ana") is None
+    daemon.boss("resume_order", order="O1")
+    daemon.boss("add_order", order="O2", product="P", quantity=3)
+    daemon.boss("change_order", order="O2", priority=2)
+    assert daemon.take("Ana") == "O2.1"
+    daemon.begin("Ana", "O2.1")
+    assert daemon.boss("cancel_order", order="O2")["running"] == 1
+    assert daemon.take("Ben") == "O1.1"
+    daemon.worker("Cy", "next_job")
+    assert code(daemon.boss("change_order", order="O1", quantity=1)) == "too_few"
+
+
+def test_importing_twice_adds_nothing(local):
+    daemon = local(rule="quota")
+    orders = [
+        {"order": "O1", "product": "P", "quantity": 99},
+        {"order": "N", "product": "Q", "quantity": 1},
+    ]
+    first, second = (daemon.boss("import_orders", orders=orders) for _ in range(2))
+    assert (first["added"], second["added"], second["differing"]) == (["N"], [], ["O1"])
+    assert code(daemon.boss("add_order", order="N", product="Q", quantity=2)) == "order_exists"
+
+
+def test_whole_numbers_may_be_floats_and_a_due_day_lasts_to_its_end(running_shop):
+    daemon = running_shop(ONE_STEP)
+    assert daemon.station("A", "finished", job="O1/1.1", good=10.0, scrap=1e0)["remaining"] == 89
+    assert code(daemon.station("A", "finished", job="O1/1.1", good=1.5)) == "invalid"
+    terms = {"product": "P", "quantity": 12.0, "priority": 2.0, "due": "2027-01-04"}
+    daemon.boss("add_order", order="N1", **terms)
+    daemon.boss("import_orders", orders=[{"order": "N2", **terms}])
+    daemon.boss("change_order", order="O2", due="2027-01-04")
+    dues = {daemon.state.orders[name].terms.due for name in ("N1", "N2", "O2")}
+    assert dues == {MONDAY + 18 * 60}
+    assert daemon.order("N1")["quantity"] == 12
