@@ -1,1 +1,1 @@
-"""What each message means. A handler refuses before its first event, or not at all."""
+"""The handlers that both flows share. `daemon.context` gives the rules for a handler."""

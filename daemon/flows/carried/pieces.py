@@ -3,16 +3,17 @@
 The reports of its progress, `arrived`, `started` and `finished`, are in `reports`.
 """
 
-from typing import Any, TypeVar
+from msgspec.structs import asdict
 
 from daemon.context import HandlerContext, check_known
 from daemon.handlers import attendance
 from twin.flows.carried import actions
 from twin.plant.model import Plant
+from twin.protocol.explanations import Why
 from twin.protocol.notices import AssignedNotice, WithdrawnNotice
 from twin.protocol.replies.attendance import NoJobReply
 from twin.protocol.replies.pieces import (
-    NoWhy,
+    Piece,
     PieceJobReply,
     PiecePausedReply,
     PieceResumedReply,
@@ -28,9 +29,6 @@ from twin.simulation.decisions import only_choice
 from twin.state import events as ev
 from twin.state.model import Order, PieceJob, State
 
-Description = TypeVar("Description", PieceJobReply, PieceTask)
-
-
 # The handlers.
 
 
@@ -39,7 +37,8 @@ def my_work(context: HandlerContext, _: Message) -> PieceWorkReply:
     worker = context.state.worker(context.sender)
     tasks = []
     if worker.job:
-        tasks.append(_describe(PieceTask, context.plant, context.state.jobs[worker.job], NoWhy()))
+        piece = _describe(context.plant, context.state.jobs[worker.job])
+        tasks.append(PieceTask(**asdict(piece)))
     return PieceWorkReply(
         flow="carried", clock=context.transient.clock, present=worker.present, tasks=tasks
     )
@@ -51,7 +50,7 @@ def next_job(context: HandlerContext, _: Message) -> PieceJobReply | NoJobReply:
     state = context.state
     if in_hand := state.worker(context.sender).job:
         why = only_choice("held", "you hold this job", in_hand).why()
-        return _describe(PieceJobReply, plant, state.jobs[in_hand], why)
+        return _job_reply(plant, state.jobs[in_hand], why)
     if reason := attendance.admit_to_shift(context):
         return NoJobReply(job=None, reason=reason)
     event, choice = actions.take(
@@ -61,12 +60,15 @@ def next_job(context: HandlerContext, _: Message) -> PieceJobReply | NoJobReply:
         return NoJobReply(job=None, reason=choice.reason)
     why = choice.why()  # It reads the state, so it must come before the event.
     context.emit(event)
-    return _describe(PieceJobReply, plant, state.jobs[event.job], why)
+    return _job_reply(plant, state.jobs[event.job], why)
 
 
-def _describe(form: type[Description], plant: Plant, job: PieceJob, why: Any) -> Description:
-    """The piece as a reply shows it. `why` is of the type that `form` has for it."""
-    return form(
+def _job_reply(plant: Plant, job: PieceJob, why: Why) -> PieceJobReply:
+    return PieceJobReply(**asdict(_describe(plant, job)), why=why)
+
+
+def _describe(plant: Plant, job: PieceJob) -> Piece:
+    return Piece(
         job=job.id,
         order=job.order,
         product=job.product,
@@ -76,7 +78,6 @@ def _describe(form: type[Description], plant: Plant, job: PieceJob, why: Any) ->
         station=job.station,
         paused=job.paused,
         progress=_shown_progress(job),
-        why=why,
     )
 
 
