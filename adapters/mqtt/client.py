@@ -27,8 +27,6 @@ from twin.protocol.message_types import SUPERVISOR_QUERIES
 from twin.protocol.notices import Notice
 from twin.protocol.wire import JsonObject, ReplyT, read_notice, read_reply, refusal_in
 
-Reply = JsonObject
-QUERIES = SUPERVISOR_QUERIES
 DEFAULT_SECONDS = 10.0
 """How long a reply is waited for, unless the caller says otherwise."""
 REPEAT_SECONDS = 2.0

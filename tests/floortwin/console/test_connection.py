@@ -10,10 +10,11 @@ import pytest
 
 from adapters.mqtt import client as client_module
 from adapters.mqtt.address import Broker
-from adapters.mqtt.client import QUERIES, Client, NoReply, Unanswered
+from adapters.mqtt.client import Client, NoReply, Unanswered
 from daemon.core.routes import ROUTES
 from tests.support.servers import floortwin, until
 from tests.support.terminal import Terminal
+from twin.protocol.message_types import SUPERVISOR_QUERIES
 
 QUICK = "[replan]\nseconds = 0.1"
 
@@ -28,7 +29,7 @@ def status_of_the_order(terminal):
 
 def test_the_client_knows_which_messages_change_nothing():
     routes = [each for roles in ROUTES.values() for each in roles["supervisor"].items()]
-    assert {kind for kind, route in routes if route.query} == QUERIES
+    assert {kind for kind, route in routes if route.query} == SUPERVISOR_QUERIES
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP], ids=str)
