@@ -5,7 +5,6 @@ import time
 from pathlib import Path
 
 from adapters.files.plant import read_plant
-from floortwin.api.connections import try_connections
 from planners.flows import planner_for
 from planners.rules import method_for, rule_for
 from twin.errors import InputError
@@ -34,6 +33,8 @@ def check_plant(folder: Path, *, connect: bool, broker: str | None, timeout: flo
             workers=len(plant.workers),
         )
         if connect:
+            from floortwin.api.connections import try_connections
+
             trial = asyncio.run(try_connections(plant, folder, broker, timeout))
             result.feeds = trial.working
             result.problems = trial.problems

@@ -17,7 +17,6 @@ from floortwin.console.output import print_sheet, print_table, progress_bar, say
 from floortwin.console.replies import confirm, show_reply
 from floortwin.parameters import SolveParams
 from twin.errors import bad_input
-from twin.protocol.payloads import MAX_SCHEDULE_BYTES
 from twin.protocol.replies.schedules import SetScheduleReply
 from twin.results.schedules import Bracket, FrontResult, SolveResult
 
@@ -140,6 +139,7 @@ def adopt(
     Example: floortwin adopt front.json --point 3
     """
     from adapters.files.schedules import read_schedule
+    from twin.protocol.payloads import MAX_SCHEDULE_BYTES
 
     # The daemon takes only stations and sequences, so any origin of the times will do.
     operations = read_schedule(file, point).schedule(0.0).sequenced()

@@ -1,23 +1,28 @@
-"""How a command reaches a running daemon."""
+"""How a command reaches a running daemon.
+
+Every command imports this module for its options. The client and the types of the requests are
+slow to load, so they are imported only when a message is sent.
+"""
 
 import asyncio
 import logging
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from adapters.connections import Mqtt
 from adapters.mqtt.address import DEFAULT_BROKER, Broker, broker_at
-from adapters.mqtt.client import PASSING_ERRORS, Client
 from floortwin.console.options import option, with_options
 from twin.errors import Failure, InputError, bad_input
 from twin.plant.settings import check_topic_level
-from twin.protocol.message_types import SUPERVISOR_QUERIES
-from twin.protocol.requests import Refusal
-from twin.protocol.wire import JsonObject, refusal_in
 
-DAEMONS_OWN_ERRORS = (*PASSING_ERRORS, "internal", "forecast_failed")
-"""The codes of the refusals that are not the sender's fault."""
+if TYPE_CHECKING:
+    from adapters.mqtt.client import Client
+    from twin.protocol.requests import Refusal
+    from twin.protocol.wire import JsonObject
+
+DAEMONS_OWN_ERRORS = ("internal", "forecast_failed")
+"""The codes of the refusals, beside the passing ones, that are not the sender's fault."""
 
 
 @dataclass(frozen=True)
@@ -33,18 +38,23 @@ class Connection:
     timeout: float
     """In seconds."""
 
-    def client(self, role: str = "supervisor", name: str | None = None) -> Client:
+    def client(self, role: str = "supervisor", name: str | None = None) -> "Client":
         """Make a client for the supervisor, or for another sender. It is not connected yet."""
+        from adapters.mqtt.client import Client
+
         # A command reports a broker that is away in its own words.
         logging.getLogger("adapters").setLevel(logging.ERROR)
         sender = _topic_level("WORKER", name or self.supervisor)
         return Client(self.broker, self.prefix, self.plant, role, sender)
 
-    def ask(self, message_type: str, /, **fields: object) -> JsonObject:
+    def ask(self, message_type: str, /, **fields: object) -> "JsonObject":
         """Send one message as the supervisor, without the fields that are None, and give the reply.
 
         A refusal is raised: as InputError if the message was at fault, and otherwise as Failure.
         """
+        from twin.protocol.message_types import SUPERVISOR_QUERIES
+        from twin.protocol.wire import refusal_in
+
         given = {key: value for key, value in fields.items() if value is not None}
         try:
             reply = asyncio.run(self._send(message_type, given))
@@ -56,18 +66,20 @@ class Connection:
             raise _as_error(message_type, refusal)
         return reply
 
-    async def _send(self, message_type: str, fields: JsonObject) -> JsonObject:
+    async def _send(self, message_type: str, fields: "JsonObject") -> "JsonObject":
         async with self.client() as client:
             # A daemon tells its status even while it makes its first plan.
             client.asks_early = message_type == "status"
             return await client.ask(message_type, self.timeout, **fields)
 
 
-def _as_error(message_type: str, refusal: Refusal) -> Failure | InputError:
+def _as_error(message_type: str, refusal: "Refusal") -> Failure | InputError:
+    from adapters.mqtt.client import PASSING_ERRORS
+
     cause = refusal.message.rstrip(".")
     if refusal.code == "expired":
         return Failure("The command reached the daemon too late. Nothing was changed.")
-    if refusal.code in DAEMONS_OWN_ERRORS:
+    if refusal.code in PASSING_ERRORS or refusal.code in DAEMONS_OWN_ERRORS:
         return Failure(f"The daemon answered: {cause}.")
     return bad_input(message_type, cause, "Nothing was changed")
 

@@ -4,18 +4,25 @@ With `--json` a reply is printed as it came, so that it keeps the keys of any re
 For people it is first read as its type.
 """
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import msgspec
 
 from floortwin.console.output import say
 from twin.errors import Failure
-from twin.protocol.wire import JsonObject, ReplyT, read_reply
+
+if TYPE_CHECKING:
+    from twin.protocol.wire import JsonObject, ReplyT
 
 
 def typed_reply(reply: JsonObject, reply_type: type[ReplyT]) -> ReplyT:
     """Read a reply as its type. One that does not fit comes from another release."""
+    from twin.protocol.wire import read_reply  # It loads the requests' types, which is slow.
+
     try:
         return read_reply(reply, reply_type)
     except msgspec.ValidationError as error:

@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from floortwin.console.options import option, with_options
+from floortwin.parameters import Changes
 from twin.errors import bad_input
-from twin.protocol.wire import JsonObject
 
 RUSH_PRIORITY = 1_000_000
 """High enough to come before any real order."""
@@ -20,9 +20,9 @@ def _changes(
         list[str] | None, option("PRODUCT:QUANTITY", "What if this comes first?")
     ] = None,
     overtime: Annotated[float | None, option("MINUTES", "What if this shift runs longer?")] = None,
-) -> list[JsonObject]:
+) -> Changes:
     """Write each option as the supervisor's message that would make its change."""
-    messages: list[JsonObject] = []
+    messages: list[dict[str, object]] = []
     for worker in absent or ():
         messages.append({"type": "absence", "worker": worker})
     for given in down or ():

@@ -53,4 +53,5 @@ def test_the_command_line_starts_without_the_slow_libraries():
         [sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True, check=True
     )
     slow = {"numba", "ortools", "sqlalchemy", "asyncua", "textual", "xlsxwriter", "simpy"}
+    slow |= {"paho", "twin.protocol.requests"}
     assert slow & set(done.stdout.split()) == set()
