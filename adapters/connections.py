@@ -14,7 +14,7 @@ from twin.plant.model import Plant
 from twin.plant.settings import Section, Settings, check_topic_level
 from twin.plant.signals import Counter, StationState
 from twin.plant.tables import Tables
-from twin.protocol.requests import Role
+from twin.protocol.roles import Role
 
 
 class Signals(Section):

@@ -3,13 +3,12 @@
 Several types of message may share a class; `twin.protocol.message_types` says which has which.
 """
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from twin.protocol.fields import Count, Deadline, Name, Priority, Quantity, Text, Time, Whole
 
-Role = Literal["worker", "station", "supervisor"]
 MessageId = str | int
 
 _FAULTS_TOLD = 5
