@@ -1,3 +1,5 @@
+"""Pieces between two readings of a counter."""
+
 import pytest
 
 from adapters.feeds.counters import increase

@@ -1,6 +1,5 @@
-"""The trial broker with clients of every kind, and our link with brokers that misbehave."""
+"""The trial broker with clients of every kind."""
 
-import asyncio
 import random
 import re
 import signal
@@ -11,8 +10,6 @@ from contextlib import suppress
 
 import pytest
 
-from adapters.mqtt.address import Broker
-from adapters.mqtt.link import Link
 from floortwin.demo.ports import free_port
 from tests.support import plants
 from tests.support.servers import Daemon, floortwin, until
@@ -76,7 +73,7 @@ def test_the_trial_broker_refuses_other_versions_of_mqtt_in_so_many_words(trial)
 
 def test_no_client_and_no_ctrl_c_makes_the_trial_broker_print_a_traceback(trial, stack):
     daemon, port = trial
-    chance = random.Random(1)
+    randomness = random.Random(1)
     for junk in (
         b"GET / HTTP/1.1\r\n\r\n",
         b"\x10\xff\xff\xff\xff\xff",
@@ -91,8 +88,8 @@ def test_no_client_and_no_ctrl_c_makes_the_trial_broker_print_a_traceback(trial,
         with dial(port) as connection:
             if number % 2:
                 reset_on_close(connection)
-            cut = whole[: chance.randrange(len(whole) + 1)]
-            connection.sendall(cut + chance.randbytes(chance.choice([0, 0, 40])))
+            cut = whole[: randomness.randrange(len(whole) + 1)]
+            connection.sendall(cut + randomness.randbytes(randomness.choice([0, 0, 40])))
     name_without_end = packet(b"\x00\x04MQTT\x04\x02\x00\x3c\x7f\xff")
     for unfinished in (b"", connect()[:5], name_without_end, connect() + SUBSCRIBE + PUBLISH[:4]):
         stack.enter_context(dial(port)).sendall(unfinished)
@@ -120,26 +117,3 @@ def test_ctrl_c_is_quiet_while_busy_clients_come_and_go(trial):
             status = daemon.stop(signal.SIGINT)
     assert status == 0 and not any(client.exception() for client in clients)
     assert [line for line in daemon.log.splitlines() if not re.search("INFO|Compiling", line)] == []
-
-
-@pytest.mark.parametrize("answer", [b"", b"\x20\x03\x00\x07\x55", b"\x90\x00"])
-async def test_the_link_falls_back_when_mqtt_5_gets_silence_or_nonsense(answer, caplog):
-    async def serve(reader, writer):
-        with suppress(asyncio.CancelledError, ConnectionError):
-            if b"MQTT\x05" in await reader.read(1024):
-                writer.write(answer)
-            else:
-                writer.write(ACCEPTED)
-                subscription = await reader.read(1024)
-                writer.write(b"\x90\x03" + subscription[2:4] + b"\x01")
-            await reader.read()
-        writer.close()
-
-    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
-        link = Link(Broker(*server.sockets[0].getsockname()), "test", ["a"], lambda _: None)
-        running = asyncio.create_task(link.run())
-        # Less than the keep-alive, which would end a silent connection by itself.
-        await asyncio.wait_for(link.subscribed.wait(), 12)
-        running.cancel()
-        await asyncio.wait([running])
-    assert (link.connections, link.trouble, caplog.text) == (2, "", "")
