@@ -22,11 +22,11 @@ from planners.compute.budget import Budget
 from planners.forecast.runs import run_twin
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.dispatch.queues import KEYS
+from planners.queued.formulation.model import formulate
 from planners.queued.methods import make_schedule
 from planners.queued.pareto.keys import Decoder
-from planners.queued.problem.model import problem_of
-from planners.queued.repair.replanning import new_schedule
-from planners.queued.tabu.searcher import Searcher
+from planners.queued.replanning.new_plan import new_schedule
+from planners.queued.replanning.shifting import unstaffed_schedule
 from tests.support.plants import EXAMPLES
 from tests.support.plants import plant as written
 from twin.floor.orders import initial_state
@@ -68,14 +68,11 @@ def fasteners(pool, folder, hours, seconds, seeds, sublots="one-station", frozen
     settings = plant.settings.model_copy(update={"replan": replan, "sublots": sublots})
     plant = replace(plant, settings=settings)
     fresh = initial_state(plant, plant.first_moment)
-    best, problem = (
-        make_schedule(plant, fresh, "auto", Budget(10)).schedule,
-        problem_of(plant, fresh),
-    )
-    decoder = Decoder(problem)
-    drawn = Searcher(problem).schedule(
-        decoder.solution(np.random.default_rng(0).random(decoder.size))
-    )
+    best = make_schedule(plant, fresh, "auto", Budget(10)).schedule
+    formulation = formulate(plant, fresh)
+    decoder = Decoder(formulation.problem)
+    random_keys = np.random.default_rng(0).random(decoder.size)
+    drawn = unstaffed_schedule(formulation, decoder.solution(random_keys))
     methods = ["repair", "agents", "rank", *KEYS]
 
     def cases(name, seed):

@@ -103,7 +103,7 @@ def what_if(plant: Plant, now: State, changed: State, rule: str) -> tuple[Foreca
 
 def front(plant: Plant, state: State) -> list[TradeOff]:
     """A few schedules for what a queued plant has left to do, none better than another in all."""
-    from planners.queued.pareto.fronts import make_front  # Loads OR-Tools.
+    from planners.queued.fronts import make_front  # Loads OR-Tools.
 
     budget = Budget(2 * plant.settings.replan.seconds, threads=1)
     found = make_front(learned_plant(plant, state), state, "auto", budget, FRONT_POINTS)

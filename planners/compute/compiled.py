@@ -1,9 +1,10 @@
 """How the inner loops are compiled by numba. Their machine code is cached on disk.
 
-    @kernel    is called from Python, and may call the other three
-    @inner     is called only from compiled code
-    @inlined   is the same, for a small function on a hot path
-    @shared    is inlined into compiled code, and is an ordinary function when Python calls it
+    @kernel        is called from Python, and may call all the others
+    @inner         is called only from compiled code
+    @inlined       is the same, for a small function on a hot path
+    @shared        is inlined into compiled code, and is an ordinary function when Python calls it
+    @shared_apart  is the same, but not inlined
 
 Compiled code can allocate nothing, so the caller passes every array in.
 
@@ -15,7 +16,7 @@ import logging
 from collections.abc import Callable
 from inspect import getfile
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numba
 import numpy as np
@@ -25,8 +26,6 @@ from numba.extending import register_jitable
 from planners.compute import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Record = Any
-"""One element of a structured array. Compiled code reads its fields as attributes."""
 
 signed = cast(Callable[[Any], int], np.int64)
 """In compiled code `int` leaves an unsigned number unsigned, and mixing the two gives a float."""
@@ -70,11 +69,20 @@ def inlined(function: Function) -> Function:
     return cast(Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
 
 
+def _shared(function: Function, forceinline: bool) -> Function:
+    kernel_cache.source_hash(getfile(function))
+    register_jitable(**_PLAIN, forceinline=forceinline)(function)
+    return function
+
+
 def shared(function: Function) -> Function:
     """An `inlined` function that Python can call too, with lists of objects in place of arrays."""
-    kernel_cache.source_hash(getfile(function))
-    register_jitable(**_PLAIN, forceinline=True)(function)
-    return function
+    return _shared(function, forceinline=True)
+
+
+def shared_apart(function: Function) -> Function:
+    """A `shared` function that is too large or too rarely needed to be inlined."""
+    return _shared(function, forceinline=False)
 
 
 def kernel(function: Function) -> Function:
@@ -90,17 +98,23 @@ def kernel(function: Function) -> Function:
     return cast(Function, cached)
 
 
-def record(floats: str = "", whole: str = "", indexes: str = "") -> np.dtype[Any]:
-    """The type of a structured array, from the names of its fields.
+class HasRandomState(Protocol):
+    random_state: int
 
-    `indexes` have no sign, which spares every look-up the test for a negative index.
-    """
-    kinds = (floats, "f8"), (whole, "i8"), (indexes, "u4")
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+def random_state_for(seed: int) -> int:
+    """A first `random_state`. Knuth's multiplicative hash sets near seeds far apart."""
+    return int(seed * 2654435761 % 2**62)
 
 
 @inlined
-def draw(facts: Record) -> float:
-    """A number from 0 to 1, by a linear congruential step on the record's field `luck`."""
-    facts.luck = facts.luck * 6364136223846793005 + 1442695040888963407
-    return float(((facts.luck >> 33) & 0x7FFFFFFF) / 0x80000000)
+def draw(owner: HasRandomState) -> float:
+    """A random number from 0 to below 1, by the linear congruential generator of Knuth's MMIX."""
+    owner.random_state = owner.random_state * 6364136223846793005 + 1442695040888963407
+    return float(((owner.random_state >> 33) & 0x7FFFFFFF) / 0x80000000)
+
+
+@inlined
+def draw_below(owner: HasRandomState, limit: int) -> int:
+    """A random whole number from 0 to `limit` - 1."""
+    return signed(draw(owner) * limit)

@@ -13,7 +13,7 @@ dataclass declares and describes those fields, and is the element's type in anno
 A field is a `float`, an `int`, a `bool` or an `Index`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from inspect import get_annotations
 from operator import attrgetter
@@ -26,6 +26,8 @@ Index = Annotated[int, "unsigned"]
 """A position in an array. It has no sign, which spares a look-up the test for a negative index."""
 
 Row = TypeVar("Row")
+Table: TypeAlias = Sequence[Row] | Array
+"""Records as compiled code has them, or as `rows_of` gives them to Python."""
 
 _FIELD_TYPES: dict[object, np.dtype[Any]] = {
     float: np.dtype(np.float64),

@@ -46,7 +46,7 @@ class QueuedPlanner:
 
     def new_plan(self, plant: Plant, state: State, rule: str, method: str, seed: int) -> Plan:
         """Under a queue rule, the schedule only shows what that rule is expected to do."""
-        from planners.queued.repair.replanning import new_schedule  # Loads OR-Tools and numba.
+        from planners.queued.replanning.new_plan import new_schedule  # Loads OR-Tools and numba.
 
         return new_schedule(plant, state, rule if rule in QUEUE_RULES else method, seed)
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from twin.floor.finishes import order_finishes
 from twin.floor.orders import priority_weights
 from twin.plant.model import Plant
 from twin.state.model import State
@@ -9,27 +10,33 @@ from twin.state.schedule import Schedule
 
 
 class Merit(NamedTuple):
-    """The lower the better, field by field."""
+    """The lower the better, and an earlier field counts before a later one."""
 
     missing: int
+    """Minus the number of operations, so that a schedule that leaves fewer out is better."""
     tardiness: float
+    """Weighted by priority."""
     makespan: float
 
 
-def merit(state: State, schedule: Schedule) -> Merit:
-    weights, late = priority_weights(state), 0.0
-    for name, end in schedule.finishes().items():
-        order = state.orders[name]
-        late += weights.get(order.terms.priority, 1.0) * max(end - order.rank[1], 0.0)
-    return Merit(
-        -len(schedule.operations), round(late, 4), round(max(schedule.end - state.now, 0.0), 4)
-    )
+def merit(plant: Plant, state: State, schedule: Schedule) -> Merit:
+    """The figures are rounded, so that noise decides no comparison."""
+    weights = priority_weights(state)
+    finishes = order_finishes(plant, state, schedule)
+    tardiness = 0.0
+    for name, finish in finishes.items():
+        terms = state.orders[name].terms
+        if terms.due is not None:
+            tardiness += weights.get(terms.priority, 1.0) * max(finish - terms.due, 0.0)
+    makespan = max(max(finishes.values(), default=0.0) - state.now, 0.0)
+    return Merit(-len(schedule.operations), round(tardiness, 4), round(makespan, 4))
 
 
 def workloads(plant: Plant, state: State, schedule: Schedule) -> dict[str, float]:
-    """Each station's standard processing minutes."""
+    """Each station's standard minutes of processing."""
     loads = dict.fromkeys(plant.work_stations, 0.0)
-    for each in schedule.operations:
-        step = state.orders[each.order].terms.product, each.step
-        loads[each.station] += plant.standard_duration(step, each.station, each.quantity)
+    for operation in schedule.operations:
+        step = (state.orders[operation.order].terms.product, operation.step)
+        minutes = plant.standard_duration(step, operation.station, operation.quantity)
+        loads[operation.station] += minutes
     return loads

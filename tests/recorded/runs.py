@@ -25,7 +25,7 @@ import msgspec
 
 import floortwin
 from planners.carried.rules import worker_dispatcher_for
-from planners.queued.repair.replanning import new_schedule
+from planners.queued.replanning.new_plan import new_schedule
 from planners.queued.rules import station_dispatcher_for
 from tests.support.live_states import at_work
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried, random_queued, stamp

@@ -16,7 +16,7 @@ from planners.carried.shifts.repair import repair
 from planners.carried.shifts.tester import PlanTester
 from planners.compute import stopwatch
 from planners.queued.dispatch.following import FollowSchedule
-from planners.queued.repair.replanning import new_schedule
+from planners.queued.replanning.new_plan import new_schedule
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_queued
 from twin.floor.orders import initial_state
 from twin.flows.queued.simulation import QueuedTwin

@@ -3,6 +3,7 @@
 import signal
 
 from tests.planners.test_crews import HALL, orders
+
 from tests.support.plants import stamp
 from tests.support.screens import QUICK, User, client
 from tui.supervisor import SupervisorApp

@@ -17,6 +17,7 @@ Value = TypeVar("Value")
 def plant_from(settings: Settings, tables: Tables) -> Plant:
     """Build the plant of tables that have been validated."""
     downtime = _grouped((row.station, (row.start, row.end)) for row in tables.downtime)
+    setup_table = {row.cells: row.minutes for row in tables.setups}
     return Plant(
         settings=settings,
         stations={row.station: row for row in tables.stations},
@@ -29,8 +30,8 @@ def plant_from(settings: Settings, tables: Tables) -> Plant:
         travel={(row.origin, row.destination): row.minutes for row in tables.travel},
         downtime={station: merged(spans) for station, spans in downtime.items()},
         groups=_grouped((row.group, row.station) for row in tables.groups),
-        setup_table={row.cells: row.minutes for row in tables.setups},
-        setups=Setups(tables.setups),
+        setup_table=setup_table,
+        setups=Setups(setup_table),
         decisions={row.station: row for row in tables.decisions},
     )
 

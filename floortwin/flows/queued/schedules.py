@@ -21,7 +21,7 @@ def schedule_result(scenario: Scenario, schedule: Schedule) -> ScheduleResult:
         makespan=scenario.minutes_to(max(schedule_finish(plant, state, schedule), state.now)),
         total_workload=round(sum(station_loads), DECIMALS),
         max_workload=round(max(station_loads), DECIMALS),
-        weighted_tardiness=merit(state, schedule).tardiness,
+        weighted_tardiness=merit(plant, state, schedule).tardiness,
         operations=operations,
     )
     if plant.crewed:

@@ -35,7 +35,7 @@ def solve_scenario(scenario: Scenario, params: SolveParams) -> SolveResult | Fro
 
 
 def _front(scenario: Scenario, method: str, budget: Budget, header: SolveHeader) -> FrontResult:
-    from planners.queued.pareto import fronts
+    from planners.queued import fronts
 
     method = checked_name(method, fronts.METHODS, "--method")
     points = fronts.make_front(scenario.plant, scenario.state, method, budget)
@@ -49,8 +49,7 @@ def _best_schedule(
     from planners.queued import methods
 
     plant, state = scenario
-    known_methods = methods.CREW_METHODS if plant.crewed else methods.METHODS
-    method = checked_name(method, known_methods, "--method")
+    method = checked_name(method, methods.methods_for(plant), "--method")
     solved = methods.make_schedule(plant, state, method, budget)
     schedule = schedule_result(scenario, solved.schedule)
 
@@ -64,10 +63,10 @@ def _best_schedule(
         optimal=solved.proven,
         unplanned=solved.left_out,
     )
-    if solved.staffing:
-        one_each = solved.staffing.without_parallel
+    if solved.bracket:
+        one_each = solved.bracket.without_parallel
         result.bracket = Bracket(
-            without_workers=round(solved.staffing.without_workers, DECIMALS),
+            without_workers=round(solved.bracket.without_workers, DECIMALS),
             without_parallel=None if one_each is None else round(one_each, DECIMALS),
         )
     return result

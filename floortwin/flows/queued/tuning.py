@@ -8,8 +8,9 @@ from floortwin.parameters import TuneParams
 from floortwin.scenario import Scenario
 from planners.compute.batches import Batches
 from planners.forecast.runs import run_twin
-from planners.queued.decision_tables import evolution, genes
-from planners.queued.decision_tables.line import line_arrays
+from planners.queued.decision_tables import evolution, words
+from planners.queued.dispatch.line import line_of
+from planners.queued.formulation.line import formulate_line
 from twin.errors import checked_name
 from twin.plant.tables import DecisionRow
 from twin.results.tuning import DecisionTable, TunedTables, UnseenLists
@@ -27,7 +28,7 @@ def evolve_tables(scenario: Scenario, params: TuneParams) -> TunedTables:
     method = evolution.METHODS[checked_name(params.method, evolution.METHODS, "--method")]
     with Batches(params.scheduler) as batches:
         rng = np.random.default_rng([params.seed, JOB_LIST_STREAM])
-        line = line_arrays(plant, state)
+        line = formulate_line(plant, state)
         unseen = [evolution.shuffled(line, rng) for _ in range(UNSEEN_LISTS)]
         further = [evolution.shuffled(line, rng) for _ in range(params.lists - 1)]
         tables, evaluations = evolution.evolve(
@@ -35,8 +36,8 @@ def evolve_tables(scenario: Scenario, params: TuneParams) -> TunedTables:
         )
 
     rows = {
-        station: genes.as_row(station, station_genes)
-        for station, station_genes in zip(genes.line_of(plant), tables.tolist(), strict=True)
+        station: words.as_row(station, station_genes)
+        for station, station_genes in zip(line_of(plant), tables.tolist(), strict=True)
     }
     tuned = Scenario(replace(plant, decisions=rows), state)
     spt_and_tuned = np.stack([evolution.spt_tables(line), tables])
@@ -48,7 +49,7 @@ def evolve_tables(scenario: Scenario, params: TuneParams) -> TunedTables:
         evaluations=evaluations,
         unseen=UnseenLists(lists=UNSEEN_LISTS, baseline=spt_mean, best=tuned_mean),
         tables=[_cells(row) for row in rows.values()],
-        words=[text for row in rows.values() for text in genes.in_words(row)],
+        words=[text for row in rows.values() for text in words.in_words(row)],
         settings='[dispatch]\nrule = "tables"',
     )
 

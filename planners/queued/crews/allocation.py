@@ -1,227 +1,272 @@
 """The published allocation of workers to sequenced machines, shift by shift.
 
-It goes on until a shift is full, where the printed algorithm takes one task a machine.
+In each shift, teams first take the cells that have enough work. Then, again and again, the machine
+that could go on soonest gets a worker for its next task. A worker who is busy may take it as well,
+if the two machines are a pair. What does not end within the shift goes on in the next.
+
+It goes on until a shift is full, where the printed algorithm takes one task a machine. The methods
+keep the names that the paper gives them.
 """
 
+from collections import deque
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from planners.queued.crews.rota import LEAST_MINUTES, Duty, Rota
-from planners.queued.problem.model import Solution
-from twin.state.schedule import Schedule, TendingMode
-from twin.times import NEVER, TOLERANCE, Pauses, next_open, union, work_between, work_end
-
-NO_CONDUCTION, SINGLE, PARALLEL = range(3)
+from planners.queued.crews.layout import END, NOBODY, SETUP_START, START, timetable_of
+from planners.queued.problem.calendars import Calendar
+from planners.queued.problem.model import Problem, Solution, Timetable
+from planners.queued.problem.precedence import Placements
+from planners.queued.problem.workforce import LEAST_MINUTES, Duty, Post, Workforce
+from twin.state.schedule import TendingMode
+from twin.times import NEVER, TOLERANCE
 
 
 @dataclass
-class _Task:
-    """A sublot, or the setup before it. A setup has no speed."""
+class _Activity:
+    """A task, or the setup before it."""
 
-    index: int
+    task: int
     residual: float
+    """The minutes that are left of it."""
     speed: float | None
+    """None for a setup."""
 
 
 @dataclass
 class _Machine:
-    """`queue` is a stack: an unfinished task stays on top for the next shift."""
+    """A resource, with what it has still to do."""
 
     number: int
-    pauses: Pauses
-    queue: list[_Task] = field(default_factory=list)
+    calendar: Calendar
+    """With the breaks of the shift that is being staffed."""
+    queue: deque[_Activity] = field(default_factory=deque)
     available: float = 0.0
-    last_worker: int = -1
+    last_worker: int = NOBODY
+    """In this shift."""
 
     @property
     def residual(self) -> float:
-        return sum(task.residual for task in self.queue)
+        return sum(activity.residual for activity in reversed(self.queue))
 
 
-class Allocation:
-    """Without `parallel` there are neither pairs nor teams, which gives the bracket's upper end."""
+class _Stint(NamedTuple):
+    """A worker's time on one activity."""
 
-    def __init__(self, rota: Rota, solution: Solution, parallel: bool = True) -> None:
-        self.rota, self.problem, self.solution, self.parallel = (
-            rota,
-            rota.problem,
-            solution,
-            parallel,
-        )
-        problem, self.times = self.problem, np.full((len(rota.problem), 3), np.nan)
-        self.machines = [
-            _Machine(k, problem.pauses_of(k)[["start", "end"]].tolist())
-            for k in range(len(problem.stations))
-        ]
-        self.posts: list[tuple[int, int, float, float, TendingMode]] = []
-        self.parallel_days, self.pairs = (
-            rota.was_parallel.copy(),
-            [set(pair) for pair in rota.pairs.tolist()],
-        )
-        self.stations = problem.options["station"][solution.options].tolist()
-        self._fill_queues()
-        for duty in rota.duties:
-            self._staff(duty)
+    start: float
+    end: float
+    machine: int
+    speed: float | None
 
-    @property
-    def schedule(self) -> Schedule:
-        return self.rota.schedule(self.solution.options, self.times, self.posts)
 
-    def _fill_queues(self) -> None:
-        problem, slots = self.problem, self.problem.stations["slot"].tolist()
-        for index in self.solution.order.tolist():
-            option = self.solution.options[index]
-            (minutes, _, station, slot), queue = (
-                problem.options[option].tolist(),
-                self.machines[self.stations[index]].queue,
-            )
-            setup = problem.setup(station, slots[station], slot)
+class _Conduction(NamedTuple):
+    """From when a worker could tend a machine, and when that worker must leave."""
+
+    start: float
+    limit: float
+
+
+def allocated(problem: Problem, solution: Solution, parallel: bool = True) -> Timetable:
+    """Staff a solution, whose order may list only some tasks.
+
+    Without `parallel` there are neither pairs nor teams.
+    """
+    assert problem.workforce is not None
+    allocation = _Allocation(problem, problem.workforce, solution, parallel)
+    for duty in problem.workforce.duties:
+        if any(machine.queue for machine in allocation.machines):
+            allocation.staff(duty)
+    return timetable_of(solution.modes, allocation.times, allocation.posts)
+
+
+class _Allocation:
+    def __init__(
+        self, problem: Problem, workforce: Workforce, solution: Solution, parallel: bool
+    ) -> None:
+        self.problem = problem
+        self.workforce = workforce
+        self.parallel = parallel
+        self.modes: list[int] = solution.modes.tolist()
+        self.pairs = [set(pair) for pair in workforce.pairs.tolist()]
+        self.is_parallel = workforce.was_parallel.copy()
+        self.times = np.full((len(problem), 3), NEVER)
+        self.ended = Placements(problem, unplaced_end=NEVER)
+        self.posts: list[Post] = []
+        self.machines = [_Machine(*each) for each in enumerate(problem.calendars)]
+        self.stints: dict[int, list[_Stint]] = {}
+        """For each worker of this shift who is in no team."""
+        self._fill_queues(solution.order.tolist())
+
+    def _fill_queues(self, order: list[int]) -> None:
+        problem = self.problem
+        families = [resource.family for resource in problem.resource_rows]
+        for task in order:
+            mode = problem.mode_rows[self.modes[task]]
+            queue = self.machines[mode.resource].queue
+            setup = problem.setup(mode.resource, families[mode.resource], mode.family)
+            families[mode.resource] = mode.family
             if not queue:
-                # A numpy number would end up in the schedule, which could then not be stored.
-                setup += float(problem.stations["ready"][station])
-            queue += [_Task(index, setup, None)] if setup else []
-            queue.append(_Task(index, max(minutes, LEAST_MINUTES), self.rota.speeds[option]))
-            slots[station] = slot
-        for machine in self.machines:
-            machine.queue.reverse()
+                setup += problem.resource_rows[mode.resource].busy_for
+            if setup:
+                queue.append(_Activity(task, setup, speed=None))
+            speed = self.workforce.speeds[self.modes[task]]
+            queue.append(_Activity(task, max(mode.duration, LEAST_MINUTES), speed))
 
-    def _staff(self, duty: Duty) -> None:
-        now = self.problem.state.now
-        self.duty, self.breaks = duty, [(a - now, b - now) for a, b in duty.shift.breaks]
-        self.hands: dict[int, list[tuple[float, float, int, float | None]]] = {
-            worker: [] for worker in duty.spans
-        }
-        teams, stuck = self.set_teams(), set[int]()
+    def staff(self, duty: Duty) -> None:
+        """Fill one shift."""
+        self.stints = {worker: [] for worker in duty.presence}
+        teamed = self.set_teams(duty) if self.parallel else set()
         for machine in self.machines:
-            machine.last_worker = -1
-        while machines := self.sort(stuck):
-            machine, task = machines[0], machines[0].queue[-1]
-            if machine.number in teams:
-                self.set_task(machine, task, self.earliest(machine), duty.end)
-            elif workers := self.find_workers(machine, task):
-                self.conduct(workers[0], machine, task)
+            machine.calendar = self.problem.calendars[machine.number].also_closed_in(duty.breaks)
+            machine.last_worker = NOBODY
+
+        unstaffable: set[int] = set()
+        while machine_and_start := self.first_machine(duty, unstaffable):
+            machine, earliest = machine_and_start
+            if machine.number in teamed:
+                self.set_task(machine, earliest, duty.end)
+            elif found := self.find_worker(duty, machine, earliest):
+                self.conduct(machine, *found)
             else:
-                stuck.add(machine.number)
-        for machine in self.machines:
-            machine.available = max(machine.available, duty.end * (machine.number in teams))
-        for worker, segments in self.hands.items():
-            self._note_posts(worker, segments)
+                unstaffable.add(machine.number)
 
-    def set_teams(self) -> set[int]:
-        """Each team that is there takes the fullest cell whose machines all have a shift's work."""
-        duty, taken = self.duty, set[int]()
+        for number in teamed:
+            self.machines[number].available = max(self.machines[number].available, duty.end)
+        for worker, stints in self.stints.items():
+            self._note_posts(duty, worker, stints)
 
-        def suits(machine: _Machine) -> bool:
-            usable = (
-                machine.available <= duty.start and next_open(duty.start, machine.pauses) < duty.end
-            )
-            return (
-                usable and machine.number not in taken and machine.residual >= duty.end - duty.start
-            )
+    def set_teams(self, duty: Duty) -> set[int]:
+        """Give each team the fullest cell whose machines all have a shift's work. Gives those."""
+        taken: set[int] = set()
 
-        for team in duty.teams if self.parallel else ():
-            if cells := [
-                cell
-                for cell in self.rota.cells.tolist()
-                if all(suits(self.machines[k]) for k in cell)
-            ]:
-                cell = max(cells, key=lambda cell: sum(self.machines[k].residual for k in cell))
-                taken.update(cell)
-                for worker in self.rota.teams[team].tolist():
-                    del self.hands[worker]
-                    self.posts += [(worker, k, duty.start, duty.end, "team") for k in cell]
+        def suits(number: int) -> bool:
+            machine = self.machines[number]
+            if number in taken or machine.available > duty.start:
+                return False
+            opens = self.problem.calendars[number].next_open(duty.start)
+            return opens < duty.end and machine.residual >= duty.end - duty.start
+
+        def work_left(cell: list[int]) -> float:
+            return sum(self.machines[number].residual for number in cell)
+
+        for team in duty.teams:
+            cells = [cell for cell in self.workforce.cells.tolist() if all(map(suits, cell))]
+            if not cells:
+                continue
+            cell = max(cells, key=work_left)
+            taken.update(cell)
+            for worker in self.workforce.teams[team].tolist():
+                del self.stints[worker]
+                self.posts += [Post(worker, each, duty.start, duty.end, "team") for each in cell]
         return taken
 
-    def _pauses(self, machine: _Machine) -> Pauses:
-        return union(machine.pauses, self.breaks)
+    def earliest(self, duty: Duty, machine: _Machine) -> float:
+        """When the shift, the machine and the pieces allow the machine's next activity."""
+        activity = machine.queue[0]
+        start = max(machine.available, duty.start)
+        if activity.speed is not None:
+            start = max(start, self.ended.earliest_start(activity.task, self.modes[activity.task]))
+        return NEVER if start == NEVER else machine.calendar.next_open(start)
 
-    def earliest(self, machine: _Machine) -> float:
-        """When shift, machine and pieces allow the machine's next task."""
-        problem, task, at = self.problem, machine.queue[-1], max(machine.available, self.duty.start)
-        if task.speed is not None:
-            preds = range(*problem.tasks[["first_pred", "end_pred"]][task.index].tolist())
-            ends = [
-                self.times[p, 2] + problem.travel[self.stations[p], machine.number] for p in preds
-            ]
-            if np.isnan(ends).any():
-                return NEVER
-            at = float(
-                max(at, problem.options["release"][self.solution.options[task.index]], *ends)
-            )
-        return next_open(at, self._pauses(machine))
+    def first_machine(self, duty: Duty, left_out: set[int]) -> tuple[_Machine, float] | None:
+        """The machine that can go on soonest in this shift, and when. Most work left wins a tie."""
+        waiting = [each for each in self.machines if each.queue and each.number not in left_out]
+        starts = [self.earliest(duty, machine) for machine in waiting]
+        soonest = min(starts, default=NEVER)
+        if soonest >= duty.end - TOLERANCE:
+            return None
+        tied = [each for each, start in zip(waiting, starts, strict=True) if start == soonest]
+        if len(tied) == 1:
+            return tied[0], soonest
+        return max(tied, key=lambda machine: machine.residual), soonest
 
-    def sort(self, stuck: set[int]) -> list[_Machine]:
-        """By first available instant, then by most work left."""
-        times = {
-            m.number: self.earliest(m) for m in self.machines if m.queue and m.number not in stuck
-        }
-        usable = [self.machines[k] for k, at in times.items() if at < self.duty.end - TOLERANCE]
-        return sorted(usable, key=lambda machine: (times[machine.number], -machine.residual))
+    def _may_pair(self, duty: Duty, worker: int, running: _Stint, machine: _Machine) -> bool:
+        """Whether a worker may take the machine's next activity beside one that is running."""
+        speed = machine.queue[0].speed
+        if not self.parallel or self.is_parallel[worker, duty.day - 1]:
+            return False
+        if not running.speed or not speed or running.speed + speed > self.workforce.speed_cap:
+            return False
+        return {running.machine, machine.number} in self.pairs
 
     def evaluate_conduction(
-        self, worker: int, machine: _Machine, task: _Task
-    ) -> tuple[int, float, float]:
-        """How the worker can take the task, and from when until when."""
-        segments, start = (
-            sorted(self.hands[worker], key=lambda each: each[1]),
-            self.earliest(machine),
-        )
-        mode, free = SINGLE, segments[-1][1] if segments else 0.0
-        if free > start and self.parallel and not self.parallel_days[worker, self.duty.day - 1]:
-            _, _, other, speed = segments[-1]
-            if (
-                speed
-                and task.speed
-                and speed + task.speed <= self.rota.cap
-                and {other, machine.number} in self.pairs
-            ):
-                mode, free = PARALLEL, segments[-2][1] if segments[1:] else 0.0
-        for begin, end in self.duty.spans[worker]:
-            if (at := next_open(max(start, free, begin), self._pauses(machine))) < end - TOLERANCE:
-                return mode, at, end
-        return NO_CONDUCTION, NEVER, NEVER
+        self, duty: Duty, worker: int, machine: _Machine, earliest: float
+    ) -> _Conduction | None:
+        """When the worker could take the machine's next activity in this shift, if at all."""
+        stints = sorted(self.stints[worker], key=lambda stint: stint.end)
+        free = stints[-1].end if stints else 0.0
+        if free > earliest and self._may_pair(duty, worker, stints[-1], machine):
+            free = stints[-2].end if len(stints) > 1 else 0.0
+        for arrival, departure in duty.presence[worker]:
+            start = machine.calendar.next_open(max(earliest, free, arrival))
+            if start < departure - TOLERANCE:
+                return _Conduction(start, departure)
+        return None
 
-    def find_workers(self, machine: _Machine, task: _Task) -> list[int]:
-        """The machine's last worker, then the first to be free; setters are kept for setups, and
-        one who has a machine already is preferred."""
-        able = self.rota.able[int(task.speed is None), self.rota.product_of[task.index]]
-        found = {w: self.evaluate_conduction(w, machine, task) for w in self.hands if able[w]}
+    def find_worker(
+        self, duty: Duty, machine: _Machine, earliest: float
+    ) -> tuple[int, _Conduction] | None:
+        """The machine's last worker, or else the first to be free.
+
+        Of those, setters are kept for setups, and one who has had a machine already is preferred.
+        """
+        workforce = self.workforce
+        activity = machine.queue[0]
+        is_setup = activity.speed is None
+        by_product = workforce.may_set_up if is_setup else workforce.may_run
+        is_able = by_product[workforce.product_of[activity.task]]
+        offers = {}
+        for worker in self.stints:
+            if is_able[worker]:
+                conduction = self.evaluate_conduction(duty, worker, machine, earliest)
+                if conduction is not None:
+                    offers[worker] = conduction
 
         def rank(worker: int) -> tuple[bool, float, bool, bool]:
-            spared = task.speed is not None and bool(self.rota.setters[worker])
-            return worker != machine.last_worker, found[worker][1], spared, not self.hands[worker]
+            is_new_here = worker != machine.last_worker
+            is_spared = not is_setup and bool(workforce.is_setter[worker])
+            return is_new_here, offers[worker].start, is_spared, not self.stints[worker]
 
-        return sorted((worker for worker in found if found[worker][0] != NO_CONDUCTION), key=rank)
+        if not offers:
+            return None
+        best = min(offers, key=rank)
+        return best, offers[best]
 
-    def conduct(self, worker: int, machine: _Machine, task: _Task) -> None:
-        _, start, limit = self.evaluate_conduction(worker, machine, task)
-        self.set_task(machine, task, start, limit)
-        self.hands[worker].append((start, machine.available, machine.number, task.speed))
+    def conduct(self, machine: _Machine, worker: int, conduction: _Conduction) -> None:
+        """Have the worker tend the machine's next activity."""
+        speed = machine.queue[0].speed
+        self.set_task(machine, conduction.start, conduction.limit)
+        stint = _Stint(conduction.start, machine.available, machine.number, speed)
+        self.stints[worker].append(stint)
         machine.last_worker = worker
 
-    def set_task(self, machine: _Machine, task: _Task, start: float, limit: float) -> None:
-        times, pauses = self.times[task.index], self._pauses(machine)
-        column, end = int(task.speed is not None), work_end(start, task.residual, pauses)
-        times[column] = start if np.isnan(times[column]) else times[column]
-        if end > limit + TOLERANCE:
-            task.residual, machine.available = (
-                task.residual - work_between(start, limit, pauses),
-                limit,
-            )
-            return
-        machine.available, times[2] = end, end if column else np.nan
-        machine.queue.pop()
+    def set_task(self, machine: _Machine, start: float, limit: float) -> None:
+        """Run the machine's next activity from `start` until it ends, or until `limit`."""
+        activity = machine.queue[0]
+        times = self.times[activity.task]
+        column = SETUP_START if activity.speed is None else START
+        times[column] = min(times[column], start)
 
-    def _note_posts(
-        self, worker: int, segments: list[tuple[float, float, int, float | None]]
-    ) -> None:
-        for start, end in pairwise(sorted({edge for each in segments for edge in each[:2]})):
-            stations = [
-                station for begin, until, station, _ in segments if begin <= start and end <= until
-            ]
-            self.posts += [
-                (worker, k, start, end, "parallel" if stations[1:] else "single") for k in stations
-            ]
-            self.parallel_days[worker, self.duty.day] |= len(stations) > 1
+        end = machine.calendar.work_end(start, activity.residual)
+        if end > limit + TOLERANCE:
+            activity.residual -= machine.calendar.open_minutes(start, limit)
+            machine.available = limit
+            return
+        machine.queue.popleft()
+        machine.available = end
+        if activity.speed is not None:
+            times[END] = end
+            self.ended.place(activity.task, machine.number, end)
+
+    def _note_posts(self, duty: Duty, worker: int, stints: list[_Stint]) -> None:
+        """Cut a worker's stints wherever one begins or ends. Two at once are parallel tending."""
+        edges = {stint.start for stint in stints} | {stint.end for stint in stints}
+        for start, end in pairwise(sorted(edges)):
+            machines = [each.machine for each in stints if each.start <= start and end <= each.end]
+            mode: TendingMode = "single"
+            if len(machines) > 1:
+                mode = "parallel"
+                self.is_parallel[worker, duty.day] = 1
+            self.posts += [Post(worker, machine, start, end, mode) for machine in machines]

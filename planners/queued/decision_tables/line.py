@@ -1,198 +1,302 @@
-"""A line under decision tables, compiled. A property test holds it equal to the SimPy twin."""
+"""A line under decision tables, as a compiled simulation.
 
+Every job passes the same stations in the same order, and waits in a queue before each. An idle
+station takes one of the jobs of the highest priority that have arrived, as its table says. Time
+jumps from one end or arrival to the next. A property test holds this equal to the SimPy twin.
+
+A job is a lot of the problem, and a station is a place in the line.
+"""
+
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from planners.carried.kernel.clock import PauseRanges, next_open, work_end
-from planners.carried.kernel.fixed_records import SpanRecord
-from planners.compute.compiled import inlined, kernel, record
-from planners.compute.records import Array, dtype_of
-from planners.queued.decision_tables.genes import CONDITIONS, LOAD, LONGEST, MEDIAN, ONWARD, line_of
-from twin.floor.stations import planned_stops
-from twin.plant.model import Plant
-from twin.state.model import State
+from planners.compute.compiled import inlined, kernel
+from planners.compute.records import Array, zeros_of
+from planners.queued.decision_tables.genes import (
+    CONDITION_COUNT,
+    CONDITIONS,
+    LOAD,
+    LONGEST,
+    MEDIAN,
+    ONWARD,
+    OTHERWISE_GENE,
+    OWN,
+    THEN_GENE,
+)
+from planners.queued.problem.calendars import next_open, work_end
+from planners.queued.problem.features import Feature, refuse_unsupported
+from planners.queued.problem.model import Problem
+from planners.queued.problem.precedence import Placement, earliest_start
+from planners.queued.problem.setups import setup_time
 from twin.times import NEVER, TOLERANCE
 
-STOP = record("way free", "first_pause end_pause waiting job kind")
+SUPPORTS = frozenset(
+    {Feature.SETUPS, Feature.TRAVEL, Feature.LAGS, Feature.CALENDARS, Feature.DUE_DATES}
+)
+"""Due dates are allowed, but the tables are searched for the makespan alone."""
+
+NO_JOB = -1
 _CONDITIONS = np.array(CONDITIONS)
 
 
+@dataclass
+class Station:
+    """A station in the simulation."""
+
+    resource: int
+    queue_length: int
+    job: int
+    """The one that it works on, or NO_JOB."""
+    free_at: float
+    family: int
+
+
+@dataclass
+class Job:
+    """A job in the simulation."""
+
+    first_task: int
+    priority: int
+    release: float
+    arrival: float
+    """At the station in whose queue it stands."""
+
+
 class Line(NamedTuple):
-    """Jobs stand in order of release. `turns` lists the stations as the plant does, which is the
-    order in which they choose within an instant. `minutes` has a last column of zeros."""
+    """All arrays of the simulation. Jobs are numbered in order of their release."""
 
     minutes: Array
-    releases: Array
-    priorities: Array
-    kinds: Array
-    setups: Array
-    pauses: Array
+    """By job and station. A last column of zeros stands for the station after the last."""
+    families: Array
+    """By job and station."""
     turns: Array
-    stops: Array
-    buffers: Array
-    arrivals: Array
+    """The stations in the order in which they choose within one instant: that of the plant."""
+    jobs: Array
+    stations: Array
+    queues: Array
+    """For each station, the jobs that wait for it or are on their way, in order of arrival."""
+    placements: Array
+    """By task."""
+
+    # The problem's. They are only read.
+    tasks: Array
+    arcs: Array
+    resources: Array
+    pauses: Array
+    setup_squares: Array
+    setup_rules: Array
+    travel: Array
 
 
-def line_arrays(plant: Plant, state: State) -> Line:
-    names, now = line_of(plant), state.now
-    orders = sorted(
-        (o for o in state.orders.values() if o.to_release), key=lambda o: o.terms.release or 0.0
-    )
-    products = list(dict.fromkeys(order.terms.product for order in orders)) if plant.setups else []
-    setups = [
-        [[plant.setup(name, (a, step), (b, step)) for b in products] for a in products]
-        for step, name in enumerate(names, 1)
-    ]
-    stops, pauses = [], list[tuple[float, float]]()
-    for name, following in zip(names, [*names[1:], None], strict=True):
-        own = [(start - now, end - now) for start, end in planned_stops(plant, state, name)]
-        stops.append(
-            (plant.walk(None, name, following), 0.0, len(pauses), len(pauses) + len(own), 0, 0, 0)
-        )
-        pauses += own
+def line_from(problem: Problem, route: list[int]) -> Line:
+    """The line of a problem in which every lot has one task on each resource of `route`."""
+    refuse_unsupported(problem, "tables", SUPPORTS)
+    lots = problem.lots[np.argsort(problem.lots["release"], kind="stable")]
+    tasks = lots["first_task"][:, None] + np.arange(len(route))
+    modes = problem.modes[problem.tasks["first_mode"][tasks]]
+
+    jobs = zeros_of(Job, len(lots))
+    jobs["first_task"] = lots["first_task"]
+    jobs["priority"] = lots["priority"]
+    jobs["release"] = modes["release"][:, 0]
+    stations = zeros_of(Station, len(route))
+    stations["resource"] = route
     return Line(
-        np.array(
-            [
-                [
-                    o.to_release * plant.mean_standard_duration(s.key)
-                    for s in plant.routings[o.terms.product]
-                ]
-                + [0.0]
-                for o in orders
-            ]
-        ).reshape(-1, len(names) + 1),
-        np.array([max((order.terms.release or 0.0) - now, 0.0) for order in orders]),
-        np.array([order.terms.priority for order in orders], int),
-        np.array(
-            [products.index(order.terms.product) if products else -1 for order in orders], int
-        ),
-        np.array(setups).reshape(len(names), len(products), len(products)),
-        np.array(pauses, dtype_of(SpanRecord)),
-        np.array([names.index(name) for name in plant.work_stations if name in names]),
-        np.array(stops, STOP),
-        np.zeros((len(names), len(orders)), int),
-        np.zeros(len(orders)),
+        minutes=np.column_stack([modes["duration"], np.zeros(len(lots))]),
+        families=modes["family"].astype(int),
+        turns=np.argsort(route),
+        jobs=jobs,
+        stations=stations,
+        queues=np.zeros((len(route), len(lots)), int),
+        placements=zeros_of(Placement, len(problem)),
+        tasks=problem.tasks,
+        arcs=problem.arcs,
+        resources=problem.resources,
+        pauses=problem.pauses,
+        setup_squares=problem.setups.squares,
+        setup_rules=problem.setups.rules,
+        travel=problem.travel,
     )
 
 
 @inlined
-def _arrived(line: Line, station: int, now: float) -> int:
-    count: int = line.stops[station].waiting if 0 <= station < len(line.stops) else 0
-    while count and line.arrivals[line.buffers[station, count - 1]] > now + TOLERANCE:
+def _arrived_count(line: Line, station: int, now: float) -> int:
+    """How many jobs at the head of a queue are there. A station beyond the line has none."""
+    if not 0 <= station < len(line.stations):
+        return 0
+    count: int = line.stations[station].queue_length
+    while count > 0 and line.jobs[line.queues[station, count - 1]].arrival > now + TOLERANCE:
         count -= 1
     return count
 
 
 @inlined
-def _ranked(line: Line, station: int, count: int, rank: int, priority: float) -> int:
-    """The place in the buffer of the job with this rank by length, among those of `priority` up."""
-    jobs = line.buffers[station]
+def _place_by_length(line: Line, station: int, count: int, rank: int, priority: float) -> int:
+    """The place in the queue of the job with this rank by length, of those from `priority` up."""
+    queue = line.queues[station]
     for place in range(count):
-        own, below = line.minutes[jobs[place], station], 0
+        own = line.minutes[queue[place], station]
+        shorter = 0
         for other in range(count):
-            minutes = line.minutes[jobs[other], station]
-            below += (minutes < own or minutes == own and other < place) and line.priorities[
-                jobs[other]
-            ] >= priority
-        if below == rank and line.priorities[jobs[place]] >= priority:
+            minutes = line.minutes[queue[other], station]
+            comes_first = minutes < own or (minutes == own and other < place)
+            if comes_first and line.jobs[queue[other]].priority >= priority:
+                shorter += 1
+        if shorter == rank and line.jobs[queue[place]].priority >= priority:
             return place
     return 0
 
 
 @inlined
-def _figure(line: Line, own: int, buffer: int, figure: int, now: float) -> float:
-    station, timed = (own, own + 1) if buffer == ONWARD else (own + buffer - 1, own + buffer - 1)
-    count, value = _arrived(line, station, now), 0.0
-    if figure == MEDIAN and count:
+def _figure(line: Line, own: int, which_queue: int, figure: int, now: float) -> float:
+    """One side of a condition of station `own`."""
+    station = timed_at = own + which_queue - OWN
+    if which_queue == ONWARD:
+        station = own
+        timed_at = own + 1
+    count = _arrived_count(line, station, now)
+    value = 0.0
+    if figure == MEDIAN and count > 0:
         for rank in ((count - 1) // 2, count // 2):
-            value += (
-                line.minutes[
-                    line.buffers[station, _ranked(line, station, count, rank, -NEVER)], timed
-                ]
-                / 2
-            )
+            job = line.queues[station, _place_by_length(line, station, count, rank, -NEVER)]
+            value += line.minutes[job, timed_at] / 2
         return value
     for place in range(count):
-        minutes = line.minutes[line.buffers[station, place], timed]
-        value = (
-            value + minutes
-            if figure == LOAD or not place
-            else max(value, minutes)
-            if figure == LONGEST
-            else min(value, minutes)
-        )
+        minutes = line.minutes[line.queues[station, place], timed_at]
+        if figure == LOAD or place == 0:
+            value += minutes
+        elif figure == LONGEST:
+            value = max(value, minutes)
+        else:
+            value = min(value, minutes)
     return value
 
 
 @inlined
-def _choice(line: Line, station: int, count: int, genes: Array, now: float) -> int:
-    then, top, equals = genes[9] if count > 1 else 1, -NEVER, 0
-    for number in range(9 if count > 1 else 0):
-        if then and genes[number]:
-            each = _CONDITIONS[number]
-            holds = (
-                _figure(line, station, each[0], each[1], now)
-                > _figure(line, station, each[2], each[3], now) + TOLERANCE
-            )
-            then = then if holds == (genes[number] > 0) else 0
-    best, most, sign = 0, -NEVER, then if then else 1 if genes[10] > 0 else -1
-    for place in range(count):
-        job = line.buffers[station, place]
-        if line.priorities[job] > top:
-            top, most, equals = line.priorities[job], -NEVER, 0
-        if line.priorities[job] == top:
-            length = sign * (
-                line.minutes[job, station] + (0.0 if then else line.minutes[job, station + 1])
-            )
-            best, most, equals = place if length > most else best, max(most, length), equals + 1
-    return (
-        _ranked(line, station, count, (equals - 1) // 2, top)
-        if not then and genes[10] < 0
-        else best
-    )
+def _conditions_are_met(line: Line, station: int, table: Array, now: float) -> bool:
+    for number in range(CONDITION_COUNT):
+        if table[number] != 0:
+            condition = _CONDITIONS[number]
+            left = _figure(line, station, condition[0], condition[1], now)
+            right = _figure(line, station, condition[2], condition[3], now)
+            if (left > right + TOLERANCE) != (table[number] > 0):
+                return False
+    return True
 
 
 @inlined
-def _turn(line: Line, station: int, genes: Array, now: float) -> float:
-    """Have an idle station take a job, and tell when there is next something to do there."""
-    stop = line.stops[station]
-    if stop.job >= 0 or not stop.waiting:
-        return float(stop.free if stop.job >= 0 else NEVER)
-    pauses = PauseRanges(stop.first_pause, stop.end_pause, 0, 0)
-    count, opens = _arrived(line, station, now), next_open(line.pauses, pauses, now)
-    if opens > now or not count:
-        return float(opens if opens > now else line.arrivals[line.buffers[station, 0]])
-    place = _choice(line, station, count, genes, now)
-    stop.job, stop.waiting = line.buffers[station, place], stop.waiting - 1
-    for later in range(place, stop.waiting):
-        line.buffers[station, later] = line.buffers[station, later + 1]
-    setup = line.setups[station, stop.kind, line.kinds[stop.job]] if stop.kind >= 0 else 0.0
-    stop.kind, stop.free = (
-        line.kinds[stop.job],
-        work_end(line.pauses, pauses, now, setup + line.minutes[stop.job, station]),
-    )
-    return float(stop.free)
+def _choose(line: Line, station: int, count: int, table: Array, now: float) -> int:
+    """The place in the queue of the job that the station's table takes."""
+    if count == 1:
+        return 0
+    takes_then = table[THEN_GENE] != 0 and _conditions_are_met(line, station, table, now)
+    gene = table[THEN_GENE] if takes_then else table[OTHERWISE_GENE]
+    sign = 1 if gene > 0 else -1  # For the longest, or the shortest.
+
+    best = 0
+    best_length = -NEVER
+    top_priority = -NEVER
+    top_count = 0
+    for place in range(count):
+        job = line.queues[station, place]
+        priority = line.jobs[job].priority
+        if priority > top_priority:
+            top_priority = priority
+            top_count = 0
+            best_length = -NEVER
+        if priority == top_priority:
+            top_count += 1
+            length = line.minutes[job, station]
+            if not takes_then:
+                length += line.minutes[job, station + 1]
+            if sign * length > best_length:
+                best = place
+                best_length = sign * length
+
+    if not takes_then and gene < 0:  # The median.
+        return _place_by_length(line, station, count, (top_count - 1) // 2, top_priority)
+    return best
+
+
+@inlined
+def _take_turn(line: Line, number: int, table: Array, now: float) -> float:
+    """Have an idle station take a job. Gives when there is next something to do there."""
+    station: Station = line.stations[number]
+    if station.job != NO_JOB:
+        return station.free_at
+    if station.queue_length == 0:
+        return NEVER
+    resource = line.resources[station.resource]
+    first_pause = resource.first_pause
+    opens = next_open(line.pauses, first_pause, first_pause, now)
+    if opens > now:
+        return opens
+    count = _arrived_count(line, number, now)
+    if count == 0:
+        return float(line.jobs[line.queues[number, 0]].arrival)
+
+    place = _choose(line, number, count, table, now)
+    station.job = line.queues[number, place]
+    station.queue_length -= 1
+    for later in range(place, station.queue_length):
+        line.queues[number, later] = line.queues[number, later + 1]
+
+    family = line.families[station.job, number]
+    setup = setup_time(line.setup_squares, line.setup_rules, resource, station.family, family)
+    minutes = setup + line.minutes[station.job, number]
+    station.family = family
+    station.free_at = work_end(line.pauses, first_pause, first_pause, now, minutes)
+    return station.free_at
+
+
+@inlined
+def _pass_on(line: Line, number: int, now: float) -> float:
+    """Send the job that a station has ended to the next queue. Gives its end with any final lag."""
+    station: Station = line.stations[number]
+    job: Job = line.jobs[station.job]
+    task = job.first_task + number
+    line.placements[task].resource = station.resource
+    line.placements[task].end = now
+    if number + 1 < len(line.stations):
+        following: Station = line.stations[number + 1]
+        line.queues[number + 1, following.queue_length] = station.job
+        following.queue_length += 1
+        job.arrival = earliest_start(
+            line.arcs, line.travel, line.placements, line.tasks[task + 1], following.resource, now
+        )
+    station.job = NO_JOB
+    return float(now + line.tasks[task].final_lag)
+
+
+@inlined
+def _makespan(line: Line, tables: Array) -> float:
+    for station in line.stations:
+        station.queue_length = 0
+        station.job = NO_JOB
+        station.family = 0
+    for job in range(len(line.jobs)):
+        line.queues[0, job] = job
+        line.jobs[job].arrival = line.jobs[job].release
+    line.stations[0].queue_length = len(line.jobs)
+
+    makespan = 0.0
+    now = 0.0
+    while now < NEVER:
+        for number in range(len(line.stations)):
+            station = line.stations[number]
+            if station.job != NO_JOB and station.free_at <= now + TOLERANCE:
+                makespan = max(makespan, _pass_on(line, number, now))
+        next_change = NEVER
+        for number in line.turns:
+            next_change = min(next_change, _take_turn(line, number, tables[number], now))
+        now = next_change
+    return makespan
 
 
 @kernel
-def makespans(line: Line, tables: Array, results: Array) -> None:
-    """For each set of tables, which holds a row of genes for each station."""
-    for number in range(len(tables)):
-        for stop in line.stops:
-            stop.waiting, stop.job, stop.kind = 0, -1, -1
-        for job in range(len(line.releases)):
-            line.buffers[0, job], line.arrivals[job] = job, line.releases[job]
-        line.stops[0].waiting, now = len(line.releases), 0.0
-        while now < NEVER:
-            for station in range(len(line.stops)):
-                stop = line.stops[station]
-                if stop.job >= 0 and stop.free <= now + TOLERANCE:
-                    if station + 1 < len(line.stops):
-                        line.buffers[station + 1, line.stops[station + 1].waiting] = stop.job
-                        line.stops[station + 1].waiting += 1
-                    line.arrivals[stop.job], stop.job, results[number] = now + stop.way, -1, now
-            then = NEVER
-            for station in line.turns:
-                then = min(then, _turn(line, station, tables[number, station], now))
-            now = then
+def makespans(line: Line, population: Array, results: Array) -> None:
+    """The makespan under each member of a population. A member has a table for each station."""
+    for member in range(len(population)):
+        results[member] = _makespan(line, population[member])

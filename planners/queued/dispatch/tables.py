@@ -8,8 +8,9 @@ strategy `then`, and if not by `otherwise`. `decision_tables` searches for good 
 from collections.abc import Callable, Sequence
 from statistics import median
 
-from planners.queued.decision_tables import genes
+from planners.queued.decision_tables import genes, words
 from planners.queued.dispatch.arrivals import Waiting, arrived_at
+from planners.queued.dispatch.line import line_of
 from planners.queued.dispatch.queues import QueueRule
 from twin.errors import bad_input
 from twin.flows.queued.dispatcher import SublotChoice
@@ -29,7 +30,7 @@ class DecisionTables(QueueRule):
 
     def __init__(self, plant: Plant) -> None:
         super().__init__("tables")
-        for station in genes.line_of(plant):
+        for station in line_of(plant):
             if station not in plant.decisions:
                 cause = f"there is no table for {station}"
                 raise bad_input("decisions.csv", cause, "Write them with `floortwin tune`")
@@ -91,16 +92,16 @@ def _queue_times(plant: Plant, state: State, product: str, step: int) -> list[li
 def _strategy(table: DecisionRow, queue_times: list[list[float]]) -> tuple[str, str]:
     """Return the strategy that the table gives for these queues, and the same in words."""
     if not table.then:
-        return table.otherwise, genes.strategy_words(table.otherwise)
+        return table.otherwise, words.strategy_words(table.otherwise)
     wanted_conditions = table[2:11]  # The nine fields between `station` and `then`.
     for number, wanted in enumerate(wanted_conditions):
         if wanted is None:
             continue
         holds = _condition_holds(number, queue_times)
         if holds != wanted:
-            because = genes.condition_words(number, holds)
-            return table.otherwise, f"{genes.strategy_words(table.otherwise)}, because {because}"
-    return table.then, genes.strategy_words(table.then)
+            because = words.condition_words(number, holds)
+            return table.otherwise, f"{words.strategy_words(table.otherwise)}, because {because}"
+    return table.then, words.strategy_words(table.then)
 
 
 def _condition_holds(number: int, queue_times: list[list[float]]) -> bool:

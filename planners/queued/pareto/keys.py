@@ -1,4 +1,9 @@
-"""Random keys as schedules: the first half orders the steps, the second picks their stations."""
+"""Random keys (Bean): any row of numbers from 0 to 1 stands for a valid solution.
+
+A row has two keys for each step of each lot. The first half gives the order. Each of its keys
+belongs to a lot, and going through them from the smallest up, each lets its lot place the next
+step. The second half gives each step its mode. All sublots of a step go together.
+"""
 
 import numpy as np
 
@@ -6,79 +11,92 @@ from planners.compute import stopwatch
 from planners.compute.compiled import kernel, signed
 from planners.compute.records import Array
 from planners.queued.problem.model import Problem, Solution
-from planners.queued.tabu.graph import Graph, load
-from planners.queued.tabu.searcher import Searcher
-from planners.queued.tabu.starts import fixed_part
+from planners.queued.tabu.graph import largest_load, load_solution
+from planners.queued.tabu.iteration import LARGEST_LOAD, MAKESPAN, WORKLOAD
+from planners.queued.tabu.layout import MODES, ORDER, Graph, Node
+from planners.queued.tabu.searcher import Searcher, solution_array, solution_in
 
 
 @kernel
 def _decode(
-    g: Graph,
+    graph: Graph,
     keys: Array,
     turns: Array,
-    edges: Array,
-    firsts: Array,
-    fixed: int,
-    made: Array,
+    step_edges: Array,
+    first_steps: Array,
+    fixed_count: int,
+    solution: Array,
     points: Array,
 ) -> None:
-    """Each of `turns` names a lot, whose next step follows. The last solution stays in `made`.
+    """Write the objectives of each row of `keys` into `points`. `solution` keeps the last row's.
 
-    So many tasks are `fixed`. They stand at the head of `made` already."""
-    steps = len(edges) - 1
+    turns        for each row, the lots in the order of the first half of its keys
+    step_edges   the first task of each step, and then the number of tasks
+    first_steps  the first step of each lot
+    fixed_count  the tasks that stand at the head of `solution` already
+    """
+    step_count = len(step_edges) - 1
+    next_step = graph.scratch
     for row in range(len(keys)):
-        count = fixed
-        for lot in range(len(firsts)):
-            g.scratch[lot] = firsts[lot]
-        for turn in range(steps):
-            step = signed(g.scratch[turns[row, turn]])
-            g.scratch[turns[row, turn]] += 1
-            for task in range(edges[step], edges[step + 1]):
-                if g.nodes[task].fixed:
+        placed = fixed_count
+        for lot in range(len(first_steps)):
+            next_step[lot] = first_steps[lot]
+        for turn in range(step_count):
+            lot = turns[row, turn]
+            step = signed(next_step[lot])
+            next_step[lot] += 1
+            for task in range(step_edges[step], step_edges[step + 1]):
+                node: Node = graph.nodes[task]
+                if node.fixed:
                     continue
-                choices = g.nodes[task].end_option - g.nodes[task].first_option
-                made[0, task] = g.nodes[task].first_option + min(
-                    signed(keys[row, steps + step] * choices), choices - 1
-                )
-                made[1, count], count = task, count + 1
-        load(g, made[0], made[1])
-        points[row, 0], points[row, 1], points[row, 2] = (
-            g.facts[0].makespan,
-            g.facts[0].workload,
-            0.0,
-        )
-        for station in range(len(g.loads)):
-            points[row, 2] = max(points[row, 2], g.loads[station])
+                mode_count = node.end_mode - node.first_mode
+                choice = min(signed(keys[row, step_count + step] * mode_count), mode_count - 1)
+                solution[MODES, task] = node.first_mode + choice
+                solution[ORDER, placed] = task
+                placed += 1
+        load_solution(graph, solution[MODES], solution[ORDER])
+        points[row, MAKESPAN] = graph.search[0].makespan
+        points[row, WORKLOAD] = graph.search[0].workload
+        points[row, LARGEST_LOAD] = largest_load(graph)
 
 
 class Decoder:
+    """Turns rows of `size` keys into solutions of a problem."""
+
     def __init__(self, problem: Problem) -> None:
-        self._graph, self._made = Searcher(problem).graph, np.zeros((2, len(problem)), np.uint32)
-        self._edges = np.append(np.unique(problem.leaders), len(problem))
-        self._lots = problem.tasks["lot"][self._edges[:-1]].astype(int)
-        fixed = fixed_part(problem)
-        self._fixed = len(fixed.order)
-        self._made[0] = fixed.options
-        self._made[1, : self._fixed] = fixed.order
-        self.size = 2 * len(self._lots)
+        self._graph = Searcher(problem).graph
+        leaders = np.unique(problem.leaders)
+        self._step_edges = np.append(leaders, len(problem))
+        self._lot_of_step = problem.tasks["lot"][leaders].astype(int)
+        self._first_steps = np.unique(self._lot_of_step, return_index=True)[1]
+        self.size = 2 * len(leaders)
+
+        fixed = problem.fixed_part()
+        self._fixed_count = len(fixed.order)
+        self._solution = solution_array(len(problem))
+        self._solution[MODES] = fixed.modes
+        self._solution[ORDER, : self._fixed_count] = fixed.order
 
     def points(self, keys: Array) -> Array:
-        """The three objectives of each row of keys, which lie from 0 to 1."""
-        turns = self._lots[np.argsort(keys[:, : self.size // 2], kind="stable")]
+        """The three objectives of each row of keys."""
+        order_keys = keys[:, : self.size // 2]
+        turns = self._lot_of_step[np.argsort(order_keys, kind="stable")]
         points = np.zeros((len(keys), 3))
         _decode(
             self._graph,
             keys,
             turns,
-            self._edges,
-            np.unique(self._lots, return_index=True)[1],
-            self._fixed,
-            self._made,
+            self._step_edges,
+            self._first_steps,
+            self._fixed_count,
+            self._solution,
             points,
         )
-        stopwatch.count((20 + len(keys) * (2 + 0.1 * self._made.shape[1])) * stopwatch.MICROSECOND)
+        microseconds_per_row = 2 + 0.1 * len(self._graph.order)
+        stopwatch.count((20 + len(keys) * microseconds_per_row) * stopwatch.MICROSECOND)
         return points
 
     def solution(self, keys: Array) -> Solution:
+        """The solution that one row of keys stands for."""
         self.points(keys[None])
-        return Solution(*self._made.copy())
+        return solution_in(self._solution)

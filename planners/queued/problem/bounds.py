@@ -1,89 +1,122 @@
-"""Makespans that no schedule can beat."""
+"""Makespans that no schedule can beat.
+
+Two classic bounds are used. The longest chain of tasks must be run, however many resources there
+are. And a set of resources must do all the work that no other can do: it cannot begin before the
+least head of that work, and the least tail follows. This is Carlier's bound for one machine and for
+parallel machines, here with calendars.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from planners.compute.records import Array
 from planners.queued.problem.model import Problem
-from planners.queued.tabu.starts import shortest_minutes
+from planners.queued.problem.precedence import least_heads, least_tails
 
 FLOAT_NOISE = 1e-7
 """The minutes by which a difference of two instants may be off."""
+SCALES = (1, 10, 100, 1000)
+BUSIEST_SETS = 30
+"""So many sets of resources are tried, beside the set of all."""
 
 
-def scale_of(problem: Problem) -> tuple[int, bool]:
-    """What makes every time a whole number, and whether it truly does."""
-    pauses, options = problem.pauses, problem.options
-    parts = options["minutes"], options["release"], problem.stations["ready"], problem.goals["due"]
+class Scale(NamedTuple):
+    """What the problem's times are multiplied by to make them whole numbers."""
+
+    factor: int
+    is_exact: bool
+    """If not, they have more decimals than the largest factor removes."""
+
+
+def scale_of(problem: Problem) -> Scale:
+    """The least scale that fits all the problem's times."""
     times = np.concatenate(
-        [*parts, problem.setups, problem.travel.ravel(), pauses["start"], pauses["end"]]
+        [
+            problem.modes["duration"],
+            problem.modes["release"],
+            problem.arcs["lag"],
+            problem.tasks["final_lag"],
+            problem.resources["busy_for"],
+            problem.due_dates["time"],
+            problem.setups.all_minutes(),
+            problem.travel.ravel(),
+            problem.pauses["start"],
+            problem.pauses["end"],
+        ]
     )
     times = times[np.isfinite(times)]
-    for scale in (1, 10, 100, 1000):
-        if np.allclose(times, np.round(times * scale) / scale, rtol=0, atol=FLOAT_NOISE):
-            return scale, True
-    return 1000, False
+    for factor in SCALES:
+        if np.allclose(times, np.round(times * factor) / factor, rtol=0, atol=FLOAT_NOISE):
+            return Scale(factor, is_exact=True)
+    return Scale(SCALES[-1], is_exact=False)
 
 
-def least_times(problem: Problem) -> tuple[Array, Array]:
-    """For each task, the least time before its start and after its end."""
-    minutes = shortest_minutes(problem).tolist()
-    before = np.minimum.reduceat(problem.options["release"], problem.tasks["first_option"]).tolist()
-    after, preds = [0.0] * len(problem), problem.tasks[["first_pred", "end_pred"]].tolist()
-    for index, span in enumerate(preds):
-        before[index] = max([before[index], *(before[p] + minutes[p] for p in range(*span))])
-    for index in reversed(range(len(problem))):
-        for pred in range(*preds[index]):
-            after[pred] = max(after[pred], minutes[index] + after[index])
-    return np.array(before), np.array(after)
+def least_setup_minutes(problem: Problem) -> float:
+    """The minutes of setups that every schedule has.
 
-
-def open_minutes(problem: Problem, station: int, start: float, end: float) -> float:
-    pauses = problem.pauses_of(station)
-    closed = (np.minimum(pauses["end"], end) - np.maximum(pauses["start"], start)).clip(0).sum()
-    return max(end - start - float(closed), 0.0)
-
-
-def least_setups(problem: Problem) -> float:
-    """Each product and step needs the cheapest setup into it, but for one on each station."""
-    cheapest: dict[object, float] = {}
-    into = [
-        np.where(np.eye(n, dtype=bool), np.inf, problem.setups[at : at + n * n].reshape(n, n))[
-            1:
-        ].min(axis=0, initial=np.inf)
-        for at, n in problem.stations[["first_setup", "slots"]].tolist()
-    ]
-    for task, (station, slot) in zip(
-        problem.owners.tolist(), problem.options[["station", "slot"]].tolist(), strict=True
-    ):
-        kind, minutes = problem.works[task].step_key, float(into[station][slot])
-        cheapest[kind] = min(cheapest.get(kind, math.inf), minutes if minutes < math.inf else 0.0)
-    return math.fsum(sorted(cheapest.values(), reverse=True)[len(problem.stations) :])
+    Some resource must change to each step of each product at least once, and that takes at least
+    the cheapest setup into it. Only the first task of each resource may go without.
+    """
+    if not problem.setups.exist:
+        return 0.0
+    cheapest_into = [table.cheapest_into().tolist() for table in problem.setups.tables]
+    steps = problem.tasks["routing_step"][problem.task_of_mode].tolist()
+    cheapest: dict[int, float] = {}
+    for step, mode in zip(steps, problem.mode_rows, strict=True):
+        minutes = cheapest_into[mode.resource][mode.family]
+        if minutes == math.inf:  # The resource has no other family to come from.
+            minutes = 0.0
+        cheapest[step] = min(cheapest.get(step, math.inf), minutes)
+    dearest_first = sorted(cheapest.values(), reverse=True)
+    return math.fsum(dearest_first[len(problem.resources) :])
 
 
 def lower_bound(problem: Problem) -> float:
-    """The longest chain of steps, and the work that only some set of stations can do."""
-    minutes, (before, after) = shortest_minutes(problem), least_times(problem)
-    bound, stations = float((before + minutes + after).max()), problem.options["station"].tolist()
-    sets: dict[frozenset[int], list[int]] = {}
-    for index, (first, end) in enumerate(problem.tasks[["first_option", "end_option"]].tolist()):
-        sets.setdefault(frozenset(stations[first:end]), []).append(index)
-    every = frozenset(stations)
-    for able in [
-        every,
-        *sorted(sets, key=lambda able: -minutes[sets[able]].sum() / len(able))[:30],
-    ]:
-        tasks = [index for other, indexes in sets.items() if other <= able for index in indexes]
-        work = minutes[tasks].sum() + (
-            least_setups(problem) if able is every and problem.setups.any() else 0.0
-        )
-        start, tail = before[tasks].min(), after[tasks].min()
-        end = max(bound - tail, start)
-        for _ in range(100):
-            if (lacking := work - sum(open_minutes(problem, k, start, end) for k in able)) < 1e-6:
-                break
-            end += lacking / len(able)
-        bound = max(bound, float(end + tail))
-    scale, exact = scale_of(problem)
-    return math.ceil(bound * scale - 1e-3) / scale if exact else bound
+    """The larger of the two bounds, rounded up to what the problem's times can add up to."""
+    durations = problem.shortest_durations
+    heads = least_heads(problem)
+    tails = least_tails(problem)
+    bound = float((heads + durations + tails).max())
+
+    tasks_by_set: dict[frozenset[int], list[int]] = {}
+    for task in range(len(problem)):
+        tasks_by_set.setdefault(frozenset(problem.resources_for(task)), []).append(task)
+
+    def mean_load(resources: frozenset[int]) -> float:
+        return float(durations[tasks_by_set[resources]].sum()) / len(resources)
+
+    every_resource = frozenset(problem.modes["resource"].tolist())
+    busiest = sorted(tasks_by_set, key=mean_load, reverse=True)[:BUSIEST_SETS]
+    for resources in [every_resource, *busiest]:
+        tasks = [task for able, own in tasks_by_set.items() if able <= resources for task in own]
+        work = float(durations[tasks].sum())
+        if resources is every_resource:
+            work += least_setup_minutes(problem)
+        start = float(heads[tasks].min())
+        tail = float(tails[tasks].min())
+        end = _when_done(problem, resources, work, start, not_before=max(bound - tail, start))
+        bound = max(bound, end + tail)
+
+    scale = scale_of(problem)
+    if scale.is_exact:
+        return math.ceil(bound * scale.factor - 1e-3) / scale.factor
+    return bound
+
+
+def _when_done(
+    problem: Problem, resources: frozenset[int], work: float, start: float, not_before: float
+) -> float:
+    """A time before which the resources cannot have been open for `work` minutes since `start`.
+
+    Each round adds what the missing work would take if no resource paused. So it never overshoots,
+    and the result is a bound even if the rounds run out.
+    """
+    calendars = [problem.calendars[resource] for resource in resources]
+    end = not_before
+    for _ in range(100):
+        missing = work - sum(calendar.open_minutes(start, end) for calendar in calendars)
+        if missing < 1e-6:
+            break
+        end += missing / len(resources)
+    return end

@@ -1,1 +1,1 @@
-"""A new schedule for a floor that is at work."""
+"""Solvers that start from the solution in force, and change no more of it than pays."""

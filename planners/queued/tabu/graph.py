@@ -1,258 +1,290 @@
-"""A solution as linked sequences, with each task's earliest times (heads) and latest (tails).
+"""A solution as a disjunctive graph (Roy and Sussmann), with its heads, tails and cost.
 
-After the tasks' nodes come one that opens each station's sequence and one that closes it.
+A task waits for its predecessors in its lot, and for the task before it on its resource. Each
+resource's sequence is a linked list. One pass through the tasks in topological order gives every
+task's earliest times, its head. One pass backward gives its latest times, its tail. A task whose
+head and tail meet is critical.
+
+With calendars, a tail cannot be a length of time. So it is the latest start by which a target for
+the makespan, and a deadline for each due date, are still met.
+
+A move changes only a stretch of the topological order. Heads before that stretch stay as they are,
+and so do tails behind it.
 """
 
-from typing import NamedTuple
-
-from planners.compute.compiled import Record, inlined, inner, record, signed
+from planners.compute.compiled import inlined, inner, signed
 from planners.compute.records import Array
-from twin.times import NEVER, TOLERANCE
-
-TOGETHER, ONE_STATION, FREE = range(3)
-LATENESS_FIRST = 1e5
-"""What a weighted minute of tardiness costs, in minutes of makespan."""
-
-NODE = record(
-    "minutes release setup ready done start end must_end must_start late_start late_end",
-    "option first_option end_option rank pause late_pause",
-    "station slot prev next first_pred end_pred first_succ end_succ goal group group_size "
-    "fixed pinned parted home mark",
+from planners.queued.problem.calendars import AS_END, AS_START, to_local, to_real
+from planners.queued.problem.model import NO_DUE_DATE, TARDINESS_PRICE, DueDate
+from planners.queued.problem.precedence import earliest_start, lag_between
+from planners.queued.problem.setups import setup_time
+from planners.queued.tabu.layout import (
+    Graph,
+    Node,
+    Search,
+    closing_node,
+    is_task,
+    opening_node,
 )
-"""`ready` and `must_end` are what the lot allows, `done` and `must_start` the result; all local."""
-MOVE = record("score", "first last choice after")
-FACTS = record(
-    "makespan tardiness workload cost best target threshold work_price load_price load_cap "
-    "move_price work_bias archived_tardiness",
-    "luck iteration stall mode has_pauses has_setups has_travel away moves wanted aspire "
-    "tenure station_tenure side_moves archived",
-)
-
-
-class Graph(NamedTuple):
-    facts: Array
-    nodes: Array
-    order: Array
-    options: Array
-    stations: Array
-    pauses: Array
-    setups: Array
-    travel: Array
-    goals: Array
-    loads: Array
-    moves: Array
-    tabu: Array
-    scratch: Array
+from twin.times import TOLERANCE
 
 
 @inlined
-def to_local(g: Graph, station: int, hint: int, at: float) -> tuple[float, int]:
-    """The local time of `at`, and the first pause that ends after it, sought from `hint`."""
-    first = g.stations[station].first_pause
-    while hint > first and g.pauses[hint - 1].end > at:
-        hint -= 1
-    while g.pauses[hint].end <= at:
-        hint += 1
-    return min(at, g.pauses[hint].start) - g.pauses[hint].skipped, hint
-
-
-@inlined
-def to_real(g: Graph, station: int, hint: int, local: float, nudge: float) -> tuple[float, int]:
-    """On the edge of a pause a start falls after it (a `nudge` above 0) and an end before it."""
-    first = g.stations[station].first_pause
-    while hint > first and g.pauses[hint - 1].local > local + nudge:
-        hint -= 1
-    while g.pauses[hint].local <= local + nudge:
-        hint += 1
-    return local + g.pauses[hint].skipped, hint
-
-
-@inlined
-def setup_between(g: Graph, station: int, before: int, after: int) -> float:
-    if not g.facts[0].has_setups:
+def setup_between(graph: Graph, resource: int, before: int, after: int) -> float:
+    """The minutes that a resource needs to change from one family to another."""
+    if not graph.search[0].has_setups:
         return 0.0
-    row = g.stations[station]
-    return float(g.setups[row.first_setup + before * row.slots + after])
+    row = graph.resources[resource]
+    return setup_time(graph.setup_squares, graph.setup_rules, row, before, after)
 
 
 @inlined
-def arrival(g: Graph, node: Record, station: int, at: float) -> float:
-    for index in range(node.first_pred, node.end_pred):
-        pred = g.nodes[index]
-        at = max(
-            at, pred.end + g.travel[pred.station, station] if g.facts[0].has_travel else pred.end
-        )
-    return at
-
-
-@inlined
-def departure(g: Graph, node: Record, station: int) -> float:
-    """The latest end that what the task feeds, its goal and the target allow."""
-    at: float = (
-        min(g.facts[0].target, g.goals[node.goal].deadline) if node.goal else g.facts[0].target
-    )
-    for index in range(node.first_succ, node.end_succ):
-        succ = g.nodes[index]
-        way = g.travel[station, succ.station] if g.facts[0].has_travel else 0.0
-        at = min(at, succ.late_start - way)
-    return at
+def latest_end(graph: Graph, node: Node, resource: int) -> float:
+    """When the task must end on `resource`, for the target, its deadline and its successors."""
+    end: float = graph.search[0].target
+    if node.due_date != NO_DUE_DATE:
+        end = min(end, graph.due_dates[node.due_date].deadline)
+    end -= node.final_lag
+    for index in range(node.first_successor, node.end_successor):
+        arc = graph.arcs[index]
+        successor = graph.nodes[arc.task]
+        lag = lag_between(graph.travel, arc, resource, successor.resource)
+        end = min(end, successor.late_start - lag)
+    return end
 
 
 @inner
-def heads(g: Graph, first_rank: int) -> None:
-    nodes, has_pauses = g.nodes, g.facts[0].has_pauses
-    for rank in range(max(first_rank, 0), len(g.order)):
-        node = nodes[g.order[rank]]
-        ready = arrival(g, node, node.station, node.release)
-        free = nodes[node.prev].done + node.setup
+def compute_heads(graph: Graph, first_rank: int) -> None:
+    """Work out the earliest times of the tasks from this rank on."""
+    nodes = graph.nodes
+    pauses = graph.pauses
+    has_pauses = graph.search[0].has_pauses
+    for rank in range(max(first_rank, 0), len(graph.order)):
+        node: Node = nodes[graph.order[rank]]
+        ready = earliest_start(graph.arcs, graph.travel, nodes, node, node.resource, node.release)
+        free = nodes[node.before].done + node.setup
         if has_pauses:
-            ready, hint = to_local(g, node.station, node.pause, ready)
-            begin = max(ready, free)
-            node.start, node.pause = to_real(g, node.station, hint, begin, TOLERANCE)
-            end, _ = to_real(g, node.station, node.pause, begin + node.minutes, -TOLERANCE)
-            node.done, node.end = begin + node.minutes, max(end, node.start)
+            first = graph.resources[node.resource].first_pause
+            node.ready, hint = to_local(pauses, first, node.pause_hint, ready)
+            begin = max(node.ready, free)
+            node.done = begin + node.duration
+            node.start, node.pause_hint = to_real(pauses, first, hint, begin, AS_START)
+            end, _ = to_real(pauses, first, node.pause_hint, node.done, AS_END)
+            node.end = max(end, node.start)  # A task of no length can lie on the edge of a pause.
         else:
+            node.ready = ready
             node.start = max(ready, free)
-            node.done = node.end = node.start + node.minutes
-        node.ready = ready
+            node.done = node.end = node.start + node.duration
 
 
 @inner
-def tails(g: Graph, last_rank: int) -> None:
-    nodes, has_pauses = g.nodes, g.facts[0].has_pauses
+def compute_tails(graph: Graph, last_rank: int) -> None:
+    """Work out the latest times of the tasks up to this rank."""
+    nodes = graph.nodes
+    pauses = graph.pauses
+    has_pauses = graph.search[0].has_pauses
     for rank in range(last_rank, -1, -1):
-        node = nodes[g.order[rank]]
-        limit, after = departure(g, node, node.station), nodes[node.next]
+        node: Node = nodes[graph.order[rank]]
+        limit = latest_end(graph, node, node.resource)
+        following: Node = nodes[node.after]
+        needed = following.must_start - following.setup
         if has_pauses:
-            limit, hint = to_local(g, node.station, node.late_pause, limit)
-            end = min(limit, after.must_start - after.setup)
-            node.late_end, node.late_pause = to_real(g, node.station, hint, end, -TOLERANCE)
-            start, _ = to_real(g, node.station, node.late_pause, end - node.minutes, TOLERANCE)
-            node.must_start, node.late_start = end - node.minutes, min(start, node.late_end)
+            first = graph.resources[node.resource].first_pause
+            node.must_end, hint = to_local(pauses, first, node.late_pause_hint, limit)
+            end = min(node.must_end, needed)
+            node.must_start = end - node.duration
+            node.late_end, node.late_pause_hint = to_real(pauses, first, hint, end, AS_END)
+            start, _ = to_real(pauses, first, node.late_pause_hint, node.must_start, AS_START)
+            node.late_start = min(start, node.late_end)
         else:
-            node.late_end = min(limit, after.must_start - after.setup)
-            node.must_start = node.late_start = node.late_end - node.minutes
-        node.must_end = limit
-
-
-@inlined
-def last_on(g: Graph, station: int) -> Record:
-    return g.nodes[g.nodes[len(g.order) + len(g.stations) + station].prev]
+            node.must_end = limit
+            node.late_end = min(limit, needed)
+            node.must_start = node.late_start = node.late_end - node.duration
 
 
 @inner
-def price(g: Graph) -> float:
-    facts, overload = g.facts[0], 0.0
-    facts.makespan = facts.tardiness = facts.workload = 0.0
-    for station in range(len(g.stations)):
-        facts.makespan = max(facts.makespan, last_on(g, station).end)
-        facts.workload += g.loads[station]
-        overload += max(g.loads[station] - facts.load_cap, 0.0)
-    if len(g.goals) > 1:
-        for index in range(len(g.goals)):
-            g.goals[index].finish = 0.0
-        for index in range(len(g.order)):
-            goal = g.goals[g.nodes[index].goal]
-            goal.finish = max(goal.finish, g.nodes[index].end)
-        for index in range(1, len(g.goals)):
-            goal = g.goals[index]
-            facts.tardiness += goal.weight * max(goal.finish - goal.due - TOLERANCE, 0.0)
-    facts.cost = facts.makespan + LATENESS_FIRST * facts.tardiness + facts.move_price * facts.away
-    facts.cost += facts.work_price * facts.workload + facts.load_price * overload
-    return float(facts.cost)
+def set_target(graph: Graph, makespan: float) -> None:
+    """Work out all tails against this makespan, and the deadlines as they stand."""
+    graph.search[0].target = makespan
+    compute_tails(graph, len(graph.order) - 1)
 
 
 @inlined
-def choose(g: Graph, node: Record, index: int) -> None:
-    """Give the task an option, and count it into the loads."""
-    option = g.options[index]
-    node.option, node.station, node.slot = index, option.station, option.slot
-    node.minutes, node.release = option.minutes, option.release
-    node.pause = node.late_pause = g.stations[option.station].first_pause
-    g.loads[node.station] += node.minutes
-    g.facts[0].away += node.station != node.home
+def last_end_on(graph: Graph, resource: int) -> float:
+    """When the resource's last task ends; 0 if it has none."""
+    last = graph.nodes[closing_node(graph, resource)].before
+    return float(graph.nodes[last].end)
 
 
 @inlined
-def link(g: Graph, before: int, after: int) -> None:
-    first, second = g.nodes[before], g.nodes[after]
-    first.next, second.prev = after, before
-    second.setup = setup_between(g, first.station, first.slot, second.slot)
+def largest_load(graph: Graph) -> float:
+    largest = 0.0
+    for resource in range(len(graph.loads)):
+        largest = max(largest, graph.loads[resource])
+    return largest
 
 
 @inlined
-def clear(g: Graph) -> None:
-    g.facts[0].away = 0
-    for station in range(len(g.stations)):
-        g.loads[station] = 0.0
-        link(g, len(g.order) + station, len(g.order) + len(g.stations) + station)
+def _weighted_tardiness(graph: Graph) -> float:
+    """Also notes in each due date when its tasks are finished."""
+    due_dates = graph.due_dates
+    for index in range(len(due_dates)):
+        due_dates[index].finish = 0.0
+    for index in range(len(graph.order)):
+        node: Node = graph.nodes[index]
+        due: DueDate = due_dates[node.due_date]
+        due.finish = max(due.finish, node.end + node.final_lag)
+    tardiness = 0.0
+    for index in range(NO_DUE_DATE + 1, len(due_dates)):
+        due = due_dates[index]
+        tardiness += due.weight * max(due.finish - due.time - TOLERANCE, 0.0)
+    return tardiness
 
 
 @inner
-def load(g: Graph, options: Array, order: Array) -> float:
-    """Lay a solution out, and give its cost."""
-    clear(g)
+def evaluate(graph: Graph) -> float:
+    """Work out the objectives from the heads, and give the cost."""
+    search: Search = graph.search[0]
+    search.makespan = 0.0
+    search.workload = 0.0
+    overload = 0.0
+    for resource in range(len(graph.resources)):
+        search.makespan = max(search.makespan, last_end_on(graph, resource))
+        search.workload += graph.loads[resource]
+        overload += max(graph.loads[resource] - search.load_cap, 0.0)
+    if search.has_final_lags:
+        for index in range(len(graph.order)):
+            node: Node = graph.nodes[index]
+            search.makespan = max(search.makespan, node.end + node.final_lag)
+    search.tardiness = _weighted_tardiness(graph) if len(graph.due_dates) > 1 else 0.0
+
+    search.cost = search.makespan + TARDINESS_PRICE * search.tardiness
+    search.cost += search.move_price * search.away
+    search.cost += search.work_price * search.workload + search.load_price * overload
+    return search.cost
+
+
+@inlined
+def _take_mode(graph: Graph, node: Node, mode_index: int) -> None:
+    """Give the task a mode, and count it into the totals."""
+    mode = graph.modes[mode_index]
+    node.mode = mode_index
+    node.resource = mode.resource
+    node.family = mode.family
+    node.duration = mode.duration
+    node.release = mode.release
+    node.pause_hint = node.late_pause_hint = graph.resources[mode.resource].first_pause
+    graph.loads[node.resource] += node.duration
+    if node.resource != node.home:
+        graph.search[0].away += 1
+
+
+@inlined
+def _drop_mode(graph: Graph, node: Node) -> None:
+    """Take the task's mode out of the totals."""
+    graph.loads[node.resource] -= node.duration
+    if node.resource != node.home:
+        graph.search[0].away -= 1
+
+
+@inlined
+def _link(graph: Graph, before: int, after: int) -> None:
+    """Make two nodes neighbours on the resource of the first."""
+    first: Node = graph.nodes[before]
+    second: Node = graph.nodes[after]
+    first.after = after
+    second.before = before
+    second.setup = setup_between(graph, first.resource, first.family, second.family)
+
+
+@inner
+def load_solution(graph: Graph, modes: Array, order: Array) -> float:
+    """Make this the current solution, work out its heads, and give its cost."""
+    graph.search[0].away = 0
+    for resource in range(len(graph.resources)):
+        graph.loads[resource] = 0.0
+        _link(graph, opening_node(graph, resource), closing_node(graph, resource))
     for rank in range(len(order)):
-        index = g.order[rank] = order[rank]
-        node = g.nodes[index]
+        task = order[rank]
+        graph.order[rank] = task
+        node: Node = graph.nodes[task]
         node.rank = rank
-        choose(g, node, options[index])
-        closing = len(order) + len(g.stations) + node.station
-        link(g, g.nodes[closing].prev, index)
-        link(g, index, closing)
-    heads(g, 0)
-    return price(g)
+        _take_mode(graph, node, modes[task])
+        closing = closing_node(graph, node.resource)
+        _link(graph, graph.nodes[closing].before, task)
+        _link(graph, task, closing)
+    compute_heads(graph, 0)
+    return evaluate(graph)
 
 
 @inlined
-def _put_after(g: Graph, before: int, after: int) -> None:
-    """Mend the order for a new arc: what follows from `after` goes behind `before`."""
-    nodes, low, high = g.nodes, g.nodes[after].rank, g.nodes[before].rank
-    if max(before, after) >= len(g.order) or high < low:
+def _waits_for_a_marked_task(graph: Graph, node: Node) -> bool:
+    waits: bool = graph.nodes[node.before].is_marked
+    for index in range(node.first_predecessor, node.end_predecessor):
+        waits = waits or graph.nodes[graph.arcs[index].task].is_marked
+    return waits
+
+
+@inlined
+def _mend_order(graph: Graph, before: int, after: int) -> None:
+    """Keep the order topological when `before` has come to stand right before `after`.
+
+    Only the tasks ranked between the two can be out of place. Those of them that wait for `after`
+    go behind the others, and both kinds keep their own order.
+    """
+    nodes = graph.nodes
+    low = nodes[after].rank
+    high = nodes[before].rank
+    if not is_task(graph, max(before, after)) or high < low:
         return
-    kept, delayed = signed(low), 0
+    next_rank = signed(low)
+    delayed_count = 0
     for rank in range(low, high + 1):
-        index = g.order[rank]
-        node = nodes[index]
-        follows = index == after or nodes[node.prev].mark
-        for pred in range(node.first_pred, node.end_pred):
-            follows = follows or nodes[pred].mark
-        if follows:
-            node.mark, g.scratch[delayed], delayed = 1, index, delayed + 1
+        task = graph.order[rank]
+        node: Node = nodes[task]
+        if task == after or _waits_for_a_marked_task(graph, node):
+            node.is_marked = True
+            graph.scratch[delayed_count] = task
+            delayed_count += 1
         else:
-            node.rank, g.order[kept], kept = kept, index, kept + 1
-    for place in range(delayed):
-        index = g.order[kept + place] = g.scratch[place]
-        nodes[index].rank, nodes[index].mark = kept + place, 0
+            node.rank = next_rank
+            graph.order[next_rank] = task
+            next_rank += 1
+    for place in range(delayed_count):
+        task = graph.scratch[place]
+        graph.order[next_rank + place] = task
+        nodes[task].rank = next_rank + place
+        nodes[task].is_marked = False
 
 
 @inner
-def relocate(g: Graph, first: int, last: int, choice: int, after: int) -> int:
-    """Move a run of tasks behind `after`, each on its option number `choice`, and work the heads
-    out again. Tells up to which rank the tails are stale."""
-    nodes, count = g.nodes, len(g.order)
-    left, right, index = signed(nodes[first].prev), signed(nodes[last].next), first
-    link(g, left, right)
-    while index != right:
-        node = nodes[index]
-        if node.option != node.first_option + choice:
-            g.loads[node.station] -= node.minutes
-            g.facts[0].away -= node.station != node.home
-            choose(g, node, node.first_option + choice)
-        index = node.next
-    following = signed(nodes[after].next)
-    link(g, after, first)
-    link(g, last, following)
-    _put_after(g, after, first)
-    _put_after(g, last, following)
-    heads(g, min(nodes[first].rank, nodes[right].rank if right < count else count))
-    return signed(max(nodes[last].rank, nodes[left].rank if left < count else 0))
+def relocate(graph: Graph, first: int, last: int, choice: int, behind: int) -> int:
+    """Make a `Move` and work out the heads. Gives the rank up to which tails are out of date."""
+    nodes = graph.nodes
+    old_before = signed(nodes[first].before)
+    old_after = signed(nodes[last].after)
+    _link(graph, old_before, old_after)
 
+    task = first
+    while task != old_after:
+        node: Node = nodes[task]
+        if node.mode != node.first_mode + choice:
+            _drop_mode(graph, node)
+            _take_mode(graph, node, node.first_mode + choice)
+        task = node.after
 
-@inner
-def aim(g: Graph, target: float) -> None:
-    """Work all tails out again, against a target for the makespan."""
-    g.facts[0].target = target
-    for station in range(len(g.stations)):
-        g.nodes[len(g.order) + len(g.stations) + station].must_start = NEVER
-    tails(g, len(g.order) - 1)
+    new_after = signed(nodes[behind].after)
+    _link(graph, behind, first)
+    _link(graph, last, new_after)
+    _mend_order(graph, behind, first)
+    _mend_order(graph, last, new_after)
+
+    first_changed = nodes[first].rank
+    if is_task(graph, old_after):
+        first_changed = min(first_changed, nodes[old_after].rank)
+    compute_heads(graph, first_changed)
+
+    last_changed = signed(nodes[last].rank)
+    if is_task(graph, old_before):
+        last_changed = max(last_changed, nodes[old_before].rank)
+    return last_changed

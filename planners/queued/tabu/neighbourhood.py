@@ -1,319 +1,232 @@
-"""Where a run of sublots could go, with each place's overrun estimated from heads and tails.
+"""The places that a run could go to, each with an estimate of what that does to the makespan.
 
-The estimate is that of Balas and Vazacopoulos within a station, and of Mastrolilli and
-Gambardella between stations, here on local clocks and for runs as well as single sublots.
+The estimate is the overrun: by how much the longest path through the changed tasks would miss the
+target. It takes the heads of what stays before them and the tails of what stays behind them as
+they are, so it costs a few additions and no pass through the graph. Within a resource this is the
+estimate of Balas and Vazacopoulos, and between resources that of Mastrolilli and Gambardella. Here
+both work on local clocks, and for runs as well as for single tasks.
+
+A block is a stretch of a critical path on one resource. Without setups, reordering the inside of
+a block cannot shorten the path: its first task starts as before, and the same work follows. So a
+task is moved to an end of its block or beyond, or a task at an end is moved inside. This is the
+neighbourhood N7 of Zhang, Li, Guan and Rao. A move that saves setup time is offered anywhere.
 """
 
-from typing import NamedTuple
-
-from planners.compute.compiled import Record, draw, inlined, inner, signed
-from planners.queued.tabu.graph import (
-    FREE,
-    TOGETHER,
-    Graph,
-    arrival,
-    departure,
-    setup_between,
-    to_local,
+from planners.compute.compiled import inlined, inner, signed
+from planners.queued.tabu.candidates import is_tabu, offer
+from planners.queued.tabu.graph import setup_between
+from planners.queued.tabu.layout import FREE, NONE, Graph, Node, Search, is_task, opening_node
+from planners.queued.tabu.runs import (
+    Run,
+    may_go_before,
+    may_go_behind,
+    may_go_between,
+    overrun_of,
+    run_of,
+    shape_of,
 )
-from twin.times import NEVER, TOLERANCE
+from twin.times import NEVER
 
 FARTHEST = 80
-"""How many tasks a run may pass on its own station."""
-
-
-class Run(NamedTuple):
-    """Neighbours of one group on one station, and bounds by which no move closes a cycle."""
-
-    first: int
-    last: int
-    size: int
-    minutes: float
-    fed_end: float
-    fed_late_end: float
-    feeder_start: float
-    feeder_late_start: float
-    own_group: int
-
-
-class Shape(NamedTuple):
-    """A run on some station. Begun at `t`, it ends at `max(t + minutes, end)` and overruns what
-    it feeds by `max(t + push, overrun)`."""
-
-    minutes: float
-    end: float
-    push: float
-    overrun: float
+"""How many tasks a run may pass on its own resource."""
 
 
 @inlined
-def run_of(g: Graph, first: int, last: int) -> Run:
-    size, minutes, index = 0, 0.0, signed(first)
-    fed_end = fed_late_end = NEVER
-    feeder_start = feeder_late_start = -NEVER
-    while index != g.nodes[last].next:
-        node = g.nodes[index]
-        for other in range(node.first_succ, node.end_succ):
-            fed_end, fed_late_end = (
-                min(fed_end, g.nodes[other].end),
-                min(fed_late_end, g.nodes[other].late_end),
-            )
-        for other in range(node.first_pred, node.end_pred):
-            feeder_start = max(feeder_start, g.nodes[other].start)
-            feeder_late_start = max(feeder_late_start, g.nodes[other].late_start)
-        size, minutes, index = size + 1, minutes + node.minutes, signed(node.next)
-    bounds = fed_end - 10 * TOLERANCE, fed_late_end - 10 * TOLERANCE
-    others = feeder_start + 10 * TOLERANCE, feeder_late_start + 10 * TOLERANCE
-    group = signed(g.nodes[first].group)
-    return Run(
-        signed(first),
-        signed(last),
-        size,
-        minutes,
-        bounds[0],
-        bounds[1],
-        others[0],
-        others[1],
-        group,
-    )
+def _setup_left_behind(graph: Graph, run: Run) -> float:
+    """The setup between the run's two neighbours, once it has gone."""
+    own: Node = graph.nodes[run.first]
+    before: Node = graph.nodes[own.before]
+    after: Node = graph.nodes[graph.nodes[run.last].after]
+    return setup_between(graph, own.resource, before.family, after.family)
 
 
 @inlined
-def _may_precede(run: Run, node: Record) -> bool:
-    """Whether the task surely does not wait for the run. A lot's next step is the next group."""
-    fed = node.group == run.own_group + 1 and node.end_pred > node.first_pred
-    if fed and (run.size > 1 or node.first_pred <= run.first < node.end_pred):
-        return False
-    return bool(node.start < run.fed_end or node.late_start < run.fed_late_end)
+def _setups_around(graph: Graph, run: Run) -> float:
+    """The setups into the run and out of it, where it stands."""
+    return float(graph.nodes[run.first].setup + graph.nodes[graph.nodes[run.last].after].setup)
 
 
 @inlined
-def _may_follow(run: Run, node: Record) -> bool:
-    feeds = node.group + 1 == run.own_group and node.end_succ > node.first_succ
-    if node.fixed or feeds and (run.size > 1 or node.first_succ <= run.first < node.end_succ):
-        return False
-    return bool(node.end > run.feeder_start or node.late_end > run.feeder_late_start)
-
-
-@inlined
-def _shape(g: Graph, run: Run, choice: int) -> Shape:
-    minutes, end, push, overrun, index = 0.0, -NEVER, -NEVER, -NEVER, run.first
-    for _ in range(run.size):
-        node = g.nodes[index]
-        option, ready, limit = g.options[node.first_option + choice], node.ready, node.must_end
-        if option.station != node.station:
-            ready = arrival(g, node, option.station, option.release)
-            limit = departure(g, node, option.station)
-            if g.facts[0].has_pauses:
-                ready, hint = to_local(
-                    g, option.station, g.stations[option.station].first_pause, ready
-                )
-                limit, _ = to_local(g, option.station, hint, limit)
-        minutes, end = minutes + option.minutes, max(end, ready) + option.minutes
-        push, overrun, index = (
-            max(push, minutes - limit),
-            max(overrun, end - limit),
-            signed(node.next),
-        )
-    return Shape(minutes, end, push, overrun)
-
-
-@inlined
-def _overrun(shape: Shape, begin: float, must_end: float) -> float:
-    return max(max(begin + shape.minutes, shape.end) - must_end, begin + shape.push, shape.overrun)
-
-
-@inlined
-def tabu_slot(g: Graph, before: int, after: int) -> int:
-    """Where it is noted until when `before` may not again stand before `after`."""
-    return (before * 40_503 + after) & (len(g.tabu) - 1)
-
-
-@inlined
-def _is_tabu(g: Graph, before: int, after: int) -> bool:
-    return bool(g.tabu[tabu_slot(g, before, after)] > g.facts[0].iteration)
-
-
-@inner
-def _keep(g: Graph, score: float, run: Run, choice: int, after: int) -> None:
-    """Put a move among the best that are wanted; chance breaks ties."""
-    facts = g.facts[0]
-    score += 1e-5 * draw(facts)
-    place = min(facts.moves, facts.wanted - 1)
-    if facts.moves < facts.wanted or score < g.moves[place].score:
-        while place and g.moves[place - 1].score > score:
-            g.moves[place], place = g.moves[place - 1], place - 1
-        move, facts.moves = g.moves[place], min(facts.moves + 1, facts.wanted)
-        move.score, move.first, move.last, move.choice, move.after = (
-            score,
-            run.first,
-            run.last,
-            choice,
-            after,
-        )
-        facts.threshold = g.moves[facts.moves - 1].score if facts.moves == facts.wanted else NEVER
-
-
-@inlined
-def _offer(
-    g: Graph, overrun: float, extra: float, tabu: bool, run: Run, choice: int, after: int
+def _offer_later_places(
+    graph: Graph, run: Run, saved: float, block_last: int, opens_block: bool
 ) -> None:
-    """A tabu move counts if it promises a new best (aspiration), and else as a last resort."""
-    facts, score = g.facts[0], overrun + extra
-    if tabu and not (facts.aspire and max(overrun, score) < -TOLERANCE):
-        score = 1e9 + draw(facts) if facts.threshold >= 1e9 else NEVER
-    if score < facts.threshold:
-        _keep(g, score, run, choice, after)
+    """Offer the place behind each task that follows the run on its resource."""
+    search: Search = graph.search[0]
+    nodes = graph.nodes
+    own: Node = nodes[run.first]
+    resource = own.resource
+    choice = own.mode - own.first_mode
+    shape = shape_of(graph, run, choice)
 
-
-@inlined
-def _is_gap(g: Graph, before: Record, after: Record) -> bool:
-    return bool(g.facts[0].mode != TOGETHER or before.group != after.group)
-
-
-@inlined
-def _setups_saved(g: Graph, run: Run) -> float:
-    first, after = g.nodes[run.first], g.nodes[g.nodes[run.last].next]
-    bridge = setup_between(g, first.station, g.nodes[first.prev].slot, after.slot)
-    return float(first.setup + after.setup - bridge)
-
-
-@inlined
-def later_places(g: Graph, run: Run, edge: int, opens_block: bool) -> None:
-    """Behind each following task. Within the critical block that ends at `edge` only a move to
-    its end or from its start can help, unless it saves setups."""
-    nodes, own, facts = g.nodes, g.nodes[run.first], g.facts[0]
-    choice, station, saved = own.option - own.first_option, own.station, _setups_saved(g, run)
-    shape, index, slot = _shape(g, run, choice), nodes[run.last].next, nodes[own.prev].slot
-    done, overrun, tabu = nodes[own.prev].done, -NEVER, False
-    beyond = edge >= len(g.order) or nodes[edge].rank <= nodes[run.last].rank
-    for _ in range(FARTHEST):
-        node = nodes[index]
-        if index >= len(g.order) or not _may_precede(run, node) or beyond and not facts.has_setups:
-            return
-        done = max(done + setup_between(g, station, slot, node.slot), node.ready) + node.minutes
-        overrun, tabu = max(overrun, done - node.must_end), tabu or _is_tabu(g, index, run.first)
-        after, beyond = nodes[node.next], beyond or index == edge
-        if _is_gap(g, node, after):
-            enter, leave = (
-                setup_between(g, station, node.slot, own.slot),
-                setup_between(g, station, own.slot, after.slot),
-            )
-            added = enter + leave - after.setup - saved
-            if opens_block or beyond or added < 0:
-                worst = max(overrun, _overrun(shape, done + enter, after.must_start - leave))
-                _offer(g, worst, facts.work_bias * added, tabu, run, choice, signed(index))
-        index, slot = node.next, node.slot
-
-
-@inlined
-def earlier_places(g: Graph, run: Run, edge: int, closes_block: bool) -> None:
-    """As `later_places`, toward the block's start."""
-    nodes, own, facts = g.nodes, g.nodes[run.first], g.facts[0]
-    choice, station, saved = own.option - own.first_option, own.station, _setups_saved(g, run)
-    shape, index, after = _shape(g, run, choice), own.prev, nodes[nodes[run.last].next]
-    must_start, slot, overrun, tabu = after.must_start, after.slot, -NEVER, False
-    beyond = edge >= len(g.order) or nodes[edge].rank >= own.rank
-    for _ in range(FARTHEST):
-        node = nodes[index]
-        if index >= len(g.order) or not _may_follow(run, node) or beyond and not facts.has_setups:
-            return
-        must_start = (
-            min(must_start - setup_between(g, station, node.slot, slot), node.must_end)
-            - node.minutes
-        )
-        overrun, tabu = max(overrun, node.ready - must_start), tabu or _is_tabu(g, run.first, index)
-        before, beyond = nodes[node.prev], beyond or index == edge
-        if _is_gap(g, before, node):
-            enter, leave = (
-                setup_between(g, station, before.slot, own.slot),
-                setup_between(g, station, own.slot, node.slot),
-            )
-            added = enter + leave - node.setup - saved
-            if closes_block or beyond or added < 0:
-                worst = max(overrun, _overrun(shape, before.done + enter, must_start - leave))
-                _offer(g, worst, facts.work_bias * added, tabu, run, choice, signed(node.prev))
-        index, slot = node.prev, node.slot
-
-
-@inlined
-def _price_of_change(g: Graph, run: Run, station: int, minutes: float) -> float:
-    facts, own, cap = g.facts[0], g.nodes[run.first], g.facts[0].load_cap
-    here, there = g.loads[own.station], g.loads[station]
-    overload = (
-        max(there + minutes, cap) - max(there, cap) + max(here - run.minutes, cap) - max(here, cap)
+    # The tasks that the run passes move up. These two describe the last of them.
+    done = nodes[own.before].done
+    family = nodes[own.before].family
+    overrun = -NEVER
+    tabu = False
+    is_beyond_block = (
+        not is_task(graph, block_last) or nodes[block_last].rank <= nodes[run.last].rank
     )
-    away = signed(station != own.home) - signed(own.station != own.home)
-    work = (facts.work_bias + facts.work_price) * (minutes - run.minutes)
-    return float(work + facts.load_price * overload + facts.move_price * away * run.size)
+    passed = nodes[run.last].after
+    for _ in range(FARTHEST):
+        node: Node = nodes[passed]
+        if not is_task(graph, passed) or not may_go_behind(graph, run, node):
+            return
+        if is_beyond_block and not search.has_setups:
+            return
+        done += setup_between(graph, resource, family, node.family)
+        done = max(done, node.ready) + node.duration
+        family = node.family
+        overrun = max(overrun, done - node.must_end)
+        tabu = tabu or is_tabu(graph, passed, run.first)
+        is_beyond_block = is_beyond_block or passed == block_last
+
+        after: Node = nodes[node.after]
+        if may_go_between(graph, node, after):
+            enter = setup_between(graph, resource, node.family, own.family)
+            leave = setup_between(graph, resource, own.family, after.family)
+            added = enter + leave - after.setup - saved
+            if opens_block or is_beyond_block or added < 0:
+                worst = max(overrun, overrun_of(shape, done + enter, after.must_start - leave))
+                offer(graph, worst, search.work_bias * added, tabu, run, choice, signed(passed))
+        passed = node.after
+
+
+@inlined
+def _offer_earlier_places(
+    graph: Graph, run: Run, saved: float, block_first: int, closes_block: bool
+) -> None:
+    """The mirror image of `_offer_later_places`: tails take the part of heads."""
+    search: Search = graph.search[0]
+    nodes = graph.nodes
+    own: Node = nodes[run.first]
+    resource = own.resource
+    choice = own.mode - own.first_mode
+    shape = shape_of(graph, run, choice)
+
+    # The tasks that the run passes move back. These two describe the first of them.
+    must_start = nodes[nodes[run.last].after].must_start
+    family = nodes[nodes[run.last].after].family
+    overrun = -NEVER
+    tabu = False
+    is_beyond_block = not is_task(graph, block_first) or nodes[block_first].rank >= own.rank
+    passed = own.before
+    for _ in range(FARTHEST):
+        node: Node = nodes[passed]
+        if not is_task(graph, passed) or not may_go_before(graph, run, node):
+            return
+        if is_beyond_block and not search.has_setups:
+            return
+        must_start -= setup_between(graph, resource, node.family, family)
+        must_start = min(must_start, node.must_end) - node.duration
+        family = node.family
+        overrun = max(overrun, node.ready - must_start)
+        tabu = tabu or is_tabu(graph, run.first, passed)
+        is_beyond_block = is_beyond_block or passed == block_first
+
+        before: Node = nodes[node.before]
+        if may_go_between(graph, before, node):
+            enter = setup_between(graph, resource, before.family, own.family)
+            leave = setup_between(graph, resource, own.family, node.family)
+            added = enter + leave - node.setup - saved
+            if closes_block or is_beyond_block or added < 0:
+                worst = max(overrun, overrun_of(shape, before.done + enter, must_start - leave))
+                behind = signed(node.before)
+                offer(graph, worst, search.work_bias * added, tabu, run, choice, behind)
+        passed = node.before
+
+
+@inlined
+def _price_of_leaving(graph: Graph, run: Run, resource: int, duration: float) -> float:
+    """What the prices on work, load and moves add if the run takes `duration` on `resource`."""
+    search: Search = graph.search[0]
+    own: Node = graph.nodes[run.first]
+    cap = search.load_cap
+    old_load = graph.loads[own.resource]
+    new_load = graph.loads[resource]
+    overload = max(new_load + duration, cap) - max(new_load, cap)
+    overload = overload + max(old_load - run.duration, cap) - max(old_load, cap)
+
+    further_away = 0
+    if own.resource == own.home:
+        further_away = 1
+    elif resource == own.home:
+        further_away = -1
+
+    work = (search.work_bias + search.work_price) * (duration - run.duration)
+    return float(work + search.load_price * overload + search.move_price * further_away * run.size)
 
 
 @inner
-def other_stations(g: Graph, run: Run, floor: float, only: int) -> None:
-    """On every other able station, or `only` on one. No move can bring the overrun below `floor`;
-    if there is one, only moves that save work are offered."""
-    nodes, own, facts = g.nodes, g.nodes[run.first], g.facts[0]
-    if facts.mode != FREE and run.size < own.group_size:
+def offer_other_resources(graph: Graph, run: Run, floor: float, only: int) -> None:
+    """Offer each place on the run's other resources, or on `only` that one unless it is NONE.
+
+    For a run off the critical path, `floor` is the present overrun, which no move of it can lower.
+    Then only moves that save work are offered. For any other run it is -NEVER.
+    """
+    search: Search = graph.search[0]
+    nodes = graph.nodes
+    own: Node = nodes[run.first]
+    if search.sublot_rule != FREE and run.size < own.group_size:
         return
-    left, right, saved = nodes[own.prev], nodes[nodes[run.last].next], _setups_saved(g, run)
-    least = max(
-        floor, left.done + setup_between(g, own.station, left.slot, right.slot) - right.must_start
-    )
-    for choice in range(own.end_option - own.first_option):
-        option = g.options[own.first_option + choice]
-        if option.station == own.station or only >= 0 and option.station != only:
+
+    bridge = _setup_left_behind(graph, run)
+    saved = _setups_around(graph, run) - bridge
+    # The path through the two neighbours that it leaves behind stays, wherever it goes.
+    left_behind = nodes[own.before].done + bridge - nodes[nodes[run.last].after].must_start
+    least = max(floor, left_behind)
+
+    for choice in range(own.end_mode - own.first_mode):
+        mode = graph.modes[own.first_mode + choice]
+        if mode.resource == own.resource or (only != NONE and mode.resource != only):
             continue
-        shape, index = _shape(g, run, choice), len(g.order) + option.station
-        extra = _price_of_change(g, run, option.station, shape.minutes) - facts.work_bias * saved
-        if max(least, shape.overrun) + extra >= facts.threshold or floor > -NEVER and extra >= 0:
+        shape = shape_of(graph, run, choice)
+        extra = _price_of_leaving(graph, run, mode.resource, shape.duration)
+        extra -= search.work_bias * saved
+        if max(least, shape.least_overrun) + extra >= search.threshold:
             continue
-        tabu, node = _is_tabu(g, index, run.first), nodes[index]
-        while node.done + shape.push + extra < facts.threshold:
-            after = nodes[node.next]
-            closing = node.next >= len(g.order)
-            promising = shape.end - after.must_start + extra < facts.threshold
-            if promising and (closing or _may_follow(run, after) and _is_gap(g, node, after)):
-                enter = setup_between(g, option.station, node.slot, option.slot)
-                leave = setup_between(g, option.station, option.slot, after.slot)
-                worst = max(least, _overrun(shape, node.done + enter, after.must_start - leave))
-                added = facts.work_bias * (enter + leave - after.setup)
-                _offer(g, worst, extra + added, tabu, run, choice, index)
-            if closing or not _may_precede(run, after):
+        if floor > -NEVER and extra >= 0:
+            continue
+
+        behind = opening_node(graph, mode.resource)
+        tabu = is_tabu(graph, behind, run.first)
+        before: Node = nodes[behind]
+        # Each later place begins later, so the walk ends at the first that begins too late.
+        while before.done + shape.push + extra < search.threshold:
+            after: Node = nodes[before.after]
+            is_last_place = not is_task(graph, before.after)
+            is_promising = shape.earliest_end - after.must_start + extra < search.threshold
+            if is_promising and (
+                is_last_place
+                or (may_go_before(graph, run, after) and may_go_between(graph, before, after))
+            ):
+                enter = setup_between(graph, mode.resource, before.family, mode.family)
+                leave = setup_between(graph, mode.resource, mode.family, after.family)
+                worst = max(least, overrun_of(shape, before.done + enter, after.must_start - leave))
+                added = search.work_bias * (enter + leave - after.setup)
+                offer(graph, worst, extra + added, tabu, run, choice, behind)
+            if is_last_place or not may_go_behind(graph, run, after):
                 break
-            index, node = signed(node.next), after
+            behind = signed(before.after)
+            before = after
 
 
 @inner
 def offer_all(
-    g: Graph, first: int, last: int, block_first: int, block_last: int, only: int
+    graph: Graph, first: int, last: int, block_first: int, block_last: int, only: int
 ) -> None:
-    """Every move of a run in a critical block. A block's edges beyond the tasks mean no block."""
-    run, count = run_of(g, first, last), len(g.order)
-    if only < 0 or only == g.nodes[first].station:
-        rank = g.nodes[first].rank, g.nodes[last].rank
-        later_places(
-            g, run, block_last, block_first >= count or g.nodes[block_first].rank >= rank[0]
-        )
-        earlier_places(
-            g, run, block_first, block_last >= count or g.nodes[block_last].rank <= rank[1]
-        )
-    other_stations(g, run, -NEVER, only)
+    """Offer every move of the run from `first` to `last`, or those to the resource `only`.
 
-
-@inner
-def whole_run(g: Graph, index: int) -> tuple[int, int]:
-    """The longest run around a task that can move; (-1, -1) if the task cannot."""
-    nodes, own, first, last = g.nodes, g.nodes[index], signed(index), signed(index)
-    stuck = own.fixed or own.pinned
-    while nodes[nodes[first].prev].group == own.group and not stuck:
-        node = nodes[nodes[first].prev]
-        if node.fixed or node.pinned:
-            stuck = g.facts[0].mode == TOGETHER
-            break
-        first = signed(nodes[first].prev)
-    while nodes[nodes[last].next].group == own.group and not stuck:
-        if nodes[nodes[last].next].pinned:
-            stuck = g.facts[0].mode == TOGETHER
-            break
-        last = signed(nodes[last].next)
-    return (-1, -1) if stuck else (first, last)
+    The run lies in the block from `block_first` to `block_last`. Where these are no tasks, it is a
+    block by itself.
+    """
+    nodes = graph.nodes
+    run = run_of(graph, first, last)
+    if only == NONE or only == nodes[first].resource:
+        saved = _setups_around(graph, run) - _setup_left_behind(graph, run)
+        opens_block = (
+            not is_task(graph, block_first) or nodes[block_first].rank >= nodes[first].rank
+        )
+        closes_block = not is_task(graph, block_last) or nodes[block_last].rank <= nodes[last].rank
+        _offer_later_places(graph, run, saved, block_last, opens_block)
+        _offer_earlier_places(graph, run, saved, block_first, closes_block)
+    offer_other_resources(graph, run, -NEVER, only)

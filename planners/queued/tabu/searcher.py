@@ -1,53 +1,117 @@
-"""The compiled search from Python: one graph, used by one thread."""
+"""The compiled search, for Python. Other solvers use it too, to give a solution its times."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from planners.compute import stopwatch
-from planners.compute.records import Array
-from planners.queued.problem.model import Problem, Solution
-from planners.queued.tabu import graph
-from planners.queued.tabu.search import search
-from twin.flows.queued import actions
-from twin.state.schedule import Operation, Schedule
-from twin.times import NEVER, next_open, work_end
+from planners.compute.compiled import random_state_for
+from planners.compute.records import Array, dtype_of, zeros_of
+from planners.queued.problem.model import SUBLOT_RULES, Problem, Solution, Task, Timetable
+from planners.queued.problem.ordering import fixed_tasks_in, ordered_by
+from planners.queued.tabu.iteration import iterate
+from planners.queued.tabu.layout import MODES, ORDER, Graph, Move, Node, Search
+from twin.times import NEVER
 
-MODES = {"together": graph.TOGETHER, "one-station": graph.ONE_STATION, "free": graph.FREE}
 TRIED_EXACTLY = 6
+"""How many moves an iteration tries for their true cost, if it tries any."""
+NO_LOAD_CAP = 1e15
+TASK_VISITS_PER_CALL = 400_000
+"""About how much a call of the kernel does before Python looks at the clock again."""
 
 
 @dataclass(frozen=True)
 class TabuParams:
-    """How one run of the search chooses. The prices count into its cost; `work_bias` does not."""
+    """How one run of the search chooses its moves."""
 
     tenure: int = 8
-    station_tenure: int = 8
+    """The least iterations for which a move within a resource may not be undone."""
+    resource_tenure: int = 8
+    """The same for a move to another resource."""
     work_bias: float = 0.0
+    """How much a move's score counts the work and setups that it adds. It is not in the cost."""
     side_moves: int = 0
+    """How many runs off the critical path each iteration looks at."""
     exact: bool = False
+    """Whether the best few moves are tried for their true cost."""
     work_price: float = 0.0
+    """What a minute of processing adds to the cost."""
     load_price: float = 0.0
-    load_cap: float = 1e15
+    """What a minute adds to the cost by which a resource's load is above `load_cap`."""
+    load_cap: float = NO_LOAD_CAP
 
 
-def _nodes(problem: Problem) -> Array:
-    count, stations = len(problem), len(problem.stations)
-    nodes = np.zeros(count + 2 * stations, graph.NODE)
-    for name in set(problem.tasks.dtype.names or ()) & set(graph.NODE.names or ()):
-        nodes[name][:count] = problem.tasks[name]
-    nodes["group_size"][:count] = np.bincount(problem.tasks["group"])[problem.tasks["group"]]
-    nodes["group"][count:] = count + 5 + 2 * np.arange(2 * stations)
-    nodes["station"][count:] = np.tile(np.arange(stations), 2)
-    nodes["done"][count : count + stations] = problem.stations["ready"]
-    nodes["slot"][count : count + stations] = problem.stations["slot"]
-    nodes["must_start"][count + stations :] = NEVER
+@cache
+def _copied_fields() -> set[str]:
+    return set(dtype_of(Task).names or ()) & set(dtype_of(Node).names or ())
+
+
+def _nodes_of(problem: Problem) -> Array:
+    task_count = len(problem)
+    resource_count = len(problem.resources)
+    nodes = zeros_of(Node, task_count + 2 * resource_count)
+    tasks, opening, closing = np.split(nodes, [task_count, task_count + resource_count])
+
+    for name in _copied_fields():
+        tasks[name] = problem.tasks[name]
+    tasks["group_size"] = np.bincount(tasks["group"])[tasks["group"]]
+
+    # No run may take in an opening or closing node, so each is a group of its own.
+    nodes["group"][task_count:] = np.arange(task_count, len(nodes))
+    opening["resource"] = closing["resource"] = np.arange(resource_count)
+    opening["done"] = problem.resources["busy_for"]
+    opening["family"] = problem.resources["family"]
+    closing["must_start"] = NEVER
     return nodes
 
 
+def _graph_of(problem: Problem, seed: int) -> Graph:
+    search = zeros_of(Search, 1)
+    search["random_state"] = random_state_for(seed)
+    search["sublot_rule"] = SUBLOT_RULES.index(problem.sublot_rule)
+    search["has_pauses"] = problem.has_pauses
+    search["has_setups"] = problem.setups.exist
+    search["has_final_lags"] = problem.tasks["final_lag"].any()
+    search["load_cap"] = NO_LOAD_CAP
+    tabu_size = 2**16 if len(problem) < 1000 else 2**18
+    return Graph(
+        search=search,
+        nodes=_nodes_of(problem),
+        order=np.zeros(len(problem), np.uint32),
+        modes=problem.modes,
+        arcs=problem.arcs,
+        resources=problem.resources,
+        pauses=problem.pauses,
+        setup_squares=problem.setups.squares,
+        setup_rules=problem.setups.rules,
+        travel=problem.travel,
+        due_dates=problem.due_dates.copy(),
+        loads=np.zeros(len(problem.resources)),
+        moves=zeros_of(Move, TRIED_EXACTLY),
+        # The tabu table holds values of the iteration counter, so it needs that type.
+        tabu=np.zeros(tabu_size, search.dtype["iteration"]),
+        scratch=np.zeros(len(problem), np.uint32),
+    )
+
+
+def solution_array(task_count: int) -> Array:
+    """Room for a solution as the kernels take it: a row of `MODES`, and a row of `ORDER`."""
+    return np.zeros((2, task_count), np.uint32)
+
+
+def solution_in(array: Array) -> Solution:
+    """A copy of the solution in such an array."""
+    return Solution(array[MODES].copy(), array[ORDER].copy())
+
+
 class Searcher:
-    """With `home`, each task away from its station in that solution costs `move_price`."""
+    """One graph, for one thread.
+
+    With `home`, each task that is not on its resource of that solution costs `move_price`. With
+    an `archive_size`, the search also keeps so many solutions that no other dominates.
+    """
 
     def __init__(
         self,
@@ -55,92 +119,115 @@ class Searcher:
         seed: int = 0,
         home: Solution | None = None,
         move_price: float = 0.0,
-        archive: int = 0,
+        archive_size: int = 0,
     ) -> None:
-        self.problem, count = problem, len(problem)
-        facts = np.zeros(1, graph.FACTS)
-        self.facts = facts[0]
-        self.facts["luck"], self.facts["mode"] = seed * 2654435761 % 2**62, MODES[problem.mode]
-        self.facts["has_pauses"] = len(problem.pauses) > len(problem.stations)
-        self.facts["has_setups"], self.facts["has_travel"] = (
-            problem.setups.any(),
-            problem.travel.any(),
-        )
-        self.facts["move_price"], self.facts["load_cap"] = move_price, TabuParams.load_cap
-        self.graph = graph.Graph(
-            *(
-                facts,
-                _nodes(problem),
-                np.zeros(count, np.uint32),
-                problem.options,
-                problem.stations,
-            ),
-            *(problem.pauses, problem.setups, problem.travel, problem.goals.copy()),
-            *(np.zeros(len(problem.stations)), np.zeros(TRIED_EXACTLY, graph.MOVE)),
-            # The tabu table holds values of the iteration counter, so it needs that type.
-            np.zeros(2**16 if count < 1000 else 2**18, graph.FACTS["iteration"]),
-            np.zeros(count, np.uint32),
-        )
-        self.nodes = self.graph.nodes[:count]
-        if home is not None:
-            self.nodes["home"] = problem.options["station"][home.options]
+        self.problem = problem
+        self.graph = _graph_of(problem, seed)
+        self.search = self.graph.search[0]
+        """The graph's `Search`."""
+        self.nodes = self.graph.nodes[: len(problem)]
+        """The `Node` of each task."""
         self.stalled = False
-        self._best = np.zeros((2, count), np.uint32)
-        self.points, self.kept = np.zeros((archive, 3)), np.zeros((archive, 2, count), np.uint32)
+        """Whether the last run ended because its patience was used up."""
+        self.archive_points = np.zeros((archive_size, 3))
+        self.archive_solutions = np.zeros((archive_size, 2, len(problem)), np.uint32)
+        self._best = solution_array(len(problem))
 
-    def _search(self, fresh: bool, iterations: int) -> None:
-        search(self.graph, self._best, fresh, iterations, self.points, self.kept)
-        layout = 0.5 + 0.035 * len(self.problem)
-        layouts = fresh + iterations * (3 if self.facts["wanted"] > 1 else 1)
-        stopwatch.count((10 + layouts * layout) * stopwatch.MICROSECOND)
+        self.search["move_price"] = move_price
+        if home is not None:
+            self.nodes["home"] = problem.modes["resource"][home.modes]
+
+    @property
+    def makespan(self) -> float:
+        """Of the current solution, as are `tardiness` and `cost`."""
+        return float(self.search["makespan"])
+
+    @property
+    def tardiness(self) -> float:
+        return float(self.search["tardiness"])
+
+    @property
+    def cost(self) -> float:
+        return float(self.search["cost"])
+
+    def _iterate(self, iterations: int, restart_from: Solution | None = None) -> None:
+        restart = restart_from is not None
+        if restart_from is not None:
+            self._best[MODES] = restart_from.modes
+            self._best[ORDER] = restart_from.order
+        iterate(
+            self.graph, self._best, restart, iterations, self.archive_points, self.archive_solutions
+        )
+
+        passes = iterations * (3 if self.search["moves_wanted"] > 1 else 1)
+        if restart:
+            passes += 1
+        microseconds_per_pass = 0.5 + 0.035 * len(self.problem)
+        stopwatch.count((10 + passes * microseconds_per_pass) * stopwatch.MICROSECOND)
 
     def lay_out(self, solution: Solution) -> Solution:
-        """Give `nodes` the solution's times, and the solution its cost."""
-        self._best[:] = solution[:2]
-        self.facts["work_price"] = self.facts["load_price"] = 0.0
-        self._search(True, 0)
-        return solution._replace(cost=float(self.facts["cost"]))
+        """Make this the current solution, so that `nodes` has its times. Gives it with its cost."""
+        self.search["work_price"] = 0.0
+        self.search["load_price"] = 0.0
+        self._iterate(0, restart_from=solution)
+        return solution._replace(cost=self.cost)
+
+    def set_params(self, params: TabuParams) -> None:
+        self.search["tenure"] = params.tenure
+        self.search["resource_tenure"] = params.resource_tenure
+        self.search["work_bias"] = params.work_bias
+        self.search["side_moves"] = params.side_moves
+        self.search["moves_wanted"] = TRIED_EXACTLY if params.exact else 1
+        self.search["work_price"] = params.work_price
+        self.search["load_price"] = params.load_price
+        self.search["load_cap"] = params.load_cap
 
     def improve(
-        self, start: Solution, style: TabuParams, patience: int, go_on: Callable[[], bool]
+        self, start: Solution, params: TabuParams, patience: int, go_on: Callable[[], bool]
     ) -> Solution:
-        """The best solution met, until `patience` iterations bring no better one."""
-        for name, value in vars(style).items():
-            if name != "exact":
-                self.facts[name] = value
-        self.facts["wanted"] = TRIED_EXACTLY if style.exact else 1
-        stride = max(
-            min(400_000 // len(self.problem) // (10 if style.exact else 1), patience // 2), 3
-        )
-        self._best[:] = start[:2]
-        self._search(True, stride)
-        while self.facts["stall"] < patience and go_on():
-            self._search(False, stride)
-        self.stalled = bool(self.facts["stall"] >= patience)
-        return self.lay_out(Solution(*self._best.copy()))
+        """Search until `patience` iterations bring nothing better, and give the best solution."""
+        self.set_params(params)
+        stride = TASK_VISITS_PER_CALL // len(self.problem)
+        if params.exact:
+            stride //= 10
+        stride = max(min(stride, patience // 2), 3)
 
-    def schedule(self, solution: Solution) -> Schedule:
-        """A setup begins as soon as the station is free."""
+        self._iterate(stride, restart_from=start)
+        while self.search["stall"] < patience and go_on():
+            self._iterate(stride)
+        self.stalled = bool(self.search["stall"] >= patience)
+        return self.lay_out(solution_in(self._best))
+
+    def in_time_order(self, solution: Solution) -> Solution:
+        """The same solution, with its tasks ordered by start after the fixed ones.
+
+        Sublots that run back to back stay together.
+        """
         self.lay_out(solution)
-        problem, plant, state = self.problem, self.problem.plant, self.problem.state
-        pauses = [
-            problem.pauses_of(k)[["start", "end"]].tolist() for k in range(len(problem.stations))
-        ]
-        free = [
-            work_end(0.0, ready, own)
-            for ready, own in zip(problem.stations["ready"].tolist(), pauses, strict=True)
-        ]
-        rows, operations = self.nodes[["station", "setup", "start", "end"]].tolist(), []
-        for index in solution.order.tolist():
-            work, (station, setup, start, end) = problem.works[index], rows[index]
-            name, begun = (
-                plant.work_stations[station],
-                next_open(free[station], pauses[station]) if setup else None,
-            )
-            if not setup and index == self.graph.nodes["next"][len(problem) + station]:
-                begun = 0.0 if actions.setup_minutes(plant, state, name, work) else None
-            times = None if begun is None else state.now + begun, state.now + start, state.now + end
-            what = work.lot.order, work.step, work.number, work.sublot.left
-            operations.append(Operation(*what, name, *times, work.lot.serial))
-            free[station] = end
-        return Schedule(operations)
+        order = solution.order
+        by_start = order[np.argsort(self.nodes["start"][order], kind="stable")]
+        fixed = fixed_tasks_in(self.problem, solution)
+        return solution._replace(order=ordered_by(self.problem, np.argsort(by_start), fixed))
+
+    def timetable(self, solution: Solution) -> Timetable:
+        """The solution's times. A setup begins as soon as its resource is free."""
+        self.lay_out(solution)
+        problem = self.problem
+        setup_starts = np.full(len(problem), np.nan)
+        for task in np.flatnonzero(self.nodes["setup"]).tolist():
+            resource = self.nodes["resource"][task]
+            calendar = problem.calendars[resource]
+            before = self.nodes["before"][task]
+            if before < len(problem):
+                free = float(self.nodes["end"][before])
+            else:
+                free = calendar.work_end(0.0, problem.resource_rows[resource].busy_for)
+            setup_starts[task] = calendar.next_open(free)
+        return Timetable(
+            modes=solution.modes,
+            order=solution.order,
+            setup_starts=setup_starts,
+            starts=self.nodes["start"].copy(),
+            ends=self.nodes["end"].copy(),
+            posts=[],
+        )

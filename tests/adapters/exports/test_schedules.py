@@ -1,6 +1,6 @@
 import openpyxl
-
 from tests.planners.test_crews import HALL
+
 from tests.support import plants
 from tests.support.servers import floortwin
 

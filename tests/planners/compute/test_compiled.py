@@ -13,11 +13,10 @@ import pytest
 
 import planners
 from planners.compute import compiled, kernel_cache
-from planners.queued.portfolio import first_solution
-from planners.queued.problem.model import problem_of
+from planners.queued.tabu.greedy import first_solution
 from planners.queued.tabu.searcher import Searcher
-from tests.support.plants import MONDAY, ROOT, plant
-from twin.floor.orders import initial_state
+from tests.support.plants import ROOT, plant
+from tests.support.problems import fresh_problem
 
 SOURCES = {
     "rates.py": "FACTOR = 2\nUNUSED = 0\n",
@@ -163,8 +162,8 @@ def test_every_kernel_is_stamped_with_all_that_it_uses():
 
 def test_in_tests_an_index_beyond_an_array_raises_from_deep_in_a_kernel():
     shop = plant(flow="queued")
-    problem = problem_of(shop, initial_state(shop, MONDAY))
+    problem = fresh_problem(shop)
     solution = first_solution(problem, 0)
-    one_too_far = np.full(len(problem), len(problem.options))
+    one_too_far = np.full(len(problem), len(problem.modes))
     with pytest.raises(IndexError):
-        Searcher(problem).lay_out(solution._replace(options=one_too_far))
+        Searcher(problem).lay_out(solution._replace(modes=one_too_far))

@@ -1,8 +1,8 @@
 """Keys pressed on a worker's terminal, against a real daemon."""
 
 import pytest
-
 from tests.planners.test_crews import HALL, orders
+
 from tests.support.plants import stamp
 from tests.support.screens import QUICK, User, client
 from tui.terminal.app import TerminalApp

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from planners.queued.repair.replanning import new_schedule
+from planners.queued.replanning.new_plan import new_schedule
 from planners.queued.rules import station_dispatcher_for
 from tests.support.plants import MONDAY, random_queued
 from twin.checker.faults import find_faults

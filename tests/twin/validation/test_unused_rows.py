@@ -74,7 +74,8 @@ def test_a_setup_row_is_warned_of_exactly_when_no_changeover_gets_its_minutes():
     side = [None, "P", "Q"], [None, 1, 2, 3, 4]
     for cells in product([None, *plant.stations], *side, *side):
         rows = (SetupRow(2, 30, *cells),)
-        applies = any(Setups(rows).minutes(*change) for change in changes)
+        setups = Setups({row.cells: row.minutes for row in rows})
+        applies = any(setups.minutes(*change) for change in changes)
         assert applies != bool(find_unused_rows(plant, Tables(setups=rows))), cells
 
 

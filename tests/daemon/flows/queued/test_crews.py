@@ -1,9 +1,9 @@
 """Workers on a roster are told which stations to tend."""
 
 import pytest
-
 from tests.planners.test_crews import HALL
 from tests.planners.test_crews import orders as hall_orders
+
 from tests.support.plants import MONDAY, stamp
 from tests.support.queued_shop import ANA, ONE_STATION, START, orders_table, planned
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from planners.queued.problem.model import Solution, problem_of
-from planners.queued.repair.agents import Coordinator, MachineAgent, negotiated
-from planners.queued.tabu.searcher import TRIED_EXACTLY, Searcher
-from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state
+from planners.queued.problem.model import Solution
+from planners.queued.repair.agents import PARAMS, Coordinator, MachineAgent, negotiated
+from planners.queued.tabu.searcher import Searcher
+from tests.support.plants import plant
+from tests.support.problems import fresh_problem
 
 A, B1, B2 = range(3)
 MOVABLE = 1
@@ -20,8 +20,8 @@ def job_on_b1(on_b1, on_b2, on_a):
         routings=f"product,step,station,minutes | P,1,A,{on_a} | Q,1,B1,{on_b1} | Q,1,B2,{on_b2}",
         orders="order,product,quantity | O1,P,1 | O2,Q,1",
     )
-    problem = problem_of(shop, initial_state(shop, MONDAY))
-    return problem, Solution(problem.tasks["first_option"].copy(), np.arange(2))
+    problem = fresh_problem(shop)
+    return problem, Solution(problem.tasks["first_mode"].copy(), np.arange(2))
 
 
 def heard(on_b1, on_b2, on_a):
@@ -29,11 +29,11 @@ def heard(on_b1, on_b2, on_a):
     problem, master = job_on_b1(on_b1, on_b2, on_a)
     searcher = Searcher(problem)
     searcher.lay_out(master)
-    searcher.facts["wanted"] = TRIED_EXACTLY
+    searcher.set_params(PARAMS)
     agents = [MachineAgent(station, np.array([MOVABLE])) for station in (A, B1, B2)]
     accepted = Coordinator(searcher, agents).hear(agents[B2])
-    assert searcher.facts["moves"] > 0, "B2 had no offer to make"
-    return accepted, searcher.nodes["station"][MOVABLE]
+    assert searcher.search["move_count"] > 0, "B2 had no offer to make"
+    return accepted, searcher.nodes["resource"][MOVABLE]
 
 
 def test_a_vote_runs_from_minus_one_to_one_by_the_change_of_the_own_end():
@@ -64,4 +64,4 @@ def test_a_tie_is_withdrawn_when_the_votes_cancel_out():
 def test_only_sublots_within_the_window_are_negotiated(window, station):
     problem, master = job_on_b1(on_b1=10, on_b2=6, on_a=1)
     found = negotiated(problem, master, window, seconds=1, seed=0)
-    assert problem.options["station"][found.options[MOVABLE]] == station
+    assert problem.modes["resource"][found.modes[MOVABLE]] == station

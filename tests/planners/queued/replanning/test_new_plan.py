@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planners.queued.dispatch.following import FollowSchedule
-from planners.queued.portfolio import MODES
-from planners.queued.repair.replanning import new_schedule
+from planners.queued.problem.model import SUBLOT_RULES
+from planners.queued.replanning.new_plan import new_schedule
 from planners.queued.rules import station_dispatcher_for
 from tests.support.plants import MONDAY, random_queued
 from tests.support.upsets import FOR_GOOD, Upsets, is_ready, works
@@ -19,7 +19,7 @@ from twin.simulation.randomness import Randomness
 from twin.times import DAY
 
 SEEDS = st.integers(0, 10**6)
-ANY_MODE = st.sampled_from(MODES)
+ANY_MODE = st.sampled_from(SUBLOT_RULES)
 METHODS = ["repair", "agents", "right-shift", "set"]
 ONCE_STALLED = [(seed, True) for seed in (2, 96, 168, 21234, 36662, 64193)]
 ONCE_STALLED += [(102, False), (165, False)]

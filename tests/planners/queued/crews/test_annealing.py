@@ -8,14 +8,15 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from planners.compute.budget import Budget
-from planners.queued.crews.methods import annealed, crew_problem
-from planners.queued.crews.rota import Rota
+from planners.queued.crews.annealing import AnnealingParams, annealed
+from planners.queued.formulation.left_out import formulate_staffable
 from planners.queued.methods import checked, make_schedule
-from planners.queued.portfolio import MODES
-from planners.queued.problem.model import Solution
+from planners.queued.problem.model import SUBLOT_RULES, Solution
 from planners.queued.repair import rolling
+from planners.queued.replanning.shifting import shifted_right
 from tests.support.live_states import at_work, pin_one
 from tests.support.plants import MONDAY, plant, random_queued
+from tests.support.problems import fresh_formulation
 from twin.floor.orders import initial_state
 from twin.state import events as ev
 from twin.state.apply import apply
@@ -43,7 +44,7 @@ def test_nothing_is_scheduled_when_the_last_worker_is_absent(method, due):
 
 
 @settings(max_examples=40)
-@given(SEEDS, st.sampled_from(MODES), st.sampled_from(METHODS), st.floats(0, 1))
+@given(SEEDS, st.sampled_from(SUBLOT_RULES), st.sampled_from(METHODS), st.floats(0, 1))
 def test_nobody_is_planned_while_absent(seed, mode, method, share):
     r = random.Random(seed)
     shop = random_queued(seed, mode, crews=True)
@@ -71,10 +72,12 @@ def test_a_step_stays_on_one_station_when_only_a_later_sublot_of_it_is_fixed():
         shifts="shift,start,end | T1,2027-01-04 06:00,2027-01-04 14:00",
         roster="shift,worker | T1,Ana | T1,Ben",
     )
-    problem, _ = crew_problem(shop, initial_state(shop, MONDAY))
+    formulation = fresh_formulation(shop)
+    problem = formulation.problem
     problem.tasks["fixed"][1] = 1
-    second_first = Solution(problem.tasks["first_option"].copy(), np.array([1, 0]))
-    schedule = annealed(Rota(problem), second_first, Budget(0.02)).schedule()
+    second_first = Solution(problem.tasks["first_mode"].copy(), np.array([1, 0]))
+    annealer = annealed(problem, second_first, Budget(0.02), AnnealingParams())
+    schedule = formulation.schedule(annealer.timetable())
     assert schedule.sequenced() == [("O1/1.2", "B1"), ("O1/1.1", "B1")]
 
 
@@ -82,21 +85,22 @@ def test_a_step_stays_on_one_station_when_only_a_later_sublot_of_it_is_fixed():
 @example(5, "one-station", 20, False)
 @example(27, "one-station", 3, False)
 @example(84, "together", 3, True)
-@given(SEEDS, st.sampled_from(MODES), st.sampled_from([0, 3, 20]), st.booleans())
+@given(SEEDS, st.sampled_from(SUBLOT_RULES), st.sampled_from([0, 3, 20]), st.booleans())
 def test_frozen_work_stays_first_and_the_rest_keeps_the_sublot_mode(seed, mode, minutes, pin):
     shop, state = at_work(seed, mode, crews=True)
     if pin:
         pin_one(shop, state, seed)
-    problem, _ = crew_problem(shop, state)
-    assume(len(problem))
-    shifted = rolling.right_shift(problem, state.plan.schedule.sequenced())
-    problem = rolling.frozen(problem, shifted, minutes)
-    schedule = annealed(Rota(problem), shifted, Budget(0.02, seed), hot=0.05).schedule()
-    assert checked(problem, schedule) == {}
+    formulation, _ = formulate_staffable(shop, state)
+    assume(formulation.jobs)
+    shifted = shifted_right(formulation, state.plan.schedule.sequenced())
+    problem = rolling.frozen(formulation.problem, shifted, minutes)
+    annealer = annealed(problem, shifted, Budget(0.02, seed), AnnealingParams(hot=0.05))
+    schedule = formulation.schedule(annealer.timetable())
+    assert checked(formulation, schedule) == {}
     frozen = {name: [] for name in shop.work_stations}
     for index in shifted.order[problem.tasks["fixed"][shifted.order] > 0]:
-        station = shop.work_stations[problem.options["station"][shifted.options[index]]]
-        frozen[station].append(problem.works[index].id)
+        station = shop.work_stations[problem.modes["resource"][shifted.modes[index]]]
+        frozen[station].append(formulation.jobs[index].id)
     queues = schedule.by_station()
     for station, jobs in frozen.items():
         assert [each.job for each in queues.get(station, [])[: len(jobs)]] == jobs

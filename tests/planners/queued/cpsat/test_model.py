@@ -9,12 +9,11 @@ from hypothesis import strategies as st
 
 import floortwin
 from planners.queued import methods
-from planners.queued.cpsat.model import ScheduleModel, in_time_order
-from planners.queued.portfolio import first_solution
-from planners.queued.problem.model import problem_of
+from planners.queued.cpsat.model import ScheduleModel
+from planners.queued.tabu.greedy import first_solution
 from planners.queued.tabu.searcher import Searcher
-from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state
+from tests.support.plants import plant
+from tests.support.problems import fresh_problem
 
 STATIONS = ("A", "B1", "B2")
 
@@ -69,9 +68,9 @@ def test_times_of_up_to_three_decimals_are_solved_exactly(seed, unit):
 def test_other_times_are_solved_within_their_rounding_and_without_a_proof(seed, unit):
     minutes, way = drawn(seed, unit)
     shop = flow_shop(minutes, way)
-    problem = problem_of(shop, initial_state(shop, MONDAY))
+    problem = fresh_problem(shop)
     searcher = Searcher(problem)
-    model = ScheduleModel(searcher, in_time_order(searcher, first_solution(problem, seed)))
+    model = ScheduleModel(searcher, searcher.in_time_order(first_solution(problem, seed)))
     found = model.solve(20, seed, 1, lambda: True)
     assert found.last.cost == pytest.approx(least_makespan(minutes, way), abs=0.001 * len(problem))
     assert (found.proven, found.bound) == (False, 0)

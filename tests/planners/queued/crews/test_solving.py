@@ -9,7 +9,7 @@ import floortwin
 from planners.compute.budget import Budget
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.methods import make_schedule
-from planners.queued.portfolio import MODES
+from planners.queued.problem.model import SUBLOT_RULES
 from tests.support.plants import MONDAY, plant, random_queued
 from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
@@ -100,7 +100,7 @@ class TestRules:
 
 
 @settings(max_examples=30)
-@given(st.integers(0, 10**6), st.sampled_from(MODES), st.sampled_from(["two-step", "auto"]))
+@given(st.integers(0, 10**6), st.sampled_from(SUBLOT_RULES), st.sampled_from(["two-step", "auto"]))
 @example(16583, "together", "auto")
 def test_random_halls_pass_the_checker_and_replay_the_same(seed, mode, method):
     floor = random_queued(seed, mode, crews=True, orders=5)
@@ -126,7 +126,7 @@ def test_the_published_staffing_of_a_first_setup_can_be_stored():
     later = "order,product,quantity,release | O1,PA,10,2027-01-04 07:00"
     floor = plant("", "queued", **HALL, orders=later, setups="minutes | 30")
     state = initial_state(floor, MONDAY)
-    state.stations["A"] = Station(kind=("Q", 1))
+    state.stations["A"] = Station(set_up_for=("Q", 1))
     state.workers["W2"] = Worker(present=True, shift=horizon(floor, state)[0])
     schedule = make_schedule(floor, state, "two-step", Budget(0.1)).schedule
     assert schedule.end == MONDAY + 70

@@ -1,0 +1,25 @@
+"""A resource of the scheduling problem."""
+
+from dataclasses import dataclass
+
+from planners.compute.records import Index
+
+
+@dataclass(slots=True)
+class Resource:
+    """A station. Its calendar and its setup times are ranges in the problem's arrays."""
+
+    capacity: Index
+    """How many tasks it can run at once."""
+    busy_for: float
+    """The minutes of work that it has before its first task, such as a setup under way."""
+    family: Index
+    """What it is set up for now."""
+    first_pause: Index
+    end_pause: Index
+    family_count: Index
+    has_square: bool
+    """Whether its setups are a square of minutes. Otherwise they are a list of rules."""
+    first_setup: Index
+    """With `end_setup`, its range among the squares, or among the rules."""
+    end_setup: Index
