@@ -21,7 +21,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("FLOORTWIN_")]:
     del os.environ[name]
-# Searches stop by counted work and not by the clock; see planners/stopwatch.py.
+# Searches stop by counted work and not by the clock; see planners/compute/stopwatch.py.
 os.environ["FLOORTWIN_REPEATABLE"] = "1"
 
 

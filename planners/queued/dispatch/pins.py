@@ -118,13 +118,17 @@ class PinGuard:
         claim = None
         latest_start = pin_start
         next_station = pin_station
+        next_step = pinned.step
         for job in reversed(self._jobs_up_to(pinned, pin_station)):
             stations = self._estimates.stations_for(job)
             station = self._station if self._station in stations else stations[0]
             if job.id != pinned.id:
                 latest_start -= actions.expected_minutes(plant, job, station)
                 latest_start -= plant.lag(job.step_key, station, next_station)
+                if job.step == next_step:  # A sublot does not wait for one of its own step to dry.
+                    latest_start += plant.lag(job.step_key)
             next_station = station
+            next_step = job.step
             if station == self._station and not job.sublot.aside:
                 claim = Claim(latest_start, job, pinned)
         return claim
