@@ -13,7 +13,8 @@ ClockName = Literal["wall", "events"]
 class Reply(Struct):
     """The body of a reply. `twin.protocol.wire` puts `id` and `ok` before its fields.
 
-    Fields stand in the order in which they are sent.
+    Fields stand in the order in which they are sent. A field that release 1 did not send has a
+    default, here and in the records within a reply, so that a client can read an older daemon.
     """
 
 

@@ -20,7 +20,7 @@ class ShiftStatus(Struct):
     """The pieces that the plan gives it; null if the plan does not cover it."""
 
 
-class OrderSummary(Struct):
+class OrderSummary(Struct, kw_only=True):
     """An order's terms, and its pieces by what has become of them."""
 
     product: str
@@ -29,9 +29,9 @@ class OrderSummary(Struct):
     scrapped: int
     reworked: int
     running: int
-    written_off: int
+    written_off: int = 0
     """Pieces that were taken off the floor unfinished."""
-    guessed: int
+    guessed: int = 0
     """Pieces that count as through a step at which nobody reported them, summed over the steps."""
     status: str
     """`open`, `held`, `cancelled` or `done`."""

@@ -19,7 +19,7 @@ class ImportOrdersReply(Reply):
     added: list[str]
     differing: list[str]
     """Orders that are known with other terms. They stay as they are."""
-    closed: list[str]
+    closed: list[str] = []
     """Numbers that belong to closed orders. Nothing is made for them."""
 
 
