@@ -57,8 +57,8 @@ def daemon(pool):
         tuned = with_dispatch(plant, **floortwin.tune(plant)["weights"])
         runs = list(pool.map(_through_daemon, [(name, "lookahead", seed) for seed in seeds]))
         results = {
-            "published": [each[0] for each in pool.map(partial(week, plant, "ajw"), seeds)],
-            "tuned": [each[0] for each in pool.map(partial(week, tuned, "ajw"), seeds)],
+            "published": [week_run[0] for week_run in pool.map(partial(week, plant, "ajw"), seeds)],
+            "tuned": [week_run[0] for week_run in pool.map(partial(week, tuned, "ajw"), seeds)],
             "lookahead": [outcome for outcome, _ in runs],
         }
         for title, outcomes in results.items():
@@ -68,9 +68,14 @@ def daemon(pool):
                 fmean(getattr(o, key) for o in outcomes)
                 for key in ("finished", "earned_minutes", "waiting_percent")
             )
-            row(name, title, *(f"{each:.1f}" for each in means), gain)
-        for kind in ("next_job", "next_station"):
-            print(kind, milliseconds([each for _, seconds in runs for each in seconds[kind]]))
+            row(name, title, *(f"{mean:.1f}" for mean in means), gain)
+        for message_type in ("next_job", "next_station"):
+            print(
+                message_type,
+                milliseconds(
+                    [reply_time for _, seconds in runs for reply_time in seconds[message_type]]
+                ),
+            )
 
 
 def _methods_on(seed):
@@ -84,7 +89,7 @@ def _methods_on(seed):
 def methods(pool):
     earned = list(pool.map(_methods_on, range(6)))
     for title in earned[0]:
-        row(title, interval(100 * (each[title] / each["ajw"] - 1) for each in earned))
+        row(title, interval(100 * (by_rule[title] / by_rule["ajw"] - 1) for by_rule in earned))
 
 
 def _learning_on(seed):
@@ -105,7 +110,9 @@ def _learning_on(seed):
         plant,
         settings=plant.settings.model_copy(update={"learning": LearningSettings(enabled=False)}),
     )
-    (outcome, state), (without, _) = (week(each, "quota", seed, true) for each in (plant, deaf))
+    (outcome, state), (without, _) = (
+        week(variant, "quota", seed, true) for variant in (plant, deaf)
+    )
     cells = [
         (step.key, station, 1, worker)
         for product, workers in state.paces.items()
@@ -114,8 +121,8 @@ def _learning_on(seed):
         for station in step.stations
     ]
     errors = (
-        100 * fmean(abs(each.duration(*cell) / true.duration(*cell) - 1) for cell in cells)
-        for each in (plant, learned_plant(plant, state))
+        100 * fmean(abs(variant.duration(*cell) / true.duration(*cell) - 1) for cell in cells)
+        for variant in (plant, learned_plant(plant, state))
     )
     return *errors, 100 * (outcome.earned_minutes / without.earned_minutes - 1)
 
@@ -129,7 +136,7 @@ def learning(pool):
         row(title, interval(values))
 
 
-def _held(case):
+def _promises_kept(case):
     seed, rule = case
     plant = generated(seed, workers=6, pieces=90)
     with in_process(plant, rule) as daemon:
@@ -138,26 +145,26 @@ def _held(case):
         outcome, _ = play(plant, daemon.send, Randomness(seed, 0.15))
     return [
         [
-            outcome.finish.get(name, NEVER) <= to_minutes(datetime.fromisoformat(each[key]))
+            outcome.finish.get(name, NEVER) <= to_minutes(datetime.fromisoformat(prospect[key]))
             for key in ("finish_p50", "finish_p90")
         ]
-        for name, each in promised.items()
-        if each["finish_p90"]
+        for name, prospect in promised.items()
+        if prospect["finish_p90"]
     ]
 
 
 def calibration(pool):
     """Monday morning's forecast against the week that the daemon then controls."""
     for rule in sys.argv[2:] or ("lookahead",):
-        held = [
-            each
-            for orders in pool.map(_held, [(seed, rule) for seed in range(24)])
-            for each in orders
+        kept = [
+            promises_kept
+            for orders in pool.map(_promises_kept, [(seed, rule) for seed in range(24)])
+            for promises_kept in orders
         ]
         row(
             rule,
-            f"{len(held)} orders",
-            *(f"{fmean(column):.0%}" for column in zip(*held, strict=True)),
+            f"{len(kept)} orders",
+            *(f"{fmean(column):.0%}" for column in zip(*kept, strict=True)),
         )
 
 

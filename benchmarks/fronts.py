@@ -32,8 +32,10 @@ MEAN_POINTS = {
 def published(folder):
     fronts = {}
     for name in ("kacem_fronts.csv", "pareto_points.csv"):
-        for each in csv.DictReader((folder / name).read_text().splitlines()):
-            fronts.setdefault(each["instance"], []).append([float(each[key]) for key in KEYS])
+        for published in csv.DictReader((folder / name).read_text().splitlines()):
+            fronts.setdefault(published["instance"], []).append(
+                [float(published[key]) for key in KEYS]
+            )
     return {name: np.array(points) for name, points in fronts.items()}
 
 
@@ -67,7 +69,7 @@ def main():
                 time_limit=given.seconds,
             )
             ours, corner = (
-                np.array([[each[key] for key in KEYS] for each in result["front"]]),
+                np.array([[point[key] for key in KEYS] for point in result["front"]]),
                 1.1 * theirs.max(axis=0),
             )
             ratio = moocore.hypervolume(ours, ref=corner) / moocore.hypervolume(theirs, ref=corner)

@@ -29,9 +29,9 @@ def multiplied(source, target, times):
                 writer.writerows(
                     [
                         f"{c}-{copy}" if h in NAMES else c
-                        for h, c in zip(headings, each, strict=True)
+                        for h, c in zip(headings, cells, strict=True)
                     ]
-                    for each in rows
+                    for cells in rows
                 )
 
 

@@ -12,7 +12,7 @@ WEEK = [
 
 
 def assembly(folder, seed, scale=1, shifts=WEEK, workers=14, pieces=450, settings=""):
-    """`scale` halls side by side, each with its own stations, products and people."""
+    """`scale` production areas side by side, each with its own stations, products and people."""
     r = random.Random(seed)
     tables = {
         "stations": [("station", "kind", "x", "y"), ("IN", "input", 0, 0), ("OUT", "output", 0, 9)],
@@ -23,12 +23,12 @@ def assembly(folder, seed, scale=1, shifts=WEEK, workers=14, pieces=450, setting
         "shifts": [("shift", "start", "end"), *shifts],
         "roster": [("shift", "worker")],
     }
-    for hall in range(scale):
-        singles = [f"M{hall}-{i}" for i in range(16)]
-        cells = [[f"C{hall}-{cell}{i}" for i in range(r.randint(2, 3))] for cell in "ab"]
+    for area in range(scale):
+        singles = [f"M{area}-{i}" for i in range(16)]
+        cells = [[f"C{area}-{cell}{i}" for i in range(r.randint(2, 3))] for cell in "ab"]
         places = singles + cells[0] + cells[1]
         tables["stations"] += [(name, "", r.randint(2, 25), r.randint(0, 12)) for name in places]
-        products = [f"P{hall}-{i}" for i in range(r.randint(4, 6))]
+        products = [f"P{area}-{i}" for i in range(r.randint(4, 6))]
         for product in products:
             route = [[name] for name in r.sample(singles, r.randint(5, 9))] + cells
             for step, able in enumerate(route, 1):
@@ -38,7 +38,7 @@ def assembly(folder, seed, scale=1, shifts=WEEK, workers=14, pieces=450, setting
                 ]
             tables["orders"].append((f"WO-{product}", product, int(pieces * r.uniform(0.6, 1.4))))
         for number in range(workers):
-            name = f"H{hall}-{number}"
+            name = f"H{area}-{number}"
             tables["workers"].append((name, round(r.uniform(0.9, 1.3), 2)))
             able = [p for p in products if number < 2 or r.random() < 0.8] or products
             tables["skills"] += [(name, product, r.randint(75, 125)) for product in able]

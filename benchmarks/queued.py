@@ -82,8 +82,8 @@ def fasteners(pool, folder, hours, seconds, seeds, sublots="one-station", frozen
         if name == "BRK 2":
             for stop in broken.breakdowns(plant, state.now, state.now + 40 * DAY):
                 apply(state, ev.DowntimeMarked(state.now, stop.station, stop.start, stop.end))
-        luck = broken if name == "BRK 1" else calm
-        return [(plant, state, luck, method, 60 * float(hours)) for method in methods]
+        randomness = broken if name == "BRK 1" else calm
+        return [(plant, state, randomness, method, 60 * float(hours)) for method in methods]
 
     row("case", *methods)
     for name in ("RAND", "BEST", "BRK 1", "BRK 2"):
@@ -153,17 +153,17 @@ def tables(_):
     lines = [generated(seed) for seed in range(8)]
     for method, lists in [("ga", 1), ("auto", 1), ("auto", 10)]:
         began = time.monotonic()
-        found = [floortwin.tune(each, method=method, lists=lists) for each in lines]
+        found = [floortwin.tune(flow_line, method=method, lists=lists) for flow_line in lines]
         spent = (time.monotonic() - began) / len(lines)
         row(
             f"{method}, {lists} lists",
             interval(map(gain, found)),
-            interval(gain(each["unseen"]) for each in found),
+            interval(gain(tuning["unseen"]) for tuning in found),
             f"{spent:.1f} s",
         )
     searched = [
-        {"best": floortwin.solve(each, time_limit=1)["makespan"], "baseline": one["baseline"]}
-        for each, one in zip(lines, found, strict=True)
+        {"best": floortwin.solve(flow_line, time_limit=1)["makespan"], "baseline": one["baseline"]}
+        for flow_line, one in zip(lines, found, strict=True)
     ]
     row("tabu search, 1 s", interval(map(gain, searched)))
 
@@ -178,7 +178,7 @@ def crews(_, folder, seconds):
         gains.append(100 * (1 - ours["makespan"] / published["makespan"]))
         lower, upper = published["bracket"].values()
         figures = ours["lower_bound"], lower, published["makespan"], upper, ours["makespan"]
-        row(path.name, *(f"{each / DAY:.2f}" for each in figures), f"{gains[-1]:.1f} %")
+        row(path.name, *(f"{minutes / DAY:.2f}" for minutes in figures), f"{gains[-1]:.1f} %")
     print(f"mean gain {fmean(gains):.1f} %")
 
 

@@ -43,34 +43,37 @@ def ours(path, seconds):
 
 def files(given):
     known = csv.DictReader((given.folder / "best_known.csv").read_text().splitlines())
-    best = {each["file"]: float(each["best_known"]) for each in known}
-    runs = {f"ours {each:g} s": partial(ours, seconds=each) for each in given.seconds}
-    for each in given.peer:
-        title = f"PyJobShop {each:g} s, {given.peer_workers} workers"
-        runs[title] = partial(peer, seconds=each, workers=given.peer_workers)
+    best = {instance["file"]: float(instance["best_known"]) for instance in known}
+    runs = {
+        f"ours {time_limit:g} s": partial(ours, seconds=time_limit) for time_limit in given.seconds
+    }
+    for time_limit in given.peer:
+        title = f"PyJobShop {time_limit:g} s, {given.peer_workers} workers"
+        runs[title] = partial(peer, seconds=time_limit, workers=given.peer_workers)
     row("file", "best known", *runs)
     gaps = []
     for path in sorted(given.folder.glob(given.pattern)):
         record = best[str(path.relative_to(given.folder))]
         found = [solver(path) for solver in runs.values()]
-        gaps.append([max(100 * (each / record - 1), 0.0) for each in found])
-        row(path.stem, f"{record:g}", *(f"{each:g}" for each in found))
+        gaps.append([max(100 * (makespan / record - 1), 0.0) for makespan in found])
+        row(path.stem, f"{record:g}", *(f"{makespan:g}" for makespan in found))
     row("mean gap", "", *(f"{fmean(column):.2f} %" for column in zip(*gaps, strict=True)))
 
 
 def plant(given):
-    for mode in ("together", "one-station", "free"):
+    for sublot_rule in ("together", "one-station", "free"):
         began = time.monotonic()
-        result = floortwin.solve(given.plant, sublots=mode, time_limit=given.seconds[0])
+        result = floortwin.solve(given.plant, sublots=sublot_rule, time_limit=given.seconds[0])
         spent, memory = (
             time.monotonic() - began,
             resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
         )
-        rule = floortwin.solve(given.plant, sublots=mode, method="set")["makespan"]
+        rule = floortwin.solve(given.plant, sublots=sublot_rule, method="set")["makespan"]
         days = (
-            f"{each / 1440:.2f} days" for each in (result["makespan"], result["lower_bound"], rule)
+            f"{minutes / 1440:.2f} days"
+            for minutes in (result["makespan"], result["lower_bound"], rule)
         )
-        row(mode, *days, f"{spent:.1f} s", f"{memory:.0f} MB")
+        row(sublot_rule, *days, f"{spent:.1f} s", f"{memory:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -70,17 +70,17 @@ async def work(wire, seconds, pause):
     due = time.monotonic() + random.random() * pause
     end = due + seconds
 
-    async def ask(kind, **fields):
+    async def ask(message_type, **fields):
         nonlocal due
         await asyncio.sleep((due := due + pause) - time.monotonic())
-        return await wire.ask(kind, **fields)
+        return await wire.ask(message_type, **fields)
 
     while time.monotonic() < end:
         job, done = (await ask("next_job"))["job"], False
         while job and not done and time.monotonic() < end:
             station = (await ask("next_station", job=job))["station"]
-            for kind in ("arrived", "started", "finished"):
-                done = (await ask(kind, job=job, station=station)).get("done")
+            for message_type in ("arrived", "started", "finished"):
+                done = (await ask(message_type, job=job, station=station)).get("done")
 
 
 async def drive(port, names, seconds, pause, replanning=True):
@@ -138,7 +138,7 @@ def latency(stack, folder):
         for _ in range(1000):
             await asyncio.sleep(0.008)
             await wire.ask("echo")
-        return [each for _, each in times]
+        return [seconds for _, seconds in times]
 
     async def both():
         return await asyncio.gather(
@@ -147,11 +147,9 @@ def latency(stack, folder):
 
     start()
     baseline, (times, _) = asyncio.run(both())
-    events = [each for kind, each in times if not kind.startswith("next")]
-    (
-        row("echo", milliseconds(baseline)),
-        row("events", milliseconds(events), f"{median(events) / median(baseline):.1f}×"),
-    )
+    events = [seconds for message_type, seconds in times if not message_type.startswith("next")]
+    row("echo", milliseconds(baseline))
+    row("events", milliseconds(events), f"{median(events) / median(baseline):.1f}×")
 
 
 def load(stack, folder, when="later"):
@@ -160,7 +158,7 @@ def load(stack, folder, when="later"):
     times, rate = asyncio.run(drive(broker.port, plant.workers, 20, 0.097))
     row(
         f"{rate:.0f} messages/s",
-        milliseconds([each for _, each in times]),
+        milliseconds([seconds for _, seconds in times]),
         f"{daemon.memory_info().rss / 2**20:.0f} MB",
     )
 
@@ -200,7 +198,9 @@ def restart(stack, folder):
 def month(stack, folder):
     """The starter plant's early shift on 30 days, with new orders every day."""
     settings, tables = assembly_floor("test")
-    tables = {name: [each for each in rows if each[0] != "Late"] for name, rows in tables.items()}
+    tables = {
+        name: [cells for cells in rows if cells[0] != "Late"] for name, rows in tables.items()
+    }
     write_plant(folder / "plant", settings.replace("= 60", "= 240\nhorizon_days = 3"), tables)
     plant, broker = load_plant(folder / "plant"), stack.enter_context(Mosquitto(folder))
     daemon = stack.enter_context(
@@ -226,9 +226,11 @@ def month(stack, folder):
             plant, state, terminals, Randomness(day, 0.15), terminals.report_station
         ).run(state.now + DAY)
         if day in (2, 10, 20, 30):
-            sizes = (each.memory_info().rss / 2**20 for each in (process, process.children()[-1]))
+            sizes = (
+                member.memory_info().rss / 2**20 for member in (process, process.children()[-1])
+            )
             row(
-                f"day {day}", f"{terminals.answers} messages", *(f"{each:.0f} MB" for each in sizes)
+                f"day {day}", f"{terminals.answers} messages", *(f"{size:.0f} MB" for size in sizes)
             )
 
 
@@ -248,13 +250,14 @@ def feeds(stack, folder):
     terminal = stack.enter_context(Terminal(broker.port))
     until(
         lambda: all(
-            each["state"] != "unknown" for each in terminal.boss("status")["stations"].values()
+            station["state"] != "unknown"
+            for station in terminal.boss("status")["stations"].values()
         )
     )
     changes = peer.tell(churn=100)
     until(
         lambda: (
-            sum(each["good"] for each in terminal.boss("status")["stations"].values())
+            sum(station["good"] for station in terminal.boss("status")["stations"].values())
             == len(changes)
         )
     )
@@ -324,7 +327,9 @@ def screens(stack, folder):
         for page in pages:
             _child(stack, folder, "screen", broker.port, page)
         times, _ = asyncio.run(drive(broker.port, next(halves), 15, 0.2, replanning=False))
-        replies.append([each for kind, each in times if not kind.startswith("next")])
+        replies.append(
+            [seconds for message_type, seconds in times if not message_type.startswith("next")]
+        )
         row(
             f"{len(pages)} screens",
             milliseconds(replies[-1]),

@@ -6,8 +6,8 @@ import json
 import time
 
 
-def _packet(kind, body):
-    size, head = len(body), bytes([kind])
+def _packet(first_byte, body):
+    size, head = len(body), bytes([first_byte])
     while size > 127:
         head, size = head + bytes([size & 127 | 128]), size >> 7
     return head + bytes([size]) + body
@@ -36,16 +36,16 @@ class Wire:
         return self
 
     async def _read(self):
-        kind, byte = await self._reader.readexactly(2)
+        first_byte, byte = await self._reader.readexactly(2)
         size, shift = byte & 127, 7
         while byte & 128:
             (byte,) = await self._reader.readexactly(1)
             size, shift = size | (byte & 127) << shift, shift + 7
-        return kind >> 4, await self._reader.readexactly(size)
+        return first_byte >> 4, await self._reader.readexactly(size)
 
-    async def ask(self, kind, **fields):
+    async def ask(self, message_type, **fields):
         began = time.perf_counter()
-        message = {"id": f"{began}-{next(self._ids)}", "type": kind, **fields}
+        message = {"id": f"{began}-{next(self._ids)}", "type": message_type, **fields}
         self._writer.write(
             _packet(0x32, _text(f"{self._topic}/in") + b"\0\x02" + json.dumps(message).encode())
         )
@@ -55,6 +55,6 @@ class Wire:
                 start = 2 + int.from_bytes(body[:2])
                 self._writer.write(b"\x40\x02" + body[start : start + 2])
                 if (reply := json.loads(body[start + 2 :]))["id"] == message["id"]:
-                    self.seconds.append((kind, time.perf_counter() - began))
+                    self.seconds.append((message_type, time.perf_counter() - began))
                     assert reply["ok"], reply
                     return reply

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import msgspec
 
 from adapters.connections import connections_of
-from daemon.flow_interface import Flow
+from daemon.flow_interface import DaemonFlow
 from twin.errors import suggest
 from twin.flows.queued.dispatcher import StationDispatcher
 from twin.plant.model import Plant
@@ -77,7 +77,7 @@ class HandlerContext:
     station_dispatcher: StationDispatcher
     at: float
     """When the reported thing happened. It is never after the state's `now`."""
-    flow: Flow["HandlerContext"]
+    flow: DaemonFlow["HandlerContext"]
     transient: Transient = field(default_factory=Transient)
 
     role: str = "daemon"

@@ -2,14 +2,14 @@
 
 A flow is the way in which work moves through a plant. It is carried (a worker carries one piece
 through all its steps) or queued (lots wait at stations). Each has a package in `daemon.flows`,
-whose `flow.py` fills in a `Flow`. Common code reaches it as `context.flow`, and never asks which
-one it is.
+whose `flow.py` fills in a `DaemonFlow`. Common code reaches it as `context.flow`, and never asks
+which one it is.
 
 A flow brings handlers for its own messages, and four groups of hooks. Each group is a module in
 the flow's `hooks` package, with the functions that its protocol here lists.
 
 `Context` always stands for `daemon.context.HandlerContext`. It is a type variable because the
-context holds a `Flow`, so that this module cannot import it.
+context holds a `DaemonFlow`, so that this module cannot import it.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -107,7 +107,7 @@ class EstimateHooks(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flow(Generic[Context]):
+class DaemonFlow(Generic[Context]):
     """The daemon's code for one flow."""
 
     name: FlowName

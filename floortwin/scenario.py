@@ -16,15 +16,13 @@ from twin.plant.model import Plant
 from twin.state import events as ev
 from twin.state.apply import apply
 from twin.state.model import State
-from twin.times import rfc3339, to_minutes
+from twin.times import FIRST_YEAR, LAST_YEAR, rfc3339, to_minutes
 
 PlantSource = Plant | str | PathLike[str]
 """A plant that is loaded already, its folder, or a benchmark file."""
 
 DECIMALS = 6
 """Of the minutes in a result."""
-FIRST_YEAR = 1971
-LAST_YEAR = 9000
 
 
 class Scenario(NamedTuple):

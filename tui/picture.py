@@ -13,7 +13,7 @@ from msgspec.structs import asdict, replace
 
 from adapters.mqtt.client import Client, NoReply
 from tui.flows import CARRIED, FLOW_VIEWS, FlowView
-from twin.protocol.replies.forecasts import ForecastReply, OrderProspect
+from twin.protocol.replies.forecasts import LATE_BELOW, ForecastReply, OrderProspect
 from twin.protocol.replies.schedules import ScheduleReply
 from twin.protocol.replies.status import (
     OpenAlert,
@@ -37,8 +37,7 @@ MAX_AGE_SECONDS = 1.5
 """How old a part may be that the daemon has already worked out for another screen."""
 
 AT_RISK_BELOW = 0.9
-LATE_BELOW = 0.5
-"""Chances of meeting the due time."""
+"""With a smaller chance of its due time, an order is shown as at risk."""
 
 
 class Picture:

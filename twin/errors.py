@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 LEAST_LIKENESS = 0.75
 """How alike two names must be, from 0 to 1, for one to be suggested in place of the other."""
+PROBLEMS_LISTED = 20
+"""The most problems that are told of a log or a benchmark file, where every line can be wrong."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,10 @@ DAY = 1440.0
 NEVER = math.inf
 TOLERANCE = 1e-6
 """Instants this close count as one: rounding must not decide on which side of a pause one falls."""
+FIRST_YEAR = 1971
+"""The earliest year in a table or an option. Its instants are positive in every time zone."""
+LAST_YEAR = 9000
+"""A later year leaves too little room before 9999, the last that `datetime` has."""
 
 Span = tuple[float, float]
 """A start and an end."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from adapters.exports import pages
+from adapters.exports.html import pages
 from adapters.exports.tables import Sheet, Sheets, sheet_of
 from adapters.exports.workbook import write_workbook
 from twin.results.reports import ReportResult, StationOee

@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 from functools import partial
-from typing import NamedTuple
 
-from adapters.exports import pages
-from adapters.exports.front_plot import front_plot
-from adapters.exports.gantt import Bar, gantt
-from adapters.exports.pages import Section
+from adapters.exports.html import pages
+from adapters.exports.html.front_plot import front_plot
+from adapters.exports.html.gantt import Bar, gantt
+from adapters.exports.html.pages import Section
 from adapters.exports.schedule_sheets import (
     TENDING_COLUMNS,
     TENDING_TIMES,
@@ -17,16 +16,8 @@ from adapters.exports.schedule_sheets import (
 )
 from adapters.exports.tables import Sheet
 from twin.results.schedules import FrontResult, ScheduleResult, SolveHeader, SolveResult, TendingRow
+from twin.state.stints import stations_by_stint
 from twin.text import cell_text
-
-
-class _Stint(NamedTuple):
-    """A worker's stretch of tending, at one station or at several at once."""
-
-    worker: str
-    start: float
-    end: float
-    mode: str
 
 
 def schedule_page(result: SolveResult | FrontResult, schedule: ScheduleResult, point: int) -> str:
@@ -84,13 +75,9 @@ def _station_bars(result: SolveHeader, schedule: ScheduleResult) -> dict[str, li
 
 
 def _worker_bars(result: SolveHeader, tending: list[TendingRow]) -> dict[str, list[Bar]]:
-    """A worker who tends several stations at once has a row for each, and gets one bar for all."""
-    stints: dict[_Stint, list[str]] = defaultdict(list)
-    for row in tending:
-        stints[_Stint(row.worker, row.start, row.end, row.mode)].append(row.station)
-
+    """Each worker's bars: one for all the stations that they tend at once."""
     bars: dict[str, list[Bar]] = defaultdict(list)
-    for stint, stations in stints.items():
+    for stint, stations in stations_by_stint(tending).items():
         period = _period_text(result, stint.start, stint.end)
         bar = Bar(
             start=stint.start,

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adapters.files.formats.text import read_text
-from twin.errors import InputError, InputProblem
+from twin.errors import PROBLEMS_LISTED, InputError, InputProblem
 from twin.plant.model import Plant
 from twin.plant.settings import Settings
 from twin.plant.tables import MAX_SUBLOTS, OrderRow, RoutingRow, StationRow, Tables
@@ -30,7 +30,6 @@ MAX_MACHINES = 2000
 START = 20_000 * DAY
 """The release of every order. A benchmark has no dates, so any fixed midnight will do."""
 _MAX_NUMBER = 1_000_000
-_PROBLEMS_LISTED = 20
 
 _Operation = dict[int, float]
 """The time on each machine that can do it."""
@@ -92,7 +91,7 @@ def load_instance(path: Path) -> Plant:
         cause = f"there are more than {MAX_SUBLOTS:,} operations"
         problems.append(_problem(label, first_line, cause))
     if problems:
-        raise InputError(*problems[:_PROBLEMS_LISTED])
+        raise InputError(*problems[:PROBLEMS_LISTED])
     return build_plant(Settings(name="benchmark", flow="queued"), _tables(jobs, machines))
 
 

@@ -16,10 +16,9 @@ from adapters.files.tables.columns import SYNONYMS, Column, Parser, Table
 from adapters.files.tables.headings import Header, find_header, key_of
 from adapters.files.tables.rows import MAX_PROBLEMS, ParsedTable, read_rows
 from twin.analysis.history.reports import Report
-from twin.errors import InputError, bad_input, suggest
+from twin.errors import PROBLEMS_LISTED, InputError, bad_input, suggest
 
 _AMBIGUOUS_CELLS_LISTED = 5
-_PROBLEMS_LISTED = 20
 
 
 def _column(heading: str, parse: Parser, more_synonyms: str = "", required: bool = True) -> Column:
@@ -123,5 +122,5 @@ def _check_usable(parsed: ParsedTable, path: Path) -> None:
     if parsed.rows and len(parsed.problems) <= MAX_PROBLEMS:
         return
     if parsed.problems:
-        raise InputError(*parsed.problems[:_PROBLEMS_LISTED])
+        raise InputError(*parsed.problems[:PROBLEMS_LISTED])
     raise bad_input(path.name, "it has no rows", "Export some")

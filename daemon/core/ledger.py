@@ -109,8 +109,8 @@ class Ledger:
             if inbound.reply is None:
                 return position
             if inbound.in_journal:  # Its repeat may be in this same batch.
-                kind = inbound.fields["type"]
-                answered[inbound.key] = Answered(kind, inbound.digest, inbound.reply)
+                message_type = inbound.fields["type"]
+                answered[inbound.key] = Answered(message_type, inbound.digest, inbound.reply)
         return len(batch)
 
     def _stored_replies(self, batch: Sequence[InboundMessage]) -> dict[str, Answered]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from daemon.context import HandlerContext, check_known
-from daemon.flow_interface import Flow
+from daemon.flow_interface import DaemonFlow
 from daemon.flows.lookup import FLOWS, flow_of
 from daemon.handlers import attendance, orders, stations, supervision
 from daemon.views.learned import learned
@@ -72,7 +72,7 @@ _COMMON_HANDLERS: Mapping[str, Mapping[str, Handler | None]] = {
 }
 
 
-def _routes_of(flow: Flow[HandlerContext]) -> dict[str, dict[str, Route]]:
+def _routes_of(flow: DaemonFlow[HandlerContext]) -> dict[str, dict[str, Route]]:
     """Join the protocol with the handlers. A message that has none fails here, at import."""
     routes = {}
     for role, message_types in MESSAGE_TYPES[flow.name].items():

@@ -10,14 +10,12 @@ from daemon.context import HandlerContext
 from daemon.forecasts.lateness.causes import Causes
 from daemon.forecasts.replies import forecast_reply
 from planners.forecast.summary import Forecast
-from twin.protocol.replies.forecasts import OrderProspect
+from twin.protocol.replies.forecasts import LATE_BELOW, OrderProspect
 from twin.text import short_time
 from twin.times import DAY
 
 DOUBTFUL_BELOW = 0.9
 """With a smaller chance of its due time, an order is shown with the likeliest cause."""
-LATE_BELOW = 0.5
-"""With a smaller chance of its due time, an order counts as late."""
 WEEKDAY_REACH = 6 * DAY
 """Further off than this, a weekday alone would be read as the wrong week's."""
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from msgspec.structs import asdict
 from typer import Argument, Exit, Option, Typer
 
-from floortwin.console.options import Flow, Json, PlantFolder, option
+from floortwin.console.options import FlowOption, Json, PlantFolder, option
 from floortwin.console.output import EXIT_BAD_INPUT, say, show
 from twin.results.plants import CheckResult, InitResult
 
@@ -16,7 +16,7 @@ commands = Typer()
 @commands.command()
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
-    flow: Flow = "carried",
+    flow: FlowOption = "carried",
     excel: Annotated[bool, Option("--excel", help="One workbook in place of CSV files.")] = False,
     as_json: Json = False,
 ) -> None:

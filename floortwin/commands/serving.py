@@ -7,7 +7,15 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from floortwin.console.options import Database, Dispatch, Flow, Json, PlantFolder, Seed, option
+from floortwin.console.options import (
+    Database,
+    Dispatch,
+    FlowOption,
+    Json,
+    PlantFolder,
+    Seed,
+    option,
+)
 from floortwin.console.output import print_json, say, show
 from twin.errors import bad_input
 from twin.results.running import BackupResult, DemoResult, RunResult
@@ -19,7 +27,7 @@ commands = Typer()
 def demo(
     headless: Annotated[bool, Option("--headless", help="No screen: print the outcome.")] = False,
     shifts: Annotated[int, Option(min=1, max=14, help="How many shifts to play.")] = 2,
-    flow: Flow = "carried",
+    flow: FlowOption = "carried",
     speed: Annotated[float, Option(min=0.1, help="Floor minutes per second on screen.")] = 4.0,
     seed: Seed = 0,
     as_json: Json = False,

@@ -27,7 +27,9 @@ Database = Annotated[
         "--db", metavar="URL", envvar="FLOORTWIN_DB", help="An SQLite file or a PostgreSQL URL."
     ),
 ]
-Flow = Annotated[Literal["carried", "queued"], Option(help="An assembly floor, or a machine shop.")]
+FlowOption = Annotated[
+    Literal["carried", "queued"], Option(help="An assembly floor, or a machine shop.")
+]
 Reason = Annotated[str | None, Option(help="Why; it is kept in the journal.")]
 TIME_LIMIT = Option(metavar="SECONDS", help="How long to search.")
 

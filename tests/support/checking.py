@@ -9,13 +9,13 @@ from twin.state.schedule import Operation, Schedule, Tending
 
 
 def operation(order, step, sublot, quantity, station, setup, start, end):
-    times = (None if each is None else MONDAY + each for each in (setup, start, end))
+    times = (None if minute is None else MONDAY + minute for minute in (setup, start, end))
     return Operation(order, step, sublot, quantity, station, *times)
 
 
 def faults(floor, operations, tending=(), state=None, left_out=()):
     rows = [Tending(w, s, MONDAY + a, MONDAY + b, mode) for w, s, a, b, mode in tending]
-    schedule = Schedule([operation(*each) for each in operations if each], rows)
+    schedule = Schedule([operation(*fields) for fields in operations if fields], rows)
     return " ".join(find_faults(floor, state or initial_state(floor, MONDAY), schedule, left_out))
 
 

@@ -15,10 +15,10 @@ from twin.state.apply import apply
 from twin.state.plan import Plan
 
 
-def at_work(seed, mode, crews=False):
+def at_work(seed, sublot_rule, crews=False):
     """A plant and its state after a while under a rule, with a schedule for the rest."""
     r = random.Random(seed)
-    shop = random_queued(seed, mode, crews, orders=5)
+    shop = random_queued(seed, sublot_rule, crews, orders=5)
     rule = QueueRule(r.choice(["fif", "lif"]))
     twin = QueuedTwin(shop, initial_state(shop, MONDAY), rule, Randomness(seed, 0.2))
     state = twin.run(MONDAY + r.uniform(0, 40 if crews else 8))
@@ -30,7 +30,9 @@ def pin_one(shop, state, seed):
     """Pin a waiting sublot where and when the schedule has it, and give its operation."""
     planned = state.plan.schedule.operations
     waiting = [
-        each for each in planned if lots.find_job(shop, state, each.job).sublot.phase == "open"
+        operation
+        for operation in planned
+        if lots.find_job(shop, state, operation.job).sublot.phase == "open"
     ]
     if not waiting:
         return None

@@ -90,25 +90,25 @@ class LocalDaemon:
 
     # Messages, each with a new id.
 
-    def tell(self, role, name, kind, at=None, **fields):
+    def tell(self, role, name, message_type, at=None, **fields):
         """Send a message at `at`, which moves the time on if it is later."""
         if at is None:
             at = self.now
         self.now = max(self.now, at)
-        message = {"id": next(self._ids), "type": kind, "at": stamp(at), **fields}
+        message = {"id": next(self._ids), "type": message_type, "at": stamp(at), **fields}
         return self.send(role, name, message)
 
-    def worker(self, name, kind, at=None, **fields):
+    def worker(self, name, message_type, at=None, **fields):
         """Send a message as a worker."""
-        return self.tell("worker", name, kind, at, **fields)
+        return self.tell("worker", name, message_type, at, **fields)
 
-    def station(self, name, kind, at=None, **fields):
+    def station(self, name, message_type, at=None, **fields):
         """Send a message as a station."""
-        return self.tell("station", name, kind, at, **fields)
+        return self.tell("station", name, message_type, at, **fields)
 
-    def boss(self, kind, at=None, **fields):
+    def boss(self, message_type, at=None, **fields):
         """Send a message as the supervisor Sue."""
-        return self.tell("supervisor", "Sue", kind, at, **fields)
+        return self.tell("supervisor", "Sue", message_type, at, **fields)
 
     # A worker's round in a carried plant.
 
@@ -120,8 +120,8 @@ class LocalDaemon:
     def begin(self, name, job, at=None):
         """Ask for the station, go there and start. Give the station."""
         station = self.worker(name, "next_station", at, job=job)["station"]
-        for kind in ("arrived", "started"):
-            assert self.worker(name, kind, job=job, station=station)["ok"]
+        for message_type in ("arrived", "started"):
+            assert self.worker(name, message_type, job=job, station=station)["ok"]
         return station
 
     def do_step(self, name, job, minutes):

@@ -55,8 +55,8 @@ def plant(settings="", flow="carried", **tables):
         return load_plant(write(Path(folder), settings, flow, **tables))
 
 
-def rows(kind, values):
-    return tuple(kind(number, *each) for number, each in enumerate(values, 2))
+def rows(row_type, values):
+    return tuple(row_type(number, *cells) for number, cells in enumerate(values, 2))
 
 
 def random_carried(seed):
@@ -106,7 +106,7 @@ def random_carried(seed):
     return build_plant(Settings(name="test", timezone=ZONE.key, handover=r.random() < 0.5), tables)
 
 
-def random_queued(seed, mode="together", crews=False, orders=3):
+def random_queued(seed, sublot_rule="together", crews=False, orders=3):
     """A small shop with sublots, alternatives, setups, travel, stops and dates."""
     r = random.Random(seed)
     stations, products = [f"S{i}" for i in range(4 if crews else r.randint(2, 3))], ["P", "Q"]
@@ -156,7 +156,7 @@ def random_queued(seed, mode="together", crews=False, orders=3):
         name="test",
         timezone=ZONE.key,
         flow="queued",
-        sublots=mode,
+        sublots=sublot_rule,
         tending=cap,
         replan={"seconds": 0.05},
     )

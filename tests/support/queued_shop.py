@@ -54,7 +54,7 @@ def run_and_report(daemon, station, minutes, **counts):
 
 def scheduled(daemon):
     """The operations of the schedule in force, by job."""
-    return {each.job: each for each in daemon.state.plan.schedule.operations}
+    return {operation.job: operation for operation in daemon.state.plan.schedule.operations}
 
 
 def orders_table(*lots):
@@ -81,13 +81,16 @@ def planned(daemon):
     """Each job's station and start, after the replan that is due."""
     daemon.boss("status")
     operations = daemon.state.plan.schedule.operations
-    return {each.job: (each.station, round(each.start - MONDAY, 3)) for each in operations}
+    return {
+        operation.job: (operation.station, round(operation.start - MONDAY, 3))
+        for operation in operations
+    }
 
 
-def alert_text(daemon, kind):
+def alert_text(daemon, code):
     """The texts of the alerts with this code, after the replan that is due."""
     daemon.boss("status")
-    return " ".join(each.message for each in daemon.state.alerts.values() if each.code == kind)
+    return " ".join(alert.message for alert in daemon.state.alerts.values() if alert.code == code)
 
 
 def stop(daemon, how, station):

@@ -67,16 +67,16 @@ class Terminal:
         finally:
             del self._replies[message["id"]]
 
-    def ask(self, role, name, kind, **fields):
-        return self.send(role, name, {"id": uuid.uuid4().hex, "type": kind, **fields})
+    def ask(self, role, name, message_type, **fields):
+        return self.send(role, name, {"id": uuid.uuid4().hex, "type": message_type, **fields})
 
-    def boss(self, kind, **fields):
-        return self.ask("supervisor", "Sue", kind, **fields)
+    def boss(self, message_type, **fields):
+        return self.ask("supervisor", "Sue", message_type, **fields)
 
     def state_of(self, station):
         return self.boss("status")["stations"][station]["state"]
 
     def alert(self, key):
         return next(
-            (each["message"] for each in self.boss("status")["alerts"] if each["id"] == key), ""
+            (alert["message"] for alert in self.boss("status")["alerts"] if alert["id"] == key), ""
         )

@@ -26,7 +26,7 @@ PEOPLE = {
 }
 
 
-def plant_of(kind, mode="together", routings=0, orders=0):
+def plant_of(kind, sublot_rule="together", routings=0, orders=0):
     """`kind` is carried, queued or crewed. The numbers choose among versions of the tables."""
     tables = {
         "routings": f"product,step,station,minutes,sublot | {ROUTINGS[routings]}",
@@ -37,7 +37,7 @@ def plant_of(kind, mode="together", routings=0, orders=0):
         return plants.plant(settings, **tables, **PEOPLE)
     people = PEOPLE if kind == "crewed" else {}
     tables["setups"] = "station,minutes | B1,2"
-    return plants.plant(f'sublots = "{mode}"\n{settings}', "queued", **tables, **people)
+    return plants.plant(f'sublots = "{sublot_rule}"\n{settings}', "queued", **tables, **people)
 
 
 class UnrulyFloor:
@@ -45,9 +45,9 @@ class UnrulyFloor:
 
     def __init__(self, kind, seed, database):
         self.kind, self.database, self.random = kind, database, random.Random(seed)
-        self.mode = self.random.choice(["together", "one-station", "free"])
+        self.sublot_rule = self.random.choice(["together", "one-station", "free"])
         self.rule = "quota" if kind == "carried" else self.random.choice([None, None, "fif"])
-        self.plant = plant_of(kind, self.mode)
+        self.plant = plant_of(kind, self.sublot_rule)
         self.daemon = LocalDaemon(self.plant, database, rule=self.rule)
         self.sent, self.jobs = [], ["O1.1" if kind == "carried" else "O1/1.1"]
         for name in WORKERS[:2] if kind != "queued" else ():
@@ -59,21 +59,21 @@ class UnrulyFloor:
         acts += [self.daemon.replan, self.reload, self.restart]
         return self.random.choices(acts, [60, 14, 4, 4, 4, 4, 2, 1])[0]()
 
-    def tell(self, role, name, kind, **fields):
+    def tell(self, role, name, message_type, **fields):
         at = self.daemon.now + self.random.choice(LAPSES)
         self.daemon.now = max(self.daemon.now, at)
-        message = {"id": f"m{len(self.sent)}", "type": kind, "at": stamp(at), **fields}
+        message = {"id": f"m{len(self.sent)}", "type": message_type, "at": stamp(at), **fields}
         reply = self.daemon.send(role, name, message)
         self.sent.append((role, name, message, reply))
         if reply.get("job") and reply["job"] not in self.jobs:
             self.jobs.append(reply["job"])
         return message, reply
 
-    def some_job(self, held):
-        """Mostly the one that is held; else one that could run, or one from long ago."""
+    def some_job(self, current):
+        """Mostly the current job; else one that could run, or one from long ago."""
         state = self.daemon.state
-        if held and self.random.random() < 0.7:
-            return held
+        if current and self.random.random() < 0.7:
+            return current
         waiting = [
             SublotJob(lot, step, number).id
             for lot in (open_lots(self.plant, state) if self.plant.queued else ())
@@ -84,12 +84,16 @@ class UnrulyFloor:
 
     def carry(self):
         r, name = self.random, self.random.choice(WORKERS)
-        held = self.daemon.state.worker(name).job
-        if held is None and r.random() < 0.7:
+        current = self.daemon.state.worker(name).job
+        if current is None and r.random() < 0.7:
             return self.tell("worker", name, "next_job")
-        kind, fields = r.choice(
+        message_type, fields = r.choice(
             [
-                *[(each, {"station": r.choice(STATIONS)}) for each in ("started", "finished")] * 4,
+                *[
+                    (report_type, {"station": r.choice(STATIONS)})
+                    for report_type in ("started", "finished")
+                ]
+                * 4,
                 ("arrived", {"station": r.choice(STATIONS)}),
                 ("finished", {"station": r.choice(STATIONS), "step": r.randint(1, 3)}),
                 ("finished", {"station": r.choice(STATIONS), r.choice(["scrap", "good"]): 1}),
@@ -100,7 +104,7 @@ class UnrulyFloor:
                 ("rework", {"step": r.randint(1, 2)}),
             ]
         )
-        return self.tell("worker", name, kind, job=self.some_job(held), **fields)
+        return self.tell("worker", name, message_type, job=self.some_job(current), **fields)
 
     def produce(self):
         r, station = self.random, self.random.choice(STATIONS)
@@ -108,10 +112,10 @@ class UnrulyFloor:
         if self.kind == "crewed" and r.random() < 0.5:
             tenders = self.daemon.state.station(station).tenders
             sender, at_station = ("worker", r.choice(tenders or WORKERS)), {"station": station}
-        held = next(iter(self.daemon.state.station(station).working), None)
-        if held is None and r.random() < 0.4:
+        current = next(iter(self.daemon.state.station(station).working), None)
+        if current is None and r.random() < 0.4:
             return self.tell(*sender, "next_job", **at_station)
-        kind, fields = r.choice(
+        message_type, fields = r.choice(
             [
                 *[("started", {})] * 5,
                 *[("finished", {})] * 3,
@@ -124,7 +128,7 @@ class UnrulyFloor:
                 (r.choice(["setup_started", "setup_finished", "next_station"]), {}),
             ]
         )
-        return self.tell(*sender, kind, job=self.some_job(held), **fields, **at_station)
+        return self.tell(*sender, message_type, job=self.some_job(current), **fields, **at_station)
 
     def supervise(self):
         r, order, job = self.random, self.random.choice(ORDERS), self.some_job(None)
@@ -140,7 +144,7 @@ class UnrulyFloor:
                 ("reassign", {"job": job, "worker": r.choice(WORKERS)}),
             ]
         verbs = ("hold", "cancel", "resume", "resume", "resume")
-        kind, fields = r.choice(
+        message_type, fields = r.choice(
             [
                 *own,
                 *[("correct", {"order": order, **corrected})] * 3,
@@ -152,15 +156,15 @@ class UnrulyFloor:
                 ("overtime", {"minutes": r.choice([0, 30])}),
             ]
         )
-        return self.tell("supervisor", "Sue", kind, **fields)
+        return self.tell("supervisor", "Sue", message_type, **fields)
 
     def come_and_go(self):
-        kind = self.random.choice(["clock_in", "clock_in", "clock_out"])
-        return self.tell("worker", self.random.choice(WORKERS), kind)
+        message_type = self.random.choice(["clock_in", "clock_in", "clock_out"])
+        return self.tell("worker", self.random.choice(WORKERS), message_type)
 
     def break_down(self):
-        kind = self.random.choice(["down", "up", "up"])
-        return self.tell("station", self.random.choice(STATIONS), kind)
+        message_type = self.random.choice(["down", "up", "up"])
+        return self.tell("station", self.random.choice(STATIONS), message_type)
 
     def repeat(self):
         if self.sent:
@@ -170,7 +174,7 @@ class UnrulyFloor:
     def reload(self):
         versions = self.random.choice([0, 0, 1, 2, 3]), self.random.randrange(len(ORDER_ROWS))
         with suppress(InputError):
-            self.daemon.reload(plant := plant_of(self.kind, self.mode, *versions))
+            self.daemon.reload(plant := plant_of(self.kind, self.sublot_rule, *versions))
             self.plant = plant
 
     def restart(self):

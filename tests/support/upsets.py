@@ -48,17 +48,17 @@ class Upsets:
         return self.random.choice(choices) if choices else None
 
     def any_held(self):
-        return self.any_of(name for name, each in self.state.stations.items() if each.working)
+        return self.any_of(name for name, station in self.state.stations.items() if station.working)
 
     def deviation(self):
-        """A station starts whatever it can, and gives back what it held."""
+        """A station starts whatever it can, and gives back its current job."""
         plant, state, now = self.plant, self.state, self.state.now
         work = self.any_of(
-            each
-            for each in works(plant, state)
-            if is_ready(each)
-            and not each.sublot.aside
-            and (state.orders[each.lot.order].terms.release or 0) <= now
+            job
+            for job in works(plant, state)
+            if is_ready(job)
+            and not job.sublot.aside
+            and (state.orders[job.lot.order].terms.release or 0) <= now
         )
         name = work and self.any_of(plant.step(*work.step_key).stations)
         if name and not state.station(name).outage:
@@ -70,8 +70,8 @@ class Upsets:
     def breakdown(self):
         plant, state, name = self.plant, self.state, self.any_of(self.plant.work_stations)
         self.emit([actions.book_progress(plant, state, name, state.now)])
-        held = lots.current_job(plant, state, name)
-        if held and held.sublot.phase == "assigned":
+        current = lots.current_job(plant, state, name)
+        if current and current.sublot.phase == "assigned":
             self.emit(actions.give_back(plant, state, name, state.now))
         self.emit([ev.StationDown(state.now, name, "", self.until)])
 
@@ -113,9 +113,9 @@ class Upsets:
     def reopen(self):
         """A correction takes back a piece of a finished sublot, whatever has followed it."""
         work = self.any_of(
-            each
-            for each in works(self.plant, self.state)
-            if each.sublot.phase == "done" and each.sublot.good and each.step < len(each.lot.steps)
+            job
+            for job in works(self.plant, self.state)
+            if job.sublot.phase == "done" and job.sublot.good and job.step < len(job.lot.steps)
         )
         if work:
             work.sublot.phase = "open"

@@ -19,12 +19,12 @@ from tui.widgets.gantt_rows import Bar, GanttRow, gantt_rows
 from tui.widgets.lines import Lines, nearest_index
 from twin.protocol.replies.schedules import ScheduleReply
 from twin.text import printable
+from twin.times import DAY
 
 ZOOMS = (0.5, 1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 1440)
 """Minutes to a column."""
 NO_ZOOM_YET = -1
 TICK_MINUTES = (15, 30, 60, 120, 240, 480, 720, 1440, 2880, 10_080, 40_320)
-DAY_MINUTES = 1440
 
 # Widths, in columns.
 NAME_WIDTH = 10
@@ -131,7 +131,7 @@ class Gantt(Lines):
     def _axis(self) -> Text:
         scale = self._minutes_per_column
         step = next(minutes for minutes in TICK_MINUTES if minutes >= TICK_WIDTH * scale)
-        label_format = "▏{:%a %H:%M}" if step < DAY_MINUTES else "▏{:%d %b}"
+        label_format = "▏{:%a %H:%M}" if step < DAY else "▏{:%d %b}"
         left_edge = self.time(self._now + self.offset_minutes - LEFT_OF_NOW * scale)
         tick = left_edge.replace(hour=0, minute=0, second=0, microsecond=0)
         axis = ""

@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from twin.protocol.replies.schedules import ScheduleReply
+from twin.state.stints import stations_by_stint
 
 
 class Bar(NamedTuple):
@@ -27,15 +28,6 @@ class GanttRow(NamedTuple):
     bars: list[Bar]
 
 
-class _Stint(NamedTuple):
-    """A time in which a worker tends the same stations."""
-
-    worker: str
-    start: float
-    end: float
-    mode: str
-
-
 def gantt_rows(schedule: ScheduleReply, stations: Iterable[str]) -> list[GanttRow]:
     """The rows of a schedule. Each of `stations` has one, also if it has no work."""
     bars: dict[str, list[Bar]] = {name: [] for name in stations}
@@ -49,16 +41,8 @@ def gantt_rows(schedule: ScheduleReply, stations: Iterable[str]) -> list[GanttRo
             job=operation.job,
         )
         bars.setdefault(operation.station, []).append(bar)
-    for stint, tended in _stations_by_stint(schedule).items():
+    for stint, tended in stations_by_stint(schedule.tending).items():
         label = "+".join(tended)
         bar = Bar(stint.start, stint.end, label, description=f"{label}, {stint.mode}")
         bars.setdefault(f"☺ {stint.worker}", []).append(bar)
     return [GanttRow(name, sorted(own, key=attrgetter("start"))) for name, own in bars.items()]
-
-
-def _stations_by_stint(schedule: ScheduleReply) -> dict[_Stint, list[str]]:
-    stations: dict[_Stint, list[str]] = {}
-    for row in schedule.tending:
-        stint = _Stint(row.worker, row.start, row.end, row.mode)
-        stations.setdefault(stint, []).append(row.station)
-    return stations

@@ -15,13 +15,11 @@ Way = tuple[str, str]
 """From one station to another."""
 
 
-class Flow(ABC):
+class TwinFlow(ABC):
     """One way in which work moves through a plant. A flow keeps no state of its own."""
 
     name: ClassVar[str]
     """As plant.toml, replies and messages spell it."""
-    plan_command: ClassVar[str]
-    """The floortwin command that plans such a plant."""
     required_tables: ClassVar[tuple[str, ...]]
     """The tables that must have at least one row."""
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-SublotMode = Literal["together", "one-station", "free"]
+SublotRule = Literal["together", "one-station", "free"]
 """The sublot rule: a step's sublots run back to back on one station, on one station with other
 work between them, or on any able stations."""
 Positive = Annotated[float, Field(gt=0, le=1e6)]
@@ -151,7 +151,7 @@ class Settings(Section):
     flow: Literal["carried", "queued"] = "carried"
     handover: bool = True
     """Whether a carried piece may pass to the next shift half done."""
-    sublots: SublotMode = "together"
+    sublots: SublotRule = "together"
     dispatch: DispatchSettings = DispatchSettings()
     replan: ReplanSettings = ReplanSettings()
     floor: FloorSettings = FloorSettings()

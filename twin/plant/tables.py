@@ -12,6 +12,8 @@ from twin.errors import InputProblem
 
 MAX_QUANTITY = 10_000_000
 """The most pieces in one order."""
+MAX_PRIORITY = 1_000_000
+"""The highest priority of an order. Its negative is the lowest."""
 MAX_SUBLOTS = 200_000
 """The most sublots that the orders table may make."""
 

@@ -5,11 +5,10 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from twin.plant.tables import MAX_QUANTITY
+from twin.plant.tables import MAX_PRIORITY, MAX_QUANTITY
+from twin.times import LAST_YEAR
 
-FIRST_YEAR = 1900
-LAST_YEAR = 9000
-MAX_PRIORITY = 1_000_000
+FIRST_MESSAGE_YEAR = 1900
 
 
 def whole_as_int(value: object) -> object:
@@ -26,7 +25,7 @@ def _read_time(value: object) -> datetime:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise ValueError("write a time like 2027-01-04T06:00:00+01:00") from None
-    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+    if not FIRST_MESSAGE_YEAR <= moment.year <= LAST_YEAR:
         raise ValueError("the year is out of range")
     return moment
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from zoneinfo import ZoneInfo
 
 from twin.errors import InputProblem
-from twin.flows.interface import Flow
+from twin.flows.interface import TwinFlow
 from twin.flows.lookup import flow_in
 from twin.plant.settings import Settings
 from twin.plant.tables import Tables
@@ -40,7 +40,9 @@ def find_problems(
     ]
 
 
-def _missing_tables(flow: Flow, tables: Tables, skip: Collection[str]) -> Iterator[InputProblem]:
+def _missing_tables(
+    flow: TwinFlow, tables: Tables, skip: Collection[str]
+) -> Iterator[InputProblem]:
     for table in flow.required_tables:
         if not getattr(tables, table) and table not in skip:
             cause = f"a {flow.name} plant needs {table}, and there are none"
@@ -89,7 +91,7 @@ def _conflicting_sublot_sizes(tables: Tables) -> Iterator[InputProblem]:
 
 
 def _products_nobody_can_make(
-    flow: Flow, tables: Tables, skip: Collection[str]
+    flow: TwinFlow, tables: Tables, skip: Collection[str]
 ) -> Iterator[InputProblem]:
     if tables.skills is None or not tables.roster or "skills" in skip or "roster" in skip:
         return

@@ -17,7 +17,7 @@ from datetime import date, datetime, time, timedelta
 from adapters.files.cells.spelling import LAST_MONTH, YEAR_LAST_DATE, CellError, Spelling
 from adapters.files.formats.grids import Cell
 from twin.plant.tables import When
-from twin.times import to_minutes
+from twin.times import FIRST_YEAR, LAST_YEAR, to_minutes
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTH_NAMES = (
@@ -37,8 +37,7 @@ _MONTH_NAMES = (
 """The first three letters, in English, German and Hungarian."""
 _MONTH_NUMBERS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names}
 
-_FIRST_YEAR = 1971
-_NEVER = date(9000, 1, 1)
+_NEVER = date(LAST_YEAR, 1, 1)
 """ERP systems write "never" as the year 9999, to which a day could not always be added."""
 _SECONDS_A_DAY = 86_400
 _EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -164,7 +163,7 @@ def _date_or_datetime(cell: Cell, spelling: Spelling) -> date:
         value = cell
     elif isinstance(cell, int | float) and _LOWEST_SERIAL < cell < _HIGHEST_SERIAL:
         value = _from_serial(cell)
-    if value is None or value.year < _FIRST_YEAR:
+    if value is None or value.year < FIRST_YEAR:
         raise CellError(f"{str(cell)[:60]!r} is not a date", "Write it like 2027-01-04 06:00")
     return value if value.year < _NEVER.year else _NEVER
 

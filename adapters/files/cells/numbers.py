@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 
 from adapters.files.cells.spelling import AMBIGUOUS_NUMBER, CellError, Spelling
 from adapters.files.formats.grids import Cell
-from twin.plant.tables import MAX_QUANTITY
+from twin.plant.tables import MAX_PRIORITY, MAX_QUANTITY
 
 UNIT_MINUTES = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
@@ -18,7 +18,6 @@ _MAX_METRES = 100_000
 _MIN_SPEED = 0.01
 _MAX_SPEED = 20
 _MAX_STEP = 10_000
-_MAX_PRIORITY = 1_000_000
 _MAX_MINUTES = 1_000_000
 _PERCENT_LIMIT = 200
 """At this skill a job would take no time."""
@@ -66,7 +65,7 @@ def count(cell: Cell, spelling: Spelling) -> int:
 
 def priority(cell: Cell, spelling: Spelling) -> int:
     """Read an order's priority."""
-    return _whole_number(cell, spelling, -_MAX_PRIORITY, _MAX_PRIORITY)
+    return _whole_number(cell, spelling, -MAX_PRIORITY, MAX_PRIORITY)
 
 
 def percent(cell: Cell, spelling: Spelling) -> float:

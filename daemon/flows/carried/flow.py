@@ -1,11 +1,11 @@
 """The carried flow as the daemon's common code sees it."""
 
 from daemon.context import HandlerContext
-from daemon.flow_interface import Flow
+from daemon.flow_interface import DaemonFlow
 from daemon.flows.carried import corrections, pieces, reports
 from daemon.flows.carried.hooks import estimates, floor, planning, views
 
-CARRIED: Flow[HandlerContext] = Flow(
+CARRIED: DaemonFlow[HandlerContext] = DaemonFlow(
     name="carried",
     handlers={
         "worker": {

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from daemon.context import HandlerContext
-from daemon.flow_interface import Flow
+from daemon.flow_interface import DaemonFlow
 from daemon.flows.queued import corrections, crews, output, production, schedules, sublots
 from daemon.flows.queued.hooks import estimates, floor, planning, views
 from twin.protocol.replies.base import Reply
@@ -22,7 +22,7 @@ _AT_A_STATION: dict[str, Callable[[HandlerContext, Any], Reply]] = {
     "scrapped": output.scrapped,
 }
 
-QUEUED: Flow[HandlerContext] = Flow(
+QUEUED: DaemonFlow[HandlerContext] = DaemonFlow(
     name="queued",
     handlers={
         "worker": _AT_A_STATION | {"my_work": crews.my_work, "next_job": crews.next_job},

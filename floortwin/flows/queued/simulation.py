@@ -30,7 +30,7 @@ def run_and_record(scenario: Scenario, rule: str, randomness: Randomness) -> Sin
     plant, state = scenario
     dispatcher: StationDispatcher
     if rule in (FOLLOW, BY_RANK) and not randomness.scatter:
-        # On standard times the schedule can be kept to the letter, its crews included.
+        # On standard times the schedule can be kept exactly, its crews included.
         dispatcher = FollowSchedule(by_rank=True, exact_crews=True)
     else:
         dispatcher = station_dispatcher_for(plant, rule)

@@ -6,11 +6,10 @@ from tests.support.plants import CARRIED, plant
 from twin.flows.lookup import flow_of
 
 
-@pytest.mark.parametrize(("name", "command"), [("carried", "plan"), ("queued", "solve")])
-def test_a_plant_has_the_flow_that_its_settings_name(name, command):
+@pytest.mark.parametrize("name", ["carried", "queued"])
+def test_a_plant_has_the_flow_that_its_settings_name(name):
     flow = flow_of(plant(flow=name))
     assert flow.name == name
-    assert flow.plan_command == command
 
 
 def test_a_carried_plant_needs_workers():

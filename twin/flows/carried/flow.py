@@ -7,7 +7,7 @@ from statistics import fmean
 from twin.errors import InputProblem
 from twin.floor.shifts import crew
 from twin.flows.carried import measures
-from twin.flows.interface import Flow, Way
+from twin.flows.interface import TwinFlow, Way
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.plant.tables import Tables
@@ -16,11 +16,10 @@ from twin.state.model import State
 from twin.times import work_between
 
 
-class CarriedFlow(Flow):
+class CarriedFlow(TwinFlow):
     """A worker carries one piece through all its steps, and does each of them."""
 
     name = "carried"
-    plan_command = "plan"
     required_tables = ("stations", "routings", "workers", "shifts", "roster")
 
     def needs_workers(self, plant: Plant) -> bool:

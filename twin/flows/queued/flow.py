@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from twin.errors import InputProblem
-from twin.flows.interface import Flow, Way
+from twin.flows.interface import TwinFlow, Way
 from twin.flows.queued import measures
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
@@ -14,11 +14,10 @@ from twin.simulation.outcome import Outcome
 from twin.state.model import State
 
 
-class QueuedFlow(Flow):
+class QueuedFlow(TwinFlow):
     """Lots wait in front of stations. Workers, if there is a roster, tend the stations."""
 
     name = "queued"
-    plan_command = "solve"
     required_tables = ("stations", "routings")
 
     def needs_workers(self, plant: Plant) -> bool:

@@ -4,6 +4,9 @@ from msgspec import UNSET, Struct, UnsetType
 
 from twin.protocol.replies.base import Reply, Timestamp
 
+LATE_BELOW = 0.5
+"""With a smaller chance of its due time, an order counts as late."""
+
 
 class OrderProspect(Struct):
     """When an order will be finished. Only the forecast in `status` has the last three fields."""

@@ -6,8 +6,7 @@ from msgspec import UNSET, Struct, UnsetType, field
 
 from twin.protocol.explanations import Why
 from twin.protocol.replies.base import ClockName, Reply
-
-PiecePhase = Literal["held", "walking", "waiting", "working", "parked"]
+from twin.state.records.jobs import PiecePhase
 
 
 class Piece(Reply):

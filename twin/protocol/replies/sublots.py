@@ -7,10 +7,10 @@ from msgspec.structs import asdict
 
 from twin.protocol.explanations import Why
 from twin.protocol.replies.base import ClockName, Reply, Timestamp
+from twin.state.records.jobs import SublotPhase
+from twin.state.schedule import TendingMode
 
-SublotPhase = Literal["open", "assigned", "working", "done"]
 TaskName = Literal["setup", "tend"]
-TendingMode = Literal["single", "parallel", "team"]
 
 
 class SublotAtStation(Reply):

@@ -4,8 +4,8 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from adapters.exports import svg
-from adapters.exports.pages import text
+from adapters.exports.html import svg
+from adapters.exports.html.pages import text
 
 ROW_HEIGHT = 22
 ROW_GAP = 4

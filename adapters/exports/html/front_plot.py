@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from adapters.exports import svg
+from adapters.exports.html import svg
 from twin.results.schedules import ScheduleResult
 
 WIDTH = 1130
