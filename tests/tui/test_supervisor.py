@@ -2,8 +2,7 @@
 
 import signal
 
-from tests.planners.test_crews import HALL, orders
-
+from tests.support.crewed_shop import CREWED_SHOP, orders
 from tests.support.plants import stamp
 from tests.support.screens import QUICK, User, client
 from tui.supervisor import SupervisorApp
@@ -108,7 +107,9 @@ async def search_the_log_and_correct_an_entry(user, terminal):
 
 
 async def test_the_schedule_and_a_daemon_that_goes_away(live, broker):
-    daemon, terminal = live(QUICK, flow="queued", **HALL, orders=orders(PA=300, PB=200, Q=50))
+    daemon, terminal = live(
+        QUICK, flow="queued", **CREWED_SHOP, orders=orders(PA=300, PB=200, Q=50)
+    )
     terminal.boss("ping", at=stamp(0))
     async with SupervisorApp(client(broker)).run_test(size=(160, 50)) as pilot:
         user, gantt = User(pilot), pilot.app.query_one(Gantt)

@@ -1,7 +1,7 @@
 import openpyxl
-from tests.planners.test_crews import HALL
 
 from tests.support import plants
+from tests.support.crewed_shop import CREWED_SHOP
 from tests.support.servers import floortwin
 
 HOSTILE = "=1+1<script>"
@@ -11,7 +11,7 @@ def test_exports_hold_the_staffing_and_keep_text_as_text(tmp_path):
     plants.write(
         tmp_path,
         flow="queued",
-        **HALL,
+        **CREWED_SHOP,
         orders=f"order,product,quantity | {HOSTILE},PA,20 | O2,PB,20",
     )
     outs = [

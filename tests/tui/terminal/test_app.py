@@ -1,8 +1,8 @@
 """Keys pressed on a worker's terminal, against a real daemon."""
 
 import pytest
-from tests.planners.test_crews import HALL, orders
 
+from tests.support.crewed_shop import CREWED_SHOP, orders
 from tests.support.plants import stamp
 from tests.support.screens import QUICK, User, client
 from tui.terminal.app import TerminalApp
@@ -54,7 +54,7 @@ async def test_a_worker_carries_a_piece_and_a_key_outlasts_a_restart(live, broke
 
 
 async def test_a_worker_tends_a_pair(live, broker, tmp_path):
-    _, terminal = live(QUICK, flow="queued", **HALL, orders=orders(PA=30, PB=30))
+    _, terminal = live(QUICK, flow="queued", **CREWED_SHOP, orders=orders(PA=30, PB=30))
     async with TerminalApp(
         client(broker, "worker", "W1"), Outbox(tmp_path / "outbox.json")
     ).run_test() as pilot:

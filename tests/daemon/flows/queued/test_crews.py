@@ -1,16 +1,16 @@
 """Workers on a roster are told which stations to tend."""
 
 import pytest
-from tests.planners.test_crews import HALL
-from tests.planners.test_crews import orders as hall_orders
 
+from tests.support.crewed_shop import CREWED_SHOP
+from tests.support.crewed_shop import orders as crewed_orders
 from tests.support.plants import MONDAY, stamp
 from tests.support.queued_shop import ANA, ONE_STATION, START, orders_table, planned
 
 
 def test_workers_are_told_what_to_tend_and_the_day_off_outlasts_a_restart(replanning_shop):
-    hall = HALL | {"orders": hall_orders(PA=2000, PB=2000)}
-    daemon = replanning_shop(**hall)
+    tables = CREWED_SHOP | {"orders": crewed_orders(PA=2000, PB=2000)}
+    daemon = replanning_shop(**tables)
     daemon.worker("W1", "clock_in")
     reply = daemon.worker("W1", "next_job")
     assert (sorted(reply["stations"]), reply["mode"], reply["tasks"][0]["task"]) == (
@@ -19,7 +19,7 @@ def test_workers_are_told_what_to_tend_and_the_day_off_outlasts_a_restart(replan
         "tend",
     )
     daemon.worker("W1", "clock_out", 480)
-    daemon = replanning_shop(**hall)
+    daemon = replanning_shop(**tables)
     daemon.worker("W1", "clock_in", 1440)
     assert daemon.worker("W1", "next_job")["mode"] == "single"
 
@@ -30,9 +30,9 @@ def test_a_team_knows_its_mates_and_an_absence_restaffs_the_shift(replanning_sho
     )
     groups = "group,station | Cell,A | Cell,B | Cell,C | Cell,D"
     daemon = replanning_shop(
-        **HALL
+        **CREWED_SHOP
         | {
-            "orders": hall_orders(PA=960, PB=960, PC=960, PD=960),
+            "orders": crewed_orders(PA=960, PB=960, PC=960, PD=960),
             "roster": roster,
             "groups": groups,
         }

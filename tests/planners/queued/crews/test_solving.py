@@ -10,6 +10,7 @@ from planners.compute.budget import Budget
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.methods import make_schedule
 from planners.queued.problem.model import SUBLOT_RULES
+from tests.support.crewed_shop import CREWED_SHOP, orders
 from tests.support.plants import MONDAY, plant, random_queued
 from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
@@ -18,27 +19,9 @@ from twin.state.model import Station, Worker
 from twin.state.plan import Plan
 from twin.state.schedule import Schedule
 
-HALL = {
-    "stations": "station | A | B | C | D",
-    "routings": "product,step,station,minutes | "
-    + " | ".join(f"P{s},1,{s},1" for s in "ABCD")
-    + " | Q,1,A,1",
-    "workers": "worker,team,setup | W1,T,no | W2,T,yes | W3,T,no",
-    "shifts": "shift,start,end | "
-    + " | ".join(f"D{d},2027-01-0{d} 06:00,2027-01-0{d} 14:00" for d in range(4, 9)),
-    "roster": "shift,worker | " + " | ".join(f"D{day},W1" for day in range(4, 9)),
-    "groups": "group,station | Pair,A | Pair,B | Cell,A | Cell,B | Cell,C | Cell,D",
-}
-
-
-def orders(**pieces):
-    return "order,product,quantity | " + " | ".join(
-        f"{name},{name},{n}" for name, n in pieces.items()
-    )
-
 
 def solved(method, cap=120, **tables):
-    floor = plant(f"[tending]\nmax_pieces_per_hour = {cap}", "queued", **HALL | tables)
+    floor = plant(f"[tending]\nmax_pieces_per_hour = {cap}", "queued", **CREWED_SHOP | tables)
     return floortwin.solve(floor, method=method, time_limit=0.5)
 
 
@@ -102,7 +85,7 @@ class TestRules:
 @settings(max_examples=30)
 @given(st.integers(0, 10**6), st.sampled_from(SUBLOT_RULES), st.sampled_from(["two-step", "auto"]))
 @example(16583, "together", "auto")
-def test_random_halls_pass_the_checker_and_replay_the_same(seed, mode, method):
+def test_random_shops_pass_the_checker_and_replay_the_same(seed, mode, method):
     floor = random_queued(seed, mode, crews=True, orders=5)
     state = initial_state(floor, MONDAY)
     made = make_schedule(floor, state, method, Budget(0.1, seed, 1))
@@ -124,7 +107,7 @@ def test_random_halls_pass_the_checker_and_replay_the_same(seed, mode, method):
 
 def test_the_published_staffing_of_a_first_setup_can_be_stored():
     later = "order,product,quantity,release | O1,PA,10,2027-01-04 07:00"
-    floor = plant("", "queued", **HALL, orders=later, setups="minutes | 30")
+    floor = plant("", "queued", **CREWED_SHOP, orders=later, setups="minutes | 30")
     state = initial_state(floor, MONDAY)
     state.stations["A"] = Station(set_up_for=("Q", 1))
     state.workers["W2"] = Worker(present=True, shift=horizon(floor, state)[0])
