@@ -213,6 +213,6 @@ def _finish(
     finished = actions.finish(context.plant, context.state, job, station, context.at, context.stamp)
     if was_started:
         timing.time_step(context, job, finished)
-    context.emit(finished)
+    context.emit_all(actions.end_step(context.plant, context.state, job, finished))
     context.expect_machine_count(station, "good")
     return PieceFinishedReply(done=finished.earned is not None)

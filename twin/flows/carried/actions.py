@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from twin.floor.attendance import breaks_of, clocked_out
 from twin.floor.stations import expected_up, planned_stops
 from twin.plant.model import Plant
-from twin.plant.setups import StepKey
 from twin.simulation.decisions import Choice, WorkerDispatcher, only_choice
 from twin.state import events as ev
 from twin.state.model import PieceJob, State
@@ -136,17 +135,17 @@ def finish(
     )
 
 
-def park_for_lag(
-    plant: Plant, state: State, job: PieceJob, step: StepKey, at: float
-) -> ev.Parked | None:
-    """Put a piece aside for the lag of `step`, which has just ended, so that it ties up nobody.
+def end_step(
+    plant: Plant, state: State, job: PieceJob, finished: ev.Finished
+) -> Iterator[ev.Event]:
+    """`finished`, and then the piece is put aside for the step's lag, so that it ties up nobody.
 
-    None if the step has no lag. The lag of a last step counts in `twin.floor.finishes` instead.
+    The lag of a last step counts in `twin.floor.finishes` instead.
     """
-    lag = plant.lag(step)
+    lag = plant.lag(job.step_key)
+    yield finished
     if lag > 0 and job.id in state.jobs:
-        return ev.Parked(at, job.id, ready=at + lag)
-    return None
+        yield ev.Parked(finished.at, job.id, ready=finished.at + lag)
 
 
 def clock_out(plant: Plant, state: State, name: str, at: float) -> Iterator[ev.Event]:

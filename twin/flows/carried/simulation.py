@@ -199,10 +199,8 @@ class CarriedTwin(Engine):
         minutes = max(scatter - job.progress, 0.0) * actions.expected_minutes(plant, job)
         due = work_end(job.since, minutes, actions.pauses(plant, self.state, job))
         if due <= now:
-            step = job.step_key
-            self.emit(actions.finish(plant, self.state, job, station, now))
-            if parked := actions.park_for_lag(plant, self.state, job, step, now):
-                self.emit(parked)
+            finished = actions.finish(plant, self.state, job, station, now)
+            self.emit_all(actions.end_step(plant, self.state, job, finished))
             self._call_next(station)
         return due
 

@@ -91,7 +91,8 @@ def _finish_by_machine(
     context.notify_worker(job.worker or "", CountedNotice(job.id, done=bool(finished.earned)))
     if is_timed:
         timing.time_step(context, job, finished)
-    context.emit(replace(finished, by_machine=True))
+    finished = replace(finished, by_machine=True)
+    context.emit_all(actions.end_step(context.plant, context.state, job, finished))
 
 
 def place_workers(context: HandlerContext) -> None:

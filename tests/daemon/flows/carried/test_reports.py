@@ -1,6 +1,12 @@
 """A carried piece passes each step once, however its reports come."""
 
+from contextlib import closing
+
 import pytest
+
+from tests.support.lags import with_waits
+from tests.support.local import LocalDaemon
+from tests.support.plants import plant
 
 TWICE_AT_A = "product,step,station,minutes | P,1,A,10 | P,2,A,10 | P,3,B1,10"
 
@@ -31,3 +37,12 @@ def test_no_good_piece_is_no_finished_step(daemon):
     daemon.begin("Ana", job := daemon.take("Ana"))
     assert daemon.worker("Ana", "finished", 5, job=job, station="A", good=0)["done"] is False
     assert (daemon.state.jobs[job].step, daemon.state.stations["A"].good) == (1, 0)
+
+
+def test_a_piece_is_put_aside_for_the_lag_of_its_step(tmp_path):
+    floor = with_waits(plant(orders=ONE_PIECE), {("P", 1): 30})
+    with closing(LocalDaemon(floor, tmp_path / "journal.db", rule="quota")) as daemon:
+        job = daemon.take("Ana")
+        daemon.do_step("Ana", job, 10)
+        assert daemon.worker("Ana", "next_job", 39)["job"] is None
+        assert daemon.worker("Ana", "next_job", 40)["job"] == job
