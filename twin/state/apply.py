@@ -2,6 +2,9 @@
 
 It never sees the plant, never decides anything and never refuses an event. So replaying a journal
 gives the same state, whatever the tables say by then.
+
+The events of `event_types/X.py` have their effects in `effects/X.py`, each in a function that is
+named after its event.
 """
 
 from twin.state import events as ev

@@ -45,7 +45,11 @@ TARDINESS_PRICE = 1e5
 
 @dataclass(slots=True)
 class Task:
-    """One sublot at one step."""
+    """One sublot at one step.
+
+    Take two lots of one product with three steps. They have six groups, three routing steps, and
+    the stages 1, 2 and 3.
+    """
 
     lot: Index
     group: Index
@@ -53,7 +57,7 @@ class Task:
     routing_step: Index
     """The same for all tasks that are the same step of the same product."""
     stage: Index
-    """The step's place in its routing."""
+    """The step's place in its routing, from 1."""
     first_mode: Index
     end_mode: Index
     first_predecessor: Index = 0
@@ -70,7 +74,8 @@ class Task:
     fixed: bool = False
     """No solver may move it. Fixed tasks come first on their resources."""
     pinned: bool = False
-    """No solver may move it by itself. Its release and a heavy due date hold it at its time."""
+    """No solver may move it by itself. Its release keeps it from starting early. It may start late,
+    but that counts as tardiness of a due date of its own, which weighs more than any order's."""
     parted: bool = False
     """It opens the rest of a begun step that does not follow on at once: its pieces are held up,
     it is pinned for later, or it goes to another resource."""
@@ -98,7 +103,8 @@ class Arc:
     task: Index
     """The task at the other end."""
     lag: float
-    """The least minutes from the one's end to the other's start. Travel comes on top."""
+    """The least real minutes from the one's end to the other's start, whatever their resources.
+    `lag_between` adds the travel, and so gives what the plant calls the lag."""
 
 
 @dataclass(slots=True)
