@@ -37,7 +37,7 @@ from twin.flows.queued.simulation import QueuedTwin
 from twin.simulation.randomness import Randomness
 
 DIGESTS = Path(__file__).parent / "digests.json"
-SUBLOT_MODES = ("together", "one-station", "free")
+SUBLOT_RULES = ("together", "one-station", "free")
 QUEUE_RULES = ("set", "fif", "lif", "pes", "opt", "avg", "spt", "edd")
 
 
@@ -46,7 +46,7 @@ def scatter_and_breakdowns(seed):
 
 
 def random_shop(seed, crews=False, orders=6):
-    return random_queued(seed, SUBLOT_MODES[seed // 2 % 3], crews, orders)
+    return random_queued(seed, SUBLOT_RULES[seed // 2 % 3], crews, orders)
 
 
 def carried_twin(rule, seeds):
@@ -64,8 +64,8 @@ def queued_twin(crews):
     for seed in range(8 if crews else 24):
         shop = random_shop(seed, crews, orders=3 if crews else 6)
         state = initial_state(shop, MONDAY)
-        control = station_dispatcher_for(shop, QUEUE_RULES[seed % len(QUEUE_RULES)])
-        QueuedTwin(shop, state, control, scatter_and_breakdowns(seed), events.append).run()
+        dispatcher = station_dispatcher_for(shop, QUEUE_RULES[seed % len(QUEUE_RULES)])
+        QueuedTwin(shop, state, dispatcher, scatter_and_breakdowns(seed), events.append).run()
     return events
 
 
@@ -98,13 +98,13 @@ def replans(method, crews=False):
     """A floor at work is upset and replanned, and its twin then follows the new schedule."""
     found = []
     for seed in range(6 if crews else 30):
-        shop, state = at_work(seed, SUBLOT_MODES[seed % 3], crews)
+        shop, state = at_work(seed, SUBLOT_RULES[seed % 3], crews)
         shop.settings.replan.__dict__.update(frozen_minutes=3, agents_blocked_minutes=3)
         Upsets(shop, state, seed, minutes=(20, 200)[seed % 2]).some()
         state.plan = new_schedule(shop, state, method, seed)
         found.append(state.plan)
-        control = station_dispatcher_for(shop, "schedule")
-        QueuedTwin(shop, state, control, Randomness(seed, 0.2), found.append).run()
+        dispatcher = station_dispatcher_for(shop, "schedule")
+        QueuedTwin(shop, state, dispatcher, Randomness(seed, 0.2), found.append).run()
     return found
 
 

@@ -31,8 +31,8 @@ def at_work(seed, mode, crews, minutes):
     floor.settings.replan.__dict__.update(frozen_minutes=3, agents_blocked_minutes=3)
     state, randomness = initial_state(floor, MONDAY), Randomness(seed, 0.2, 2, 10)
     state.plan = new_schedule(floor, state, "repair")
-    control = station_dispatcher_for(floor, "fif" if seed % 2 else "schedule")
-    return floor, QueuedTwin(floor, state, control, randomness).run(MONDAY + minutes), randomness
+    dispatcher = station_dispatcher_for(floor, "fif" if seed % 2 else "schedule")
+    return floor, QueuedTwin(floor, state, dispatcher, randomness).run(MONDAY + minutes), randomness
 
 
 def replan(floor, state, method):
@@ -48,8 +48,8 @@ def replan(floor, state, method):
     assert all(each.start >= state.now for each in operations)
 
 
-def assert_runs_to_its_end(floor, state, control, randomness):
-    after = QueuedTwin(floor, state, control, randomness).run()
+def assert_runs_to_its_end(floor, state, dispatcher, randomness):
+    after = QueuedTwin(floor, state, dispatcher, randomness).run()
     assert [o.id for o in after.orders.values() if o.status == "open" and not o.complete] == []
     assert all(after.orders[lot.order].status != "open" for lot in after.lots.values())
 
@@ -73,7 +73,7 @@ def test_steps_that_were_begun_on_another_station_are_finished(seed, crews):
 
 
 def upset(seed, mode, crews, method, lasting):
-    """The floor after some upsets, and its control. A rule is its own way of replanning."""
+    """The floor after some upsets, and its dispatcher. A rule is its own way of replanning."""
     floor, state, randomness = at_work(seed, mode, crews, random.Random(seed).uniform(0, 40))
     Upsets(floor, state, seed, lasting).some()
     if method:
@@ -114,7 +114,7 @@ def left_standing(floor, state):
 @settings(max_examples=30)
 @given(SEEDS, ANY_MODE, st.booleans(), st.sampled_from([None, *METHODS]))
 def test_what_is_stuck_for_good_holds_up_nothing_else(seed, mode, crews, method):
-    floor, state, control, _ = upset(seed, mode, crews, method, lasting=FOR_GOOD)
-    twin = QueuedTwin(floor, state, control, Randomness(seed, 0.2))
+    floor, state, dispatcher, _ = upset(seed, mode, crews, method, lasting=FOR_GOOD)
+    twin = QueuedTwin(floor, state, dispatcher, Randomness(seed, 0.2))
     twin.state = state.copy()  # Left to itself, the twin would resume all that is paused.
     assert list(left_standing(floor, twin.run(state.now + 29 * DAY))) == []
