@@ -3,6 +3,7 @@
     @kernel        is called from Python, and may call all the others
     @inner         is called only from compiled code
     @inlined       is the same, for a small function on a hot path
+    @spliced       is the same, for a single expression or a part that has one caller
     @shared        is inlined into compiled code, and is an ordinary function when Python calls it
     @shared_apart  is the same, but not inlined
 
@@ -54,7 +55,7 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
-def _compiled(function: Function, **options: bool) -> Any:
+def _compiled(function: Function, **options: bool | str) -> Any:
     kernel_cache.source_hash(getfile(function))  # Read now, while the file is what was imported.
     return _njit(**_PLAIN, **options)(function)
 
@@ -67,6 +68,15 @@ def inner(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """An `inner` function on a hot path."""
     return cast(Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def spliced(function: Function) -> Function:
+    """A part of its caller that is never compiled by itself.
+
+    Any other function is optimised together with all that it calls, and then again as a part of its
+    caller. So this saves compile time where a short function calls long ones.
+    """
+    return cast(Function, _compiled(function, no_cpython_wrapper=True, inline="always"))
 
 
 def _shared(function: Function, forceinline: bool) -> Function:

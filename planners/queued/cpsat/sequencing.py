@@ -59,7 +59,7 @@ def add_sequences(window: Window) -> None:
 
 def _latest_start(window: Window, behind: int) -> Expression:
     """When the node behind the window must start, on its local clock."""
-    must_start = window.node(behind).must_start
+    must_start = window.node(behind).local_late_start
     if must_start == NEVER:
         return window.horizon * HORIZON_WITH_DUE_DATES
     return window.scaled(must_start) + window.overrun
@@ -70,14 +70,14 @@ def _interval(window: Window, visit: _Visit, edges: _Edges) -> cp_model.Interval
     start = window.times[visit.unit[0]].local_start
     end = window.times[visit.unit[-1]].local_end
     chosen = window.chosen[visit.mode]
-    model.add(start >= window.scaled(window.node(edges.before).done)).only_enforce_if(chosen)
+    model.add(start >= window.scaled(window.node(edges.before).local_end)).only_enforce_if(chosen)
     model.add(end <= _latest_start(window, edges.behind)).only_enforce_if(chosen)
 
     size: Expression = window.duration_of(visit.mode)
     if len(visit.unit) > 1:  # The resource may have to wait for pieces between the sublots.
         first = window.node(visit.unit[0])
         last = window.node(visit.unit[-1])
-        size = window.new_time(last.done - first.done + first.duration)
+        size = window.new_time(last.local_end - first.local_end + first.duration)
     return model.new_optional_interval_var(start, size, end, chosen, "")
 
 
@@ -95,7 +95,7 @@ def _add_setups(window: Window, resource: int, visits: list[_Visit], edges: _Edg
         local_start=_latest_start(window, edges.behind),
         first_family=int(behind.family),
         last=edges.before,
-        local_end=window.scaled(before.done),
+        local_end=window.scaled(before.local_end),
         last_family=int(before.family),
     )
     stops = [outside]
@@ -113,7 +113,7 @@ def _add_setups(window: Window, resource: int, visits: list[_Visit], edges: _Edg
         target = stops[head]
         is_used = window.new_flag(present_next[tail] == target.first)
         arcs.append((tail, head, is_used))
-        if tail != head or behind.must_start < NEVER:
+        if tail != head or behind.local_late_start < NEVER:
             setup = window.problem.setup(resource, origin.last_family, target.first_family)
             ready = origin.local_end + window.scaled(setup)
             model.add(target.local_start >= ready).only_enforce_if(is_used)

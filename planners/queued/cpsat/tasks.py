@@ -18,8 +18,8 @@ def add_tasks(window: Window) -> None:
             window.chosen[mode] = window.new_flag(mode == node.mode)
         model.add_exactly_one(window.chosen[mode] for mode in modes)
 
-        local_start = window.new_time(node.done - node.duration)
-        local_end = window.new_time(node.done)
+        local_start = window.new_time(node.local_end - node.duration)
+        local_end = window.new_time(node.local_end)
         duration = sum(window.duration_of(mode) * window.chosen[mode] for mode in modes)
         model.add(local_end == local_start + duration)
         start = window.new_time(node.start) if problem.has_pauses else local_start

@@ -12,7 +12,7 @@ import numpy as np
 
 from planners.compute import stopwatch
 from planners.compute.budget import Budget
-from planners.compute.compiled import draw, inlined, kernel, random_state_for, signed
+from planners.compute.compiled import draw, inlined, kernel, random_state_for, signed, spliced
 from planners.compute.records import Array, rows_of, zeros_of
 from planners.queued.crews.decoder import staff
 from planners.queued.crews.genome import (
@@ -56,7 +56,7 @@ class AnnealingParams:
     """The share of the steps that move units. The others turn a knob."""
 
 
-@inlined
+@spliced
 def _decode(arrays: CrewArrays, units: Array, genome: Genome, ranking: Array, order: Array) -> None:
     """Sort the units into `ranking` and their tasks into `order`, and staff them."""
     keys = genome.keys

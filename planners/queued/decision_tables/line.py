@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.compute.compiled import inlined, kernel
+from planners.compute.compiled import inlined, kernel, spliced
 from planners.compute.records import Array, zeros_of
 from planners.queued.decision_tables.genes import (
     CONDITION_COUNT,
@@ -174,7 +174,7 @@ def _figure(line: Line, own: int, which_queue: int, figure: int, now: float) -> 
     return value
 
 
-@inlined
+@spliced
 def _conditions_are_met(line: Line, station: int, table: Array, now: float) -> bool:
     for number in range(CONDITION_COUNT):
         if table[number] != 0:
@@ -270,7 +270,7 @@ def _pass_on(line: Line, number: int, now: float) -> float:
     return float(now + line.tasks[task].final_lag)
 
 
-@inlined
+@spliced
 def _makespan(line: Line, tables: Array) -> float:
     for station in line.stations:
         station.queue_length = 0

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planners.compute import stopwatch
-from planners.compute.compiled import draw_below, inlined, kernel, signed
+from planners.compute.compiled import draw_below, kernel, signed, spliced
 from planners.compute.records import Array
 from planners.queued.problem.features import FLEXIBLE_JOB_SHOP, refuse_unsupported
 from planners.queued.problem.model import Problem, Solution
@@ -32,7 +32,7 @@ QUIET_ROUNDS = 60
 """After so many rounds in which no proposal is taken, the negotiation ends."""
 
 
-@inlined
+@spliced
 def _best_proposal(graph: Graph, resource: int, tasks: Array, ends: Array) -> int:
     """The place in `graph.moves` of the move that the agent likes best, or NONE."""
     search: Search = graph.search[0]

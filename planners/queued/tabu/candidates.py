@@ -8,7 +8,7 @@ Pairs are hashed into a table of fixed size. A collision forbids a move for a fe
 without need, which does no harm.
 """
 
-from planners.compute.compiled import draw, inlined, inner, signed
+from planners.compute.compiled import draw, inlined, signed
 from planners.queued.tabu.layout import Graph, Move, Node, Search, is_task, opening_node
 from planners.queued.tabu.runs import Run
 from twin.times import NEVER, TOLERANCE
@@ -68,7 +68,7 @@ def begin_iteration(search: Search) -> None:
     search.threshold = NEVER
 
 
-@inner
+@inlined
 def _keep(graph: Graph, score: float, run: Run, choice: int, behind: int) -> None:
     """Sort a move into `graph.moves`. If that is full, the worst one goes."""
     search: Search = graph.search[0]

@@ -5,7 +5,7 @@ As with Nowicki and Smutnicki, one such path is drawn in each iteration. It lead
 is finished last or, where orders are late, mostly to one of those.
 """
 
-from planners.compute.compiled import draw, draw_below, inlined, signed
+from planners.compute.compiled import draw, draw_below, inlined, signed, spliced
 from planners.queued.problem.model import NO_DUE_DATE, DueDate
 from planners.queued.problem.precedence import lag_between
 from planners.queued.tabu.graph import set_target
@@ -62,7 +62,7 @@ def _draw_late_due_date(graph: Graph) -> int:
     return found
 
 
-@inlined
+@spliced
 def _set_deadlines(graph: Graph, late: int) -> None:
     """Work out the tails for an iteration that tries to help the due date `late`, if any.
 
@@ -81,7 +81,7 @@ def _set_deadlines(graph: Graph, late: int) -> None:
     set_target(graph, search.makespan if late == NO_DUE_DATE else 2 * search.makespan)
 
 
-@inlined
+@spliced
 def _draw_path_end(graph: Graph) -> int:
     """The task that this iteration's path leads to. With due dates, the tails are set for it."""
     found = _draw_last_task(graph)
@@ -102,13 +102,13 @@ def _draw_path_end(graph: Graph) -> int:
 @inlined
 def _critical_predecessor(graph: Graph, node: Node) -> int:
     """The task whose end decides when this one starts, or NONE. Chance decides a tie."""
-    free = graph.nodes[node.before].done + node.setup
+    free = graph.nodes[node.before].local_end + node.setup
     found = NONE
-    if is_task(graph, node.before) and free >= node.ready - TOLERANCE:
+    if is_task(graph, node.before) and free >= node.local_ready - TOLERANCE:
         found = signed(node.before)
-        if free > node.ready + TOLERANCE or draw(graph.search[0]) < 0.5:
+        if free > node.local_ready + TOLERANCE or draw(graph.search[0]) < 0.5:
             return found
-    if node.ready < free - TOLERANCE:
+    if node.local_ready < free - TOLERANCE:
         return found
     latest = node.release
     for index in range(node.first_predecessor, node.end_predecessor):
@@ -121,7 +121,7 @@ def _critical_predecessor(graph: Graph, node: Node) -> int:
     return found
 
 
-@inlined
+@spliced
 def offer_path_moves(graph: Graph) -> None:
     """Draw a critical path, and offer the moves of its runs, block by block."""
     search: Search = graph.search[0]
@@ -159,7 +159,7 @@ def offer_path_moves(graph: Graph) -> None:
         low = high + 1
 
 
-@inlined
+@spliced
 def offer_side_moves(graph: Graph) -> None:
     """Offer moves that save work, for runs drawn from anywhere.
 

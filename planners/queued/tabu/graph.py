@@ -62,19 +62,19 @@ def compute_heads(graph: Graph, first_rank: int) -> None:
     for rank in range(max(first_rank, 0), len(graph.order)):
         node: Node = nodes[graph.order[rank]]
         ready = earliest_start(graph.arcs, graph.travel, nodes, node, node.resource, node.release)
-        free = nodes[node.before].done + node.setup
+        free = nodes[node.before].local_end + node.setup
         if has_pauses:
             first = graph.resources[node.resource].first_pause
-            node.ready, hint = to_local(pauses, first, node.pause_hint, ready)
-            begin = max(node.ready, free)
-            node.done = begin + node.duration
+            node.local_ready, hint = to_local(pauses, first, node.pause_hint, ready)
+            begin = max(node.local_ready, free)
+            node.local_end = begin + node.duration
             node.start, node.pause_hint = to_real(pauses, first, hint, begin, AS_START)
-            end, _ = to_real(pauses, first, node.pause_hint, node.done, AS_END)
+            end, _ = to_real(pauses, first, node.pause_hint, node.local_end, AS_END)
             node.end = max(end, node.start)  # A task of no length can lie on the edge of a pause.
         else:
-            node.ready = ready
+            node.local_ready = ready
             node.start = max(ready, free)
-            node.done = node.end = node.start + node.duration
+            node.local_end = node.end = node.start + node.duration
 
 
 @inner
@@ -87,19 +87,19 @@ def compute_tails(graph: Graph, last_rank: int) -> None:
         node: Node = nodes[graph.order[rank]]
         limit = latest_end(graph, node, node.resource)
         following: Node = nodes[node.after]
-        needed = following.must_start - following.setup
+        needed = following.local_late_start - following.setup
         if has_pauses:
             first = graph.resources[node.resource].first_pause
-            node.must_end, hint = to_local(pauses, first, node.late_pause_hint, limit)
-            end = min(node.must_end, needed)
-            node.must_start = end - node.duration
+            node.local_limit, hint = to_local(pauses, first, node.late_pause_hint, limit)
+            end = min(node.local_limit, needed)
+            node.local_late_start = end - node.duration
             node.late_end, node.late_pause_hint = to_real(pauses, first, hint, end, AS_END)
-            start, _ = to_real(pauses, first, node.late_pause_hint, node.must_start, AS_START)
+            start, _ = to_real(pauses, first, node.late_pause_hint, node.local_late_start, AS_START)
             node.late_start = min(start, node.late_end)
         else:
-            node.must_end = limit
+            node.local_limit = limit
             node.late_end = min(limit, needed)
-            node.must_start = node.late_start = node.late_end - node.duration
+            node.local_late_start = node.late_start = node.late_end - node.duration
 
 
 @inner
@@ -143,7 +143,11 @@ def _weighted_tardiness(graph: Graph) -> float:
 
 @inner
 def evaluate(graph: Graph) -> float:
-    """Work out the objectives from the heads, and give the cost."""
+    """Work out the objectives from the heads, and give the cost.
+
+    The cost is the makespan and the price of tardiness. A repair adds a price for each task that
+    has changed its resource, and a search for a front adds prices for workload. Else those are 0.
+    """
     search: Search = graph.search[0]
     search.makespan = 0.0
     search.workload = 0.0
@@ -159,7 +163,7 @@ def evaluate(graph: Graph) -> float:
     search.tardiness = _weighted_tardiness(graph) if len(graph.due_dates) > 1 else 0.0
 
     search.cost = search.makespan + TARDINESS_PRICE * search.tardiness
-    search.cost += search.move_price * search.away
+    search.cost += search.move_price * search.moved_count
     search.cost += search.work_price * search.workload + search.load_price * overload
     return search.cost
 
@@ -176,7 +180,7 @@ def _take_mode(graph: Graph, node: Node, mode_index: int) -> None:
     node.pause_hint = node.late_pause_hint = graph.resources[mode.resource].first_pause
     graph.loads[node.resource] += node.duration
     if node.resource != node.home:
-        graph.search[0].away += 1
+        graph.search[0].moved_count += 1
 
 
 @inlined
@@ -184,7 +188,7 @@ def _drop_mode(graph: Graph, node: Node) -> None:
     """Take the task's mode out of the totals."""
     graph.loads[node.resource] -= node.duration
     if node.resource != node.home:
-        graph.search[0].away -= 1
+        graph.search[0].moved_count -= 1
 
 
 @inlined
@@ -200,7 +204,7 @@ def _link(graph: Graph, before: int, after: int) -> None:
 @inner
 def load_solution(graph: Graph, modes: Array, order: Array) -> float:
     """Make this the current solution, work out its heads, and give its cost."""
-    graph.search[0].away = 0
+    graph.search[0].moved_count = 0
     for resource in range(len(graph.resources)):
         graph.loads[resource] = 0.0
         _link(graph, opening_node(graph, resource), closing_node(graph, resource))
@@ -259,7 +263,10 @@ def _mend_order(graph: Graph, before: int, after: int) -> None:
 
 @inner
 def relocate(graph: Graph, first: int, last: int, choice: int, behind: int) -> int:
-    """Make a `Move` and work out the heads. Gives the rank up to which tails are out of date."""
+    """Make a `Move` and work out the heads. Gives the rank up to which tails are out of date.
+
+    The move must close no cycle. The neighbourhood offers only moves that pass the tests of `runs`.
+    """
     nodes = graph.nodes
     old_before = signed(nodes[first].before)
     old_after = signed(nodes[last].after)

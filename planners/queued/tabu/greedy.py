@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planners.compute import stopwatch
-from planners.compute.compiled import draw, draw_below, inlined, kernel, signed
+from planners.compute.compiled import draw, draw_below, inlined, kernel, signed, spliced
 from planners.compute.records import Array, zeros_of
 from planners.queued.problem.calendars import to_local, to_real
 from planners.queued.problem.model import Problem, Solution
@@ -100,7 +100,7 @@ def _unit_end(graph: Graph, first: int) -> int:
     return end
 
 
-@inlined
+@spliced
 def _best_choice(
     graph: Graph, ends: Array, first: int, end: int, thrift: float, noise: float
 ) -> tuple[int, float]:

@@ -8,7 +8,7 @@ The estimate sees the makespan and the deadlines, but not the sum of tardiness. 
 an iteration keeps several moves and tries each for its true cost.
 """
 
-from planners.compute.compiled import draw, inlined, inner, kernel, signed
+from planners.compute.compiled import draw, inlined, inner, kernel, signed, spliced
 from planners.compute.records import Array
 from planners.queued.tabu.candidates import LAST_RESORT, begin_iteration, forbid_return
 from planners.queued.tabu.critical_path import offer_path_moves, offer_side_moves
@@ -48,7 +48,7 @@ def try_move(graph: Graph, move: Move, resource: int) -> float:
     return result
 
 
-@inlined
+@spliced
 def _best_move(graph: Graph) -> int:
     """Its place in `graph.moves`: by true cost, if there are several."""
     count = graph.search[0].move_count
@@ -108,7 +108,7 @@ def _archive(graph: Graph, points: Array, solutions: Array) -> None:
         _save(graph, solutions[place])
 
 
-@inlined
+@spliced
 def _update_tails(graph: Graph, last_changed: int) -> None:
     """Bring the tails up to date after a move. The target is the best solution's makespan."""
     search: Search = graph.search[0]

@@ -5,14 +5,14 @@ first task and its closing node after its last, so that every task has a neighbo
 
     nodes:  0 .. tasks - 1  |  an opening node for each resource  |  a closing node for each
 
-Some times are on the real clock and some on the resource's local clock, which stands still in its
-pauses. See `planners.queued.problem.calendars`.
+Times named `local_...` are on the resource's own clock, which stands still in its pauses. All
+others are on the real clock. See `planners.queued.problem.calendars`.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from planners.compute.compiled import inlined
+from planners.compute.compiled import spliced
 from planners.compute.records import Array, Index
 
 TOGETHER, ONE_STATION, FREE = range(3)
@@ -66,19 +66,19 @@ class Node:
     """Its place in `Graph.order`."""
 
     # The head: its earliest times.
-    ready: float
-    """Local: when its release and its predecessors let it start."""
-    done: float
-    """Local: when it ends."""
+    local_ready: float
+    """When its release and its predecessors let it start."""
+    local_end: float
+    """When it ends."""
     start: float
     end: float
     pause_hint: int
 
     # The tail: its latest times at which the target and the deadlines still hold.
-    must_end: float
-    """Local: when its successors need it to end."""
-    must_start: float
-    """Local: when it must start for them, and for the nodes after it on its resource."""
+    local_limit: float
+    """When its successors need it to end."""
+    local_late_start: float
+    """When it must start for them, and for the nodes after it on its resource."""
     late_start: float
     late_end: float
     late_pause_hint: int
@@ -128,7 +128,7 @@ class Search:
     makespan: float
     tardiness: float
     workload: float
-    away: int
+    moved_count: int
     """The number of tasks that are not on their home."""
     cost: float
     target: float
@@ -178,16 +178,16 @@ class Graph(NamedTuple):
     """Room for a list of tasks, for one function at a time."""
 
 
-@inlined
+@spliced
 def is_task(graph: Graph, node: int) -> bool:
     return node < len(graph.order)
 
 
-@inlined
+@spliced
 def opening_node(graph: Graph, resource: int) -> int:
     return len(graph.order) + resource
 
 
-@inlined
+@spliced
 def closing_node(graph: Graph, resource: int) -> int:
     return len(graph.order) + len(graph.resources) + resource

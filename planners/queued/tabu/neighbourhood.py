@@ -12,7 +12,7 @@ task is moved to an end of its block or beyond, or a task at an end is moved ins
 neighbourhood N7 of Zhang, Li, Guan and Rao. A move that saves setup time is offered anywhere.
 """
 
-from planners.compute.compiled import inlined, inner, signed
+from planners.compute.compiled import inlined, signed, spliced
 from planners.queued.tabu.candidates import is_tabu, offer
 from planners.queued.tabu.graph import setup_between
 from planners.queued.tabu.layout import FREE, NONE, Graph, Node, Search, is_task, opening_node
@@ -40,7 +40,7 @@ def _setup_left_behind(graph: Graph, run: Run) -> float:
     return setup_between(graph, own.resource, before.family, after.family)
 
 
-@inlined
+@spliced
 def _setups_around(graph: Graph, run: Run) -> float:
     """The setups into the run and out of it, where it stands."""
     return float(graph.nodes[run.first].setup + graph.nodes[graph.nodes[run.last].after].setup)
@@ -59,7 +59,7 @@ def _offer_later_places(
     shape = shape_of(graph, run, choice)
 
     # The tasks that the run passes move up. These two describe the last of them.
-    done = nodes[own.before].done
+    done = nodes[own.before].local_end
     family = nodes[own.before].family
     overrun = -NEVER
     tabu = False
@@ -74,9 +74,9 @@ def _offer_later_places(
         if is_beyond_block and not search.has_setups:
             return
         done += setup_between(graph, resource, family, node.family)
-        done = max(done, node.ready) + node.duration
+        done = max(done, node.local_ready) + node.duration
         family = node.family
-        overrun = max(overrun, done - node.must_end)
+        overrun = max(overrun, done - node.local_limit)
         tabu = tabu or is_tabu(graph, passed, run.first)
         is_beyond_block = is_beyond_block or passed == block_last
 
@@ -86,7 +86,8 @@ def _offer_later_places(
             leave = setup_between(graph, resource, own.family, after.family)
             added = enter + leave - after.setup - saved
             if opens_block or is_beyond_block or added < 0:
-                worst = max(overrun, overrun_of(shape, done + enter, after.must_start - leave))
+                own_overrun = overrun_of(shape, done + enter, after.local_late_start - leave)
+                worst = max(overrun, own_overrun)
                 offer(graph, worst, search.work_bias * added, tabu, run, choice, signed(passed))
         passed = node.after
 
@@ -104,7 +105,7 @@ def _offer_earlier_places(
     shape = shape_of(graph, run, choice)
 
     # The tasks that the run passes move back. These two describe the first of them.
-    must_start = nodes[nodes[run.last].after].must_start
+    must_start = nodes[nodes[run.last].after].local_late_start
     family = nodes[nodes[run.last].after].family
     overrun = -NEVER
     tabu = False
@@ -117,9 +118,9 @@ def _offer_earlier_places(
         if is_beyond_block and not search.has_setups:
             return
         must_start -= setup_between(graph, resource, node.family, family)
-        must_start = min(must_start, node.must_end) - node.duration
+        must_start = min(must_start, node.local_limit) - node.duration
         family = node.family
-        overrun = max(overrun, node.ready - must_start)
+        overrun = max(overrun, node.local_ready - must_start)
         tabu = tabu or is_tabu(graph, run.first, passed)
         is_beyond_block = is_beyond_block or passed == block_first
 
@@ -129,7 +130,8 @@ def _offer_earlier_places(
             leave = setup_between(graph, resource, own.family, node.family)
             added = enter + leave - node.setup - saved
             if closes_block or is_beyond_block or added < 0:
-                worst = max(overrun, overrun_of(shape, before.done + enter, must_start - leave))
+                own_overrun = overrun_of(shape, before.local_end + enter, must_start - leave)
+                worst = max(overrun, own_overrun)
                 behind = signed(node.before)
                 offer(graph, worst, search.work_bias * added, tabu, run, choice, behind)
         passed = node.before
@@ -156,7 +158,7 @@ def _price_of_leaving(graph: Graph, run: Run, resource: int, duration: float) ->
     return float(work + search.load_price * overload + search.move_price * further_away * run.size)
 
 
-@inner
+@inlined
 def offer_other_resources(graph: Graph, run: Run, floor: float, only: int) -> None:
     """Offer each place on the run's other resources, or on `only` that one unless it is NONE.
 
@@ -172,7 +174,8 @@ def offer_other_resources(graph: Graph, run: Run, floor: float, only: int) -> No
     bridge = _setup_left_behind(graph, run)
     saved = _setups_around(graph, run) - bridge
     # The path through the two neighbours that it leaves behind stays, wherever it goes.
-    left_behind = nodes[own.before].done + bridge - nodes[nodes[run.last].after].must_start
+    old_after: Node = nodes[nodes[run.last].after]
+    left_behind = nodes[own.before].local_end + bridge - old_after.local_late_start
     least = max(floor, left_behind)
 
     for choice in range(own.end_mode - own.first_mode):
@@ -191,17 +194,20 @@ def offer_other_resources(graph: Graph, run: Run, floor: float, only: int) -> No
         tabu = is_tabu(graph, behind, run.first)
         before: Node = nodes[behind]
         # Each later place begins later, so the walk ends at the first that begins too late.
-        while before.done + shape.push + extra < search.threshold:
+        while before.local_end + shape.push + extra < search.threshold:
             after: Node = nodes[before.after]
             is_last_place = not is_task(graph, before.after)
-            is_promising = shape.earliest_end - after.must_start + extra < search.threshold
+            is_promising = shape.earliest_end - after.local_late_start + extra < search.threshold
             if is_promising and (
                 is_last_place
                 or (may_go_before(graph, run, after) and may_go_between(graph, before, after))
             ):
                 enter = setup_between(graph, mode.resource, before.family, mode.family)
                 leave = setup_between(graph, mode.resource, mode.family, after.family)
-                worst = max(least, overrun_of(shape, before.done + enter, after.must_start - leave))
+                worst = max(
+                    least,
+                    overrun_of(shape, before.local_end + enter, after.local_late_start - leave),
+                )
                 added = search.work_bias * (enter + leave - after.setup)
                 offer(graph, worst, extra + added, tabu, run, choice, behind)
             if is_last_place or not may_go_behind(graph, run, after):
@@ -210,7 +216,7 @@ def offer_other_resources(graph: Graph, run: Run, floor: float, only: int) -> No
             before = after
 
 
-@inner
+@inlined
 def offer_all(
     graph: Graph, first: int, last: int, block_first: int, block_last: int, only: int
 ) -> None:

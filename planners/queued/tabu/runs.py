@@ -12,7 +12,7 @@ other way round. The tests may rule out a harmless move, but never allow a harmf
 
 from typing import NamedTuple
 
-from planners.compute.compiled import inlined, inner, signed
+from planners.compute.compiled import inlined, signed
 from planners.queued.problem.calendars import to_local
 from planners.queued.problem.precedence import earliest_start
 from planners.queued.tabu.graph import latest_end
@@ -88,7 +88,7 @@ def run_of(graph: Graph, first: int, last: int) -> Run:
     )
 
 
-@inner
+@inlined
 def whole_run(graph: Graph, task: int) -> tuple[int, int]:
     """The first and last task of the longest run around this one; NONE twice if it cannot move."""
     nodes = graph.nodes
@@ -166,8 +166,8 @@ def shape_of(graph: Graph, run: Run, choice: int) -> Shape:
     for _ in range(run.size):
         node: Node = graph.nodes[task]
         mode = graph.modes[node.first_mode + choice]
-        ready = node.ready
-        limit = node.must_end
+        ready = node.local_ready
+        limit = node.local_limit
         if mode.resource != node.resource:
             ready = earliest_start(
                 graph.arcs, graph.travel, graph.nodes, node, mode.resource, mode.release

@@ -61,9 +61,9 @@ def _nodes_of(problem: Problem) -> Array:
     # No run may take in an opening or closing node, so each is a group of its own.
     nodes["group"][task_count:] = np.arange(task_count, len(nodes))
     opening["resource"] = closing["resource"] = np.arange(resource_count)
-    opening["done"] = problem.resources["busy_for"]
+    opening["local_end"] = problem.resources["busy_for"]
     opening["family"] = problem.resources["family"]
-    closing["must_start"] = NEVER
+    closing["local_late_start"] = NEVER
     return nodes
 
 
