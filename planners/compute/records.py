@@ -54,10 +54,11 @@ def array_of(record: type, rows: Iterable[object]) -> Array:
     """The rows as an array."""
     dtype = dtype_of(record)
     values_of = attrgetter(*dtype.names or ())
-    return np.array([values_of(row) for row in rows], dtype)
+    return np.fromiter(map(values_of, rows), dtype)
 
 
 def rows_of(record: type[Row], array: Array) -> list[Row]:
     """A copy of the array as objects, which Python reads much faster than an array's elements."""
-    in_declared_order = array[list(get_annotations(record))]
-    return [record(*values) for values in in_declared_order.tolist()]
+    # By columns, because a tuple for each row would give the garbage collector as much again to do.
+    columns = [array[field].tolist() for field in get_annotations(record)]
+    return list(map(record, *columns))

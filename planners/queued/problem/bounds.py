@@ -62,9 +62,11 @@ def least_setup_minutes(problem: Problem) -> float:
         return 0.0
     cheapest_into = [table.cheapest_into().tolist() for table in problem.setups.tables]
     steps = problem.tasks["routing_step"][problem.task_of_mode].tolist()
+    resources = problem.modes["resource"].tolist()
+    families = problem.modes["family"].tolist()
     cheapest: dict[int, float] = {}
-    for step, mode in zip(steps, problem.mode_rows, strict=True):
-        minutes = cheapest_into[mode.resource][mode.family]
+    for step, resource, family in zip(steps, resources, families, strict=True):
+        minutes = cheapest_into[resource][family]
         if minutes == math.inf:  # The resource has no other family to come from.
             minutes = 0.0
         cheapest[step] = min(cheapest.get(step, math.inf), minutes)

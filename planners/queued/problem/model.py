@@ -245,7 +245,8 @@ class Problem:
     def resources_for(self, task: int) -> list[int]:
         """The resource of each of the task's modes."""
         row = self.task_rows[task]
-        return [mode.resource for mode in self.mode_rows[row.first_mode : row.end_mode]]
+        resources: list[int] = self.modes["resource"][row.first_mode : row.end_mode].tolist()
+        return resources
 
     def tasks_for(self, resource: int) -> Array:
         """The tasks that have a mode on the resource."""
