@@ -4,8 +4,9 @@ A row of the setups table names a station, a product and step to come from, and 
 to go to. A blank cell fits anything. Of the rows that fit a change, the one with most cells filled
 wins, and among equals the one whose filled cells are further left.
 
-So rows are sorted by their pattern of filled cells, and each pattern has a rank. A look-up tries
-the patterns from the highest rank down.
+So each pattern of filled cells has a rank. A look-up blanks a change's cells by each pattern that
+the table has, from the highest rank down, until it finds a row. The table may have millions of
+rows, so all patterns share it and none keeps a copy.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,6 +22,9 @@ StepKey = tuple[str, int]
 
 Cells = tuple[Any, ...]
 """`SetupCells`, or some of them."""
+
+Filled = tuple[bool, ...]
+"""For each of a row's cells, whether it is filled."""
 
 _CELL_COUNT = 5
 _ALL_FILLED = (True,) * _CELL_COUNT
@@ -50,13 +54,21 @@ class SetupRules(NamedTuple):
     pairs: dict[tuple[int, int], SetupRule]
 
 
-class _Pattern:
-    """The rows that have the same cells filled."""
+def _filled(cells: Cells) -> Filled:
+    if None not in cells:  # Large tables are made of such rows.
+        return _ALL_FILLED
+    return tuple(cell is not None for cell in cells)
 
-    def __init__(self, filled: tuple[bool, ...], rank: int, minutes: dict[Cells, float]) -> None:
+
+class _Pattern:
+    """The rows of a table that have the same cells filled."""
+
+    def __init__(self, filled: Filled, rank: int, table: Mapping[Any, float]) -> None:
+        self._filled = filled
+        self._table = table
         self.rank = rank
-        self.minutes = minutes
-        self.names_both_steps = any(filled[_FROM]) and any(filled[_TO])
+        self.names_origin = any(filled[_FROM])
+        self.names_target = any(filled[_TO])
         places = [place if is_filled else _CELL_COUNT for place, is_filled in enumerate(filled)]
         self.blanked = itemgetter(*places)
         """Given five cells and a None, gives the cells with this pattern's blanks."""
@@ -64,8 +76,9 @@ class _Pattern:
     @cached_property
     def _rows_by_station(self) -> dict[str | None, list[Cells]]:
         rows: dict[str | None, list[Cells]] = {}
-        for cells in self.minutes:
-            rows.setdefault(cells[0], []).append(cells)
+        for cells in self._table:
+            if _filled(cells) == self._filled:
+                rows.setdefault(cells[0], []).append(cells)
         return rows
 
     def pairs(
@@ -86,7 +99,7 @@ class _Pattern:
         if len(rows) > len(origins) * len(targets):
             rows = [(station_cell, *origin, *target) for origin in origins for target in targets]
         for cells in rows:
-            minutes = self.minutes.get(cells)
+            minutes = self._table.get(cells)
             if minutes is not None:
                 rule = SetupRule(self.rank, minutes)
                 for pair in product(origins.get(cells[_FROM], ()), targets.get(cells[_TO], ())):
@@ -97,14 +110,10 @@ class Setups:
     """The setups table, ready for look-ups. It is false if it has no rows."""
 
     def __init__(self, minutes_by_cells: Mapping[SetupCells, float]) -> None:
-        tables: dict[tuple[bool, ...], dict[Cells, float]] = {}
-        for cells, minutes in minutes_by_cells.items():
-            filled: tuple[bool, ...] = _ALL_FILLED
-            if None in cells:
-                filled = tuple(cell is not None for cell in cells)
-            tables.setdefault(filled, {})[cells] = minutes
-        rising = sorted(tables, key=lambda filled: (sum(filled), filled))
-        patterns = [_Pattern(filled, rank, tables[filled]) for rank, filled in enumerate(rising, 1)]
+        self._table = minutes_by_cells
+        found = set(map(_filled, self._table))
+        rising = sorted(found, key=lambda filled: (sum(filled), filled))
+        patterns = [_Pattern(filled, rank, self._table) for rank, filled in enumerate(rising, 1)]
         self._patterns = patterns[::-1]
 
     def __bool__(self) -> bool:
@@ -114,15 +123,17 @@ class Setups:
         """The minutes of one change. A station that has run nothing yet needs no setup."""
         if before is None or before == after:
             return 0.0
-        return self._winner((station, *before, *after, None))[1]
+        return self._winner(self._patterns, (station, *before, *after, None))[1]
 
     def rules(self, station: str, steps: Sequence[StepKey]) -> SetupRules:
         """What `minutes` gives for every change among `steps`."""
-        leaving = [self._winner((station, *step, *_NO_STEP, None)) for step in steps]
-        entering = [self._winner((station, *_NO_STEP, *step, None)) for step in steps]
+        to_any = [pattern for pattern in self._patterns if not pattern.names_target]
+        from_any = [pattern for pattern in self._patterns if not pattern.names_origin]
+        leaving = [self._winner(to_any, (station, *step, *_NO_STEP, None)) for step in steps]
+        entering = [self._winner(from_any, (station, *_NO_STEP, *step, None)) for step in steps]
         pairs: dict[tuple[int, int], SetupRule] = {}
         for pattern in reversed(self._patterns):  # A higher rank overwrites a lower one.
-            if pattern.names_both_steps:
+            if pattern.names_origin and pattern.names_target:
                 pairs.update(pattern.pairs(station, steps))
         return SetupRules(
             leaving=[SetupRule(*rule) for rule in leaving],
@@ -130,13 +141,13 @@ class Setups:
             pairs=pairs,
         )
 
-    def _winner(self, change: Cells) -> tuple[int, float]:
-        """The rank and minutes of the best row for five cells and a None.
+    def _winner(self, patterns: Sequence[_Pattern], change: Cells) -> tuple[int, float]:
+        """The rank and minutes of the best row among `patterns`, for five cells and a None.
 
         It is a plain tuple, because the twin asks very often.
         """
-        for pattern in self._patterns:
-            minutes = pattern.minutes.get(pattern.blanked(change))
+        for pattern in patterns:
+            minutes = self._table.get(pattern.blanked(change))
             if minutes is not None:
                 return pattern.rank, minutes
         return NO_SETUP
