@@ -9,9 +9,9 @@ the table has, from the highest rank down, until it finds a row. The table may h
 rows, so all patterns share it and none keeps a copy.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import product
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -42,16 +42,26 @@ class SetupRule(NamedTuple):
 NO_SETUP = SetupRule(rank=0, minutes=0.0)
 
 
+class PairRules(NamedTuple):
+    """The changes that the rows of one rank fit. There may be millions, so they are columns."""
+
+    rank: int
+    before: list[int]
+    after: list[int]
+    minutes: list[float]
+
+
 class SetupRules(NamedTuple):
     """All the setups among some steps at one station, without a cell for each pair of steps.
 
     A change from step number `a` in the list to another step `b` takes the minutes of
-    `leaving[a]`, `entering[b]` or `pairs[a, b]`, whichever has the highest rank.
+    `leaving[a]`, of `entering[b]` or of a pair of `a` and `b`, whichever has the highest rank.
     """
 
     leaving: list[SetupRule]
     entering: list[SetupRule]
-    pairs: dict[tuple[int, int], SetupRule]
+    pairs: list[PairRules]
+    """The highest rank comes first."""
 
 
 def _filled(cells: Cells) -> Filled:
@@ -61,49 +71,15 @@ def _filled(cells: Cells) -> Filled:
 
 
 class _Pattern:
-    """The rows of a table that have the same cells filled."""
+    """Which of a row's cells are filled, and the rank that this gives it."""
 
-    def __init__(self, filled: Filled, rank: int, table: Mapping[Any, float]) -> None:
-        self._filled = filled
-        self._table = table
+    def __init__(self, filled: Filled, rank: int) -> None:
         self.rank = rank
         self.names_origin = any(filled[_FROM])
         self.names_target = any(filled[_TO])
         places = [place if is_filled else _CELL_COUNT for place, is_filled in enumerate(filled)]
         self.blanked = itemgetter(*places)
         """Given five cells and a None, gives the cells with this pattern's blanks."""
-
-    @cached_property
-    def _rows_by_station(self) -> dict[str | None, list[Cells]]:
-        rows: dict[str | None, list[Cells]] = {}
-        for cells in self._table:
-            if _filled(cells) == self._filled:
-                rows.setdefault(cells[0], []).append(cells)
-        return rows
-
-    def pairs(
-        self, station: str, steps: Sequence[StepKey]
-    ) -> Iterator[tuple[tuple[int, int], SetupRule]]:
-        """The changes among `steps` that a row of this pattern fits, by their places in `steps`."""
-        origins: dict[Cells, list[int]] = {}
-        targets: dict[Cells, list[int]] = {}
-        station_cell = None
-        for place, step in enumerate(steps):
-            cells = self.blanked((station, *step, *step, None))
-            station_cell = cells[0]
-            origins.setdefault(cells[_FROM], []).append(place)
-            targets.setdefault(cells[_TO], []).append(place)
-
-        # Go through the station's rows or through the possible changes, whichever are fewer.
-        rows = self._rows_by_station.get(station_cell, [])
-        if len(rows) > len(origins) * len(targets):
-            rows = [(station_cell, *origin, *target) for origin in origins for target in targets]
-        for cells in rows:
-            minutes = self._table.get(cells)
-            if minutes is not None:
-                rule = SetupRule(self.rank, minutes)
-                for pair in product(origins.get(cells[_FROM], ()), targets.get(cells[_TO], ())):
-                    yield pair, rule
 
 
 class Setups:
@@ -113,7 +89,7 @@ class Setups:
         self._table = minutes_by_cells
         found = set(map(_filled, self._table))
         rising = sorted(found, key=lambda filled: (sum(filled), filled))
-        patterns = [_Pattern(filled, rank, self._table) for rank, filled in enumerate(rising, 1)]
+        patterns = [_Pattern(filled, rank) for rank, filled in enumerate(rising, 1)]
         self._patterns = patterns[::-1]
 
     def __bool__(self) -> bool:
@@ -131,15 +107,50 @@ class Setups:
         from_any = [pattern for pattern in self._patterns if not pattern.names_origin]
         leaving = [self._winner(to_any, (station, *step, *_NO_STEP, None)) for step in steps]
         entering = [self._winner(from_any, (station, *_NO_STEP, *step, None)) for step in steps]
-        pairs: dict[tuple[int, int], SetupRule] = {}
-        for pattern in reversed(self._patterns):  # A higher rank overwrites a lower one.
-            if pattern.names_origin and pattern.names_target:
-                pairs.update(pattern.pairs(station, steps))
+        pairs = [
+            self._pairs(pattern, station, steps)
+            for pattern in self._patterns
+            if pattern.names_origin and pattern.names_target
+        ]
         return SetupRules(
             leaving=[SetupRule(*rule) for rule in leaving],
             entering=[SetupRule(*rule) for rule in entering],
             pairs=pairs,
         )
+
+    @cached_property
+    def _rows_by_station(self) -> dict[str | None, list[Cells]]:
+        rows: dict[str | None, list[Cells]] = defaultdict(list)
+        for cells in self._table:
+            rows[cells[0]].append(cells)
+        return rows
+
+    def _pairs(self, pattern: _Pattern, station: str, steps: Sequence[StepKey]) -> PairRules:
+        """The changes among `steps` that a row of one pattern fits, by their places in `steps`."""
+        origins: dict[Cells, list[int]] = {}
+        targets: dict[Cells, list[int]] = {}
+        station_cell = None
+        for place, step in enumerate(steps):
+            cells = pattern.blanked((station, *step, *step, None))
+            station_cell = cells[0]
+            origins.setdefault(cells[_FROM], []).append(place)
+            targets.setdefault(cells[_TO], []).append(place)
+
+        # Go through the station's rows or through the possible changes, whichever are fewer.
+        # A row of another pattern has other blanks, so it fits no origin or no target.
+        rows = self._rows_by_station.get(station_cell, [])
+        if len(rows) > len(origins) * len(targets):
+            changes = ((station_cell, *origin, *target) for origin in origins for target in targets)
+            rows = [cells for cells in changes if cells in self._table]
+
+        pairs = PairRules(pattern.rank, [], [], [])
+        for cells in rows:
+            for before in origins.get(cells[_FROM], ()):
+                for after in targets.get(cells[_TO], ()):
+                    pairs.before.append(before)
+                    pairs.after.append(after)
+                    pairs.minutes.append(self._table[cells])
+        return pairs
 
     def _winner(self, patterns: Sequence[_Pattern], change: Cells) -> tuple[int, float]:
         """The rank and minutes of the best row among `patterns`, for five cells and a None.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.compute.records import Array, zeros_of
+from planners.compute.records import Array, dtype_of, zeros_of
 from planners.queued.problem.calendars import Calendar, packed_calendars
 from planners.queued.problem.model import Mode
 from planners.queued.problem.precedence import NO_TRAVEL
@@ -16,7 +16,7 @@ from twin.floor.shifts import horizon
 from twin.floor.stations import expected_stops
 from twin.flows.queued import actions, lots
 from twin.plant.model import Plant
-from twin.plant.setups import NO_SETUP, SetupRule, Setups, StepKey
+from twin.plant.setups import NO_SETUP, PairRules, SetupRule, Setups, StepKey
 from twin.state.model import State
 from twin.times import Pauses, gaps, merged
 
@@ -124,15 +124,27 @@ def _families_at(plant: Plant, station: str, steps: list[StepKey]) -> _Families:
 def _setup_table(plant: Plant, station: str, steps: list[StepKey]) -> SetupTable:
     """The setups among families 1 to the number of `steps`."""
     rules = plant.setups.rules(station, steps)
-    before, after = 1 + np.array(list(rules.pairs), int).reshape(-1, 2).T
-    pairs = _rule_array(list(rules.pairs.values()))
-    pairs["pair"] = before * (len(steps) + 1) + after
-    pairs = pairs[before != after]
     return SetupTable(
         leaving=_rule_array([NO_SETUP, *rules.leaving]),
         entering=_rule_array([NO_SETUP, *rules.entering]),
-        pairs=pairs[np.argsort(pairs["pair"])],
+        pairs=_pair_array(rules.pairs, family_count=len(steps) + 1),
     )
+
+
+def _pair_array(by_falling_rank: list[PairRules], family_count: int) -> Array:
+    """The rule of highest rank for each pair of two different families, sorted by pair."""
+    parts = [zeros_of(Rule, 0)]
+    for rules in by_falling_rank:
+        before = 1 + np.array(rules.before, int)
+        after = 1 + np.array(rules.after, int)
+        part = zeros_of(Rule, len(rules.minutes))
+        part["rank"] = rules.rank
+        part["minutes"] = rules.minutes
+        part["pair"] = before * family_count + after
+        parts.append(part[before != after])
+    pairs = np.concatenate(parts, dtype=dtype_of(Rule))
+    _, first_of_each = np.unique(pairs["pair"], return_index=True)
+    return pairs[first_of_each]
 
 
 def _rule_array(rules: list[SetupRule]) -> Array:
