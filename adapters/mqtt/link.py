@@ -5,13 +5,13 @@ The daemon, its clients and the machine feeds all reach their broker through a `
 **The way of a message.** paho speaks the protocol, but has no thread of its own here. The asyncio
 loop watches its socket, so every callback runs in that loop and needs no lock.
 
-1. The socket becomes readable. `_read` has paho parse the packets that have come.
-2. For each PUBLISH, paho calls `_received`, which hands a `Delivery` to the owner's `on_message`.
-3. The daemon gathers deliveries into a batch, decides on them and commits them to the journal.
-4. Only then does it `publish` each reply and `ack` each delivery. Both merely queue a packet.
-5. `flush` writes the queued packets to the socket. Otherwise the loop's next turn does.
+- The socket becomes readable. `_read` has paho parse the packets that have come.
+- For each PUBLISH, paho calls `_received`, which hands a `Delivery` to the owner's `on_message`.
+- The daemon gathers deliveries into a batch, decides on them and commits them to the journal.
+- Only then does it `publish` each reply and `ack` each delivery. Both merely queue a packet.
+- `flush` writes the queued packets to the socket. Otherwise the loop's next turn does.
 
-**What survives a cut.** On a durable link the broker keeps each message until step 4, and sends it
+**What survives a cut.** On a durable link the broker keeps each message until `ack`, and sends it
 again on the next connection. So a crash loses no message, but one may arrive twice, and the daemon
 knows repeats by their ids. Nothing outgoing is kept: what is published without a connection is
 dropped, because senders repeat a request until they have its reply.

@@ -3,7 +3,7 @@
 Theory of operation
 -------------------
 A reply with `ok` is a promise: the terminal that gets it never sends that message again. So a
-batch of messages goes through two steps, and its replies are sent only after the second.
+batch of messages goes through two phases, and its replies are sent only after the second.
 
 1. `Ledger.answer` has the controller handle each message. The handler's events change the state
    in memory at once, so the next message sees them. Events and reply become one journal entry,
@@ -81,7 +81,7 @@ class Ledger:
         self._recent_queries: dict[tuple[str, str], str] = {}
         self._retry_at = 0.0
 
-    # Step 1: answering.
+    # Phase 1: answering.
 
     def answer(self, batch: Sequence[InboundMessage], may_go_on: Callable[[], bool]) -> int:
         """Give the messages their replies in turn, and return how many have one.
@@ -221,7 +221,7 @@ class Ledger:
         if len(self._recent_queries) > RECENT_QUERIES:
             del self._recent_queries[next(iter(self._recent_queries))]
 
-    # Step 2: committing.
+    # Phase 2: committing.
 
     def commit(self, batch: Sequence[InboundMessage] = ()) -> Committed:
         """Store the controller's new entries. Afterwards the replies of `batch` may be sent.

@@ -2,16 +2,16 @@
 
 Theory of operation
 -------------------
-A message takes these steps, and the methods of `Service` stand in the same order.
+The methods of `Service` stand in the order of a message's way. `core.controller` lists its steps.
 
-1. The link (adapters/mqtt/link.py) reads it from the socket and calls `_receive`. That reads its
-   envelope, puts it in the inbox and wakes the loop. The broker is not acknowledged yet.
-2. `run` wakes and makes a `turn`, which takes all that waits in the inbox as one batch.
-3. The ledger (daemon/core/ledger.py) answers the batch. That changes the state in memory only.
-4. The ledger commits the batch: one transaction, and so one wait for the disk, for all of it.
-5. `_send` publishes each reply and acknowledges its message. Notices and alerts follow.
+- Step 1. The link (adapters/mqtt/link.py) reads it from the socket and calls `_receive`. That reads
+  its envelope, puts it in the inbox and wakes the loop. The broker is not acknowledged yet. `run`
+  wakes and makes a `turn`, which takes all that waits in the inbox as one batch.
+- Steps 2 to 5. The ledger (daemon/core/ledger.py) answers the batch, in memory only.
+- Step 6. The ledger commits the batch: one transaction, and so one wait for the disk.
+- Step 7. `_send` publishes each reply and acknowledges its message. Notices and alerts follow.
 
-Nothing of a batch leaves before step 4 is done, because a reply promises that its message is
+Nothing of a batch leaves before step 6 is done, because a reply promises that its message is
 stored. For the same reason the broker is acknowledged last: until then it keeps the message, and
 delivers it again if the daemon dies.
 
