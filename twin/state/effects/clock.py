@@ -84,7 +84,7 @@ def _retire_cancelled_lots(state: State, before: float) -> None:
         order = state.orders[lot.order]
         if order.status != "cancelled" or order.changed >= before:
             continue
-        if not any(sublot.is_at_station for step in lot.steps for sublot in step):
+        if not lot.is_at_station:
             order.running -= lot.running
             del state.lots[key]
 

@@ -118,6 +118,11 @@ class Lot(Struct, omit_defaults=True):
         return sum(sublot.left for sublot in self.steps[-1])
 
     @property
+    def is_at_station(self) -> bool:
+        """Whether a station has one of its sublots."""
+        return any(sublot.is_at_station for step in self.steps for sublot in step)
+
+    @property
     def is_done(self) -> bool:
         # The last step is the likeliest to be unfinished, so it is asked first.
         return all(sublot.phase == "done" for step in reversed(self.steps) for sublot in step)

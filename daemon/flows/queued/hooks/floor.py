@@ -24,12 +24,8 @@ def lots_to_close(state: State, order: Order) -> list[Lot]:
     return [
         lot
         for lot in lots_on_floor(state, order)
-        if lot.is_done or (is_cancelled and not _is_at_a_station(lot))
+        if lot.is_done or (is_cancelled and not lot.is_at_station)
     ]
-
-
-def _is_at_a_station(lot: Lot) -> bool:
-    return any(sublot.is_at_station for step in lot.steps for sublot in step)
 
 
 def book_progress(context: HandlerContext, station: str) -> None:
