@@ -199,7 +199,7 @@ def connections_of(plant: Plant) -> Connections:
 
 def feed_problems(connections: Connections, tables: Tables) -> Iterator[InputProblem]:
     """Yield a problem for each feed of an unknown station, and for each second feed of one."""
-    work_stations = {row.station for row in tables.stations if row.kind is None}
+    work_stations = {row.station for row in tables.stations if not row.is_store}
     section_of: dict[str, str] = {}
     for section, name, _ in connections.feeds:
         if name not in work_stations:

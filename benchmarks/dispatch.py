@@ -23,7 +23,7 @@ from planners.carried.kernel.runs import CompiledTwin
 from planners.forecast.runs import run_twin
 from planners.replan import new_plan, replan
 from tests.support.plants import EXAMPLES
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.plant.settings import LearningSettings
 from twin.simulation.randomness import Randomness
 from twin.state.learning import learned_plant

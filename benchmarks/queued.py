@@ -29,7 +29,7 @@ from planners.queued.replanning.new_plan import new_schedule
 from planners.queued.replanning.shifting import unstaffed_schedule
 from tests.support.plants import EXAMPLES
 from tests.support.plants import plant as written
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued.simulation import QueuedTwin
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev

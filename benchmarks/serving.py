@@ -36,9 +36,9 @@ from floortwin.terminals import Terminals
 from planners.carried.dispatch.quota import Quota
 from tests.support.servers import Daemon, Mosquitto, Peer, Process, until
 from tests.support.terminal import Terminal
-from twin.floor.orders import initial_state
 from twin.floor.shifts import default_start
 from twin.flows.carried.simulation import CarriedTwin
+from twin.flows.opening import initial_state
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev
 from twin.state.apply import apply

@@ -14,8 +14,8 @@ from floortwin.terminals import Terminals
 from tests.support.local import LocalDaemon
 from tests.support.servers import Daemon, Mosquitto
 from tests.support.terminal import Terminal
-from twin.floor.orders import initial_state
 from twin.flows.lookup import flow_of
+from twin.flows.opening import initial_state
 
 
 def with_dispatch(plant, **changes):

@@ -16,7 +16,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-from twin.plant.model import Plant, Step
+from twin.plant.model import Plant
+from twin.plant.routings import Step
 from twin.plant.signals import Counter
 from twin.protocol.replies.base import FlowName, Reply
 from twin.state.model import Lot, Order, State

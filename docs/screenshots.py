@@ -24,8 +24,8 @@ from tests.support.terminal import Terminal
 from tui.supervisor import SupervisorApp
 from tui.terminal.app import TerminalApp
 from tui.terminal.outbox import Outbox
-from twin.floor.orders import initial_state
 from twin.floor.shifts import default_start
+from twin.flows.opening import initial_state
 from twin.simulation.randomness import Breakdown, Randomness
 from twin.times import rfc3339
 

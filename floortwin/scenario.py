@@ -10,8 +10,8 @@ from adapters.files.instances import load_instance
 from adapters.files.plant import load_plant
 from floortwin.parameters import Start
 from twin.errors import InputError, bad_input
-from twin.floor.orders import initial_state
 from twin.floor.shifts import default_start
+from twin.flows.opening import initial_state
 from twin.plant.model import Plant
 from twin.state import events as ev
 from twin.state.apply import apply

@@ -93,6 +93,15 @@ def next_open(at: float, pauses: Pauses) -> float:
     return pause_end if pause_start <= at + TOLERANCE else at
 
 
+def next_pause(at: float, pauses: Pauses) -> float:
+    """When the first pause begins that has not begun by `at`; NEVER if none does."""
+    for index in range(_first_ending_after(pauses, at), len(pauses)):
+        pause_start, _ = pauses[index]
+        if pause_start > at + TOLERANCE:
+            return pause_start
+    return NEVER
+
+
 def work_end(start: float, minutes: float, pauses: Pauses) -> float:
     """When work of `minutes` ends that begins at `start` and rests in every pause."""
     if pauses:

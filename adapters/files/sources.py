@@ -23,7 +23,9 @@ _UNREAD_WORKBOOK_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers")
 _HIDDEN_PREFIXES = (".", "~$")
 """The second is that of the lock file which Excel keeps beside an open workbook."""
 _TABLE_BY_KEY = {
-    table.name.rstrip("s") + plural: table.name for table in TABLES for plural in ("", "s")
+    key_of(table.name).removesuffix("s") + plural: table.name
+    for table in TABLES
+    for plural in ("", "s")
 }
 
 

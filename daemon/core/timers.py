@@ -114,7 +114,7 @@ def _mark_no_shows(context: HandlerContext, shift: Shift) -> None:
     now = context.state.now
     if now < shift.start + context.plant.settings.floor.no_show_minutes:
         return
-    for name in context.plant.roster.get(shift.name, ()):
+    for name in context.plant.rostered(shift):
         worker = context.state.worker(name)
         came = worker.present or (worker.shift is not None and worker.shift.id == shift.id)
         if came or next_open(now, worker.absences) != now:

@@ -89,7 +89,7 @@ def _is_on_shift(context: HandlerContext) -> bool:
 
 
 def _is_rostered(context: HandlerContext, shift: Shift) -> bool:
-    return context.sender in context.plant.roster.get(shift.name, ())
+    return context.sender in context.plant.rostered(shift)
 
 
 def _shift_at(context: HandlerContext, at: float) -> Shift | None:

@@ -157,6 +157,9 @@ def set_terms(context: HandlerContext, name: str, terms: ev.Terms, listed: bool 
     context.request_replan(f"order {name} {what_happened}")
     context.emit(ev.OrderSet(context.at, name, terms, listed))
     note_routings(context, [terms.product])
+    order = context.state.orders[name]
+    if name in plant.progress and not order.serial:
+        context.emit_all(flow_of(plant).enter_progress(plant, context.state, order, context.at))
     if not flow_of(plant).needs_workers(plant):
         return
     if not any(plant.skill(worker, terms.product) > 0 for worker in plant.workers):

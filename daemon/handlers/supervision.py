@@ -65,7 +65,7 @@ def _end_of_own_shift(context: HandlerContext, name: str, after: float) -> float
     if worker.present and worker.shift and worker.shift.end > after:
         return worker.shift.end
     for shift in shifts_between(plant, context.state, after, after + DATED_HORIZON_DAYS * DAY):
-        if shift.end > after and name in plant.roster.get(shift.name, ()):
+        if shift.end > after and name in plant.rostered(shift):
             return shift.end
     return None
 

@@ -12,8 +12,8 @@ from floortwin.demo import machines
 from floortwin.flows.lookup import commands_for, floor_of
 from floortwin.terminals import Terminals
 from twin.errors import Failure
-from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
+from twin.flows.opening import initial_state
 from twin.plant.model import Plant
 from twin.protocol.replies.status import StationStatus, StatusReply
 from twin.protocol.wire import JsonObject, read_reply

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from twin.floor.finishes import order_finishes
-from twin.floor.orders import priority_weights
+from twin.floor.orders import late_weights
 from twin.plant.model import Plant
 from twin.state.model import State
 from twin.state.schedule import Schedule
@@ -15,28 +15,28 @@ class Merit(NamedTuple):
     missing: int
     """Minus the number of operations, so that a schedule that leaves fewer out is better."""
     tardiness: float
-    """Weighted by priority."""
+    """Weighted by `late_weight`, or else by priority."""
     makespan: float
 
 
 def merit(plant: Plant, state: State, schedule: Schedule) -> Merit:
     """The figures are rounded, so that noise decides no comparison."""
-    weights = priority_weights(state)
+    weights = late_weights(state)
     finishes = order_finishes(plant, state, schedule)
     tardiness = 0.0
     for name, finish in finishes.items():
         terms = state.orders[name].terms
         if terms.due is not None:
-            tardiness += weights.get(terms.priority, 1.0) * max(finish - terms.due, 0.0)
+            tardiness += weights[name] * max(finish - terms.due, 0.0)
     makespan = max(max(finishes.values(), default=0.0) - state.now, 0.0)
     return Merit(-len(schedule.operations), round(tardiness, 4), round(makespan, 4))
 
 
 def workloads(plant: Plant, state: State, schedule: Schedule) -> dict[str, float]:
-    """Each station's standard minutes of processing."""
+    """Each station's minutes of processing, by the tables."""
     loads = dict.fromkeys(plant.work_stations, 0.0)
     for operation in schedule.operations:
-        step = (state.orders[operation.order].terms.product, operation.step)
-        minutes = plant.standard_duration(step, operation.station, operation.quantity)
+        step = (state.orders[operation.order].terms.product, operation.step, operation.order)
+        minutes = plant.table_duration(step, operation.station, operation.quantity)
         loads[operation.station] += minutes
     return loads

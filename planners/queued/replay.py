@@ -49,7 +49,7 @@ class Replay:
         """The outcome of one run."""
         state = self._state
         finish = {
-            order.id: completed_order_finish(self._plant, order)
+            order.id: completed_order_finish(order)
             for order in state.orders.values()
             if order.complete
         }

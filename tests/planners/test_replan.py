@@ -5,8 +5,8 @@ from adapters.exports.plant_files import write_plant
 from floortwin.flows.lookup import FLOWS
 from planners.replan import replan
 from tests.support.plants import EXAMPLES, MONDAY, random_carried
-from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
+from twin.flows.opening import initial_state
 
 
 def starter(folder, flow):

@@ -31,8 +31,8 @@ from tests.support.live_states import at_work
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_carried, random_queued, stamp
 from tests.support.unruly import STATIONS, WORKERS, UnrulyFloor
 from tests.support.upsets import Upsets
-from twin.floor.orders import initial_state
 from twin.flows.carried.simulation import CarriedTwin
+from twin.flows.opening import initial_state
 from twin.flows.queued.simulation import QueuedTwin
 from twin.simulation.randomness import Randomness
 

@@ -2,7 +2,7 @@
 
 from tests.support.plants import MONDAY
 from twin.checker.faults import find_faults
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued import actions, lots
 from twin.state.apply import apply
 from twin.state.schedule import Operation, Schedule, Tending

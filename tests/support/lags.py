@@ -1,16 +1,14 @@
-"""A plant whose steps are followed by a wait, which no table can ask for."""
+"""Adds waits to the steps of a plant that was drawn without any."""
 
-from dataclasses import fields
-
-from twin.plant.model import Plant
+from dataclasses import replace
 
 
 def with_waits(plant, waits):
-    """The same plant, with so many more minutes of lag after each step in `waits`."""
+    """The same plant, with so many minutes of wait after each (product, step) in `waits`."""
 
-    class WaitingPlant(Plant):
-        def lag(self, step, origin=None, destination=None):
-            return waits.get(step, 0.0) + super().lag(step, origin, destination)
+    def waiting(step):
+        minutes = waits.get(step.key[:2]) or waits.get(step.key)
+        return replace(step, waits=dict.fromkeys(step.stations, minutes)) if minutes else step
 
-    given = [field.name for field in fields(plant) if field.init]
-    return WaitingPlant(**{name: getattr(plant, name) for name in given})
+    routings = {name: tuple(map(waiting, steps)) for name, steps in plant.routings.items()}
+    return replace(plant, routings=routings)

@@ -6,7 +6,7 @@ from planners.compute.budget import Budget
 from planners.queued.dispatch.queues import QueueRule
 from planners.queued.methods import make_schedule
 from tests.support.plants import MONDAY, random_queued
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued import lots
 from twin.flows.queued.simulation import QueuedTwin
 from twin.simulation.randomness import Randomness

@@ -2,7 +2,7 @@
 
 from planners.queued.formulation.model import formulate
 from tests.support.plants import MONDAY
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 
 
 def fresh_formulation(plant):

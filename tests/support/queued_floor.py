@@ -1,7 +1,7 @@
 """A queued plant and its state, moved by hand."""
 
 from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued import actions, lots
 from twin.state import events as ev
 from twin.state.apply import apply

@@ -18,7 +18,7 @@ from planners.compute import stopwatch
 from planners.queued.dispatch.following import FollowSchedule
 from planners.queued.replanning.new_plan import new_schedule
 from tests.support.plants import EXAMPLES, MONDAY, plant, random_queued
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued.simulation import QueuedTwin
 from twin.progress import quietly
 from twin.simulation.randomness import Randomness

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from twin.checker.lots import open_lots
 from twin.checker.rules import Rules, StepKey
 from twin.plant.model import Plant
-from twin.state.model import Lot, Order, State, Sublot
+from twin.state.model import Lot, State, Sublot
 from twin.state.schedule import Operation, Schedule, sublot_job_id
 
 Faults = Iterator[str]
@@ -22,12 +23,13 @@ class UnfinishedSublot(NamedTuple):
 
     @property
     def step_key(self) -> StepKey:
-        return self.lot.product, self.step
+        return self.lot.product, self.step, self.lot.order
 
 
 def unfinished_sublots(lot: Lot) -> Iterator[UnfinishedSublot]:
     """The sublots of a lot that are not done, step by step."""
-    for step, sublots in enumerate(lot.steps, 1):
+    for position, sublots in enumerate(lot.steps, 1):
+        step = lot.number_at(position)
         for number, sublot in enumerate(sublots, 1):
             if sublot.phase != "done":
                 job = sublot_job_id(lot.order, step, number, lot.serial)
@@ -40,8 +42,8 @@ class Candidate:
     def __init__(self, plant: Plant, state: State, schedule: Schedule) -> None:
         self.plant = plant
         self.state = state
-        self.rules = Rules(plant, state)
-        self.lots = {(lot.order, lot.serial): lot for lot in _open_lots(plant, state)}
+        self.rules = Rules(plant, state, until=schedule.end)
+        self.lots = {(lot.order, lot.serial): lot for lot in open_lots(self.rules)}
         """The lots that the schedule must cover, by order and serial number."""
         self.leftovers = {leftover.job: leftover for leftover in _leftovers(state)}
         """The current jobs of stations whose order is on hold or cancelled.
@@ -55,45 +57,31 @@ class Candidate:
         self.schedule = Schedule(operations, schedule.tending)
         self.operations = {operation.job: operation for operation in operations}
         self.queues = self.schedule.by_station()
+        """The sequence of each station. A subcontractor has none."""
+        for name, row in plant.stations.items():
+            if row.kind == "outside":
+                self.queues.pop(name, None)
 
     def lot(self, operation: Operation) -> Lot:
         """The lot that an operation belongs to."""
         return self.lots[operation.order, operation.lot]
 
     def step_key(self, operation: Operation) -> StepKey:
-        """The product and step of an operation."""
-        return self.lots[operation.order, operation.lot].product, operation.step
+        """The product, step and order of an operation."""
+        return self.lot(operation).product, operation.step, operation.order
 
     def sublot(self, operation: Operation) -> Sublot:
         """What the state knows of an operation's sublot."""
-        return self.lot(operation).steps[operation.step - 1][operation.sublot - 1]
+        return self.siblings(operation)[operation.sublot - 1]
+
+    def siblings(self, operation: Operation) -> list[Sublot]:
+        """All sublots of an operation's step."""
+        lot = self.lot(operation)
+        return lot.steps[lot.position_of(operation.step) - 1]
 
     def release(self, order: str) -> float:
         """The instant before which an order may not start."""
         return self.state.orders[order].terms.release or 0.0
-
-
-def _open_lots(plant: Plant, state: State) -> Iterator[Lot]:
-    """The lots of open orders: those on the floor, then those that unreleased pieces will form."""
-    for lot in state.lots.values():
-        if state.orders[lot.order].status == "open":
-            yield lot
-    for order in state.orders.values():
-        if order.to_release:
-            yield _next_lot(plant, order)
-
-
-def _next_lot(plant: Plant, order: Order) -> Lot:
-    pieces = order.to_release
-    sizes = tuple(step.sublot or pieces for step in plant.routings[order.terms.product])
-    steps = []
-    for size in sizes:
-        full_sublots, rest = divmod(pieces, size)
-        sublots = [Sublot(size) for _ in range(full_sublots)]
-        if rest:
-            sublots.append(Sublot(rest))
-        steps.append(sublots)
-    return Lot(order.id, order.serial, order.terms.product, pieces, sizes, steps)
 
 
 def _leftovers(state: State) -> Iterator[UnfinishedSublot]:

@@ -4,21 +4,31 @@
 - A team of three tends a cell of four stations for a whole shift, whatever their skills.
 - Anyone else tends one station, or both stations of a pair. A pair must not run too fast, and
   nobody tends a pair on two days running.
+- A step with a crew of several counts as tended while so many tend it, and no other station.
 """
 
 import itertools
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
 from twin.checker.candidate import Candidate, Faults
-from twin.checker.duties import shifts_by_worker
+from twin.checker.duties import day_of, shifts_by_worker
 from twin.checker.rules import CELL_SIZE, TEAM_SIZE
-from twin.checker.spans import ROUNDING, SLACK, Spans, Timeline, minutes_outside, outside, union
+from twin.checker.spans import (
+    ROUNDING,
+    SLACK,
+    Span,
+    Spans,
+    Timeline,
+    covered_by,
+    minutes_outside,
+    outside,
+    union,
+)
 from twin.plant.calendar import Shift
 from twin.state.schedule import Operation, Tending
 
@@ -49,15 +59,18 @@ class Crews:
         self._rules = candidate.rules
         self._rows = candidate.schedule.tending
         self._groups = {frozenset(stations) for stations in self._plant.groups.values()}
-        self._duties = shifts_by_worker(self._rules) if self._rows else {}
         self._stints = [self._stint(row) for row in self._rows]
         """For each row. None where it lies in no shift of its worker."""
         by_station = defaultdict(list)
         for stint in filter(None, self._stints):
             by_station[stint.row.station].append(stint)
         self._stints_at = {station: Timeline(stints) for station, stints in by_station.items()}
-        self._setters: dict[str, set[str]] = {}
+        self._setters: dict[tuple[str, str], set[str]] = {}
         self._pair_stops: dict[tuple[str, str], Spans] = {}
+
+    @cached_property
+    def _duties(self) -> dict[str, list[Shift]]:
+        return shifts_by_worker(self._rules)
 
     def _stint(self, row: Tending) -> _Stint | None:
         for shift in self._duties.get(row.worker, ()):
@@ -69,22 +82,39 @@ class Crews:
         """When, from `start` to `end`, someone who may do so tends its setup or its processing."""
         if operation.station not in self._stints_at:
             return ()
-        product = self._candidate.state.orders[operation.order].terms.product
-        return union(
-            span
-            for row, shift in self._stints_at[operation.station].overlapping(start, end)
-            if self._is_able(row, product, setup)
-            for span in outside(shift.breaks, max(start, row.start), min(end, row.end))
-        )
+        step = self._candidate.step_key(operation)
+        size = 1 if setup else self._rules.crew_size(step, operation.station)
+        by_worker: dict[str, list[Span]] = defaultdict(list)
+        for row, shift in self._stints_at[operation.station].overlapping(start, end):
+            if self._is_able(row, step[0], setup) and (size == 1 or row.mode != "team"):
+                spans = outside(shift.breaks, max(start, row.start), min(end, row.end))
+                by_worker[row.worker] += spans
+        return covered_by(size, map(union, by_worker.values()))
 
     def _is_able(self, row: Tending, product: str, setup: bool) -> bool:
         if row.mode == "team":
             return True
         if not setup:
-            return self._rules.is_qualified(row.worker, product)
-        if product not in self._setters:
-            self._setters[product] = self._rules.able_setters(self._duties, product)
-        return row.worker in self._setters[product]
+            return self._rules.is_qualified(row.worker, product, row.station)
+        if (product, row.station) not in self._setters:
+            self._setters[product, row.station] = self._rules.able_setters(product, row.station)
+        return row.worker in self._setters[product, row.station]
+
+    def can_start(self, operation: Operation) -> bool:
+        """Whether a qualified worker is at work, and on no break, as the operation starts."""
+        product, _, _ = self._candidate.step_key(operation)
+        earliest = operation.start - SLACK
+        latest = operation.start + SLACK
+        for name, shifts in self._duties.items():
+            if not self._rules.is_qualified(name, product, operation.station):
+                continue
+            absences = self._candidate.state.worker(name).absences
+            for shift in shifts:
+                if shift.start < latest and earliest < shift.end:
+                    away = union([*shift.breaks, *absences])
+                    if minutes_outside(away, max(shift.start, earliest), min(shift.end, latest)):
+                        return True
+        return False
 
     def presence_and_teams(self) -> Faults:
         """Each worker is there when they are to tend, and each team is whole and stays."""
@@ -156,15 +186,10 @@ class Crews:
             if all(tending.mode == "team" for tending in going_on):
                 continue
             yield from self._pair(row, others)
-            day = self._day_of(shift)
+            day = day_of(self._rules, shift).toordinal()
             if day - 1 in days and day not in days:
                 yield f"{name} tends two stations on two days running, in shift {shift.id}"
             days.add(day)
-
-    def _day_of(self, shift: Shift) -> int:
-        """The ordinal of the local date on which the shift starts."""
-        seconds = round(shift.start * 60, 3)
-        return datetime.fromtimestamp(seconds, self._plant.zone).toordinal()
 
     def _pair(self, row: Tending, others: list[Tending]) -> Faults:
         """A worker who tends `row` and `others` at once has the two stations of a pair."""
@@ -176,16 +201,21 @@ class Crews:
             yield f"{row.worker} tends {row.station} and {other.station} at once, which are no pair"
 
     def _speed(self, row: Tending, other: Tending) -> Faults:
-        """While both stations of a pair process, their speeds together are within the limit."""
-        limit = self._plant.settings.tending.max_pieces_per_hour
-        if not limit:
-            return
+        """While both stations of a pair process, their speeds together are within the limit.
+
+        Neither may have a step that needs several workers.
+        """
+        limit = self._plant.settings.tending.max_pieces_per_hour or math.inf
         start = max(row.start, other.start)
         end = min(row.end, other.end)
         stops = self._stops_of_either(row.station, other.station)
         here = self._operations_at[row.station].overlapping(start, end)
         there = self._operations_at[other.station].overlapping(start, end)
-        for first, second in itertools.product(here, there):
+        for operation in (*here, *there):
+            size = self._rules.crew_size(self._candidate.step_key(operation), operation.station)
+            if size > 1 and min(operation.end, end) - max(operation.start, start) > SLACK:
+                yield f"{row.worker} is in the crew of {operation.job}, and tends another station"
+        for first, second in itertools.product(here, there) if limit < math.inf else ():
             both_from = max(first.start, second.start, start)
             both_until = min(first.end, second.end, end)
             if minutes_outside(stops, both_from, both_until) <= SLACK:

@@ -1,11 +1,13 @@
 """Who is on duty in which shift, as the checker reads it from the roster and the state."""
 
+from datetime import date, datetime
+
 from msgspec.structs import replace
 
+from twin.checker.hours import DAY
 from twin.checker.rules import Rules
 from twin.plant.calendar import Shift
 
-DAY = 24 * 60
 HORIZON_DAYS = 92
 UNTENDED_WEEKLY_HORIZON_DAYS = 7
 LONGEST_CLOSURE_DAYS = 60
@@ -16,11 +18,27 @@ def shifts_by_worker(rules: Rules) -> dict[str, list[Shift]]:
     """The shifts within the horizon in which each worker can be counted on, in order."""
     duties: dict[str, list[Shift]] = {}
     for shift in _shifts_in_horizon(rules):
-        rostered = set(rules.plant.roster.get(shift.name, ()))
+        rostered = _rostered(rules, shift)
         for name in rules.plant.workers:
             if _comes(rules, name, shift, is_rostered=name in rostered):
                 duties.setdefault(name, []).append(shift)
     return duties
+
+
+def day_of(rules: Rules, shift: Shift) -> date:
+    """The local date on which the shift starts."""
+    return datetime.fromtimestamp(round(shift.start * 60, 3), rules.plant.zone).date()
+
+
+def _rostered(rules: Rules, shift: Shift) -> set[str]:
+    """Those with a row for the shift that has no dates, or whose dates take in its day."""
+    day = day_of(rules, shift)
+    rostered = set()
+    for name in rules.plant.roster.get(shift.name, ()):
+        dated = rules.plant.roster_days.get((shift.name, name), [(day, day)])
+        if any(first <= day <= last for first, last in dated):
+            rostered.add(name)
+    return rostered
 
 
 def _horizon_minutes(rules: Rules) -> float:

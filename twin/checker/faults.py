@@ -33,6 +33,7 @@ def find_faults(
         *operations.leftovers(candidate),
         *operations.pins(candidate),
         *operations.durations(candidate, crews),
+        *operations.starts(candidate, crews),
         *operations.precedence(candidate),
         *operations.sequences(candidate, crews),
         *operations.sublot_rule(candidate),

@@ -1,11 +1,12 @@
 """The constraints on the operations of a complete schedule, one function for each family."""
 
 from collections import Counter
+from itertools import groupby
 
 from twin.checker.candidate import Candidate, Faults
 from twin.checker.crews import Crews
-from twin.checker.spans import SLACK, WORK_SLACK, minutes_outside
-from twin.state.model import Lot
+from twin.checker.spans import ROUNDING, SLACK, WORK_SLACK, minutes_outside
+from twin.state.model import Lot, Sublot
 from twin.state.schedule import Operation, sublot_job_id
 
 LotStep = tuple[str, int, int]
@@ -20,12 +21,19 @@ def current_jobs(candidate: Candidate) -> Faults:
         if sublot.phase == "open":
             continue
         station = operation.station
-        first = candidate.queues[station][0]
-        # With crews, a running sublot may have to wait for someone to tend it.
-        must_go_on = sublot.phase == "working" and not rules.has_crews
         if station != sublot.station:
             yield f"{job} is on {sublot.station} already, and cannot move to {station}"
-        elif first.start < operation.start - SLACK:
+            continue
+        if sublot.away:
+            if operation.start > candidate.state.now + SLACK:
+                yield f"{job} is away, but goes only later"
+            continue
+        if rules.is_outside(station):
+            continue
+        first = candidate.queues[station][0]
+        # With crews, a running sublot may have to wait for someone to tend it.
+        must_go_on = sublot.phase == "working" and rules.runs_alone(station)
+        if first.start < operation.start - SLACK:
             yield f"{first.job} comes before {job}, which is on {station} already"
         elif must_go_on and rules.open_minutes(station, operation.start) > WORK_SLACK:
             yield f"{job} is running, but goes on only later"
@@ -36,7 +44,8 @@ def setups_under_way(candidate: Candidate) -> Faults:
     for name, queue in candidate.queues.items():
         station = candidate.state.station(name)
         first = queue[0]
-        is_for_first = station.set_up_for == candidate.step_key(first)
+        needed = candidate.rules.setup_key(name, candidate.step_key(first))
+        is_for_first = candidate.rules.set_up_for(name) == needed
         if station.setup and is_for_first and _starts_too_soon(candidate, first, station.setup):
             yield f"{first.job} starts before {name} has ended its setup"
 
@@ -48,7 +57,9 @@ def leftovers(candidate: Candidate) -> Faults:
         if leftover.sublot.phase != "working" or name not in candidate.queues:
             continue
         first = candidate.queues[name][0]
-        minutes = candidate.rules.processing_minutes(leftover.step_key, name, leftover.sublot.left)
+        minutes = candidate.rules.processing_minutes(
+            leftover.step_key, name, leftover.sublot.left, leftover.sublot.past_fixed
+        )
         if _starts_too_soon(candidate, first, minutes):
             yield f"{first.job} starts before {name} has ended {job}"
 
@@ -82,8 +93,7 @@ def _follows_another_pin(candidate: Candidate, operation: Operation) -> bool:
     """Whether another waiting sublot of its step, which it must stay with, is pinned there."""
     if candidate.plant.settings.sublots == "free":
         return False
-    siblings = candidate.lot(operation).steps[operation.step - 1]
-    for number, sibling in enumerate(siblings, 1):
+    for number, sibling in enumerate(candidate.siblings(operation), 1):
         job = sublot_job_id(operation.order, operation.step, number, operation.lot)
         pin = candidate.state.pins.get(job)
         if sibling.phase == "open" and pin and pin.station == operation.station:
@@ -99,9 +109,14 @@ def durations(candidate: Candidate, crews: Crews) -> Faults:
     rules = candidate.rules
     for job, operation in candidate.operations.items():
         station = operation.station
-        whole = rules.processing_minutes(candidate.step_key(operation), station, operation.quantity)
+        sublot = candidate.sublot(operation)
+        step = candidate.step_key(operation)
+        whole = rules.processing_minutes(step, station, operation.quantity, sublot.past_fixed)
         needed = whole
-        if candidate.sublot(operation).phase == "working":
+        if sublot.away:
+            needed = max(sublot.away.until - candidate.state.now, 0.0)
+            whole = max(needed, sublot.away.until - sublot.away.since)
+        elif sublot.phase == "working":
             needed = max(whole - rules.minutes_spent(station), 0.0)
         worked = _worked(candidate, crews, operation, setup=False)
         is_right = needed - WORK_SLACK <= worked <= whole + WORK_SLACK
@@ -113,8 +128,11 @@ def _worked(candidate: Candidate, crews: Crews, operation: Operation, setup: boo
     """The minutes of its setup, or of its processing, in which the station can work."""
     start = _takes_station_at(operation) if setup else operation.start
     end = operation.start if setup else operation.end
-    stops = candidate.rules.stops[operation.station]
-    if not candidate.rules.has_crews:
+    rules = candidate.rules
+    if rules.is_outside(operation.station):
+        return end - start
+    stops = rules.stops[operation.station]
+    if not rules.has_crews or (rules.runs_alone(operation.station) and not setup):
         return minutes_outside(stops, start, end)
     tended = crews.tended(operation, start, end, setup)
     return sum(minutes_outside(stops, since, until) for since, until in tended)
@@ -124,6 +142,47 @@ def _takes_station_at(operation: Operation) -> float:
     if operation.setup_start is None:
         return operation.start
     return min(operation.setup_start, operation.start)
+
+
+def starts(candidate: Candidate, crews: Crews) -> Faults:
+    """A subcontractor takes nothing while it is closed. An unattended machine needs a qualified
+    worker at work to start a step, but not for the further sublots that follow on it."""
+    rules = candidate.rules
+    for job, operation in candidate.operations.items():
+        station = operation.station
+        if rules.is_outside(station) and candidate.sublot(operation).phase != "working":
+            moment = operation.start + SLACK
+            if not minutes_outside(rules.stops[station], moment, moment + ROUNDING):
+                yield f"{job} goes to {station} while that is closed"
+
+    for station, queue in candidate.queues.items():
+        if not rules.has_crews or not rules.runs_alone(station):
+            continue
+        for previous, operation in zip([None, *queue], queue, strict=False):
+            if not _needs_no_start(candidate, previous, operation) and not crews.can_start(
+                operation
+            ):
+                yield f"nobody who is qualified is at work to start {operation.job} on {station}"
+
+
+def _needs_no_start(candidate: Candidate, previous: Operation | None, operation: Operation) -> bool:
+    """Whether it is running, or its station comes to it from a sublot of the same step."""
+    if previous is not None:
+        return _lot_step(previous) == _lot_step(operation)
+    sublot = candidate.sublot(operation)
+    if sublot.phase == "working":
+        return True
+    last_job = candidate.state.station(operation.station).last_job
+    for number, sibling in enumerate(candidate.siblings(operation), 1):
+        job = sublot_job_id(operation.order, operation.step, number, operation.lot)
+        has_run_here = sibling.station == operation.station and sibling.good + sibling.scrap > 0
+        if has_run_here and (job == last_job or sublot.is_at_station):
+            return True
+    return False
+
+
+def _lot_step(operation: Operation) -> LotStep:
+    return operation.order, operation.lot, operation.step
 
 
 def precedence(candidate: Candidate) -> Faults:
@@ -138,25 +197,29 @@ def precedence(candidate: Candidate) -> Faults:
             earliest = max(earliest, candidate.release(operation.order))
         if operation.start < earliest - SLACK:
             yield f"{job} starts before its order is released"
-        if is_waiting and operation.step > 1:
+        if is_waiting and candidate.lot(operation).position_of(operation.step) > 1:
             yield from _late_feeders(candidate, operation)
 
 
 def _late_feeders(candidate: Candidate, operation: Operation) -> Faults:
     """The sublots of the step before whose pieces are not there when the operation starts."""
     lot = candidate.lot(operation)
-    step = operation.step - 1
+    position = lot.position_of(operation.step) - 1
+    step = lot.number_at(position)
     for number in _feeder_numbers(lot, operation):
-        sublot = lot.steps[step - 1][number - 1]
+        sublot = lot.steps[position - 1][number - 1]
         if sublot.phase == "done" and not sublot.good:
             continue  # No piece comes from it.
         feeder = sublot_job_id(lot.order, step, number, lot.serial)
         planned = candidate.operations.get(feeder)
         origin = planned.station if planned else sublot.station
-        ended = planned.end if planned else sublot.ended
-        arrival = ended + candidate.rules.lag_minutes(
-            (lot.product, step), origin, operation.station
-        )
+        if planned is None and sublot.free_at is not None:
+            arrival = sublot.free_at + candidate.rules.travel_minutes(origin, operation.station)
+        else:
+            lag = candidate.rules.lag_minutes(
+                (lot.product, step, lot.order), origin, operation.station
+            )
+            arrival = (planned.end if planned else sublot.ended) + lag
         never_ends = planned is None and sublot.phase != "done"
         if never_ends or operation.start < arrival - SLACK:
             yield f"{operation.job} starts before the pieces of {feeder} are there"
@@ -164,8 +227,9 @@ def _late_feeders(candidate: Candidate, operation: Operation) -> Faults:
 
 def _feeder_numbers(lot: Lot, operation: Operation) -> range:
     """The numbers of the sublots of the step before that have the operation's pieces."""
-    size = lot.sizes[operation.step - 1]
-    feeder_size = lot.sizes[operation.step - 2]
+    position = lot.position_of(operation.step)
+    size = lot.sizes[position - 1]
+    feeder_size = lot.sizes[position - 2]
     # Pieces count from 0 here, and sublots from 1.
     first_piece = (operation.sublot - 1) * size
     last_piece = min(first_piece + size, lot.quantity) - 1
@@ -177,7 +241,7 @@ def _feeder_numbers(lot: Lot, operation: Operation) -> range:
 def sequences(candidate: Candidate, crews: Crews) -> Faults:
     """A station does one thing at a time, and is set up between different steps."""
     for station, queue in candidate.queues.items():
-        set_up_for = candidate.state.station(station).set_up_for
+        set_up_for = candidate.rules.set_up_for(station)
         free_at = candidate.state.now
         for operation in queue:
             step = candidate.step_key(operation)
@@ -205,8 +269,8 @@ def sublot_rule(candidate: Candidate) -> Faults:
     }
     for lot_step, stations in stations_by_step.items():
         order, serial, step = lot_step
-        sublots = candidate.lots[order, serial].steps[step - 1]
-        if any(sublot.phase != "open" for sublot in sublots):
+        lot = candidate.lots[order, serial]
+        if any(_is_begun(lot, sublot) for sublot in lot.steps[lot.position_of(step) - 1]):
             continue
         if len(stations) > 1:
             yield f"step {step} of {order} is spread over {len(stations)} stations"
@@ -214,16 +278,17 @@ def sublot_rule(candidate: Candidate) -> Faults:
             yield f"other work comes between the sublots of step {step} of {order}"
 
 
+def _is_begun(lot: Lot, sublot: Sublot) -> bool:
+    is_expected_to_vanish = lot.as_expected and not sublot.left and not sublot.ended
+    return sublot.phase != "open" and not is_expected_to_vanish
+
+
 def _runs(candidate: Candidate) -> tuple[dict[LotStep, set[str]], Counter[LotStep]]:
     """For each step of each lot, its stations and the number of its unbroken runs on them."""
     stations_by_step: dict[LotStep, set[str]] = {}
+    for operation in candidate.operations.values():
+        stations_by_step.setdefault(_lot_step(operation), set()).add(operation.station)
     runs_by_step = Counter[LotStep]()
-    for station, queue in candidate.queues.items():
-        previous = None
-        for operation in queue:
-            lot_step = (operation.order, operation.lot, operation.step)
-            if lot_step != previous:
-                stations_by_step.setdefault(lot_step, set()).add(station)
-                runs_by_step[lot_step] += 1
-            previous = lot_step
+    for queue in candidate.queues.values():
+        runs_by_step.update(lot_step for lot_step, _ in groupby(queue, _lot_step))
     return stations_by_step, runs_by_step

@@ -7,15 +7,18 @@ is on duty and tends nothing.
 
 The test must never blame a sound planner, so every doubt counts against there being room. The
 order has room only if it fits on whichever stations it might have been given, and if it cannot be
-waiting at a station behind an order that does not fit.
+waiting at a station behind an order that does not fit. Work that needs a crew of several, or a
+station whose own shifts come to an end, is such a doubt.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from twin.checker.candidate import Candidate, unfinished_sublots
 from twin.checker.duties import shifts_by_worker
+from twin.checker.hours import closes_for_good
 from twin.checker.rules import CELL_SIZE, StepKey
 from twin.checker.spans import NEVER, Span, Spans, end_of_work, outside, union
 
@@ -35,9 +38,14 @@ class _Missing(NamedTuple):
 
 def orders_without_room(candidate: Candidate, left_out: Collection[str]) -> set[str]:
     """Those of the orders `left_out` whose missing sublots the roster may be unable to take."""
-    if not left_out or not candidate.rules.has_crews:
+    if not left_out:
         return set()
     missing = _missing_sublots(candidate, left_out)
+    needed = _stations_of(sublot for sublots in missing.values() for sublot in sublots)
+    if any(closes_for_good(candidate.plant, station) for station in needed):
+        return set(left_out)
+    if not candidate.rules.has_crews:
+        return set()
     free_time = _FreeTime(candidate)
     # Where the planner has placed something, it may have had reason to choose the worst station.
     is_empty = not candidate.schedule.operations and not candidate.schedule.tending
@@ -68,12 +76,12 @@ def _missing_sublots(candidate: Candidate, orders: Collection[str]) -> dict[str,
         for job, _, step, sublot in unfinished_sublots(lot):
             if job in candidate.operations:
                 continue
-            stations = candidate.rules.able_stations((lot.product, step))
+            stations = candidate.rules.able_stations((lot.product, step, lot.order))
             if sublot.station in stations:
                 stations = [sublot.station]
             pin = candidate.state.pins.get(job)
             not_before = max(candidate.release(lot.order), pin.start if pin else 0.0)
-            lacking = _Missing((lot.product, step), sublot.left, stations, not_before)
+            lacking = _Missing((lot.product, step, lot.order), sublot.left, stations, not_before)
             missing.setdefault(lot.order, []).append(lacking)
     return missing
 
@@ -85,7 +93,9 @@ def _stuck_stations(candidate: Candidate, free_time: "_FreeTime", too_long: set[
         for job, _, step, sublot in unfinished_sublots(lot):
             if not sublot.is_at_station or not sublot.station or job in candidate.operations:
                 continue
-            current = _Missing((lot.product, step), sublot.left, [sublot.station], not_before=0.0)
+            current = _Missing(
+                (lot.product, step, lot.order), sublot.left, [sublot.station], not_before=0.0
+            )
             if lot.order in too_long or not free_time.fits(lot.order, [current], choose=min):
                 stuck.add(sublot.station)
     return stuck
@@ -134,7 +144,9 @@ class _FreeTime:
         """Whether someone may work on it: a qualified worker, or a team whatever its skills."""
         product = self._state.orders[order].terms.product
         workers = self._free_spans.keys()
-        if any(self._rules.is_qualified(name, product) for name in workers):
+        stations = {name for step in self._rules.routing(product, order) for name in step.stations}
+        posts = itertools.product(workers, stations)
+        if any(self._rules.is_qualified(name, product, station) for name, station in posts):
             return True
         has_cell = any(len(group) == CELL_SIZE for group in self._plant.groups.values())
         return has_cell and any(self._plant.workers[name].team for name in workers)
@@ -159,31 +171,36 @@ class _FreeTime:
         self, station: str, sublot: _Missing, previous: _Missing | None, at: float
     ) -> float:
         """When a sublot would end on a station, if the `previous` one ends `at`."""
-        product, _ = sublot.step
+        product, _, _ = sublot.step
         at = max(at + self._longest_lag(sublot.step, station), sublot.not_before)
+        minutes = self._rules.processing_minutes(sublot.step, station, sublot.quantity) + MARGIN
+        if self._rules.is_outside(station):
+            return end_of_work(self._rules.stops[station], at, MARGIN) + minutes
+        if self._rules.crew_size(sublot.step, station) > 1:
+            return NEVER
         if station in self._queues:
             at = max(at, self._queues[station][-1].end)
         if setup := self._setup_minutes(station, sublot, previous):
             at = end_of_work(self._pauses_of(station, product, setup=True), at, setup)
-        minutes = self._rules.processing_minutes(sublot.step, station, sublot.quantity) + MARGIN
         return end_of_work(self._pauses_of(station, product, setup=False), at, minutes)
 
     def _longest_lag(self, step: StepKey, station: str) -> float:
         """The lag before a step, from the worst station of the step before it."""
-        product, number = step
-        if number == 1:
+        product, number, order = step
+        earlier = [each for each in self._rules.routing(product, order) if each.key[1] < number]
+        if not earlier:
             return 0.0
-        before = (product, number - 1)
+        before = (product, earlier[-1].key[1], order)
         origins = self._rules.able_stations(before)
         return max(self._rules.lag_minutes(before, origin, station) for origin in origins)
 
     def _setup_minutes(self, station: str, sublot: _Missing, previous: _Missing | None) -> float:
         record = self._state.station(station)
-        set_up_for = record.set_up_for
+        set_up_for = self._rules.set_up_for(station)
         under_way = record.setup
         if station in self._queues:
             last = self._queues[station][-1]
-            set_up_for = (self._state.orders[last.order].terms.product, last.step)
+            set_up_for = (self._state.orders[last.order].terms.product, last.step, last.order)
             under_way = 0.0  # The schedule has made time for it.
         if previous and station in previous.stations:
             set_up_for = previous.step
@@ -193,14 +210,14 @@ class _FreeTime:
         """When the station stops or no able worker is free. The last of these never ends."""
         key = (station, product, setup)
         if key not in self._pauses:
-            able = self._able_workers(product, setup)
+            able = self._able_workers(product, station, setup)
             free = union(span for name in able for span in self._free_spans.get(name, ()))
             nobody_free = outside(free, self._state.now, NEVER)
             self._pauses[key] = union([*nobody_free, *self._rules.stops[station]])
         return self._pauses[key]
 
-    def _able_workers(self, product: str, setup: bool) -> set[str]:
+    def _able_workers(self, product: str, station: str, setup: bool) -> set[str]:
         if setup:
-            rostered = (name for crew in self._plant.roster.values() for name in crew)
-            return self._rules.able_setters(rostered, product)
-        return {name for name in self._free_spans if self._rules.is_qualified(name, product)}
+            return self._rules.able_setters(product, station)
+        workers = self._free_spans
+        return {name for name in workers if self._rules.is_qualified(name, product, station)}

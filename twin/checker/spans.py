@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Generic, Protocol, TypeVar
 
 SLACK = 2e-3
@@ -31,6 +31,20 @@ def union(spans: Iterable[Span]) -> list[Span]:
         else:
             result.append((start, end))
     return result
+
+
+def covered_by(count: int, lists: Iterable[Spans]) -> list[Span]:
+    """The time that at least so many of the lists cover."""
+    edges = sorted(
+        edge for spans in lists for start, end in spans for edge in ((start, 1), (end, -1))
+    )
+    covered = []
+    depth = 0
+    for (at, change), (next_at, _) in pairwise(edges):
+        depth += change
+        if depth >= count:
+            covered.append((at, next_at))
+    return union(covered)
 
 
 def outside(pauses: Spans, start: float, end: float) -> Iterator[Span]:

@@ -1,15 +1,17 @@
-"""The orders of a floor: how they enter the state, and what their priorities weigh."""
+"""The orders of a floor: their terms, and what their priorities and their lateness weigh."""
 
-from twin.plant.model import Plant
 from twin.plant.tables import OrderRow
 from twin.state import events as ev
-from twin.state.apply import apply
 from twin.state.model import State
 
 PRIORITY_RATIO = 4.0
 """How many times as much a priority weighs as the next lower one."""
 HIGHEST_WEIGHT = 1000
 """With many priorities the ratio shrinks, so that the highest weighs no more than this."""
+
+
+LARGEST_EXPONENT = 10
+"""Beside a `late_weight`, a priority beyond this, or below its negative, weighs as that limit."""
 
 
 def terms_of(row: OrderRow) -> ev.Terms:
@@ -20,15 +22,8 @@ def terms_of(row: OrderRow) -> ev.Terms:
         release=row.release,
         due=row.due,
         priority=row.priority,
+        late_weight=row.late_weight,
     )
-
-
-def initial_state(plant: Plant, start: float) -> State:
-    """The state at `start` with the orders table entered and nothing done."""
-    state = State(now=start)
-    for row in plant.orders:
-        apply(state, ev.OrderSet(start, row.order, terms_of(row), listed=True))
-    return state
 
 
 def priority_weights(state: State) -> dict[int, float]:
@@ -40,3 +35,22 @@ def priority_weights(state: State) -> dict[int, float]:
     steps_to_highest = max(len(levels) - 1, 1)
     ratio = min(PRIORITY_RATIO, HIGHEST_WEIGHT ** (1 / steps_to_highest))
     return {priority: ratio**index for index, priority in enumerate(levels)}
+
+
+def late_weights(state: State) -> dict[str, float]:
+    """What a minute of each order's lateness weighs.
+
+    While no order has a `late_weight`, that follows from `priority_weights`.
+    """
+    terms = {order.id: order.terms for order in state.orders.values()}
+    if all(own.late_weight is None for own in terms.values()):
+        by_priority = priority_weights(state)
+        return {name: by_priority.get(own.priority, 1.0) for name, own in terms.items()}
+    return {name: _late_weight(own) for name, own in terms.items()}
+
+
+def _late_weight(terms: ev.Terms) -> float:
+    if terms.late_weight is not None:
+        return terms.late_weight
+    exponent = min(max(terms.priority, -LARGEST_EXPONENT), LARGEST_EXPONENT)
+    return float(PRIORITY_RATIO**exponent)

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.state.model import State, Worker
-from twin.times import DAY
+from twin.times import DAY, Pauses, gaps, merged
 
 WEEKLY_HORIZON_DAYS = 7
 """The usual horizon of a plant whose shifts repeat."""
@@ -38,6 +38,15 @@ def shifts_between(plant: Plant, state: State, start: float, end: float) -> list
     return [shift for shift in extended if shift.end > start]
 
 
+def unstaffed_between(plant: Plant, state: State, start: float, end: float) -> Pauses:
+    """The time from `start` to `end` outside the shifts that have a roster, and their breaks."""
+    shifts = filter(plant.rostered, shifts_between(plant, state, start, end))
+    staffed = merged(
+        span for shift in shifts for span in gaps(shift.breaks, shift.start, shift.end)
+    )
+    return gaps(staffed, start, end)
+
+
 def horizon(plant: Plant, state: State) -> list[Shift]:
     """The shifts that are planned and simulated from now on, any running ones first.
 
@@ -61,7 +70,7 @@ def _horizon_days(plant: Plant) -> float:
 
 def crew(plant: Plant, state: State, shift: Shift) -> list[str]:
     """Who can be counted on in `shift`: its roster and whoever else came, less who has left."""
-    rostered = set(plant.roster.get(shift.name, ()))
+    rostered = set(plant.rostered(shift))
     names = []
     for name in plant.workers:
         worker = state.worker(name)

@@ -3,13 +3,14 @@
 from twin.plant.model import Plant
 from twin.plant.signals import StationState
 from twin.state.model import State
-from twin.times import Pauses, merged, next_open, union
+from twin.times import Pauses, merged, next_open
 
 
 def planned_stops(plant: Plant, state: State, station: str) -> Pauses:
-    """The station's downtime, from the tables and from supervisors."""
+    """The station's downtime, from the tables and from supervisors, and its closed hours."""
     record = state.stations.get(station)
-    return union(plant.closed_times(station), record.downtime if record else ())
+    marked = record.downtime if record else ()
+    return plant.closed_times(station, state.now, state.overtime, marked)
 
 
 def expected_up(plant: Plant, state: State, station: str) -> float:

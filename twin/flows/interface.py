@@ -9,7 +9,8 @@ from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.plant.tables import Tables
 from twin.simulation.outcome import Outcome
-from twin.state.model import State
+from twin.state import events as ev
+from twin.state.model import Order, State
 
 Way = tuple[str, str]
 """From one station to another."""
@@ -30,6 +31,15 @@ class TwinFlow(ABC):
     @abstractmethod
     def measure(self, plant: Plant, before: State, after: State) -> Outcome:
         """The outcome of a run that led from `before` to `after`."""
+
+    @abstractmethod
+    def enter_progress(
+        self, plant: Plant, state: State, order: Order, at: float
+    ) -> Iterator[ev.Event]:
+        """The events that enter the progress table's rows for an order of which nothing is done.
+
+        Each must be applied before the next is asked for.
+        """
 
     # Problems: what makes tables unusable.
 

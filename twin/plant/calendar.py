@@ -40,6 +40,7 @@ class Calendar:
         for row in tables.breaks:
             self._breaks.setdefault(row.shift, []).append(row)
         self._weekly = [row for row in tables.shifts if isinstance(row.start, time)]
+        self.weekly_names = {row.shift for row in self._weekly}
         self._shifts_by_day: dict[date, list[Shift]] = {}
         self.dated = sorted(self._dated_shifts(tables), key=lambda shift: shift.start)
         """The shifts that the table gives with a date, in order."""
@@ -54,15 +55,16 @@ class Calendar:
         shifts = list(self.dated)
         if self._weekly:
             # A night shift of the day before may still be running at `start`.
-            day = self._day_of(start) - ONE_DAY
-            last_day = self._day_of(end)
+            day = self.day_of(start) - ONE_DAY
+            last_day = self.day_of(end)
             while day <= last_day:
                 shifts += self._weekly_shifts(day)
                 day += ONE_DAY
         found = [shift for shift in shifts if shift.end > start and shift.start <= end]
         return sorted(found, key=lambda shift: shift.start)
 
-    def _day_of(self, at: float) -> date:
+    def day_of(self, at: float) -> date:
+        """The local date of an instant."""
         return to_datetime(at, self._zone).date()
 
     def _dated_shifts(self, tables: Tables) -> Iterator[Shift]:
@@ -97,7 +99,7 @@ class Calendar:
 
     def _shift(self, name: str, span: Span, recurs: bool) -> Shift:
         start, end = span
-        day = self._day_of(start)
+        day = self.day_of(start)
         breaks = []
         for row in self._breaks.get(name, ()):
             if not _applies_on(row, day):

@@ -93,6 +93,13 @@ class FloorSettings(Section):
     """How far a terminal's clock may be ahead."""
 
 
+class OrderSettings(Section):
+    """`[orders]`: how far the floor may depart from an order."""
+
+    overrun_percent: Annotated[float, Field(ge=0, le=1000)] = 0
+    """A first step may report so many more pieces than were ordered."""
+
+
 class TwinSettings(Section):
     """`[twin]`: the randomness that forecasts and look-ahead assume."""
 
@@ -155,6 +162,7 @@ class Settings(Section):
     dispatch: DispatchSettings = DispatchSettings()
     replan: ReplanSettings = ReplanSettings()
     floor: FloorSettings = FloorSettings()
+    orders: OrderSettings = OrderSettings()
     twin: TwinSettings = TwinSettings()
     learning: LearningSettings = LearningSettings()
     tables: TableSpelling = TableSpelling()

@@ -7,6 +7,9 @@ wins, and among equals the one whose filled cells are further left.
 So each pattern of filled cells has a rank. A look-up blanks a change's cells by each pattern that
 the table has, from the highest rank down, until it finds a row. The table may have millions of
 rows, so all patterns share it and none keeps a copy.
+
+A step may have a setup of its own, from the routings table. That is due for each order, and only a
+row that names a product replaces it.
 """
 
 from collections import defaultdict
@@ -17,8 +20,8 @@ from typing import Any, NamedTuple
 
 from twin.plant.tables import SetupCells
 
-StepKey = tuple[str, int]
-"""A product and the number of one of its steps. This is what a station is set up for."""
+ProductStep = tuple[str, int]
+"""A product and the number of one of its steps. The setups table knows no orders."""
 
 Cells = tuple[Any, ...]
 """`SetupCells`, or some of them."""
@@ -29,7 +32,10 @@ Filled = tuple[bool, ...]
 _CELL_COUNT = 5
 _ALL_FILLED = (True,) * _CELL_COUNT
 _FROM, _TO = slice(1, 3), slice(3, 5)
+_PRODUCTS = itemgetter(1, 3)
 _NO_STEP = (None, None)
+_ABOVE_ALL_ROWS = 2**_CELL_COUNT + 1
+"""A rank that no pattern reaches."""
 
 
 class SetupRule(NamedTuple):
@@ -77,6 +83,7 @@ class _Pattern:
         self.rank = rank
         self.names_origin = any(filled[_FROM])
         self.names_target = any(filled[_TO])
+        self.names_product = any(_PRODUCTS(filled))
         places = [place if is_filled else _CELL_COUNT for place, is_filled in enumerate(filled)]
         self.blanked = itemgetter(*places)
         """Given five cells and a None, gives the cells with this pattern's blanks."""
@@ -91,25 +98,60 @@ class Setups:
         rising = sorted(found, key=lambda filled: (sum(filled), filled))
         patterns = [_Pattern(filled, rank) for rank, filled in enumerate(rising, 1)]
         self._patterns = patterns[::-1]
+        self._product_patterns = [pattern for pattern in self._patterns if pattern.names_product]
 
     def __bool__(self) -> bool:
         return bool(self._patterns)
 
-    def minutes(self, station: str, before: StepKey | None, after: StepKey) -> float:
+    def minutes(self, station: str, before: ProductStep | None, after: ProductStep) -> float:
         """The minutes of one change. A station that has run nothing yet needs no setup."""
         if before is None or before == after:
             return 0.0
         return self._winner(self._patterns, (station, *before, *after, None))[1]
 
-    def rules(self, station: str, steps: Sequence[StepKey]) -> SetupRules:
-        """What `minutes` gives for every change among `steps`."""
-        to_any = [pattern for pattern in self._patterns if not pattern.names_target]
-        from_any = [pattern for pattern in self._patterns if not pattern.names_origin]
+    def minutes_beside_own(
+        self, station: str, before: ProductStep | None, after: ProductStep, own: float
+    ) -> float:
+        """The minutes of a change to a step that has a setup of its `own`."""
+        if before is None:
+            return own
+        rank, minutes = self._winner(self._product_patterns, (station, *before, *after, None))
+        return minutes if rank else own
+
+    def rules(
+        self, station: str, steps: Sequence[ProductStep], own: Mapping[int, float]
+    ) -> SetupRules:
+        """The minutes of every change among `steps`, in which a step may stand more than once.
+
+        `own` has the setup of each that has one of its own, by its place in `steps`.
+        """
+        plain = self._rules_of(self._patterns, station, steps)
+        if not own:
+            return plain
+        named = self._rules_of(self._product_patterns, station, steps)
+        entering = list(plain.entering)
+        for place, minutes in own.items():
+            rule = named.entering[place]
+            entering[place] = SetupRule(_ABOVE_ALL_ROWS, rule.minutes if rule.rank else minutes)
+        exceptions = _changes_within_steps(steps, own) | _replacements_of_own(named, own)
+        above_own = PairRules(
+            rank=_ABOVE_ALL_ROWS + 1,
+            before=[before for before, _ in exceptions],
+            after=[after for _, after in exceptions],
+            minutes=list(exceptions.values()),
+        )
+        return SetupRules(plain.leaving, entering, [above_own, *plain.pairs])
+
+    def _rules_of(
+        self, patterns: Sequence[_Pattern], station: str, steps: Sequence[ProductStep]
+    ) -> SetupRules:
+        to_any = [pattern for pattern in patterns if not pattern.names_target]
+        from_any = [pattern for pattern in patterns if not pattern.names_origin]
         leaving = [self._winner(to_any, (station, *step, *_NO_STEP, None)) for step in steps]
         entering = [self._winner(from_any, (station, *_NO_STEP, *step, None)) for step in steps]
         pairs = [
             self._pairs(pattern, station, steps)
-            for pattern in self._patterns
+            for pattern in patterns
             if pattern.names_origin and pattern.names_target
         ]
         return SetupRules(
@@ -125,7 +167,7 @@ class Setups:
             rows[cells[0]].append(cells)
         return rows
 
-    def _pairs(self, pattern: _Pattern, station: str, steps: Sequence[StepKey]) -> PairRules:
+    def _pairs(self, pattern: _Pattern, station: str, steps: Sequence[ProductStep]) -> PairRules:
         """The changes among `steps` that a row of one pattern fits, by their places in `steps`."""
         origins: dict[Cells, list[int]] = {}
         targets: dict[Cells, list[int]] = {}
@@ -162,3 +204,39 @@ class Setups:
             if minutes is not None:
                 return pattern.rank, minutes
         return NO_SETUP
+
+
+def _changes_within_steps(
+    steps: Sequence[ProductStep], own: Mapping[int, float]
+) -> dict[tuple[int, int], float]:
+    """A step without a setup of its own needs none after the same step of another order."""
+    places: dict[ProductStep, list[int]] = {}
+    for place, step in enumerate(steps):
+        places.setdefault(step, []).append(place)
+    return {
+        (before, after): 0.0
+        for after, step in enumerate(steps)
+        if after not in own
+        for before in places[step]
+    }
+
+
+def _replacements_of_own(
+    named: SetupRules, own: Mapping[int, float]
+) -> dict[tuple[int, int], float]:
+    """The changes into steps with their `own` setup for which it matters what came before."""
+    best: dict[tuple[int, int], SetupRule] = {}
+
+    def offer(before: int, after: int, rule: SetupRule) -> None:
+        if rule.rank > best.get((before, after), named.entering[after]).rank:
+            best[before, after] = rule
+
+    for before, rule in enumerate(named.leaving):
+        if rule.rank:
+            for after in own:
+                offer(before, after, rule)
+    for rank, *columns in named.pairs:
+        for before, after, minutes in zip(*columns, strict=True):
+            if after in own:
+                offer(before, after, SetupRule(rank, minutes))
+    return {change: rule.minutes for change, rule in best.items()}

@@ -17,6 +17,14 @@ MAX_PRIORITY = 1_000_000
 MAX_SUBLOTS = 200_000
 """The most sublots that the orders table may make."""
 
+MAX_MACHINES = 1000
+"""The most machines that one row of the stations table may stand for."""
+
+OUTSIDE = "outside"
+"""The kind of a station that is a subcontractor."""
+
+STORE_KINDS = ("input", "output")
+
 When = float | time
 """An instant, or a clock time that repeats."""
 SetupCells = tuple[str | None, str | None, int | None, str | None, int | None]
@@ -24,15 +32,27 @@ SetupCells = tuple[str | None, str | None, int | None, str | None, int | None]
 
 
 class StationRow(NamedTuple):
-    """A machine, a workplace or a store."""
+    """A machine, a workplace, a subcontractor or a store."""
 
     row: int
     station: str
     kind: str | None = None
-    """`input` or `output` marks a store."""
+    """`input` or `output` marks a store, and `outside` a subcontractor."""
     x: float | None = None
     """Metres, as is `y`."""
     y: float | None = None
+    machines: int = 1
+    """How many alike machines the row stands for."""
+    work_centre: str | None = None
+    """The group of alike machines that it belongs to."""
+    efficiency: float = 100.0
+    """Percent. Processing takes its standard time × 100 / efficiency."""
+    attended: bool | None = None
+    """False: it needs a worker only to set up and to start a step. None is as True."""
+
+    @property
+    def is_store(self) -> bool:
+        return self.kind in STORE_KINDS
 
 
 class RoutingRow(NamedTuple):
@@ -42,10 +62,24 @@ class RoutingRow(NamedTuple):
     product: str
     step: int
     station: str
-    minutes: float
-    """For each piece."""
+    minutes: float | None = None
+    """For each piece. It may be blank beside `fixed_minutes`."""
     sublot: int | None = None
     """The pieces in a sublot. None makes the whole lot one sublot."""
+    fixed_minutes: float | None = None
+    """For each sublot whatever its size, or for each carried piece."""
+    setup_minutes: float | None = None
+    """Due when the station comes to this order's step from any other work, or from none."""
+    wait_minutes: float | None = None
+    """Calendar time after the step, in which the pieces need no station and no worker."""
+    crew_size: int | None = None
+    """The workers that the processing needs at once."""
+    yield_percent: float | None = None
+    """The share of the pieces that is expected to come out good."""
+    order: str | None = None
+    """The one order that the row is for."""
+    operation: str | None = None
+    instructions: str | None = None
 
 
 class OrderRow(NamedTuple):
@@ -60,6 +94,22 @@ class OrderRow(NamedTuple):
     due: float | None = None
     priority: int = 0
     """The higher is the more urgent."""
+    late_weight: float | None = None
+    """What a minute of its lateness weighs."""
+
+
+class ProgressRow(NamedTuple):
+    """What was done of one step of an order, before the order was entered."""
+
+    row: int
+    order: str
+    step: int
+    good: int
+    scrap: int = 0
+    station: str | None = None
+    """The station or group of machines at which the rest of the step is running."""
+    since: float | None = None
+    """When the rest began to run. Without a rest, when the step ended."""
 
 
 class WorkerRow(NamedTuple):
@@ -79,8 +129,11 @@ class SkillRow(NamedTuple):
 
     row: int
     worker: str
-    product: str
+    product: str | None
+    """None is any product, and needs a station."""
     percent: float
+    station: str | None = None
+    """None is any station."""
 
 
 class ShiftRow(NamedTuple):
@@ -100,6 +153,17 @@ class RosterRow(NamedTuple):
     row: int
     shift: str
     worker: str
+    first_day: date | None = None
+    """The row holds for the shifts that start from this day to `last_day`. None is no limit."""
+    last_day: date | None = None
+
+
+class StationShiftRow(NamedTuple):
+    """A station works in this shift. One with no such row can always work."""
+
+    row: int
+    station: str
+    shift: str
 
 
 class HolidayRow(NamedTuple):
@@ -191,6 +255,8 @@ class Tables:
     downtime: tuple[DowntimeRow, ...] = ()
     groups: tuple[GroupRow, ...] = ()
     decisions: tuple[DecisionRow, ...] = ()
+    station_shifts: tuple[StationShiftRow, ...] = ()
+    progress: tuple[ProgressRow, ...] = ()
     files: dict[str, str] = field(default_factory=dict)
     """The file that each table was read from."""
 

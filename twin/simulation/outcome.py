@@ -50,9 +50,9 @@ def percent(part: float, whole: float) -> float:
     return 100 * part / whole if whole > 0 else 0.0
 
 
-def run_end(plant: Plant, before: State, after: State) -> float:
+def run_end(before: State, after: State) -> float:
     """The instant of a run's last finish, or of its start if it finished nothing."""
-    return max(state_finish(plant, after), before.now)
+    return max(state_finish(after), before.now)
 
 
 def station_utilisation(
@@ -88,7 +88,7 @@ def outcome_of(
         end=end,
         waiting_percent=waiting_percent,
         utilisation=utilisation,
-        finish={order.id: completed_order_finish(plant, order) for order in completed},
+        finish={order.id: completed_order_finish(order) for order in completed},
         left={order.id: order.terms.quantity - order.finished for order in unfinished},
         released={shift: dict(after.tallies[shift].released) for shift in tallied},
         remaining=remaining,

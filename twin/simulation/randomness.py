@@ -97,7 +97,7 @@ class Randomness:
         found = []
         for station in plant.work_stations:
             spans = [(stop.start, stop.end) for stop in self.scripted if stop.station == station]
-            for day in days:
+            for day in () if station in plant.outside else days:
                 spans += self._drawn_on_day(station, day)
             for down, up in merged(spans):
                 if start <= down < end:

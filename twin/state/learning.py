@@ -12,7 +12,8 @@ wrong and not they, so it begins again from them.
 from dataclasses import replace
 from statistics import median
 
-from twin.plant.model import Plant, Step
+from twin.plant.model import Plant
+from twin.plant.routings import Step
 from twin.state import events as ev
 from twin.state.model import Estimate, State
 
@@ -114,7 +115,7 @@ def learned_plant(plant: Plant, state: State) -> Plant:
 
 
 def _learned_step(step: Step, state: State) -> Step:
-    product, number = step.key
+    product, number, _ = step.key
     times = state.times.get(product, {})
     learned = {
         station: _current(times.get(time_key(number, station)), minutes).value

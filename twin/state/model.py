@@ -11,17 +11,9 @@ from msgspec import Struct, field
 
 from twin.plant.calendar import Shift
 from twin.state.plan import Plan
-from twin.state.records.jobs import (
-    Lot,
-    PieceJob,
-    PiecePhase,
-    Pin,
-    Sublot,
-    SublotPhase,
-    lot_key,
-    new_lot,
-)
+from twin.state.records.lots import Away, Lot, Pin, Sublot, SublotPhase, lot_key, new_lot
 from twin.state.records.orders import ClosedOrder, Guess, Order, terms_checksum
+from twin.state.records.pieces import PieceJob, PiecePhase
 from twin.state.records.stations import NO_OUTPUT, NO_TIMING, Outage, Output, Station, Timing
 from twin.state.records.workers import ShiftTally, Worker
 
@@ -29,6 +21,7 @@ __all__ = [
     "NO_OUTPUT",
     "NO_TIMING",
     "Alert",
+    "Away",
     "ClosedOrder",
     "Estimate",
     "Guess",

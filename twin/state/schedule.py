@@ -27,6 +27,7 @@ class Operation(Struct, frozen=True, array_like=True, gc=False):
 
     order: str
     step: int
+    """Its number in the routings table."""
     sublot: int
     """Its number within the step, from 1."""
     quantity: int

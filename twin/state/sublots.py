@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from twin.plant.setups import StepKey
+from twin.plant.routings import StepKey
 from twin.state.model import Lot, Sublot
 from twin.state.schedule import sublot_job_id
 
@@ -14,15 +14,24 @@ _JOB_ID = re.compile(rf"(.*)/{_NUMBER}\.{_NUMBER}(?:\+{_NUMBER})?", re.DOTALL)
 
 
 class SublotJob(NamedTuple):
-    """A sublot with its place in its lot: `step` and `number` count from 1."""
+    """A sublot with its place in its lot: the `position` of its step and its `number`, from 1."""
 
     lot: Lot
-    step: int
+    position: int
     number: int
 
     @property
+    def step(self) -> int:
+        """The number of its step in the routings table."""
+        return self.lot.number_at(self.position)
+
+    @property
+    def is_last_step(self) -> bool:
+        return self.position == len(self.lot.steps)
+
+    @property
     def sublot(self) -> Sublot:
-        return self.lot.steps[self.step - 1][self.number - 1]
+        return self.lot.steps[self.position - 1][self.number - 1]
 
     @property
     def id(self) -> str:
@@ -30,24 +39,32 @@ class SublotJob(NamedTuple):
 
     @property
     def step_key(self) -> StepKey:
-        return self.lot.product, self.step
+        return self.lot.product, self.step, self.lot.order
 
     def feeders(self) -> list["SublotJob"]:
         """The sublots of the step before that have its pieces."""
-        if self.step == 1:
+        if self.position == 1:
             return []
-        size = self.lot.sizes[self.step - 1]
-        feeder_size = self.lot.sizes[self.step - 2]
+        size = self.lot.sizes[self.position - 1]
+        feeder_size = self.lot.sizes[self.position - 2]
         # Pieces and indexes count from 0.
         first_piece = (self.number - 1) * size
         last_piece = min(self.number * size, self.lot.quantity) - 1
         indexes = range(first_piece // feeder_size, last_piece // feeder_size + 1)
-        return [SublotJob(self.lot, self.step - 1, index + 1) for index in indexes]
+        return [SublotJob(self.lot, self.position - 1, index + 1) for index in indexes]
 
     def siblings(self) -> list["SublotJob"]:
         """Every sublot of its step, itself included."""
-        count = len(self.lot.steps[self.step - 1])
-        return [SublotJob(self.lot, self.step, number) for number in range(1, count + 1)]
+        count = len(self.lot.steps[self.position - 1])
+        return [SublotJob(self.lot, self.position, number) for number in range(1, count + 1)]
+
+
+def job_in(lot: Lot, step: int, number: int) -> SublotJob | None:
+    """A sublot by the number that the routings table gives its step; None if there is none."""
+    position = lot.position_of(step)
+    if not position or number > len(lot.steps[position - 1]):
+        return None
+    return SublotJob(lot, position, number)
 
 
 class JobParts(NamedTuple):

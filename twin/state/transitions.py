@@ -64,18 +64,20 @@ class SublotTransitions:
 
     - `open`: it waits, for its pieces or for a station.
     - `assigned`: it is a station's current job, and has not started. The setup may be under way.
-    - `working`: the station has started it.
+    - `working`: the station has started it, or it is away at a subcontractor.
     - `done`: it has no pieces left.
     """
 
     OPEN = Transition(ev.LotOpened, [None], "open")
     ASSIGN = Transition(ev.Assigned, ["open"], "assigned")
     START = Transition(ev.SublotStarted, ["assigned"], "working")
+    SEND_OUT = Transition(ev.SentOut, ["assigned"], "working")
     FINISH = Transition(ev.Produced, ["open", "working"], "done")
 
     GIVE_BACK = Transition(ev.Returned, ["assigned", "working"], "open")
     REPORT_GUESSED = Transition(ev.Produced, ["done"], "open")
     RECOUNT_TO_NONE = Transition(ev.Recounted, ["open", "assigned", "working"], "done")
+    DONE_BEFORE = Transition(ev.ProgressEntered, ["open"], "done")
     RECOUNT_TO_SOME = Transition(ev.Recounted, ["done"], "open")
 
 
@@ -103,6 +105,7 @@ class StationTransitions:
     FINISH_SETUP = Transition(ev.SetupFinished, ["setup"], "busy")
     FINISH_SETUP_AHEAD = Transition(ev.SetupFinished, ["setup"], "idle")
     ASSIGN = Transition(ev.Assigned, ["idle"], "busy")
+    SEND_OUT = Transition(ev.SentOut, ["busy"], "idle")
     FINISH_SUBLOT = Transition(ev.Produced, ["busy"], "idle")
     PAUSE = Transition(ev.Booked, ["setup", "busy"], "paused")
     RESUME = Transition(ev.Booked, ["paused"], "busy")

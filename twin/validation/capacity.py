@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from twin.errors import InputProblem
 from twin.floor.shifts import horizon
+from twin.floor.stations import planned_stops
 from twin.flows.lookup import flow_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
@@ -71,7 +72,9 @@ def _loads(plant: Plant, state: State, shifts: list[Shift], deadline: _Deadline)
     """The load of each set of stations that share a step, and that of the workers."""
     off_shift = _time_off_shift(plant, state, shifts, deadline.end)
     capacities = {
-        name: work_between(state.now, deadline.end, union(off_shift, plant.closed_times(name)))
+        name: work_between(
+            state.now, deadline.end, union(off_shift, planned_stops(plant, state, name))
+        )
         for name in plant.work_stations
     }
     loads = []

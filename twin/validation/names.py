@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from twin.errors import InputProblem, suggest
+from twin.plant.machines import machine_groups, machine_names
 from twin.plant.settings import check_topic_level
 from twin.plant.tables import Tables
 
@@ -28,6 +29,9 @@ _UNIQUE_KEYS = {
     "setups": ("station", "from_product", "from_step", "to_product", "to_step"),
 }
 """By table, the fields that no two of its rows may have in common."""
+
+_SCOPES = {"routings": "order", "skills": "station"}
+"""By table, an optional field whose value tells rows with the same key apart."""
 
 _REFERENCES = {
     _Column("stations", "station"): (
@@ -64,7 +68,8 @@ def repeated_rows(tables: Tables) -> Iterator[InputProblem]:
         heading = _heading(fields[-1])
         first_rows: dict[object, int] = {}
         for row in _rows(tables, table):
-            first_row = first_rows.setdefault(key_of(row), row.row)
+            scope = getattr(row, _SCOPES[table]) if table in _SCOPES else None
+            first_row = first_rows.setdefault((scope, key_of(row)), row.row)
             if first_row != row.row:
                 cause = f"{key_of(row)!r} already stands in row {first_row}"
                 yield tables.problem(table, row.row, heading, cause, "Keep one of the two rows")
@@ -78,6 +83,8 @@ def unknown_names(tables: Tables, skip: Collection[str]) -> Iterator[InputProble
     for definition, uses in _REFERENCES.items():
         if definition.table not in skip:
             known = _values(tables, definition)
+            if definition.table == "stations":
+                known.update(machine_groups(tables.stations), *map(machine_names, tables.stations))
             for use in uses:
                 yield from _unknown_in_column(tables, use, definition, known)
 

@@ -29,7 +29,6 @@ def find_problems(
         *names.unknown_names(tables, skip),
         *names.names_unfit_for_topics(tables),
         *_station_problems(tables),
-        *_gaps_in_steps(tables, skip),
         *_conflicting_sublot_sizes(tables),
         *times.bad_spans(tables),
         *_products_nobody_can_make(flow, tables, skip),
@@ -53,7 +52,7 @@ def _station_problems(tables: Tables) -> Iterator[InputProblem]:
     """Two stores of one kind, half a position, and steps that are done in a store."""
     stores: dict[str, str] = {}
     for row in tables.stations:
-        if row.kind:
+        if row.kind and row.is_store:
             first = stores.setdefault(row.kind, row.station)
             if first != row.station:
                 cause = f"{first!r} is the {row.kind} store already"
@@ -65,18 +64,6 @@ def _station_problems(tables: Tables) -> Iterator[InputProblem]:
         if step.station in stores.values():
             cause = f"{step.station!r} is a store"
             yield tables.problem("routings", step.row, "station", cause, "Name a work station")
-
-
-def _gaps_in_steps(tables: Tables, skip: Collection[str]) -> Iterator[InputProblem]:
-    if "routings" in skip:
-        return
-    first_rows: dict[tuple[str, int], int] = {}
-    for row in tables.routings:
-        first_rows.setdefault((row.product, row.step), row.row)
-    for (product, step), first_row in first_rows.items():
-        if step > 1 and (product, step - 1) not in first_rows:
-            cause = f"gap in the steps: {product!r} has step {step} but no step {step - 1}"
-            yield tables.problem("routings", first_row, "step", cause, "Number steps 1, 2, 3, ...")
 
 
 def _conflicting_sublot_sizes(tables: Tables) -> Iterator[InputProblem]:

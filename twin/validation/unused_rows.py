@@ -8,7 +8,7 @@ from twin.errors import InputProblem
 from twin.flows.interface import Way
 from twin.flows.lookup import flow_of
 from twin.plant.model import Plant
-from twin.plant.setups import StepKey
+from twin.plant.setups import ProductStep
 from twin.plant.tables import SetupRow, Tables, TravelRow
 
 MOST_LISTED = 10
@@ -98,7 +98,7 @@ def _check_setup_row(plant: Plant, row: SetupRow) -> _UnusedRow | None:
     """None if some station can change between two different steps that fit the row."""
     from_side_fits = False
     to_side_fits = False
-    only_step: StepKey | None = None  # The one step that fits both sides at some station.
+    only_step: ProductStep | None = None  # The one step that fits both sides at some station.
     for station in [row.station] if row.station else plant.work_stations:
         from_steps = _fitting_steps(plant, station, row.from_product, row.from_step)
         to_steps = _fitting_steps(plant, station, row.to_product, row.to_step)
@@ -135,17 +135,17 @@ def _change_never_made(row: SetupRow, from_side_fits: bool, to_side_fits: bool) 
 
 def _fitting_steps(
     plant: Plant, station: str, product: str | None, step: int | None
-) -> list[StepKey]:
+) -> list[ProductStep]:
     """Up to two steps done at `station` that fit one side of a row, where None fits anything.
 
     Two are enough to know that a change between different steps is possible.
     """
     steps_by_product = plant.steps_at[station]
-    found: list[StepKey] = []
+    found: list[ProductStep] = []
     for name in steps_by_product if product is None else [product]:
-        for number in steps_by_product.get(name, ()):
-            if step in (None, number):
-                found.append((name, number))
+        for able in steps_by_product.get(name, ()):
+            if step in (None, able.number):
+                found.append((name, able.number))
                 if len(found) == 2:
                     return found
     return found

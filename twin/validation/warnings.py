@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from twin.errors import InputProblem
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.plant.model import Plant
 from twin.times import DAY, to_datetime
 from twin.validation.capacity import capacity_warning
@@ -52,7 +52,7 @@ def _end_of_roster(plant: Plant, today: float) -> Iterator[InputProblem]:
     """Warn if there are only dated shifts, and the last one with a crew ends soon or has ended."""
     if plant.calendar.repeats:
         return
-    ends = [shift.end for shift in plant.calendar.dated if plant.roster.get(shift.name)]
+    ends = [shift.end for shift in plant.calendar.dated if plant.rostered(shift)]
     last_end = max(ends, default=None)
     if last_end and last_end < today + ROSTER_NOTICE_DAYS * DAY:
         verb = "runs" if last_end > today else "ran"

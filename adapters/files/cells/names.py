@@ -6,8 +6,10 @@ from collections.abc import Callable
 
 from adapters.files.cells.spelling import CellError, Spelling
 from adapters.files.formats.grids import Cell
+from twin.plant.tables import OUTSIDE, STORE_KINDS
 
 MAX_NAME = 256
+MAX_TEXT = 4000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """A spreadsheet takes text that starts with one of these for a formula."""
 
@@ -16,7 +18,6 @@ _DRESSED_UP = re.compile(r'(?P<digits>\d+)[.,]0|="(?P<quoted>.*)"')
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _YES = ("yes", "y", "true", "1", "x", "ja", "igen", "oui", "wahr")
 _NO = ("no", "n", "false", "0", "nein", "nem", "non", "falsch")
-_STORE_KINDS = ("input", "output")
 _WORK_STATION_KINDS = ("work", "machine", "station")
 
 
@@ -40,6 +41,15 @@ def name(cell: Cell, _: Spelling) -> str:
     return text
 
 
+def text(cell: Cell, _: Spelling) -> str:
+    """Read words for people."""
+    words = as_name(cell)
+    if len(words) > MAX_TEXT:
+        remedy = f"Shorten it to {MAX_TEXT:,}, or give a link"
+        raise CellError(f"the text has {len(words):,} characters", remedy)
+    return words
+
+
 def yes_no(cell: Cell, _: Spelling) -> bool:
     """Read yes or no, in English, German, Hungarian or French."""
     text = as_name(cell).casefold()
@@ -51,13 +61,15 @@ def yes_no(cell: Cell, _: Spelling) -> bool:
 
 
 def station_kind(cell: Cell, _: Spelling) -> str | None:
-    """Read `input` or `output` for a store. A word for an ordinary station gives None."""
+    """Read the kind of a store or of a subcontractor. A word for an ordinary station gives None."""
     text = as_name(cell).casefold()
-    if text in _STORE_KINDS:
+    if text in (*STORE_KINDS, OUTSIDE):
         return text
     if text in _WORK_STATION_KINDS:
         return None
-    raise CellError(f"unknown kind {text[:60]!r}", "Write input or output, or leave it blank")
+    raise CellError(
+        f"unknown kind {text[:60]!r}", "Write input, output or outside, or leave it blank"
+    )
 
 
 def one_of(*choices: str) -> Callable[[Cell, Spelling], str]:

@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 
 from adapters.files.cells.spelling import AMBIGUOUS_NUMBER, CellError, Spelling
 from adapters.files.formats.grids import Cell
-from twin.plant.tables import MAX_PRIORITY, MAX_QUANTITY
+from twin.plant.tables import MAX_MACHINES, MAX_PRIORITY, MAX_QUANTITY
 
 UNIT_MINUTES = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
@@ -17,7 +17,10 @@ UNIT_MINUTES = {
 _MAX_METRES = 100_000
 _MIN_SPEED = 0.01
 _MAX_SPEED = 20
-_MAX_STEP = 10_000
+_MAX_STEP = 999_999_999
+_MAX_CREW = 100
+_MAX_WEIGHT = 1_000_000
+_MAX_EFFICIENCY = 10_000
 _MAX_MINUTES = 1_000_000
 _PERCENT_LIMIT = 200
 """At this skill a job would take no time."""
@@ -68,20 +71,50 @@ def priority(cell: Cell, spelling: Spelling) -> int:
     return _whole_number(cell, spelling, -MAX_PRIORITY, MAX_PRIORITY)
 
 
+def machines(cell: Cell, spelling: Spelling) -> int:
+    """Read how many alike machines there are."""
+    return _whole_number(cell, spelling, 1, MAX_MACHINES)
+
+
+def crew_size(cell: Cell, spelling: Spelling) -> int:
+    """Read how many workers a step needs."""
+    return _whole_number(cell, spelling, 1, _MAX_CREW)
+
+
+def weight(cell: Cell, spelling: Spelling) -> float:
+    """Read what a minute of lateness weighs."""
+    return _within(_number(cell, spelling), 0, _MAX_WEIGHT)
+
+
+def efficiency(cell: Cell, spelling: Spelling) -> float:
+    """Read a station's efficiency in percent."""
+    return _within(_percent(cell, spelling), 1, _MAX_EFFICIENCY)
+
+
+def yield_percent(cell: Cell, spelling: Spelling) -> float:
+    """Read the share of good pieces in percent."""
+    return _within(_percent(cell, spelling), 1, 100)
+
+
 def percent(cell: Cell, spelling: Spelling) -> float:
-    """Read a skill in percent. Without its sign, a value like 0.95 is refused as ambiguous."""
-    if isinstance(cell, str) and cell.endswith("%"):
-        value = _number(cell.removesuffix("%"), spelling)
-    else:
-        value = _number(cell, spelling)
-        may_be_a_fraction = 0 < value < _PERCENT_LIMIT / 100
-        if may_be_a_fraction:
-            cause = f"{value:g} may be {value:g} % or {100 * value:g} %"
-            raise CellError(cause, "Write it with a % sign")
+    """Read a skill in percent."""
+    value = _percent(cell, spelling)
     if value >= _PERCENT_LIMIT:
         cause = f"{value:g} % would take no time at all"
         raise CellError(cause, f"Give less than {_PERCENT_LIMIT}")
     return _within(value, 0, _PERCENT_LIMIT)
+
+
+def _percent(cell: Cell, spelling: Spelling) -> float:
+    """Without its sign, a value like 0.95 is refused as ambiguous."""
+    if isinstance(cell, str) and cell.endswith("%"):
+        return _number(cell.removesuffix("%"), spelling)
+    value = _number(cell, spelling)
+    may_be_a_fraction = 0 < value < _PERCENT_LIMIT / 100
+    if may_be_a_fraction:
+        cause = f"{value:g} may be {value:g} % or {100 * value:g} %"
+        raise CellError(cause, "Write it with a % sign")
+    return value
 
 
 def minutes(cell: Cell, spelling: Spelling, unit_minutes: float = 1.0) -> float:

@@ -125,9 +125,13 @@ TABLES = (
         rows.StationRow,
         (
             _STATION,
-            _optional("kind", names.station_kind, "input or output for the stores, else blank"),
+            _optional("kind", names.station_kind, "input or output: a store; outside: a supplier"),
             _optional("x", numbers.coordinate, "Position in metres"),
             _optional("y", numbers.coordinate, "Position in metres"),
+            _optional("machines", numbers.machines, "So many alike machines; blank: 1"),
+            _optional("work_centre", names.name, "Stations with the same one are a group"),
+            _optional("efficiency", numbers.efficiency, "Percent; 50 doubles the time; blank: 100"),
+            _optional("attended", names.yes_no, "no: needs a worker only to set up and to start"),
         ),
     ),
     Table(
@@ -135,10 +139,18 @@ TABLES = (
         rows.RoutingRow,
         (
             Column("product", names.name, "A product's name"),
-            Column("step", numbers.step, "1, 2, 3, ...; one row for each station able to do it"),
+            Column("step", numbers.step, "Rising numbers, such as 10, 20; a row for each station"),
             _STATION,
-            Column("minutes", numbers.minutes, "Standard minutes per piece on this station"),
+            _optional("minutes", numbers.minutes, "Standard minutes per piece on this station"),
             _optional("sublot", numbers.quantity, "Pieces that move together; blank: the order"),
+            _optional("fixed_minutes", numbers.minutes, "For each sublot, whatever its size"),
+            _optional("setup_minutes", numbers.minutes, "Setup, once for each order"),
+            _optional("wait_minutes", numbers.minutes, "Drying or cooling after the step"),
+            _optional("crew_size", numbers.crew_size, "Workers needed at once; blank: 1"),
+            _optional("yield_percent", numbers.yield_percent, "Share expected good; blank: 100"),
+            _optional("order", names.name, "The row is for this order alone; blank: for all"),
+            _optional("operation", names.text, "The step's name, for people"),
+            _optional("instructions", names.text, "A text or a link, for people"),
         ),
     ),
     Table(
@@ -151,6 +163,7 @@ TABLES = (
             _optional("release", dates.moment, "Not to be started before this date and time"),
             _optional("due", dates.deadline, "Wanted by then; a date alone means its end"),
             _optional("priority", numbers.priority, "A whole number; higher wins; blank: 0"),
+            _optional("late_weight", numbers.weight, "What a minute of its lateness weighs"),
         ),
     ),
     Table(
@@ -168,12 +181,23 @@ TABLES = (
         rows.SkillRow,
         (
             _WORKER,
-            _PRODUCT,
+            _optional("product", names.name, "A product's name; blank: any at the station"),
             Column("percent", numbers.percent, "100 is standard, more is faster, 0 not qualified"),
+            _optional("station", names.name, "A station or a group of machines; blank: any"),
         ),
     ),
     Table("shifts", rows.ShiftRow, (_SHIFT, *_SPAN)),
-    Table("roster", rows.RosterRow, (_SHIFT, _WORKER)),
+    Table(
+        "roster",
+        rows.RosterRow,
+        (
+            _SHIFT,
+            _WORKER,
+            Column("from", dates.day, "The row's first day", required=False, field="first_day"),
+            Column("until", dates.day, "The row's last day", required=False, field="last_day"),
+        ),
+    ),
+    Table("station_shifts", rows.StationShiftRow, (_STATION, _SHIFT)),
     Table("breaks", rows.ShiftRow, (_SHIFT, *_SPAN)),
     Table("holidays", rows.HolidayRow, (Column("date", dates.day, "No weekly shift starts then"),)),
     Table(
@@ -228,6 +252,18 @@ TABLES = (
         "groups",
         rows.GroupRow,
         (Column("group", names.name, "Two stations for one worker, or four for a team"), _STATION),
+    ),
+    Table(
+        "progress",
+        rows.ProgressRow,
+        (
+            Column("order", names.name, "An order that was begun before floortwin knew it"),
+            Column("step", numbers.step, "A step's number, as in routings"),
+            Column("good", numbers.count, "Good pieces that are through this step"),
+            _optional("scrap", numbers.count, "Pieces scrapped at this step; blank: 0"),
+            _optional("station", names.name, "Where the rest of the step is running"),
+            _optional("since", dates.moment, "When the rest began to run, or the step ended"),
+        ),
     ),
 )
 """In the order in which they are read: a matrix of skills needs the workers and routings."""

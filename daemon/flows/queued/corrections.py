@@ -135,7 +135,7 @@ def _reported_at_last_step(state: State, order: Order) -> list[SublotJob]:
 
 
 def _is_at_last_step(job: SublotJob) -> bool:
-    return job.step == len(job.lot.steps)
+    return job.is_last_step
 
 
 def _lower_finished(context: HandlerContext, order: Order, finished: int) -> list[SublotJob]:

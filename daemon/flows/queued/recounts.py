@@ -15,7 +15,7 @@ from twin.flows.queued import actions, counts
 from twin.protocol.notices import CorrectedNotice, WithdrawnNotice
 from twin.state import events as ev
 from twin.state.model import Lot, State, Sublot, lot_key
-from twin.state.sublots import SublotJob, parse_job
+from twin.state.sublots import SublotJob, job_in, parse_job
 
 
 def closed_job(state: State, job_id: str) -> SublotJob | None:
@@ -24,10 +24,8 @@ def closed_job(state: State, job_id: str) -> SublotJob | None:
     if parts is None or parts.order not in state.orders:
         return None
     for lot in state.orders[parts.order].closed_lots:
-        if lot.serial != parts.lot or parts.step > len(lot.steps):
-            continue
-        if parts.sublot <= len(lot.steps[parts.step - 1]):
-            return SublotJob(lot, parts.step, parts.sublot)
+        if lot.serial == parts.lot:
+            return job_in(lot, parts.step, parts.sublot)
     return None
 
 
@@ -40,7 +38,7 @@ def on_floor(context: HandlerContext, job: SublotJob) -> SublotJob:
         if lot.serial < state.orders[lot.order].serial:
             context.emit(ev.LotReopened(context.at, lot.order, lot.serial))
         else:
-            context.emit_all(actions.open_lot(state, job, context.at))
+            context.emit_all(actions.open_lot(state, lot, context.at))
     return job._replace(lot=state.lots[key])
 
 

@@ -77,20 +77,25 @@ def next_station(context: HandlerContext, message: AboutJob) -> SublotStationRep
     """Say where each sublot of the next step that takes some of the job's pieces should run."""
     plant = context.plant
     job = job_named(context, message.job)
-    if job is None or job.step == len(job.lot.steps):
+    if job is None or job.is_last_step:
         why = only_choice("done", "these pieces are finished", plant.output or "").why()
         return SublotStationReply(
             job=message.job, step=None, station=plant.output, done=True, to=[], why=why
         )
     destinations = [
         Destination(later.id, _expected_station(plant, context.state, later))
-        for later in SublotJob(job.lot, job.step + 1, 1).siblings()
+        for later in SublotJob(job.lot, job.position + 1, 1).siblings()
         if any(feeder.number == job.number for feeder in later.feeders())
     ]
     first = destinations[0].station
     why = only_choice("schedule", "the station on which their next step is expected", first).why()
     return SublotStationReply(
-        job=job.id, step=job.step + 1, station=first, done=False, to=destinations, why=why
+        job=job.id,
+        step=job.lot.number_at(job.position + 1),
+        station=first,
+        done=False,
+        to=destinations,
+        why=why,
     )
 
 

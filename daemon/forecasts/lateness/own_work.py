@@ -15,7 +15,8 @@ from typing import NamedTuple
 from daemon.flows.lookup import flow_of
 from daemon.forecasts.lateness.staffing import Staffing
 from twin.flows.queued import actions, lots
-from twin.plant.model import Plant, Step
+from twin.plant.model import Plant
+from twin.plant.routings import Step
 from twin.state.model import Order, State
 
 

@@ -22,7 +22,7 @@ from planners.carried.dispatch.offers import offers, usable_stations
 from twin.floor.stations import expected_up
 from twin.flows.carried.actions import expected_minutes
 from twin.plant.model import Plant
-from twin.plant.setups import StepKey
+from twin.plant.routings import StepKey
 from twin.simulation.decisions import Choice, Criteria, explain
 from twin.state.model import Order, PieceJob, State
 from twin.times import NEVER
@@ -111,7 +111,7 @@ def order_criteria(
 @lru_cache(maxsize=4)
 def _stations_that_close(plant: Plant) -> frozenset[str]:
     """Kept for the last few plants, since every decision asks."""
-    return frozenset(name for name in plant.stations if plant.closed_times(name))
+    return frozenset(name for name in plant.stations if name in plant.downtime)
 
 
 def _stopped_products(plant: Plant, state: State, products: Iterable[str]) -> set[str]:
@@ -182,7 +182,7 @@ def station_criteria(
 
 def onward_minutes(plant: Plant, step: StepKey, station: str) -> float:
     """The lag after a step at a station, on average over the places where the piece may go next."""
-    product, number = step
+    product, number, _ = step
     if number < len(plant.routings[product]):
         places: list[str | None] = list(plant.step(product, number + 1).stations)
     else:

@@ -71,7 +71,10 @@ class CompiledTwin:
         packed = self._numbering.plant
         job = self.state.jobs.get(self.state.workers[worker].job or "")
         if job:
-            moves = [packed.option_numbers[job.step_key, station] for station in choices]
+            moves = [
+                packed.option_numbers[self.plant.step(*job.step_key).key, station]
+                for station in choices
+            ]
         else:
             moves = [self._numbering.order_numbers[order] for order in choices]
         return self._roll_out(packed.worker_numbers[worker], moves, seeds, until)

@@ -57,4 +57,4 @@ def basis(plant: Plant, state: State) -> int:
 
 def _crew_differences(plant: Plant, state: State, shift: Shift) -> list[str]:
     """Who is in the shift's crew and not on its roster, or the other way round."""
-    return sorted(set(crew(plant, state, shift)) ^ set(plant.roster.get(shift.name, ())))
+    return sorted(set(crew(plant, state, shift)) ^ set(plant.rostered(shift)))

@@ -215,8 +215,8 @@ class _Allocation:
         workforce = self.workforce
         activity = machine.queue[0]
         is_setup = activity.speed is None
-        by_product = workforce.may_set_up if is_setup else workforce.may_run
-        is_able = by_product[workforce.product_of[activity.task]]
+        by_skill = workforce.may_set_up if is_setup else workforce.may_run
+        is_able = by_skill[workforce.skill_of[self.modes[activity.task]]]
         offers = {}
         for worker in self.stints:
             if is_able[worker]:

@@ -163,7 +163,7 @@ def _arrays_of(problem: Problem, seed: int) -> CrewArrays:
         able=np.stack([workforce.may_run, workforce.may_set_up]),
         is_setter=workforce.is_setter,
         speeds=workforce.speeds,
-        product_of=workforce.product_of,
+        skill_of=workforce.skill_of,
         was_parallel=workforce.was_parallel,
         is_parallel=workforce.was_parallel.copy(),
         progress=zeros_of(Progress, len(problem)),

@@ -48,6 +48,7 @@ def _take(arrays: CrewArrays, resource: int, task: int) -> None:
         mode = arrays.modes[arrays.progress[task].mode]
         machine.setup_left += _setup_between(arrays, resource, machine.family, mode.family)
         machine.family = mode.family
+        machine.skill = arrays.skill_of[arrays.progress[task].mode]
         machine.work_left = max(mode.duration, LEAST_MINUTES)
 
 

@@ -44,6 +44,8 @@ class Machine:
     task: int
     """The one that it works on or waits for; NOBODY when it has done all."""
     family: int
+    skill: int
+    """That of its task."""
     setup_left: float
     work_left: float
     """Of its task."""
@@ -133,7 +135,7 @@ class CrewArrays(NamedTuple):
     """`may_run` and `may_set_up`, stacked in this order."""
     is_setter: Array
     speeds: Array
-    product_of: Array
+    skill_of: Array
     was_parallel: Array
 
     # The simulation's.

@@ -130,16 +130,14 @@ def _best_hand(arrays: CrewArrays, machine: Machine, partner: Machine, paired: b
     For a pair, the best is one who has tended a pair today, and for one machine one who may not
     pair. Next it counts not to use up a setter, and then to keep the machine's last worker.
     """
-    skill = 1 if machine.activity == SETS_UP else 0
-    product = arrays.product_of[machine.task]
-    partner_product = arrays.product_of[partner.task]
+    sets_up = 1 if machine.activity == SETS_UP else 0
     best = NOBODY
     most = -1
     for index in range(arrays.totals[0].hand_count):
         hand: Hand = arrays.hands[index]
         if hand.is_busy or (paired and not hand.may_pair):
             continue
-        if not arrays.able[skill, product, hand.worker]:
+        if not arrays.able[sets_up, machine.skill, hand.worker]:
             continue
         costs_no_pair = not hand.may_pair
         if paired:
@@ -149,7 +147,7 @@ def _best_hand(arrays: CrewArrays, machine: Machine, partner: Machine, paired: b
             merit += 2
         if hand.worker == machine.last_worker:
             merit += 1
-        if merit > most and (not paired or arrays.able[0, partner_product, hand.worker]):
+        if merit > most and (not paired or arrays.able[0, partner.skill, hand.worker]):
             best = index
             most = merit
     return best

@@ -30,11 +30,11 @@ def bound_for(plant: Plant, state: State, station: str) -> Iterator[Waiting]:
     steps_at = plant.steps_at[station]
     back_to_back = plant.settings.sublots == "together"
     for lot in lots.open_lots(plant, state, steps_at):
-        for step in steps_at[lot.product]:
-            for number, sublot in enumerate(_within_reach(lot, step), 1):
+        for step in steps_at[plant.routing_name(lot.product, lot.order)]:
+            for number, sublot in enumerate(_within_reach(lot, step.position), 1):
                 if sublot.phase != "open" or sublot.aside:
                     continue
-                job = SublotJob(lot, step, number)
+                job = SublotJob(lot, step.position, number)
                 arrival = lots.not_before(plant, state, job, station)
                 if arrival == NEVER:
                     continue
@@ -44,19 +44,19 @@ def bound_for(plant: Plant, state: State, station: str) -> Iterator[Waiting]:
                     break
 
 
-def _within_reach(lot: Lot, step: int) -> list[Sublot]:
+def _within_reach(lot: Lot, position: int) -> list[Sublot]:
     """Return the step's sublots, up to the last one that has pieces from a finished sublot.
 
     This only saves time: no later sublot can have an arrival yet.
     """
-    if step == 1:
+    if position == 1:
         return lot.steps[0]
-    feeders = lot.steps[step - 2]
+    feeders = lot.steps[position - 2]
     last_done = len(feeders)
     while last_done and feeders[last_done - 1].phase != "done":
         last_done -= 1
-    pieces = last_done * lot.sizes[step - 2]
-    return lot.steps[step - 1][: math.ceil(pieces / lot.sizes[step - 1])]
+    pieces = last_done * lot.sizes[position - 2]
+    return lot.steps[position - 1][: math.ceil(pieces / lot.sizes[position - 1])]
 
 
 def arrived_at(plant: Plant, state: State, station: str) -> Iterator[SublotJob]:

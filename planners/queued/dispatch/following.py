@@ -60,6 +60,8 @@ class FollowSchedule(StaffingDispatcher):
     def next_sublot(self, plant: Plant, state: State, station: str) -> SublotChoice:
         if state.plan.schedule is None:
             return QueueRule("set").next_sublot(plant, state, station)
+        if station in plant.outside:
+            return _send_out(plant, state, station)
         waits = Waits(plant, state, scheduled=True)
         if self.by_rank:
             return _next_by_rank(waits, station)
@@ -77,6 +79,21 @@ def _deviation(job: SublotJob, why: str) -> SublotChoice:
 def _wait_for(head: SublotJob, retry: float) -> SublotChoice:
     reason = f"{head.id} is next in the schedule, and is not here yet"
     return SublotChoice(None, reason=reason, coming=head, retry=retry)
+
+
+def _send_out(plant: Plant, state: State, station: str) -> SublotChoice:
+    """A subcontractor has no sequence. It takes what has come, unless that is planned elsewhere."""
+    operations = schedule_index(state).jobs
+    queue = []
+    for waiting in bound_for(plant, state, station):
+        planned = operations.get(waiting.job.id)
+        able = lots.able_stations(plant, state, waiting.job)
+        if planned is None or planned.station == station or planned.station not in able:
+            queue.append(waiting)
+    for job, arrival in queue:
+        if arrival <= state.now + TOLERANCE:
+            return take(job, "schedule", "a subcontractor takes each sublot as it comes")
+    return SublotChoice(None, reason=NOTHING_WAITS, retry=next_arrival(state, queue))
 
 
 def _next_by_rank(waits: Waits, station: str) -> SublotChoice:

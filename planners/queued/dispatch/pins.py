@@ -14,12 +14,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from planners.queued.dispatch.waits import Waits, take
-from twin.floor.shifts import shifts_between
+from twin.floor.shifts import unstaffed_between
 from twin.floor.stations import planned_stops
 from twin.flows.queued import actions, lots
 from twin.flows.queued.dispatcher import SublotChoice
 from twin.state.sublots import SublotJob
-from twin.times import NEVER, TOLERANCE, gaps, merged, union, work_between
+from twin.times import NEVER, TOLERANCE, union, work_between
 
 PIN_SLACK = 1.0
 """The minutes by which a pinned sublot may start late. People give times to the minute."""
@@ -62,6 +62,8 @@ class PinGuard:
 
     def allows(self, job: SublotJob) -> bool:
         """Tell whether the station would be done with `job`, and set up again, before its pins."""
+        if self._station in self._plant.outside:
+            return True
         for claim in self._claims:
             if job.id == claim.job.id:
                 continue
@@ -126,7 +128,7 @@ class PinGuard:
                 latest_start -= actions.expected_minutes(plant, job, station)
                 latest_start -= plant.lag(job.step_key, station, next_station)
                 if job.step == next_step:  # A sublot does not wait for one of its own step to dry.
-                    latest_start += plant.lag(job.step_key)
+                    latest_start += plant.lag(job.step_key, station)
             next_station = station
             next_step = job.step
             if station == self._station and not job.sublot.aside:
@@ -141,7 +143,7 @@ class PinGuard:
         for last in (*earlier_in_run, pinned):
             for job in (*lots.upstream(last), last):
                 if job.sublot.phase == "open":
-                    by_position[job.step, job.number] = job
+                    by_position[job.position, job.number] = job
         return [by_position[position] for position in sorted(by_position)]
 
     def _ready_at(self, claim: Claim) -> float:
@@ -166,11 +168,6 @@ class PinGuard:
         """Return how long the station can work from now on, without its planned pauses."""
         plant, state = self._plant, self._state
         pauses = planned_stops(plant, state, self._station)
-        if plant.crewed:
-            staffed = [
-                span
-                for shift in shifts_between(plant, state, state.now, until)
-                for span in gaps(shift.breaks, shift.start, shift.end)
-            ]
-            pauses = union(pauses, gaps(merged(staffed), state.now, until))
+        if plant.crewed and self._station not in plant.unattended:
+            pauses = union(pauses, unstaffed_between(plant, state, state.now, until))
         return work_between(state.now, until, pauses)

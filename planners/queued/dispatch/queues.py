@@ -58,17 +58,21 @@ def _minutes_until_due(_plant: Plant, state: State, _station: str, waiting: Wait
 
 
 def _most_work_left(combine: Callable[[Iterable[float]], float]) -> Score:
-    """Return the score that prefers the lot with the most standard minutes left.
+    """Return the score that prefers the lot with the most minutes left, by the tables.
 
-    `combine` makes one time a piece out of the times of a step's stations.
+    `combine` makes one time out of the times of a step's stations.
     """
 
     def score(plant: Plant, _state: State, _station: str, waiting: Waiting) -> float:
         lot = waiting.job.lot
         minutes_left = 0.0
-        for step, sublots in zip(plant.routings[lot.product], lot.steps, strict=True):
-            per_piece = combine(plant.standard_duration(step.key, name) for name in step.stations)
-            minutes_left += per_piece * sum(sublot.left for sublot in sublots)
+        routing = plant.routing(lot.product, lot.order)
+        for step, sublots in zip(routing, lot.steps, strict=True):
+            pieces = sum(sublot.left for sublot in sublots)
+            jobs = sum(1 for sublot in sublots if sublot.left) if step.table_fixed else 1
+            if pieces:
+                times = (plant.table_duration(step.key, at, pieces / jobs) for at in step.stations)
+                minutes_left += jobs * combine(times)
         return -minutes_left
 
     return score

@@ -39,14 +39,14 @@ class DecisionTables(QueueRule):
         self, plant: Plant, state: State, station: str, candidates: list[Waiting]
     ) -> SublotChoice:
         jobs = [waiting.job for waiting in candidates]
-        queue_times = _queue_times(plant, state, jobs[0].lot.product, jobs[0].step)
+        queue_times = _queue_times(plant, state, jobs[0])
         strategy, summary = _strategy(plant.decisions[station], queue_times)
 
         counts_next_step = strategy.endswith("next")
         options = {
             job.id: {
-                "here": _minutes(plant, job, job.step),
-                "next": _minutes(plant, job, job.step + 1) if counts_next_step else 0.0,
+                "here": _minutes(plant, job, job.position),
+                "next": _minutes(plant, job, job.position + 1) if counts_next_step else 0.0,
             }
             for job in jobs
         }
@@ -58,21 +58,24 @@ class DecisionTables(QueueRule):
         )
 
 
-def _minutes(plant: Plant, job: SublotJob, step: int) -> float:
-    """Return the standard minutes of a sublot's pieces at a step; 0 after the last step."""
-    product = job.lot.product
-    if step > len(plant.routings[product]):
+def _minutes(plant: Plant, job: SublotJob, position: int) -> float:
+    """Return the table's minutes for a sublot's pieces at a step; 0 after the last step."""
+    routing = plant.routing(job.lot.product, job.lot.order)
+    if position > len(routing):
         return 0.0
-    return job.sublot.left * plant.mean_standard_duration((product, step))
+    step = routing[position - 1]
+    (station,) = step.stations
+    return plant.table_duration(step.key, station, job.sublot.left)
 
 
-def _queue_times(plant: Plant, state: State, product: str, step: int) -> list[list[float]]:
+def _queue_times(plant: Plant, state: State, waiting: SublotJob) -> list[list[float]]:
     """Return four lists of job times, as `genes.CONDITIONS` numbers them.
 
     They are those of the queues before the previous step, this step and the next step, and then
     the times that the jobs in this step's queue will take at the next.
     """
-    routing = plant.routings[product]
+    routing = plant.routing(waiting.lot.product, waiting.lot.order)
+    step = waiting.position
 
     def queue_before(number: int) -> list[SublotJob]:
         if not 1 <= number <= len(routing):
@@ -82,10 +85,10 @@ def _queue_times(plant: Plant, state: State, product: str, step: int) -> list[li
 
     own_queue = queue_before(step)
     return [
-        [_minutes(plant, job, job.step) for job in queue_before(step - 1)],
-        [_minutes(plant, job, job.step) for job in own_queue],
-        [_minutes(plant, job, job.step) for job in queue_before(step + 1)],
-        [_minutes(plant, job, job.step + 1) for job in own_queue],
+        [_minutes(plant, job, job.position) for job in queue_before(step - 1)],
+        [_minutes(plant, job, job.position) for job in own_queue],
+        [_minutes(plant, job, job.position) for job in queue_before(step + 1)],
+        [_minutes(plant, job, job.position + 1) for job in own_queue],
     ]
 
 

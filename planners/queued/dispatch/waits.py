@@ -82,6 +82,10 @@ class Waits:
     def _can_run(self, job: SublotJob) -> bool:
         if job.sublot.aside:
             return False
+        if job.sublot.away:
+            return True
+        if job.sublot.phase == "working" and job.sublot.station in self.plant.unattended:
+            return not lots.is_blocked(self.plant, self.state, job.sublot.station or "")
         return any(
             not lots.is_blocked(self.plant, self.state, station)
             and not self.presence.is_stranded(station)
@@ -151,6 +155,8 @@ class Waits:
         visited: set[str] = set()
         while awaited:
             for source in self._sources(awaited.pop()):
+                if source in self.plant.outside:
+                    continue  # A subcontractor takes whatever has come.
                 if source == station:
                     return True
                 if source in visited or self.state.station(source).working:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from planners.queued.problem.model import NO_DUE_DATE, Arc, DueDate, Lot, Mode, Task
-from twin.floor.orders import priority_weights
+from twin.floor.orders import late_weights, priority_weights
 from twin.floor.stations import expected_up, planned_stops
 from twin.flows.queued import actions, lots
 from twin.plant.model import Plant
-from twin.plant.setups import StepKey
+from twin.plant.routings import StepKey
 from twin.state import model as state_model
 from twin.state.model import State
 from twin.state.sublots import SublotJob
@@ -47,8 +47,9 @@ class TaskList:
         self._state = state
         self._hurry = hurry
         self._resources = {name: number for number, name in enumerate(plant.work_stations)}
-        self._weights = priority_weights(state)
-        self._routing_steps: dict[StepKey, int] = {}
+        self._weights = late_weights(state)
+        self._priority_weights = priority_weights(state)
+        self._routing_steps: dict[tuple[str, int], int] = {}
         self._order_due_dates: dict[str, int] = {}
         self._group_count = 0
         for lot in lots.open_lots(plant, state):
@@ -81,8 +82,8 @@ class TaskList:
         task = Task(
             lot=len(self.lots),
             group=self._group_count,
-            routing_step=self._routing_steps.setdefault(step, len(self._routing_steps)),
-            stage=job.step,
+            routing_step=self._routing_steps.setdefault(step[:2], len(self._routing_steps)),
+            stage=job.position,
             first_mode=len(self.modes),
             end_mode=len(self.modes) + len(modes),
             begun=is_begun,
@@ -90,7 +91,7 @@ class TaskList:
             pinned=pin is not None,
             set_aside=sublot.aside,
         )
-        is_last_step = job.step == len(job.lot.steps)
+        is_last_step = job.is_last_step
         if is_last_step:
             task.final_lag = self._plant.lag(step)
         if pin is not None:
@@ -132,7 +133,7 @@ class TaskList:
         able = lots.able_stations(self._plant, self._state, job)
         if len(able) == 1 or self._plant.settings.sublots == "free":
             return able
-        sublots = job.lot.steps[job.step - 1]
+        sublots = job.lot.steps[job.position - 1]
         if not any(sublot.phase in ("assigned", "working") for sublot in sublots):
             return able
         pieces = sum(sublot.left for sublot in sublots if sublot.phase == "open")
@@ -146,7 +147,7 @@ class TaskList:
         free = actions.expected_end(plant, state, current) if current else state.now
         start = max(free, expected_up(plant, state, station))
         minutes = plant.duration(step, station, pieces)
-        minutes += plant.setup(station, state.station(station).set_up_for, step)
+        minutes += plant.setup(station, state.station(station).setup_key, step)
         return work_end(start, minutes, planned_stops(plant, state, station))
 
     def _add_arcs(self, tasks_of_lot: range) -> None:
@@ -173,16 +174,16 @@ class TaskList:
 
     def _due_date_of_pin(self, task: Task, mode: Mode) -> int:
         """The pin's time is the mode's release, so the task is late if it starts any later."""
-        weight = PIN_WEIGHT * max(self._weights.values())
+        weight = PIN_WEIGHT * (max(self._weights.values()) or 1.0)
         self.due_dates.append(DueDate(mode.release + mode.duration + task.final_lag, weight))
         return len(self.due_dates) - 1
 
     def _due_date_of_order(self, order: str) -> int:
         """All lots of an order share one."""
         terms = self._state.orders[order].terms
-        weight = self._weights.get(terms.priority, 1.0)
+        weight = self._weights[order]
         due = terms.due
-        if due is None and self._hurry and weight > 1:
+        if due is None and self._hurry and self._priority_weights.get(terms.priority, 1.0) > 1:
             due = self._state.now
         if due is None:
             return NO_DUE_DATE

@@ -1,6 +1,7 @@
 """The workforce of a plant that has a roster."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,14 @@ from twin.floor.shifts import crew, horizon
 from twin.flows.queued import tending
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
+from twin.plant.routings import StepKey
 from twin.state.model import State
 from twin.times import Span, gaps
+
+
+class _Skill(NamedTuple):
+    product: str
+    station: str
 
 
 def workforce_of(plant: Plant, state: State, listed: TaskList) -> Workforce:
@@ -34,8 +41,12 @@ def workforce_of(plant: Plant, state: State, listed: TaskList) -> Workforce:
             if 0 < day - day_zero < day_count:
                 was_parallel[number, day - day_zero] = 1
 
-    products: dict[str, int] = {}
-    product_of = [products.setdefault(job.lot.product, len(products)) for job in listed.jobs]
+    stations_of_modes = [plant.work_stations[mode.resource] for mode in listed.modes]
+    skills: dict[_Skill, int] = {}
+    skill_of = [
+        skills.setdefault(_skill_for(plant, step, station), len(skills))
+        for step, station in zip(listed.mode_steps, stations_of_modes, strict=True)
+    ]
     speeds = [
         tending.speed(plant, plant.work_stations[mode.resource], step)
         for mode, step in zip(listed.modes, listed.mode_steps, strict=True)
@@ -46,9 +57,9 @@ def workforce_of(plant: Plant, state: State, listed: TaskList) -> Workforce:
         cells=_numbered(groups.cells, stations, tending.CELL_SIZE),
         teams=teams,
         is_setter=np.array([row.setup for row in plant.workers.values()]),
-        product_of=np.array(product_of, int),
-        may_run=_may_tend(plant, products, setup=False),
-        may_set_up=_may_tend(plant, products, setup=True),
+        skill_of=np.array(skill_of, int),
+        may_run=_may_tend(plant, skills, setup=False),
+        may_set_up=_may_tend(plant, skills, setup=True),
         speeds=np.array(speeds),
         speed_cap=tending.speed_cap(plant),
         was_parallel=was_parallel,
@@ -61,10 +72,15 @@ def _numbered(groups: Sequence[tuple[str, ...]], numbers: dict[str, int], size: 
     return np.array(rows, int).reshape(-1, size)
 
 
-def _may_tend(plant: Plant, products: Iterable[str], setup: bool) -> Array:
+def _skill_for(plant: Plant, step: StepKey, station: str) -> _Skill:
+    """Where no skill names a station, any one station stands for them all."""
+    return _Skill(step[0], station if plant.station_skills else plant.work_stations[0])
+
+
+def _may_tend(plant: Plant, skills: Iterable[_Skill], setup: bool) -> Array:
     rows = [
-        [tending.may_tend(plant, worker, product, setup) for worker in plant.workers]
-        for product in products
+        [tending.may_tend(plant, worker, product, station, setup) for worker in plant.workers]
+        for product, station in skills
     ]
     return np.array(rows, bool)
 

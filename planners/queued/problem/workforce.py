@@ -59,12 +59,12 @@ class Workforce:
     """The three workers of each team."""
     is_setter: Array
     """By worker."""
-    product_of: Array
-    """By task."""
+    skill_of: Array
+    """By mode: the skill that it takes, which is its product at its resource."""
     may_run: Array
-    """By product and worker."""
+    """By skill and worker."""
     may_set_up: Array
-    """By product and worker."""
+    """By skill and worker."""
     speeds: Array
     """By mode: pieces an hour."""
     speed_cap: float

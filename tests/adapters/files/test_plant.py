@@ -22,7 +22,6 @@ def test_every_problem_is_listed_at_once(tmp_path):
         ("orders.csv", 3, "product"),
         ("orders.csv", 4, None),
         ("routings.csv", 3, "station"),
-        ("routings.csv", 3, "step"),
         ("roster.csv", 3, "shift"),
     }
 

@@ -18,7 +18,7 @@ from floortwin.terminals import Terminals
 from tests.support import plants
 from tests.support.plants import MONDAY, stamp
 from tests.support.servers import floortwin, until
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.simulation.randomness import Breakdown, Randomness
 
 BUSY = {"orders": "order,product,quantity | O1,P,500 | O2,Q,40"}

@@ -4,7 +4,7 @@ from planners.forecast.drift import widened
 from planners.forecast.runs import run_twin
 from planners.replan import new_plan
 from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.simulation.randomness import Randomness
 from twin.times import DAY, NEVER
 

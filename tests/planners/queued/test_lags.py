@@ -26,7 +26,7 @@ from tests.support.lags import with_waits
 from tests.support.plants import MONDAY, plant, random_queued
 from tests.support.problems import fresh_problem
 from twin.floor.finishes import schedule_finish
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued.recording import recorded_run
 from twin.simulation.randomness import Randomness
 from twin.state.plan import Plan

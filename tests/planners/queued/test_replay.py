@@ -12,7 +12,7 @@ from planners.queued.problem.model import SUBLOT_RULES
 from planners.queued.replay import Replay
 from planners.queued.rules import QUEUE_RULES
 from tests.support.plants import MONDAY, random_queued
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued.recording import recorded_run
 from twin.simulation.randomness import Randomness
 from twin.state.plan import Plan

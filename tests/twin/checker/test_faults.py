@@ -9,7 +9,7 @@ from planners.queued.replanning.new_plan import new_schedule
 from planners.queued.rules import station_dispatcher_for
 from tests.support.plants import MONDAY, random_queued
 from twin.checker.faults import find_faults
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued import lots
 from twin.flows.queued.simulation import QueuedTwin
 from twin.plant.model import Plant

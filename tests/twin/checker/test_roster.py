@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.checking import BOTH, CREWS, begin, faults
 from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.state import events as ev
 from twin.state.apply import apply
 

@@ -7,8 +7,8 @@ import pytest
 from tests.support.plants import MONDAY, plant, random_queued
 from twin.checker.duties import shifts_by_worker
 from twin.checker.rules import Rules
-from twin.floor.orders import initial_state
 from twin.floor.shifts import crew, horizon
+from twin.flows.opening import initial_state
 from twin.state import events as ev
 from twin.state.apply import apply
 
@@ -19,7 +19,7 @@ SHOP = {
     "setups": "station,from_product,from_step,to_product,to_step,minutes | ,,,,,1 | B1,,,,,2"
     " | ,P,,,,3 | ,,,Q,,4 | ,P,,Q,,5 | B2,,,Q,,6 | B1,P,2,Q,1,7 | ,,,P,2,8",
 }
-STEPS = [("P", 1), ("P", 2), ("Q", 1)]
+STEPS = [("P", 1, "O1"), ("P", 2, "O1"), ("Q", 1, "O2")]
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@
 from tests.support.lags import with_waits
 from tests.support.plants import MONDAY, plant
 from twin.floor.finishes import order_finishes, schedule_finish
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.state.schedule import Operation, Schedule
 
 ORDERS = "order,product,quantity | O1,P,1 | O2,Q,1"

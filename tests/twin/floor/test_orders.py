@@ -3,7 +3,8 @@
 import pytest
 
 from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state, priority_weights
+from twin.floor.orders import priority_weights
+from twin.flows.opening import initial_state
 
 
 def weights(priorities):

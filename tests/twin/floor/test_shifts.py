@@ -2,8 +2,8 @@
 
 from tests.support.plants import MONDAY, plant
 from twin.floor.attendance import clocked_out
-from twin.floor.orders import initial_state
 from twin.floor.shifts import crew, horizon
+from twin.flows.opening import initial_state
 from twin.state import events as ev
 from twin.state.apply import apply
 

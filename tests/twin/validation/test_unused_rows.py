@@ -69,7 +69,7 @@ def test_a_setup_row_is_warned_of_exactly_when_no_changeover_gets_its_minutes():
     changes = [
         (station, before, after)
         for station, steps in plant.steps_at.items()
-        for before, after in product([(p, n) for p in steps for n in steps[p]], repeat=2)
+        for before, after in product([s.key[:2] for p in steps for s in steps[p]], repeat=2)
     ]
     side = [None, "P", "Q"], [None, 1, 2, 3, 4]
     for cells in product([None, *plant.stations], *side, *side):

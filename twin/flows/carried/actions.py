@@ -132,6 +132,7 @@ def finish(
         standard=plant.standard_duration(job.step_key, station),
         earned=plant.standard_minutes[job.product] if is_last_step else None,
         stamp=stamp,
+        wait=(plant.lag(job.step_key, station) or None) if is_last_step else None,
     )
 
 

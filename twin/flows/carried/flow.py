@@ -6,13 +6,14 @@ from statistics import fmean
 
 from twin.errors import InputProblem
 from twin.floor.shifts import crew
-from twin.flows.carried import measures
+from twin.flows.carried import measures, progress
 from twin.flows.interface import TwinFlow, Way
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.plant.tables import Tables
 from twin.simulation.outcome import Outcome
-from twin.state.model import State
+from twin.state import events as ev
+from twin.state.model import Order, State
 from twin.times import work_between
 
 
@@ -27,6 +28,11 @@ class CarriedFlow(TwinFlow):
 
     def measure(self, plant: Plant, before: State, after: State) -> Outcome:
         return measures.measure(plant, before, after)
+
+    def enter_progress(
+        self, plant: Plant, state: State, order: Order, at: float
+    ) -> Iterator[ev.Event]:
+        return progress.enter_progress(plant, state, order, at)
 
     def table_problems(self, tables: Tables) -> Iterator[InputProblem]:
         return iter(())

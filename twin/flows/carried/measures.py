@@ -11,7 +11,7 @@ from twin.times import merged, work_between
 def measure(plant: Plant, before: State, after: State) -> Outcome:
     """The outcome of a run. Stations count as available only while a shift runs."""
     shifts = horizon(plant, before)
-    end = run_end(plant, before, after)
+    end = run_end(before, after)
     available = open_minutes(shifts, before.now, end)
     remaining = {
         shift.id: remaining_time(plant, before, shift, after.tallies[shift.id].last_finish)

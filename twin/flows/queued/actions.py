@@ -15,7 +15,7 @@ from twin.floor.stations import expected_up, planned_stops
 from twin.flows.queued import lots
 from twin.plant.model import Plant
 from twin.state import events as ev
-from twin.state.model import State, lot_key
+from twin.state.model import Lot, State, lot_key
 from twin.state.sublots import SublotJob
 from twin.times import Pauses, union, work_between, work_end
 
@@ -25,21 +25,36 @@ OVERRUN_TOLERANCE = 1e-5
 """Minutes over the expected time that are only rounding."""
 
 
+def workers_needed(plant: Plant, state: State, name: str) -> int:
+    """How many workers must tend the station, for it to go on with its setup or its sublot."""
+    if not plant.has_crew_rules:
+        return int(plant.crewed)
+    if state.station(name).setup:
+        return 1
+    job = lots.current_job(plant, state, name)
+    if job is None:
+        return int(name not in plant.unattended and name not in plant.outside)
+    return plant.crew_size(job.step_key, name)
+
+
 def station_pauses(plant: Plant, state: State, name: str) -> Pauses:
     """When a station rests: in its planned stops, and in the breaks of those who tend it."""
-    stops = planned_stops(plant, state, name)
+    pauses = planned_stops(plant, state, name)
     station = state.stations.get(name)
     if station is None or not station.tenders:
-        return stops
-    return union(stops, breaks_of(state.workers[station.tenders[0]]))
+        return pauses
+    needed = workers_needed(plant, state, name) if plant.has_crew_rules else 1
+    for tender in station.tenders[:needed]:
+        pauses = union(pauses, breaks_of(state.workers[tender]))
+    return pauses
 
 
 def can_work(plant: Plant, state: State, name: str) -> bool:
-    """Whether the station is neither down nor paused, and is tended if it has to be."""
+    """Whether the station is neither down nor paused, and is tended as it has to be."""
     station = state.station(name)
     if station.outage or station.paused:
         return False
-    return bool(station.tenders) or not plant.crewed
+    return not plant.crewed or len(station.tenders) >= workers_needed(plant, state, name)
 
 
 def _unbooked_minutes(plant: Plant, state: State, name: str, at: float) -> float:
@@ -65,22 +80,35 @@ def book_progress(
 
 def expected_minutes(plant: Plant, job: SublotJob, station: str) -> float:
     """How long the pieces that the sublot has left should take at `station`."""
-    return plant.duration(job.step_key, station, job.sublot.left)
+    sublot = job.sublot
+    minutes = plant.duration(job.step_key, station, sublot.left)
+    if sublot.past_fixed and station == sublot.station:
+        minutes -= plant.duration(job.step_key, station, pieces=0)
+    return minutes
+
+
+def is_set_up_for(plant: Plant, state: State, name: str, job: SublotJob) -> bool:
+    """Whether the station's last setup, which may still be under way, serves `job`."""
+    return state.station(name).setup_key == plant.setup_key(name, job.step_key)
 
 
 def setup_minutes(plant: Plant, state: State, name: str, job: SublotJob) -> float:
     """The minutes of setup that the station still needs before it can begin `job`."""
     station = state.station(name)
-    if station.setup and station.set_up_for == job.step_key:
+    if station.setup and is_set_up_for(plant, state, name, job):
         return max(station.setup - spent(plant, state, name, state.now), 0.0)
-    return plant.setup(name, station.set_up_for, job.step_key)
+    return plant.setup(name, station.setup_key, job.step_key)
 
 
 def minutes_left(plant: Plant, state: State, job: SublotJob) -> float:
     """The minutes of processing that a station's current job is still expected to need."""
     name = job.sublot.station or ""
-    expected = expected_minutes(plant, job, name)
-    done = spent(plant, state, name, state.now) if job.sublot.phase == "working" else 0.0
+    if away := job.sublot.away:
+        expected = away.until - away.since
+        done = state.now - away.since
+    else:
+        expected = expected_minutes(plant, job, name)
+        done = spent(plant, state, name, state.now) if job.sublot.phase == "working" else 0.0
     if done > expected + OVERRUN_TOLERANCE:
         return OVERRUN_SHARE * expected
     return max(expected - done, 0.0)
@@ -89,6 +117,8 @@ def minutes_left(plant: Plant, state: State, job: SublotJob) -> float:
 def expected_end(plant: Plant, state: State, job: SublotJob) -> float:
     """When a station's current job should end, given its setup, outage and planned stops."""
     name = job.sublot.station or ""
+    if name in plant.outside:
+        return state.now + minutes_left(plant, state, job)
     minutes = setup_minutes(plant, state, name, job) + minutes_left(plant, state, job)
     return work_end(expected_up(plant, state, name), minutes, planned_stops(plant, state, name))
 
@@ -101,26 +131,37 @@ def finish_setup(plant: Plant, state: State, name: str, at: float) -> Iterator[e
 
 def set_up(plant: Plant, state: State, name: str, job: SublotJob, at: float) -> Iterator[ev.Event]:
     """Begin the setup for `job`, if one is due. A setup for another step ends first."""
-    if state.station(name).set_up_for == job.step_key:
+    if is_set_up_for(plant, state, name, job):
         return
     yield from finish_setup(plant, state, name, at)
-    minutes = plant.setup(name, state.station(name).set_up_for, job.step_key)
+    minutes = plant.setup(name, state.station(name).setup_key, job.step_key)
     if minutes:
-        yield ev.SetupStarted(at, name, job.lot.product, job.step, minutes)
+        product, step, order = plant.setup_key(name, job.step_key)
+        yield ev.SetupStarted(at, name, product, step, minutes, order)
 
 
-def open_lot(state: State, job: SublotJob, at: float) -> Iterator[ev.Event]:
-    """Enter the job's lot in the state, unless it is there."""
-    lot = job.lot
+def open_lot(state: State, lot: Lot, at: float) -> Iterator[ev.Event]:
+    """Enter the lot in the state, unless it is there."""
     if lot_key(lot.order, lot.serial) not in state.lots:
-        yield ev.LotOpened(at, lot.order, lot.quantity, lot.sizes)
+        yield ev.LotOpened(at, lot.order, lot.quantity, lot.sizes, lot.numbers)
+
+
+def assigned(plant: Plant, name: str, job: SublotJob, at: float) -> ev.Assigned:
+    """The event of `job` becoming the station's current job."""
+    _, _, order = plant.setup_key(name, job.step_key)
+    return ev.Assigned(at, job.id, name, own_setup=bool(order))
+
+
+def sent_out(plant: Plant, name: str, job: SublotJob, at: float) -> ev.SentOut:
+    """The event of a subcontractor's current job going to it."""
+    return ev.SentOut(at, job.id, until=at + expected_minutes(plant, job, name))
 
 
 def assign(plant: Plant, state: State, name: str, job: SublotJob, at: float) -> Iterator[ev.Event]:
     """Make `job` the station's current job, and begin its setup if one is due."""
-    yield from open_lot(state, job, at)
+    yield from open_lot(state, job.lot, at)
     yield from set_up(plant, state, name, job, at)
-    yield ev.Assigned(at, job.id, name)
+    yield assigned(plant, name, job, at)
 
 
 def give_back(
@@ -156,8 +197,12 @@ def produce(
 
     The station's time goes with them only if the sublot was running there.
     """
-    runs_here = job.sublot.phase == "working" and job.sublot.station == name
-    is_last_step = job.step == len(job.lot.steps)
+    sublot = job.sublot
+    runs_here = sublot.phase == "working" and sublot.station == name and not sublot.away
+    fixed = plant.standard_duration(job.step_key, name, pieces=0)
+    standard = plant.standard_duration(job.step_key, name, good + scrap)
+    if sublot.good or sublot.scrap:
+        standard -= fixed  # They were booked with the first report.
     return ev.Produced(
         at=at,
         job=job.id,
@@ -165,6 +210,8 @@ def produce(
         good=good,
         scrap=scrap,
         worked=spent(plant, state, name, at) if runs_here else 0.0,
-        standard=plant.standard_duration(job.step_key, name, good + scrap),
-        earned=good * plant.standard_minutes[job.lot.product] if is_last_step else 0.0,
+        standard=standard,
+        earned=good * lots.earned_by_a_piece(plant, job.lot) if job.is_last_step else 0.0,
+        has_fixed=fixed > 0,
+        wait=(plant.lag(job.step_key, name) or None) if job.is_last_step else None,
     )

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 from twin.errors import InputProblem
 from twin.flows.interface import TwinFlow, Way
-from twin.flows.queued import measures
+from twin.flows.queued import measures, progress
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.plant.tables import MAX_QUANTITY, MAX_SUBLOTS, Tables
 from twin.simulation.outcome import Outcome
-from twin.state.model import State
+from twin.state import events as ev
+from twin.state.model import Order, State
 
 
 class QueuedFlow(TwinFlow):
@@ -25,6 +26,11 @@ class QueuedFlow(TwinFlow):
 
     def measure(self, plant: Plant, before: State, after: State) -> Outcome:
         return measures.measure(plant, before, after)
+
+    def enter_progress(
+        self, plant: Plant, state: State, order: Order, at: float
+    ) -> Iterator[ev.Event]:
+        return progress.enter_progress(plant, state, order, at)
 
     def table_problems(self, tables: Tables) -> Iterator[InputProblem]:
         """The order, if any, with which the plant has more sublots than can be scheduled."""

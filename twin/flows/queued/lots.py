@@ -11,15 +11,20 @@ passed. The routing, a supervisor's pins and the plant's sublot rule say where:
 - "free": on any station that can do the step.
 - "one-station": all sublots of a step on the same station.
 - "together": on the same station, with no other work between them.
+
+A subcontractor takes each sublot as it comes, so there "together" is the same as "one-station".
 """
 
 import math
 from collections.abc import Container, Iterator
 from functools import lru_cache
 
+from twin.flows.queued.staffable import staffable_stations
+from twin.flows.queued.yields import expected_good
 from twin.plant.model import Plant
+from twin.plant.routings import Routing, pieces_to_start
 from twin.state.model import Lot, Order, Pin, State, lot_key, new_lot
-from twin.state.sublots import SublotJob, parse_job
+from twin.state.sublots import SublotJob, job_in, parse_job
 from twin.times import NEVER, TOLERANCE
 
 _unopened_lot = lru_cache(maxsize=10_000)(new_lot)
@@ -29,41 +34,64 @@ _unopened_lot = lru_cache(maxsize=10_000)(new_lot)
 # Which lots and sublots there are.
 
 
-def sublot_sizes(plant: Plant, product: str, quantity: int) -> tuple[int, ...]:
+def sublot_sizes(routing: Routing, quantity: int) -> tuple[int, ...]:
     """For each step, the pieces in a full sublot of a lot of `quantity`."""
-    return tuple(min(step.sublot or quantity, quantity) for step in plant.routings[product])
+    return tuple(min(step.sublot or quantity, quantity) for step in routing)
 
 
-def sublot_count(plant: Plant, product: str, quantity: int) -> int:
-    """How many sublots a lot of `quantity` has in all its steps."""
-    if not quantity:
+def sublot_count(routing: Routing, good: int) -> int:
+    """How many sublots a lot has in all its steps, that is started for so many good pieces."""
+    if not good:
         return 0
-    return sum(math.ceil(quantity / size) for size in sublot_sizes(plant, product, quantity))
+    quantity = pieces_to_start(routing, good)
+    return sum(math.ceil(quantity / size) for size in sublot_sizes(routing, quantity))
 
 
-def next_lot(plant: Plant, order: Order) -> Lot | None:
-    """The lot that the order's unreleased pieces will form. It is shared: never change it."""
-    quantity = order.to_release
-    if not quantity:
-        return None
+def pieces_to_release(plant: Plant, state: State, order: Order) -> int:
+    """The pieces that the order has yet to start, with enough more for the scrap to be expected."""
+    planned = plant.with_planned_scrap
+    if not planned or plant.routing_name(order.terms.product, order.id) not in planned:
+        return order.to_release
+    if order.status != "open":
+        return 0
+    routing = plant.routing(order.terms.product, order.id)
+    lacking = order.terms.quantity - order.finished
+    for serial in range(order.serial):
+        if lot := state.lots.get(lot_key(order.id, serial)):
+            lacking -= expected_good(routing, lot)
+    return pieces_to_start(routing, max(lacking, 0))
+
+
+def unopened_lot(plant: Plant, order: Order, quantity: int) -> Lot:
+    """The order's next lot, if it had so many pieces. It is shared: never change it."""
     product = order.terms.product
-    sizes = sublot_sizes(plant, product, quantity)
-    return _unopened_lot(order.id, order.serial, product, quantity, sizes)
+    routing = plant.routing(product, order.id)
+    sizes = sublot_sizes(routing, quantity)
+    counts_from_one = routing[-1].number == len(routing)
+    numbers = () if counts_from_one else tuple(step.number for step in routing)
+    return _unopened_lot(order.id, order.serial, product, quantity, sizes, numbers)
 
 
-def open_lots(plant: Plant, state: State, products: Container[str] | None = None) -> Iterator[Lot]:
+def next_lot(plant: Plant, state: State, order: Order) -> Lot | None:
+    """The lot that the order's unreleased pieces will form, if it has any."""
+    quantity = pieces_to_release(plant, state, order)
+    return unopened_lot(plant, order, quantity) if quantity else None
+
+
+def open_lots(plant: Plant, state: State, routings: Container[str] | None = None) -> Iterator[Lot]:
     """The lots of the orders that are neither on hold nor cancelled, begun ones first.
 
-    With `products`, only the lots of these.
+    With the names of `routings`, only the lots that take one of these.
     """
-    if products is None:
-        products = plant.routings
+    if routings is None:
+        routings = plant.routings
+    name_of = plant.routing_name
     for lot in state.lots.values():
-        if lot.product in products and state.orders[lot.order].status == "open":
+        if name_of(lot.product, lot.order) in routings and state.orders[lot.order].status == "open":
             yield lot
     for order in state.orders.values():
-        if order.terms.product in products:
-            unopened = next_lot(plant, order)
+        if name_of(order.terms.product, order.id) in routings:
+            unopened = next_lot(plant, state, order)
             if unopened is not None:
                 yield unopened
 
@@ -76,10 +104,8 @@ def sublot_job(
     if lot is None:
         record = state.orders.get(order)
         if record and record.serial == serial:
-            lot = next_lot(plant, record)
-    if lot is None or step > len(lot.steps) or number > len(lot.steps[step - 1]):
-        return None
-    return SublotJob(lot, step, number)
+            lot = next_lot(plant, state, record)
+    return None if lot is None else job_in(lot, step, number)
 
 
 def find_job(plant: Plant, state: State, job_id: str) -> SublotJob | None:
@@ -99,7 +125,31 @@ def current_job(plant: Plant, state: State, station: str) -> SublotJob | None:
     return find_job(plant, state, record.working[0])
 
 
+def away_at(plant: Plant, state: State, station: str) -> list[SublotJob]:
+    """The sublots that a subcontractor has, in the order in which they went."""
+    jobs = (find_job(plant, state, job_id) for job_id in state.station(station).away)
+    return [job for job in jobs if job]
+
+
+def earned_by_a_piece(plant: Plant, lot: Lot) -> float:
+    """The standard minutes of one of the lot's pieces. They share the fixed minutes."""
+    minutes = plant.standard_minutes[plant.routing_name(lot.product, lot.order)]
+    for step, sublots in zip(plant.routing(lot.product, lot.order), lot.steps, strict=False):
+        if step.table_fixed:
+            fixed = sum(step.table_fixed.values()) / len(step.stations)
+            minutes -= fixed * (1 - len(sublots) / lot.quantity)
+    return minutes
+
+
 # When a sublot may start.
+
+
+def free_at(plant: Plant, job: SublotJob) -> float:
+    """When the wait after the step of a sublot that has ended is over."""
+    sublot = job.sublot
+    if sublot.free_at is not None:
+        return sublot.free_at
+    return sublot.ended + plant.lag(job.step_key, sublot.station)
 
 
 def arrival(
@@ -115,8 +165,9 @@ def arrival(
         if sublot.phase != "done":
             if not known_only:
                 return NEVER
-        elif sublot.good:
-            at = max(at, sublot.ended + plant.lag(feeder.step_key, sublot.station, station))
+        elif sublot.good or (job.lot.as_expected and sublot.scrap):
+            # A schedule cannot know that all of a feeder will be scrap, so it waits for that too.
+            at = max(at, free_at(plant, feeder) + plant.walk(None, sublot.station, station))
     return at
 
 
@@ -145,6 +196,8 @@ def able_stations(plant: Plant, state: State, job: SublotJob) -> list[str]:
         last = _last_station(plant, state, job)
         if last is not None and last in able and not is_stopped(plant, state, last):
             return [last]
+    if plant.has_crew_rules:
+        return staffable_stations(plant, plant.step(*job.step_key).key)
     return list(able)
 
 
@@ -173,7 +226,7 @@ def _last_station(plant: Plant, state: State, job: SublotJob) -> str | None:
     """The station that works on the sublot's step now, or else the one that did so last."""
     last = None
     latest_end = -NEVER
-    for sublot in job.lot.steps[job.step - 1]:
+    for sublot in job.lot.steps[job.position - 1]:
         if sublot.station is None:
             continue
         is_under_way = sublot.is_at_station and not is_stopped(plant, state, sublot.station)
@@ -234,6 +287,8 @@ def is_stuck(plant: Plant, state: State, job: SublotJob) -> bool:
 
 def _cannot_move(plant: Plant, state: State, job: SublotJob) -> bool:
     """Whether the sublot is set aside, is at a blocked station, or can go only to blocked ones."""
+    if job.sublot.away:
+        return False
     if job.sublot.phase != "open":
         return is_blocked(plant, state, job.sublot.station or "")
     if job.sublot.aside:
@@ -251,18 +306,20 @@ def rest_of_step(plant: Plant, state: State, job: SublotJob, station: str) -> It
     free for it ends the run.
     """
     waiting = [sibling for sibling in job.siblings() if sibling.sublot.phase == "open"]
+    if station in plant.outside:
+        return
     if not waiting or station not in able_stations(plant, state, waiting[0]):
         return
-    free_at = state.now
+    station_free = state.now
     current = current_job(plant, state, station)
     if current and station in plant.step(*current.step_key).stations:
-        free_at += plant.duration(current.step_key, station, current.sublot.left)
+        station_free += plant.duration(current.step_key, station, current.sublot.left)
     for sibling in waiting:
         pin = pin_of(plant, state, sibling)
-        if pin and pin.start > free_at + TOLERANCE:
+        if pin and pin.start > station_free + TOLERANCE:
             return
         if not is_stuck(plant, state, sibling):
-            free_at += plant.duration(sibling.step_key, station, sibling.sublot.left)
+            station_free += plant.duration(sibling.step_key, station, sibling.sublot.left)
             yield sibling
 
 

@@ -8,7 +8,7 @@ from twin.state.model import State
 
 def measure(plant: Plant, before: State, after: State) -> Outcome:
     """The outcome of a run. Stations count as available for the whole of its makespan."""
-    end = run_end(plant, before, after)
+    end = run_end(before, after)
     utilisation = station_utilisation(plant, before, after, end - before.now)
     return outcome_of(
         plant,

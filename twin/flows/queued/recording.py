@@ -39,7 +39,7 @@ class _Recorder:
     def note(self, event: ev.Event) -> None:
         if isinstance(event, ev.SetupStarted):
             self._setup_starts[event.station] = event.at
-        elif isinstance(event, ev.SublotStarted):
+        elif isinstance(event, ev.SublotStarted | ev.SentOut):
             self._sublot_starts[event.job] = event.at
         elif isinstance(event, ev.Produced):
             self._add_operation(event)
@@ -61,7 +61,7 @@ class _Recorder:
             order=parts.order,
             step=parts.step,
             sublot=parts.sublot,
-            quantity=event.good,
+            quantity=event.good + event.scrap,
             station=event.station,
             setup_start=self._setup_starts.pop(event.station, None),
             # A sublot that was running already is written down from the start of the run.

@@ -14,11 +14,12 @@ from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
-from twin.floor.attendance import clocked_out
+from twin.floor.attendance import breaks_of, clocked_out
 from twin.floor.shifts import crew
 from twin.flows.queued import actions, lots
-from twin.flows.queued.dispatcher import StationDispatcher
-from twin.flows.queued.tending import Post, restaff
+from twin.flows.queued.dispatcher import StationDispatcher, SublotChoice
+from twin.flows.queued.expectation import as_expected
+from twin.flows.queued.tending import Post, restaff, start_possible_at
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.simulation.engine import FIRST_ACTOR, Engine, Listener
@@ -50,6 +51,9 @@ class QueuedTwin(Engine):
     What is paused or set aside in that state is taken to go on at once.
     """
 
+    starting_state = staticmethod(as_expected)
+    """Gives the state that the run begins with. Each step scraps just what its yield says."""
+
     def __init__(
         self,
         plant: Plant,
@@ -58,7 +62,7 @@ class QueuedTwin(Engine):
         randomness: Randomness = Randomness(),
         listener: Listener | None = None,
     ) -> None:
-        super().__init__(plant, state, randomness, listener)
+        super().__init__(plant, self.starting_state(plant, state), randomness, listener)
         self.dispatcher = dispatcher
         stations = plant.work_stations
         self._ending_ranks = {name: rank for rank, name in enumerate(stations, FIRST_ACTOR)}
@@ -73,7 +77,8 @@ class QueuedTwin(Engine):
         for name in stations:
             if self.state.station(name).paused:
                 self.emit(actions.book_progress(plant, self.state, name, state.now, paused=False))
-            self.add_actor(self._ending_ranks[name], partial(self._end_work, name))
+            end_work = self._bring_back if name in plant.outside else self._end_work
+            self.add_actor(self._ending_ranks[name], partial(end_work, name))
             self.add_actor(self._choosing_ranks[name], partial(self._choose_work, name))
         if plant.crewed:
             self._crews = [_Crew(shift, crew(plant, state, shift)) for shift in self.shifts]
@@ -89,6 +94,8 @@ class QueuedTwin(Engine):
         """
         plant = self.plant
         choice = self.dispatcher.next_sublot(plant, self.state, name)
+        if name in plant.unattended and (at := self._untended_until(name, choice)) > now:
+            return None, min(at, choice.retry)
         if choice.job:
             self.emit_all(actions.assign(plant, self.state, name, choice.job, now))
             if plant.settings.sublots != "free":
@@ -97,6 +104,18 @@ class QueuedTwin(Engine):
         elif choice.coming:
             self.emit_all(actions.set_up(plant, self.state, name, choice.coming, now))
         return choice.job, choice.retry
+
+    def _untended_until(self, name: str, choice: SublotChoice) -> float:
+        """When an unattended machine can act on a choice. Until then it commits to nothing."""
+        plant = self.plant
+        state = self.state
+        job = choice.job or choice.coming
+        if job is None or not plant.crewed:
+            return state.now
+        if not actions.setup_minutes(plant, state, name, job):
+            return start_possible_at(plant, state, name, job) if choice.job else state.now
+        tenders = state.station(name).tenders
+        return next_open(state.now, breaks_of(state.workers[tenders[0]])) if tenders else NEVER
 
     def station_down(self, station: str, reason: str, until: float | None) -> None:
         """A sublot that has begun waits for the repair. One that has not is given back."""
@@ -146,12 +165,32 @@ class QueuedTwin(Engine):
         self.wake(self._staffing_rank)
         return NEVER
 
+    def _bring_back(self, name: str, now: float) -> float:
+        """End the sublots that are due back from a subcontractor."""
+        next_due = NEVER
+        for job in lots.away_at(self.plant, self.state, name):
+            assert job.sublot.away is not None
+            since = job.sublot.away.since
+            scatter = self.randomness.factor(draw_key(job.id), 0)
+            due = since + scatter * (job.sublot.away.until - since)
+            if due > now + TOLERANCE:
+                next_due = min(next_due, due)
+            else:
+                self._finish_sublot(name, job, now)
+        return next_due
+
+    def scrap_of(self, job: SublotJob) -> int:
+        """How many of the pieces that a sublot has left are scrapped as it ends."""
+        return job.sublot.planned_scrap
+
     def _finish_sublot(self, name: str, job: SublotJob, now: float) -> None:
         """Produce all that is left of the sublot, and tell the stations of the next step."""
-        self.emit(actions.produce(self.plant, self.state, name, job, now, good=job.sublot.left))
-        product = job.lot.product
-        if job.step < len(self.plant.routings[product]):
-            self._wake_idle_stations(self.plant.step(product, job.step + 1).stations)
+        scrap = self.scrap_of(job)
+        good = job.sublot.left - scrap
+        self.emit(actions.produce(self.plant, self.state, name, job, now, good, scrap))
+        if not job.is_last_step:
+            next_step = job._replace(position=job.position + 1).step_key
+            self._wake_idle_stations(self.plant.step(*next_step).stations)
 
     def _choose_work(self, name: str, now: float) -> float:
         """Take a sublot, set up or start, as far as the station can."""
@@ -169,13 +208,32 @@ class QueuedTwin(Engine):
         retry = NEVER
         if job is None:
             job, retry = self.take(name, now)
-        is_setting_up = bool(state.station(name).setup)
-        if job and not is_setting_up:
-            self.emit(ev.SublotStarted(now, job.id))
-        if job or is_setting_up:
+        if state.station(name).setup:
             self.wake(self._ending_ranks[name])
             self.wake(self._staffing_rank)
+        elif job:
+            retry = min(retry, self._start(name, job, now))
         return retry
+
+    def _start(self, name: str, job: SublotJob, now: float) -> float:
+        """Start the station's current job if the workers for it are there. Else say when to try."""
+        plant = self.plant
+        if name in plant.outside:
+            self.emit(actions.sent_out(plant, name, job, now))
+            self.wake(self._ending_ranks[name])
+            return now  # It can take the next at once.
+        if plant.has_crew_rules:
+            if not actions.can_work(plant, self.state, name):
+                self.wake(self._staffing_rank)  # Its crew is not whole.
+                return NEVER
+            if name in plant.unattended:
+                possible_at = start_possible_at(plant, self.state, name, job)
+                if possible_at > now:
+                    return possible_at
+        self.emit(ev.SublotStarted(now, job.id))
+        self.wake(self._ending_ranks[name])
+        self.wake(self._staffing_rank)
+        return NEVER
 
     def _wake_station(self, name: str) -> None:
         self.wake(self._ending_ranks[name])
@@ -195,18 +253,22 @@ class QueuedTwin(Engine):
         plant = self.plant
         state = self.state
         self.tick(now)
-        self._clock_in_and_out(now)
-        was_tended = {name: bool(state.station(name).tenders) for name in plant.work_stations}
+        has_anyone_come = self._clock_in_and_out(now)
+
+        had_tenders = {name: set(state.station(name).tenders) for name in plant.work_stations}
         posts, ask_again = self.dispatcher.posts(plant, state)
         self.emit_all(restaff(plant, state, posts, now))
         for name in plant.work_stations:
-            if bool(state.station(name).tenders) != was_tended[name]:
+            may_start = has_anyone_come and name in plant.unattended
+            if may_start or set(state.station(name).tenders) != had_tenders[name]:
                 self._wake_station(name)
+
         if not self.needs_shifts():
             return None
         return min(ask_again, self._next_coming_or_going(now))
 
-    def _clock_in_and_out(self, now: float) -> None:
+    def _clock_in_and_out(self, now: float) -> bool:
+        """Tells whether anyone has come."""
         state = self.state
         on_duty = self._on_duty(now)
         for name, worker in list(state.workers.items()):
@@ -214,9 +276,10 @@ class QueuedTwin(Engine):
             if worker.present and not is_due_here:
                 self._leave_post(name, now)
                 self.emit(clocked_out(state, name, now))
-        for name, shift in on_duty.items():
-            if not state.worker(name).present:
-                self.emit(ev.ClockedIn(now, name, shift, None))
+        coming = [name for name in on_duty if not state.worker(name).present]
+        for name in coming:
+            self.emit(ev.ClockedIn(now, name, on_duty[name], None))
+        return bool(coming)
 
     def _leave_post(self, name: str, now: float) -> None:
         others = {

@@ -6,7 +6,7 @@ from msgspec import UNSET, Struct, UnsetType, field
 
 from twin.protocol.explanations import Why
 from twin.protocol.replies.base import ClockName, Reply
-from twin.state.records.jobs import PiecePhase
+from twin.state.records.pieces import PiecePhase
 
 
 class Piece(Reply):

@@ -7,7 +7,7 @@ from msgspec.structs import asdict
 
 from twin.protocol.explanations import Why
 from twin.protocol.replies.base import ClockName, Reply, Timestamp
-from twin.state.records.jobs import SublotPhase
+from twin.state.records.lots import SublotPhase
 from twin.state.schedule import TendingMode
 
 TaskName = Literal["setup", "tend"]

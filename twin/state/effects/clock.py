@@ -43,6 +43,7 @@ def _date_totals_back(state: State, now: float) -> None:
 
 def _date_work_back(state: State, now: float) -> None:
     for order in state.orders.values():
+        order.ready -= max(order.changed - now, 0.0) if order.ready else 0.0
         order.changed = min(order.changed, now)
     for lot in state.lots.values():
         for sublots in lot.steps:

@@ -5,7 +5,8 @@ from typing import Any, TypeVar, get_type_hints
 
 from twin.plant.calendar import Shift
 from twin.state import events as ev
-from twin.state.model import ShiftTally, State, Station, Worker
+from twin.state.model import Order, ShiftTally, State, Station, Worker
+from twin.state.sublots import SublotJob
 from twin.times import Span, gaps, merged
 
 REMEMBERED_HOURS = 48
@@ -47,6 +48,30 @@ def marked(spans: tuple[Span, ...], start: float, end: float, on: bool) -> tuple
 def hour_of(at: float) -> int:
     """The key of an instant in `State.hourly`."""
     return int(at // 60)
+
+
+def note_last_wait(order: Order, at: float, wait: float | None) -> None:
+    """Pieces of the order have left their last step, and count as finished after `wait`."""
+    if wait or order.ready:
+        order.ready = max(order.ready, at + (wait or 0.0))
+
+
+def set_counts(job: SublotJob, counts: ev.SublotCounts) -> None:
+    """Give a sublot new counts. No total is changed."""
+    sublot = job.sublot
+    sublot.left = counts.left
+    sublot.good = counts.good
+    sublot.scrap = counts.scrap
+    sublot.guessed = counts.guessed
+    sublot.withdrawn = counts.withdrawn
+    sublot.presumed = counts.presumed
+
+
+def end_stay(state: State, job: SublotJob) -> None:
+    """A sublot that was away is no longer at its subcontractor."""
+    if job.sublot.away:
+        state.stations[job.sublot.station or ""].away.remove(job.id)
+        job.sublot.away = None
 
 
 def count_finished(state: State, at: float, pieces: int, earned: float) -> None:

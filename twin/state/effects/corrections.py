@@ -1,7 +1,7 @@
 """Recounts, guesses and write-offs: what changes counts after they were first entered."""
 
 from twin.state import events as ev
-from twin.state.effects.common import effect, station_record
+from twin.state.effects.common import effect, end_stay, set_counts, station_record
 from twin.state.effects.pieces import move_to_step
 from twin.state.model import PieceJob, State, lot_key
 from twin.state.sublots import SublotJob
@@ -97,7 +97,7 @@ def _recounted(state: State, event: ev.Recounted) -> None:
     for counts in event.sublots:
         job = SublotJob(lot, counts.step, counts.number)
         _book_differences(state, job, counts)
-        _set_counts(job, counts)
+        set_counts(job, counts)
         if not counts.left:
             _end_sublot(state, job, event.at)
         elif job.sublot.phase == "done":
@@ -112,12 +112,12 @@ def _book_differences(state: State, job: SublotJob, counts: ev.SublotCounts) -> 
     good = counts.good - sublot.good
     scrap = counts.scrap - sublot.scrap
     withdrawn = counts.withdrawn - sublot.withdrawn
-    finished = good if job.step == len(job.lot.steps) else 0
+    finished = good if job.is_last_step else 0
     order = state.orders[job.lot.order]
     order.running -= finished + scrap + withdrawn
     order.finished += finished
     order.scrapped += scrap
-    if job.step > 1:  # At the first step nothing was made of them.
+    if job.position > 1:  # At the first step nothing was made of them.
         order.written_off += withdrawn
     _correct_finished(state, job.lot.product, finished)
     if sublot.counted_at:
@@ -126,20 +126,12 @@ def _book_differences(state: State, job: SublotJob, counts: ev.SublotCounts) -> 
         station.scrap = max(station.scrap + scrap, 0)
 
 
-def _set_counts(job: SublotJob, counts: ev.SublotCounts) -> None:
-    sublot = job.sublot
-    sublot.left = counts.left
-    sublot.good = counts.good
-    sublot.scrap = counts.scrap
-    sublot.guessed = counts.guessed
-    sublot.withdrawn = counts.withdrawn
-    sublot.presumed = counts.presumed
-
-
 def _end_sublot(state: State, job: SublotJob, at: float) -> None:
     """A recount has left the sublot no pieces. It is done, and its station is free."""
     sublot = job.sublot
-    if sublot.is_at_station:
+    if sublot.away:
+        end_stay(state, job)
+    elif sublot.is_at_station:
         station = state.stations[sublot.station or ""]
         if sublot.phase == "working":
             station.worked += station.spent

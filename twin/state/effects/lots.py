@@ -1,8 +1,16 @@
 """Lots, sublots and setups in a queued plant. `SublotTransitions` gives each next phase."""
 
 from twin.state import events as ev
-from twin.state.effects.common import count_finished, effect, station_record, tally_record
-from twin.state.model import NO_TIMING, Lot, State, Station, Sublot, lot_key, new_lot
+from twin.state.effects.common import (
+    count_finished,
+    effect,
+    end_stay,
+    note_last_wait,
+    set_counts,
+    station_record,
+    tally_record,
+)
+from twin.state.model import NO_TIMING, Away, Lot, State, Station, Sublot, lot_key, new_lot
 from twin.state.sublots import SublotJob, parse_job
 from twin.state.transitions import SublotTransitions
 from twin.times import gaps, merged
@@ -11,7 +19,8 @@ from twin.times import gaps, merged
 def _sublot_job(state: State, job_id: str) -> SublotJob:
     parts = parse_job(job_id)
     assert parts is not None
-    return SublotJob(state.lots[lot_key(parts.order, parts.lot)], parts.step, parts.sublot)
+    lot = state.lots[lot_key(parts.order, parts.lot)]
+    return SublotJob(lot, lot.position_of(parts.step), parts.sublot)
 
 
 def _restart_booking(station: Station, at: float) -> None:
@@ -23,16 +32,43 @@ def _restart_booking(station: Station, at: float) -> None:
 @effect
 def _lot_opened(state: State, event: ev.LotOpened) -> None:
     order = state.orders[event.order]
-    lot = new_lot(order.id, order.serial, order.terms.product, event.quantity, event.sizes)
+    product = order.terms.product
+    lot = new_lot(order.id, order.serial, product, event.quantity, event.sizes, event.numbers)
     state.lots[lot_key(order.id, order.serial)] = lot
     order.serial += 1
     order.running += event.quantity
 
 
 @effect
+def _progress_entered(state: State, event: ev.ProgressEntered) -> None:
+    key = lot_key(event.order, event.serial)
+    lot = state.lots[key]
+    order = state.orders[event.order]
+    for done in event.sublots:
+        counts = done.counts
+        job = SublotJob(lot, counts.step, counts.number)
+        set_counts(job, counts)
+        job.sublot.ended = done.ended
+        job.sublot.free_at = done.free_at
+        if not counts.left:
+            job.sublot.phase = SublotTransitions.DONE_BEFORE.after
+            job.sublot.station = done.station
+
+        finished = counts.good if job.is_last_step else 0
+        order.running -= finished + counts.scrap
+        order.finished += finished
+        order.scrapped += counts.scrap
+        state.finished += finished
+    order.ready = event.ready
+    if lot.is_done:
+        order.closed_lots.append(state.lots.pop(key))
+
+
+@effect
 def _setup_started(state: State, event: ev.SetupStarted) -> None:
     station = station_record(state, event.station)
     station.set_up_for = (event.product, event.step)
+    station.set_up_order = event.order
     station.setup = event.minutes
     _restart_booking(station, event.at)
 
@@ -52,10 +88,23 @@ def _assigned(state: State, event: ev.Assigned) -> None:
     sublot.phase = SublotTransitions.ASSIGN.after
     sublot.station = event.station
     sublot.aside = False
+    sublot.past_fixed = False
     station = station_record(state, event.station)
     station.working = [event.job]
     station.last_job = event.job
-    station.set_up_for = job.step_key
+    station.set_up_for = (job.lot.product, job.step)
+    station.set_up_order = job.lot.order if event.own_setup else ""
+
+
+@effect
+def _sent_out(state: State, event: ev.SentOut) -> None:
+    sublot = _sublot_job(state, event.job).sublot
+    sublot.phase = SublotTransitions.SEND_OUT.after
+    sublot.away = Away(event.at, event.until)
+    station = state.stations[sublot.station or ""]
+    station.working = []
+    station.paused = False
+    station.away.append(event.job)
 
 
 @effect
@@ -81,11 +130,17 @@ def _booked(state: State, event: ev.Booked) -> None:
 
 @effect
 def _returned(state: State, event: ev.Returned) -> None:
-    sublot = _sublot_job(state, event.job).sublot
-    station = state.stations[sublot.station or ""]
-    station.working = []
-    station.worked += event.worked
-    station.paused = False
+    job = _sublot_job(state, event.job)
+    sublot = job.sublot
+    if sublot.away:
+        end_stay(state, job)
+    else:
+        station = state.stations[sublot.station or ""]
+        station.working = []
+        station.worked += event.worked
+        station.paused = False
+
+    sublot.past_fixed = False
     if event.begun:
         sublot.left_by = sublot.station
     sublot.phase = SublotTransitions.GIVE_BACK.after
@@ -106,11 +161,12 @@ def _produced(state: State, event: ev.Produced) -> None:
     _count_for_sublot(sublot, event)
     if not sublot.left:
         state.pins.pop(event.job, None)
+        end_stay(state, job)
     _count_for_station(station_record(state, event.station), event, sublot.left)
     _count_for_order(state, job, event)
     if not event.reported:
         # No `Recounted` or `LotClosed` will follow, so this event does their work.
-        if event.scrap:
+        if event.scrap and not lot.as_expected:
             _take_scrap_from_later_steps(job, event.scrap)
         if lot.is_done:
             del state.lots[lot_key(lot.order, lot.serial)]
@@ -127,6 +183,10 @@ def _count_for_sublot(sublot: Sublot, event: ev.Produced) -> None:
     sublot.scrap += event.scrap
     sublot.ended = event.at
     sublot.cut_short = event.only_scrap
+    sublot.planned_scrap = 0
+    sublot.free_at = None
+    if event.has_fixed and event.good and sublot.left and sublot.phase == "working":
+        sublot.past_fixed = True
     if not sublot.is_at_station:  # The report is of earlier work. What it leaves waits again.
         sublot.phase = SublotTransitions.REPORT_GUESSED.after
         sublot.station = event.station
@@ -152,13 +212,14 @@ def _count_for_station(station: Station, event: ev.Produced, pieces_left: int) -
 def _count_for_order(state: State, job: SublotJob, event: ev.Produced) -> None:
     lot = job.lot
     order = state.orders[lot.order]
-    finished = event.good if job.step == len(lot.steps) else 0
+    finished = event.good if job.is_last_step else 0
     order.running -= finished + event.scrap
     order.finished += finished
     order.scrapped += event.scrap
     order.changed = max(order.changed, event.at)
     if not finished:
         return
+    note_last_wait(order, event.at, event.wait)
     count_finished(state, event.at, finished, event.earned)
     if state.shifts:
         oldest_shift = next(iter(state.shifts.values()))
@@ -172,7 +233,7 @@ def _take_scrap_from_later_steps(job: SublotJob, scrap: int) -> None:
     The lot's pieces are numbered from 0, and `Lot.lost` has the ranges that are gone.
     """
     lot = job.lot
-    size = lot.sizes[job.step - 1]
+    size = lot.sizes[job.position - 1]
     remaining = gaps(lot.lost, (job.number - 1) * size, min(job.number * size, lot.quantity))
     for start, end in reversed(remaining):
         first = int(max(start, end - scrap))
@@ -180,7 +241,7 @@ def _take_scrap_from_later_steps(job: SublotJob, scrap: int) -> None:
         scrap -= stop - first
         lot.lost = merged([*lot.lost, (first, stop)])
         if stop > first:
-            _remove_pieces(lot, job.step, first, stop)
+            _remove_pieces(lot, job.position, first, stop)
 
 
 def _remove_pieces(lot: Lot, step: int, first: int, stop: int) -> None:

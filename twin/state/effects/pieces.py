@@ -1,7 +1,13 @@
 """Pieces that workers carry. `PieceTransitions` gives each next phase."""
 
 from twin.state import events as ev
-from twin.state.effects.common import count_finished, effect, station_record, tally_record
+from twin.state.effects.common import (
+    count_finished,
+    effect,
+    note_last_wait,
+    station_record,
+    tally_record,
+)
 from twin.state.model import Guess, Order, PieceJob, PiecePhase, State
 from twin.state.transitions import PieceTransitions
 
@@ -162,6 +168,7 @@ def _finished(state: State, event: ev.Finished) -> None:
         return
     _leave_floor(state, job, event.at, "finished")
     order.finished += 1
+    note_last_wait(order, event.at, event.wait)
     count_finished(state, event.at, 1, event.earned)
     if worker.shift:
         tally = tally_record(state, worker.shift)

@@ -56,6 +56,7 @@ class SublotCounts(Struct, frozen=True, omit_defaults=True, gc=False):
     """The new counts of the sublot `number` of `step`. `Sublot` describes each of them."""
 
     step: int
+    """The step's position in its lot, from 1."""
     number: int
     left: int
     good: int = 0

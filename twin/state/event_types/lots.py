@@ -1,6 +1,9 @@
 """Events of lots, and of the sublots and setups that stations work on."""
 
+from msgspec import Struct
+
 from twin.state.event_types.base import Event
+from twin.state.event_types.corrections import SublotCounts
 
 
 class LotOpened(Event, frozen=True):
@@ -10,6 +13,30 @@ class LotOpened(Event, frozen=True):
     quantity: int
     sizes: tuple[int, ...]
     """The pieces in a sublot, for each step."""
+    numbers: tuple[int, ...] = ()
+    """The numbers of its steps, unless they are 1, 2, 3 and so on."""
+
+
+class SublotProgress(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A sublot as the progress table leaves it. `Sublot` describes the fields."""
+
+    counts: SublotCounts
+    ended: float = 0.0
+    station: str | None = None
+    free_at: float | None = None
+
+
+class ProgressEntered(Event, frozen=True):
+    """Work on an order's lot `serial` was done before the order was known.
+
+    It counts for the order. It is the output of no shift and no station.
+    """
+
+    order: str
+    serial: int
+    sublots: list[SublotProgress]
+    ready: float = 0.0
+    """When the pieces that are through the last step count as finished."""
 
 
 class SetupStarted(Event, frozen=True):
@@ -20,6 +47,8 @@ class SetupStarted(Event, frozen=True):
     step: int
     minutes: float
     """How long the setup is expected to take."""
+    order: str = ""
+    """The order that it is for, if the step has a setup for each order."""
 
 
 class SetupFinished(Event, frozen=True):
@@ -35,6 +64,16 @@ class Assigned(Event, frozen=True):
 
     job: str
     station: str
+    own_setup: bool = False
+    """Its step has a setup for each order there."""
+
+
+class SentOut(Event, frozen=True):
+    """A subcontractor's current job went to it. It can be given the next one at once."""
+
+    job: str
+    until: float
+    """When the sublot is expected back."""
 
 
 class SublotStarted(Event, frozen=True):
@@ -95,3 +134,7 @@ class Produced(Event, frozen=True):
     """
     only_scrap: bool = False
     """The report gave only scrap, which says nothing of how far the sublot has come."""
+    has_fixed: bool = False
+    """The step has fixed minutes there."""
+    wait: float | None = None
+    """The minutes until the good pieces count as finished, if this is their last step."""

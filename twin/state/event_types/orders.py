@@ -20,6 +20,8 @@ class Terms(Struct, frozen=True, omit_defaults=True):
     due: float | None = None
     priority: int = 0
     """The higher is the more urgent."""
+    late_weight: float | None = None
+    """What a minute of its lateness weighs."""
 
 
 class OrderSet(Event, frozen=True):

@@ -65,6 +65,8 @@ class Finished(Event, frozen=True):
     """The machine's counter told of it, and not the worker."""
     guessed: bool = False
     """Nobody reported this step, but the next one was reported."""
+    wait: float | None = None
+    """The minutes until the piece counts as finished, if this was its last step."""
 
 
 class Progressed(Event, frozen=True):

@@ -6,7 +6,8 @@ import msgspec
 from msgspec import Struct
 
 from twin.state.events import OrderStatus, Terms
-from twin.state.records.jobs import Lot, PieceJob
+from twin.state.records.lots import Lot
+from twin.state.records.pieces import PieceJob
 from twin.times import NEVER
 
 
@@ -52,6 +53,8 @@ class Order(Struct, omit_defaults=True):
     """The guessed steps of its carried pieces that no report has replaced."""
     before_removal: OrderStatus | None = None
     """The status that it had when its row left the table, and so cancelled it."""
+    ready: float = 0.0
+    """When its finished pieces are through the wait after their last step. 0 if none had one."""
 
     @property
     def to_release(self) -> int:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from msgspec import Struct, field
 
-from twin.plant.setups import StepKey
+from twin.plant.routings import StepKey
+from twin.plant.setups import ProductStep
 from twin.plant.signals import StationState
 from twin.times import Span
 
@@ -68,7 +69,7 @@ class Station(Struct, omit_defaults=True):
     """Its minutes of processing in all."""
     standard: float = 0.0
     """The standard minutes of all that it has processed."""
-    set_up_for: StepKey | None = field(default=None, name="kind")
+    set_up_for: ProductStep | None = field(default=None, name="kind")
     """The step that it is set up for, or is being set up for."""
     last_job: str | None = None
     """The sublot that it was given last."""
@@ -89,6 +90,15 @@ class Station(Struct, omit_defaults=True):
     """Its totals when the state's `period` began."""
     timed: Timing = NO_TIMING
     """The part of its sublot so far that the step's time will be learned from."""
+    set_up_order: str = ""
+    """The order that `set_up_for` is for, if the step has a setup for each order."""
+    away: list[str] = []
+    """The sublots that a subcontractor has. They are not in `working`."""
+
+    @property
+    def setup_key(self) -> StepKey | None:
+        """What it is set up for, as `Plant.setup_key` gives it."""
+        return (*self.set_up_for, self.set_up_order) if self.set_up_for else None
 
     @property
     def output(self) -> Output:

@@ -1,6 +1,7 @@
 """What limits the speed of an order in a carried plant: the workers as well as the stations."""
 
-from twin.plant.model import Plant, Step
+from twin.plant.model import Plant
+from twin.plant.routings import Step
 
 SHORTEST_PIECE_MINUTES = 0.01
 """Keeps the rate finite for a product that takes no time."""

@@ -1,6 +1,7 @@
 """What limits the speed of an order in a queued plant: the stations and the sublot rule."""
 
-from twin.plant.model import Plant, Step
+from twin.plant.model import Plant
+from twin.plant.routings import Step
 
 
 def pace(plant: Plant, worker: str, product: str) -> float:

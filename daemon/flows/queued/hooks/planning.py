@@ -13,7 +13,7 @@ MAX_SUBLOTS_OF_AN_ORDER = MAX_SUBLOTS // 10
 
 def check_order_size(plant: Plant, product: str, quantity: int) -> None:
     """Refuse an order that would make too many sublots."""
-    if lots.sublot_count(plant, product, quantity) > MAX_SUBLOTS_OF_AN_ORDER:
+    if lots.sublot_count(plant.routings[product], quantity) > MAX_SUBLOTS_OF_AN_ORDER:
         text = f"an order may make {MAX_SUBLOTS_OF_AN_ORDER:,} sublots; split it"
         raise Refusal("too_many", text)
 

@@ -43,4 +43,4 @@ class Numbering:
 
     def step_of(self, job: PieceJob) -> int:
         """The position of the job's step."""
-        return self.plant.step_numbers[job.product, 1] + job.step - 1
+        return self.plant.step_numbers[job.product, 1, ""] + job.step - 1

@@ -13,8 +13,8 @@ from planners.carried.dispatch.quota import onward_minutes
 from planners.carried.kernel.fixed_records import OptionRecord, SkillRecord, StepRecord, WayRecord
 from planners.compute.records import Array, array_of, dtype_of
 from twin.floor.finishes import final_lag
-from twin.plant.model import Plant, Step
-from twin.plant.setups import StepKey
+from twin.plant.model import Plant
+from twin.plant.routings import Step, StepKey
 
 Name = TypeVar("Name", bound=Hashable)
 

@@ -157,7 +157,7 @@ class Packing:
 
     def _product_without_orders(self, name: str) -> ProductRecord:
         whole_piece = self.plant.legs(name)[0]
-        first_step = self.numbering.plant.step_numbers[name, 1]
+        first_step = self.numbering.plant.step_numbers[name, 1, ""]
         return ProductRecord(
             standard_minutes=self.plant.standard_minutes[name],
             walk_metres=whole_piece.metres,
@@ -221,7 +221,7 @@ class Packing:
     def _qualified_shares(self, shift: Shift) -> Array | float:
         """By product. Without a roster the crew is the worker who asks, and they are qualified."""
         packed = self.numbering.plant
-        roster = [packed.worker_numbers[name] for name in self.plant.roster.get(shift.name, ())]
+        roster = [packed.worker_numbers[name] for name in self.plant.rostered(shift)]
         if not roster:
             return 1.0
         shares: Array = (packed.skills["percent"][roster] > 0).mean(axis=0)

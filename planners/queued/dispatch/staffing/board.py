@@ -5,7 +5,9 @@ the earlier ones left, unless it says otherwise:
 
 1. A whole team stays at its cell, or else goes to the cell that the schedule gives it.
 2. Every other worker takes the planned post, or else keeps the present one.
-3. The stations that are left get a worker, first the one whose schedule ends last.
+3. The stations that are left get a worker, first the one whose schedule ends last. Before those,
+   one that needs several is served. It would wait for ever if it had to find them all free at once,
+   so one free worker is enough: the others are fetched from jobs that are no more urgent.
 4. A pinned sublot or a rush order that is still untended takes a worker from a lesser job.
 5. Each paused sublot is added to somebody's post, so that it can be resumed.
 """
@@ -42,6 +44,8 @@ class Need(NamedTuple):
     job: SublotJob
     setup: bool
     """Whether it must be set up for the job, which not every worker may do."""
+    workers: int = 1
+    """How many it needs at once. With fewer it cannot work, and so it gets all or none."""
 
 
 class _Urgency(NamedTuple):
@@ -73,8 +77,13 @@ class StaffingBoard:
         self._keep_teams(planned)
         self._keep_posts(planned)
         self._keep_posts(present)
-        for station in self._untended_by_planned_end():
-            self._find_worker(station)
+        waiting = self._untended_by_planned_end()
+        for station in waiting:
+            if self._needs[station].workers > 1:
+                self._find_crew(station)
+        for station in waiting:
+            if self._needs[station].workers == 1:
+                self._find_worker(station)
         self._serve_urgent()
         self._offer_paused()
         return self._posts
@@ -92,10 +101,13 @@ class StaffingBoard:
     def _may_take(self, worker: str, stations: tuple[str, ...]) -> bool:
         """Tell whether the rules of crews let one worker tend these stations now."""
         for station in stations:
-            need = self._needs[station]
-            if not may_tend(self._plant, worker, need.job.lot.product, need.setup):
+            if self._needs[station].workers > 1 or not self._is_able(worker, station):
                 return False
         return len(stations) == 1 or self._may_tend_in_parallel(worker, stations)
+
+    def _is_able(self, worker: str, station: str) -> bool:
+        need = self._needs[station]
+        return may_tend(self._plant, worker, need.job.lot.product, station, need.setup)
 
     def _may_tend_in_parallel(self, worker: str, stations: tuple[str, ...]) -> bool:
         plant = self._plant
@@ -130,6 +142,7 @@ class StaffingBoard:
 
     def _keep_posts(self, posts: Mapping[str, Post]) -> None:
         """Give each free worker all untended stations of their post in `posts`, or one of them."""
+        self._keep_crews(posts)
         for worker, post in posts.items():
             if post.mode == "team" or worker not in self._free_workers:
                 continue
@@ -143,6 +156,39 @@ class StaffingBoard:
                 if self._may_take(worker, (station,)):
                     self._place(worker, Post((station,)))
                     break
+
+    def _keep_crews(self, posts: Mapping[str, Post]) -> None:
+        """Give each station that needs several workers those of `posts`, if they are enough."""
+        for station, need in list(self._untended.items()):
+            if need.workers > 1:
+                crew = [
+                    name
+                    for name in self._free_workers
+                    if station in posts.get(name, Post()).stations
+                ]
+                self._place_crew(station, crew)
+
+    def _find_crew(self, station: str) -> None:
+        """Gather free workers, and those who are alone at a job that is no more urgent."""
+        free = [name for name in self._free_workers if self._is_able(name, station)]
+        if not free:
+            return
+        alone = [
+            name
+            for name, post in self._posts.items()
+            if post.mode == "single"
+            and self._needs[post.stations[0]].workers == 1
+            and self._urgency(post.stations[0]) <= self._urgency(station)
+        ]
+        self._place_crew(station, free + alone)
+
+    def _place_crew(self, station: str, candidates: list[str]) -> None:
+        """Place the first of the candidates who are able, unless they are too few."""
+        able = [name for name in candidates if self._is_able(name, station)]
+        size = self._needs[station].workers
+        if len(able) >= size:
+            for name in able[:size]:
+                self._place(name, Post((station,)))
 
     def _untended_by_planned_end(self) -> list[str]:
         """Return the untended stations, first those whose delay most likely delays the end."""
@@ -162,7 +208,11 @@ class StaffingBoard:
             self._place(min(able, key=lambda name: self._plant.workers[name].setup), alone)
             return
 
-        singles = {name: post for name, post in self._posts.items() if post.mode == "single"}
+        singles = {
+            name: post
+            for name, post in self._posts.items()
+            if post.mode == "single" and self._needs[post.stations[0]].workers == 1
+        }
         for name, post in singles.items():
             reliefs = (free for free in self._free_workers if self._may_take(free, post.stations))
             relief = next(reliefs, None)
@@ -212,6 +262,8 @@ class StaffingBoard:
         for name, post in self._posts.items():
             if post.mode == "team" or not self._may_take(name, (station,)):
                 continue
+            if self._needs[post.stations[0]].workers > 1:
+                continue  # The rest of that crew would stand idle.
             urgency = max(map(self._urgency, post.stations))
             if urgency < self._urgency(station):
                 urgency_at_post[name] = urgency
@@ -247,7 +299,7 @@ class StaffingBoard:
         able = [
             name
             for name in self._free_workers + outside_teams
-            if may_tend(self._plant, name, paused_job.lot.product, setup=False)
+            if may_tend(self._plant, name, paused_job.lot.product, station, setup=False)
         ]
         if able:
             name = min(able, key=reluctance)

@@ -10,7 +10,7 @@ from twin.flows.queued.dispatcher import SublotChoice
 from twin.flows.queued.tending import Post
 from twin.plant.model import Plant
 from twin.state.model import State
-from twin.times import NEVER, TOLERANCE, next_open
+from twin.times import NEVER, next_open, next_pause
 
 
 class StaffingDispatcher:
@@ -38,6 +38,8 @@ class StaffingDispatcher:
 
     def _need(self, plant: Plant, state: State, station: str) -> tuple[Need | None, float]:
         """Return what a worker would find to do at a station, and when time alone changes that."""
+        if station in plant.outside:
+            return None, NEVER
         record = state.station(station)
         stops = planned_stops(plant, state, station)
         opens_at = next_open(state.now, stops)
@@ -48,14 +50,14 @@ class StaffingDispatcher:
 
         current = lots.current_job(plant, state, station)
         choice = SublotChoice(current) if current else self.next_sublot(plant, state, station)
-        next_stop = next((start for start, _ in stops if start > state.now + TOLERANCE), NEVER)
-        changes_at = min(next_stop, choice.retry)
+        changes_at = min(next_pause(state.now, stops), choice.retry)
 
         job = choice.job or choice.coming
         if job is None:
             return None, changes_at
         needs_setup = record.setup > 0 or actions.setup_minutes(plant, state, station, job) > 0
+        if needs_setup:
+            return Need(job, setup=True), changes_at
         # For a sublot that is still on its way, a worker can do nothing but set up.
-        if choice.job or needs_setup:
-            return Need(job, needs_setup), changes_at
-        return None, changes_at
+        workers = plant.crew_size(job.step_key, station) if choice.job else 0
+        return Need(job, setup=False, workers=workers) if workers else None, changes_at

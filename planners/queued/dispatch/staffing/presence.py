@@ -4,6 +4,7 @@ from functools import cached_property
 
 from planners.queued.dispatch.index import schedule_index
 from twin.flows.queued import actions, lots
+from twin.flows.queued.staffable import can_be_staffed
 from twin.flows.queued.tending import may_tend
 from twin.plant.model import Plant
 from twin.state.model import State
@@ -36,26 +37,27 @@ class Presence:
         plant = self._plant
         if not plant.crewed or not self._at_work or station in self._team_stations:
             return True
-        product = job.lot.product
-        if not any(may_tend(plant, name, product, setup=False) for name in self._at_work):
+        if not can_be_staffed(plant, job.step_key, station, self._at_work):
             return False
-        if any(may_tend(plant, name, product, setup=True) for name in self._at_work):
+        product = job.lot.product
+        if any(may_tend(plant, name, product, station, setup=True) for name in self._at_work):
             return True
         return not actions.setup_minutes(plant, self._state, station, job)
 
     def is_stranded(self, station: str) -> bool:
         """Tell whether nobody at work can go on with the station's current job."""
-        if not self._plant.crewed:
+        plant = self._plant
+        current = lots.current_job(plant, self._state, station) if plant.crewed else None
+        if current is None or (station in plant.unattended and current.sublot.phase == "working"):
             return False
-        current = lots.current_job(self._plant, self._state, station)
-        return current is not None and not self.has_crew(station, current)
+        return not self.has_crew(station, current)
 
     @cached_property
     def is_short_handed(self) -> bool:
         """Whether someone on the roster of a running shift is absent, or has left."""
         state = self._state
         for shift in state.shifts.values():
-            for name in self._plant.roster.get(shift.name, ()):
+            for name in self._plant.rostered(shift):
                 worker = state.worker(name)
                 has_come = worker.shift is not None and worker.shift.id == shift.id
                 is_absent = next_open(state.now, worker.absences) > state.now

@@ -14,8 +14,8 @@ from floortwin.flows.lookup import floor_of
 from floortwin.terminals import Terminals
 from tests.support.local import LocalDaemon
 from tests.support.plants import MONDAY, random_carried, stamp
-from twin.floor.orders import initial_state
 from twin.floor.stations import expected_up
+from twin.flows.opening import initial_state
 from twin.protocol.notices import RedirectNotice
 from twin.simulation.randomness import Randomness
 from twin.times import to_minutes, work_end

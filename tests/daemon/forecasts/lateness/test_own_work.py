@@ -3,7 +3,7 @@
 from daemon.forecasts.lateness.own_work import OwnWork
 from daemon.forecasts.lateness.staffing import Staffing
 from tests.support import plants
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.plant.model import Plant
 
 

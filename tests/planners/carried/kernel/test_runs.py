@@ -8,9 +8,9 @@ from planners.carried.shifts.mpp import ipp
 from planners.carried.shifts.repair import repair
 from planners.forecast.runs import run_twin
 from tests.support.plants import MONDAY, plant, random_carried
-from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
 from twin.flows.carried.simulation import CarriedTwin
+from twin.flows.opening import initial_state
 from twin.plant.model import Plant
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev
@@ -45,7 +45,7 @@ def test_the_kernel_equals_the_simpy_twin_from_any_moment(seed, minutes, rule):
 @pytest.mark.parametrize("seed", range(8))
 def test_both_twins_park_a_piece_for_the_lag_of_its_step(monkeypatch, seed, rule):
     def lag(plant, step, origin=None, destination=None):
-        _, number = step
+        _, number, _ = step
         return 25.0 * (number % 2) + plant.walk(None, origin, destination)
 
     monkeypatch.setattr(Plant, "lag", lag)

@@ -2,7 +2,7 @@ from planners.carried.shifts.mpp import ipp, mpp
 from planners.carried.shifts.tester import PlanTester
 from tests.support.carried_plans import SLOW_THEN_FAST, planned, quantities
 from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 
 
 def test_ipp_spreads_each_product_evenly():

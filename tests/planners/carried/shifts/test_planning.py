@@ -2,7 +2,7 @@ import floortwin
 from planners.carried.shifts.planning import plan_shifts
 from tests.support.carried_plans import SLOW_THEN_FAST
 from tests.support.plants import EXAMPLES, MONDAY, plant
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 
 
 def test_a_replan_without_news_moves_nothing():

@@ -17,7 +17,7 @@ from planners.queued.replanning.shifting import shifted_right
 from tests.support.live_states import at_work, pin_one
 from tests.support.plants import MONDAY, plant, random_queued
 from tests.support.problems import fresh_formulation
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.state import events as ev
 from twin.state.apply import apply
 from twin.times import DAY

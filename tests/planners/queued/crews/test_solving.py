@@ -12,8 +12,8 @@ from planners.queued.methods import make_schedule
 from planners.queued.problem.model import SUBLOT_RULES
 from tests.support.crewed_shop import CREWED_SHOP, orders
 from tests.support.plants import MONDAY, plant, random_queued
-from twin.floor.orders import initial_state
 from twin.floor.shifts import horizon
+from twin.flows.opening import initial_state
 from twin.flows.queued.recording import recorded_run
 from twin.state.model import Station, Worker
 from twin.state.plan import Plan

@@ -14,7 +14,7 @@ from planners.queued.decision_tables import words
 from planners.queued.decision_tables.evolution import mean_makespans
 from planners.queued.formulation.line import formulate_line
 from tests.support.plants import MONDAY, plant
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.simulation.randomness import Randomness
 
 

@@ -6,7 +6,7 @@ from planners.queued.dispatch.estimates import Estimates
 from tests.support import plants
 from tests.support.lags import with_waits
 from tests.support.plants import MONDAY
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 from twin.flows.queued import lots
 
 

@@ -8,7 +8,7 @@ from planners.queued import methods
 from planners.queued.problem.features import Feature, features_of, refuse_unsupported
 from tests.support.plants import CARRIED, MONDAY, plant
 from tests.support.problems import fresh_problem
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 
 ONE_STEP = "product,step,station,minutes | P,1,A,1"
 CREW = {table: CARRIED[table] for table in ("workers", "shifts", "roster")}

@@ -12,7 +12,7 @@ from planners.queued.methods import make_schedule
 from planners.queued.problem import setups
 from tests.support.plants import MONDAY, plant
 from tests.support.problems import fresh_formulation
-from twin.floor.orders import initial_state
+from twin.flows.opening import initial_state
 
 SEEDS = st.integers(0, 10**6)
 PRODUCTS = "PQRS"

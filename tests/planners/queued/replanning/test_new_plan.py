@@ -12,8 +12,8 @@ from planners.queued.replanning.new_plan import new_schedule
 from planners.queued.rules import station_dispatcher_for
 from tests.support.plants import MONDAY, random_queued
 from tests.support.upsets import FOR_GOOD, Upsets, is_ready, works
-from twin.floor.orders import initial_state
 from twin.floor.stations import expected_up
+from twin.flows.opening import initial_state
 from twin.flows.queued.simulation import QueuedTwin
 from twin.simulation.randomness import Randomness
 from twin.times import DAY

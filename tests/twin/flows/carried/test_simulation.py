@@ -8,9 +8,9 @@ from planners.carried.rules import worker_dispatcher_for
 from planners.carried.shifts.mpp import ipp
 from tests.support.lags import with_waits
 from tests.support.plants import MONDAY, plant, random_carried
-from twin.floor.orders import initial_state
 from twin.flows.carried.simulation import CarriedTwin
 from twin.flows.lookup import flow_of
+from twin.flows.opening import initial_state
 from twin.simulation.randomness import Breakdown, Randomness
 from twin.state import events as ev
 from twin.state.apply import apply

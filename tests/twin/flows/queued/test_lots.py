@@ -14,7 +14,7 @@ def able(floor, job_id):
 
 
 def test_a_smaller_last_sublot_counts_as_one():
-    assert lots.sublot_count(HandFloor().plant, "P", 11) == 2 * 3
+    assert lots.sublot_count(HandFloor().plant.routings["P"], 11) == 2 * 3
 
 
 def test_a_sublot_is_found_before_its_lot_is_in_the_state():

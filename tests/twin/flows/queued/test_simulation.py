@@ -6,8 +6,8 @@ from planners.queued.rules import station_dispatcher_for
 from tests.support.lags import with_waits
 from tests.support.plants import MONDAY, plant
 from twin.floor.finishes import schedule_finish
-from twin.floor.orders import initial_state
 from twin.flows.lookup import flow_of
+from twin.flows.opening import initial_state
 from twin.flows.queued.recording import recorded_run
 from twin.simulation.randomness import Breakdown, Randomness
 

@@ -1,60 +1,21 @@
-"""The records of work on the floor: carried pieces, and lots with their sublots."""
+"""The records of lots and their sublots."""
 
 from typing import Literal
 
 from msgspec import Struct
 
-from twin.plant.setups import StepKey
 from twin.times import Span
 
-PiecePhase = Literal["held", "walking", "waiting", "working", "parked"]
-"""Where a carried piece is. `twin.state.transitions` describes the phases."""
 SublotPhase = Literal["open", "assigned", "working", "done"]
 """How far a sublot is. `twin.state.transitions` describes the phases."""
 
 
-class PieceJob(Struct, omit_defaults=True):
-    """One piece on its way through the steps of its routing."""
+class Away(Struct, frozen=True, gc=False):
+    """A sublot's stay at a subcontractor."""
 
-    id: str
-    """The order and a serial number, such as `O1.7`."""
-    order: str
-    product: str
     since: float
-    """When it entered its phase, or when its work was last booked or resumed."""
-    worker: str | None = None
-    """Who carries it. None while it is parked."""
-    step: int = 1
-    """The step that it is at, or comes to next."""
-    phase: PiecePhase = "held"
-    station: str | None = None
-    """The station of this step, once one is chosen."""
-    progress: float = 0.0
-    """The share of the step that was done at `since`."""
-    worked: float = 0.0
-    """The minutes that had gone into the step at `since`."""
-    paused: bool = False
-    disturbed: bool = False
-    """The step was interrupted or repeated, so nothing is learned from its time."""
-    ready: float = 0.0
-    """While it is parked, the instant from which it is offered again."""
-    reserved: str | None = None
-    """While it is parked, the worker for whom it is kept."""
-    last_station: str | None = None
-    """Where the step before was done."""
-    stamp: float | None = None
-    """When the step before was reported finished, by the terminal's own clock."""
-    by_machine: bool = False
-    """The step before was ended by the machine's counter, so the worker may still report it."""
-
-    @property
-    def step_key(self) -> StepKey:
-        return self.product, self.step
-
-    @property
-    def has_begun(self) -> bool:
-        """Whether any work has gone into the piece."""
-        return self.step > 1 or self.phase == "working" or self.progress > 0
+    until: float
+    """When it is expected back."""
 
 
 class Sublot(Struct, omit_defaults=True, gc=False):
@@ -84,10 +45,18 @@ class Sublot(Struct, omit_defaults=True, gc=False):
     """The station that began it and gave it back."""
     cut_short: bool = False
     """Its last report gave only scrap, and did not call the rest good."""
+    past_fixed: bool = False
+    """Its station has reported pieces of this run, so the step's fixed minutes are over."""
+    away: Away | None = None
+    """Its stay at a subcontractor, while that lasts."""
+    free_at: float | None = None
+    """When someone said that the wait after its step ends. None leaves that to the routing."""
+    planned_scrap: int = 0
+    """In a lot that is `as_expected`: how many of the pieces left should be scrapped here."""
 
     @property
     def is_at_station(self) -> bool:
-        """Whether it is the current job of a station."""
+        """Whether it is the current job of a station, or is away at a subcontractor."""
         return self.phase in ("assigned", "working")
 
     @property
@@ -111,6 +80,20 @@ class Lot(Struct, omit_defaults=True):
     """The sublots of each step."""
     lost: tuple[Span, ...] = ()
     """The ranges of piece numbers that were scrapped. Only journals of format 1 fill this."""
+    numbers: tuple[int, ...] = ()
+    """The numbers of its steps in the routings table. Empty stands for 1, 2, 3 and so on."""
+    as_expected: bool = False
+    """Its later steps lack the pieces that earlier ones should scrap. A live lot never does."""
+
+    def number_at(self, position: int) -> int:
+        """The number of its first, second or later step."""
+        return self.numbers[position - 1] if self.numbers else position
+
+    def position_of(self, number: int) -> int:
+        """Where the step with this number comes in the lot, from 1; or 0 if it has none such."""
+        if self.numbers:
+            return self.numbers.index(number) + 1 if number in self.numbers else 0
+        return number if number <= len(self.steps) else 0
 
     @property
     def running(self) -> int:
@@ -133,13 +116,20 @@ def lot_key(order: str, serial: int) -> str:
     return f"{order}/{serial}"
 
 
-def new_lot(order: str, serial: int, product: str, quantity: int, sizes: tuple[int, ...]) -> Lot:
+def new_lot(
+    order: str,
+    serial: int,
+    product: str,
+    quantity: int,
+    sizes: tuple[int, ...],
+    numbers: tuple[int, ...] = (),
+) -> Lot:
     """A lot of which nothing is done. The last sublot of each step takes what remains."""
     steps = [
         [Sublot(min(size, quantity - first)) for first in range(0, quantity, size)]
         for size in sizes
     ]
-    return Lot(order, serial, product, quantity, sizes, steps)
+    return Lot(order, serial, product, quantity, sizes, steps, numbers=numbers)
 
 
 class Pin(Struct, frozen=True):

@@ -1,0 +1,59 @@
+"""What the rows of the progress table say about each step of an order, in either flow."""
+
+from typing import NamedTuple
+
+from twin.plant.model import Plant
+from twin.plant.routings import Step
+from twin.state.model import Order
+
+
+class StepProgress(NamedTuple):
+    """What was done of one step before the order was entered."""
+
+    step: Step
+    good: int
+    """As its row says, or as many as later steps have had, if those are more."""
+    scrap: int
+    stations: tuple[str, ...]
+    """The rest of the step runs on one of these. There are several if the row names a group."""
+    since: float | None
+    has_waited: bool
+    """Whether the wait after the step is taken to be over: no row dates it, and one implies it."""
+
+
+def progress_by_step(plant: Plant, order: Order, pieces: int) -> list[StepProgress]:
+    """The progress of every step, or nothing if the table has no rows for the order.
+
+    `pieces` are those that the order starts with. Where the rest of a step is running, they have
+    all passed the steps before it, unless those have rows of their own.
+    """
+    rows = {row.step: row for row in plant.progress.get(order.id, ())}
+    routing = plant.routing(order.terms.product, order.id)
+    if not any(step.number in rows for step in routing):
+        return []
+
+    scrap_before = sum(row.scrap for row in rows.values())
+    steps = []
+    reached_next = 0
+    next_is_running = False
+    for step in reversed(routing):
+        row = rows.get(step.number)
+        if row is None:
+            good = max(reached_next, pieces - scrap_before) if next_is_running else reached_next
+            steps.append(StepProgress(step, good, 0, (), None, has_waited=True))
+            reached_next = good
+            continue
+        named = plant.machine_groups.get(row.station, (row.station,)) if row.station else ()
+        good = max(row.good, reached_next)
+        has_waited = row.since is None and (next_is_running or reached_next > 0)
+        stations = tuple(name for name in named if name in step.stations)
+        steps.append(StepProgress(step, good, row.scrap, stations, row.since, has_waited))
+        scrap_before -= row.scrap
+        reached_next = good + row.scrap
+        next_is_running = bool(stations)
+    return steps[::-1]
+
+
+def pieces_begun(steps: list[StepProgress]) -> int:
+    """The pieces that the first step has had. With replacements they exceed the order."""
+    return steps[0].good + steps[0].scrap

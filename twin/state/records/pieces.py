@@ -1,0 +1,54 @@
+"""The record of a carried piece."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from twin.plant.routings import StepKey
+
+PiecePhase = Literal["held", "walking", "waiting", "working", "parked"]
+"""Where a carried piece is. `twin.state.transitions` describes the phases."""
+
+
+class PieceJob(Struct, omit_defaults=True):
+    """One piece on its way through the steps of its routing."""
+
+    id: str
+    """The order and a serial number, such as `O1.7`."""
+    order: str
+    product: str
+    since: float
+    """When it entered its phase, or when its work was last booked or resumed."""
+    worker: str | None = None
+    """Who carries it. None while it is parked."""
+    step: int = 1
+    """The step that it is at, or comes to next."""
+    phase: PiecePhase = "held"
+    station: str | None = None
+    """The station of this step, once one is chosen."""
+    progress: float = 0.0
+    """The share of the step that was done at `since`."""
+    worked: float = 0.0
+    """The minutes that had gone into the step at `since`."""
+    paused: bool = False
+    disturbed: bool = False
+    """The step was interrupted or repeated, so nothing is learned from its time."""
+    ready: float = 0.0
+    """While it is parked, the instant from which it is offered again."""
+    reserved: str | None = None
+    """While it is parked, the worker for whom it is kept."""
+    last_station: str | None = None
+    """Where the step before was done."""
+    stamp: float | None = None
+    """When the step before was reported finished, by the terminal's own clock."""
+    by_machine: bool = False
+    """The step before was ended by the machine's counter, so the worker may still report it."""
+
+    @property
+    def step_key(self) -> StepKey:
+        return self.product, self.step, self.order
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether any work has gone into the piece."""
+        return self.step > 1 or self.phase == "working" or self.progress > 0
