@@ -1,5 +1,7 @@
 """The orders, as `status` shows them."""
 
+from msgspec import UNSET
+
 from daemon.context import HandlerContext
 from daemon.handlers.write_offs import lots_on_floor
 from twin.protocol.replies.status import OrderSummary
@@ -26,6 +28,7 @@ def _summary(context: HandlerContext, order: Order) -> OrderSummary:
         priority=terms.priority,
         release=context.rfc3339(terms.release),
         due=context.rfc3339(terms.due),
+        late_weight=UNSET if terms.late_weight is None else terms.late_weight,
     )
 
 

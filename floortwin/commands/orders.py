@@ -22,6 +22,7 @@ Order = Annotated[str, Argument(help="The order's number.")]
 Release = Annotated[str | None, option("TIME", "Not to be started before.")]
 Due = Annotated[str | None, option("TIME", "Such as 2027-01-08T14:00; a date: its end.")]
 Priority = Annotated[int | None, Option(help="Higher wins.")]
+LateWeight = Annotated[float | None, option("NUMBER", "What a minute of its lateness weighs.")]
 
 
 @commands.command()
@@ -34,6 +35,7 @@ def add(
     release: Release = None,
     due: Due = None,
     priority: Priority = None,
+    late_weight: LateWeight = None,
     as_json: Json = False,
 ) -> None:
     """Add an order.
@@ -52,6 +54,7 @@ def add(
         release=release,
         due=due,
         priority=priority,
+        late_weight=late_weight,
     )
     show_reply(reply, AddOrderReply, as_json, print_outcome)
 
@@ -102,10 +105,11 @@ def change(
     release: Release = None,
     due: Due = None,
     priority: Priority = None,
+    late_weight: LateWeight = None,
     reason: Reason = None,
     as_json: Json = False,
 ) -> None:
-    """Change an order's quantity, dates or priority.
+    """Change an order's quantity, dates, priority or weight.
 
     Example: floortwin order change WO-17 --priority 9
     """
@@ -117,6 +121,7 @@ def change(
         release=release,
         due=due,
         priority=priority,
+        late_weight=late_weight,
     )
     confirm(reply, as_json, f"{order} is changed.")
 

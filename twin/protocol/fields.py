@@ -9,6 +9,8 @@ from twin.plant.tables import MAX_PRIORITY, MAX_QUANTITY
 from twin.times import LAST_YEAR
 
 FIRST_MESSAGE_YEAR = 1900
+MAX_STEP = 999_999_999
+MAX_LATE_WEIGHT = 1_000_000
 
 
 def whole_as_int(value: object) -> object:
@@ -45,6 +47,13 @@ def _check_name(name: str) -> str:
     return name
 
 
+def _number_as_text(value: object) -> object:
+    """A heat or serial number may be sent as a JSON number. A blank field gives none."""
+    if type(value) is int:
+        return str(value)
+    return (value.strip() or None) if isinstance(value, str) else value
+
+
 Whole = BeforeValidator(whole_as_int)
 
 Time = Annotated[datetime, BeforeValidator(_read_time)]
@@ -56,3 +65,7 @@ Text = Annotated[str, Field(max_length=1000)]
 Count = Annotated[int, Field(ge=0, le=MAX_QUANTITY), Whole]
 Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), Whole]
 Priority = Annotated[int, Field(ge=-MAX_PRIORITY, le=MAX_PRIORITY), Whole]
+StepNumber = Annotated[int, Field(ge=1, le=MAX_STEP), Whole]
+"""The number that the routings table gives a step."""
+LateWeight = Annotated[float, Field(ge=0, le=MAX_LATE_WEIGHT)]
+Batch = Annotated[Name | None, BeforeValidator(_number_as_text)]

@@ -7,7 +7,19 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from twin.protocol.fields import Count, Deadline, Name, Priority, Quantity, Text, Time, Whole
+from twin.protocol.fields import (
+    Batch,
+    Count,
+    Deadline,
+    LateWeight,
+    Name,
+    Priority,
+    Quantity,
+    StepNumber,
+    Text,
+    Time,
+    Whole,
+)
 
 MessageId = str | int
 
@@ -63,13 +75,15 @@ class AboutJob(Message):
 
     job: Name
     reason: Text | None = None
+    batch: Batch = None
+    """A heat or serial number, by which `floortwin report` finds the job's order."""
 
 
 class Report(AboutJob):
     """A job has arrived, is being set up for, has started or is finished."""
 
     station: Name | None = None
-    step: Quantity | None = None
+    step: StepNumber | None = None
     """Which step of a carried piece is meant, where the station does several."""
     good: Count | None = None
     """Without it, all pieces that are left and not scrap are good."""
@@ -92,7 +106,7 @@ class Scrap(AboutJob):
 class Rework(AboutJob):
     """A carried piece goes back to an earlier step."""
 
-    step: Quantity
+    step: StepNumber
 
 
 class Remark(Message):
@@ -145,6 +159,8 @@ class OrderTerms(BaseModel):
     due: Deadline | None = None
     priority: Priority | None = None
     """The higher comes first; by default 0."""
+    late_weight: LateWeight | None = None
+    """What a minute of its lateness weighs."""
 
 
 class AddOrder(Command, OrderTerms):
@@ -165,12 +181,13 @@ class AboutOrder(Command):
 
 
 class ChangeOrder(AboutOrder):
-    """Changes an order's terms. A field that is left out stays; `null` removes a date."""
+    """Changes an order's terms. A field that is left out stays; `null` removes a date or weight."""
 
     quantity: Quantity | None = None
     release: Time | None = None
     due: Deadline | None = None
     priority: Priority | None = None
+    late_weight: LateWeight | None = None
 
 
 class Period(Command):
@@ -237,7 +254,7 @@ class Correct(Command):
     finished: Count | None = None
     scrapped: Count | None = None
     job: Name | None = None
-    step: Quantity | None = None
+    step: StepNumber | None = None
 
 
 class Acknowledge(Command):

@@ -38,6 +38,8 @@ class OrderSummary(Struct, kw_only=True):
     priority: int
     release: Timestamp | None
     due: Timestamp | None
+    late_weight: float | UnsetType = UNSET
+    """What a minute of its lateness weighs, if the order says so."""
 
 
 class OeeShares(Struct):
