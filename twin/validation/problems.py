@@ -86,6 +86,8 @@ def _products_nobody_can_make(
         return
     rostered = {row.worker for row in tables.roster}
     covered = {row.product for row in tables.skills if row.percent > 0 and row.worker in rostered}
+    if None in covered:
+        return
     uncovered = {row.product for row in tables.routings} - covered
     remedy = f"Give a rostered worker a percent above 0 in {tables.file('skills')}"
     for order in tables.orders:
