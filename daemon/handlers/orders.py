@@ -1,7 +1,7 @@
 """Supervisors add and change orders, put them on hold, resume them and cancel them.
 
-An order's terms are its product, quantity, release, due time and priority. A reload of the orders
-table sets terms and status through the same functions as these handlers do.
+An order's terms are its product, quantity, release, due time, priority and late weight. A reload of
+the orders table sets terms and status through the same functions as these handlers do.
 """
 
 from collections.abc import Iterable
@@ -10,8 +10,12 @@ from msgspec.structs import replace
 
 from daemon.context import HandlerContext, check_known
 from daemon.handlers import write_offs
+from daemon.handlers.progress import read_progress
 from twin.flows.lookup import flow_of
 from twin.flows.queued import actions
+from twin.flows.queued.yields import expected_good
+from twin.plant.model import Plant
+from twin.plant.routings import own_routing_name
 from twin.protocol.replies.supervision import (
     AddOrderReply,
     ChangeOrderReply,
@@ -91,22 +95,24 @@ def change_order(context: HandlerContext, message: ChangeOrder) -> ChangeOrderRe
     order = context.order(message.order)
     changes = _read_changes(context, message)
     if not changes:
-        raise Refusal("invalid", "give a quantity, release, due or priority")
+        raise Refusal("invalid", "give a quantity, release, due, priority or late_weight")
     terms = replace(order.terms, **changes)
-    _check_can_be_made(context, terms.product, terms.quantity)
-    if reason := why_terms_cannot_change(order, terms):
+    _check_can_be_made(context, order.id, terms.product, terms.quantity)
+    if reason := why_terms_cannot_change(context.plant, context.state, order, terms):
         raise Refusal("too_few", reason)
     set_terms(context, order.id, terms)
     return ChangeOrderReply(order=order.id)
 
 
 def _read_changes(context: HandlerContext, message: ChangeOrder) -> dict[str, float | None]:
-    """The new terms by name. A null removes a time, but means nothing for the other terms."""
+    """The new terms by name. A null removes a time or a weight, and means nothing else."""
     changes: dict[str, float | None] = {}
     if "release" in message.model_fields_set:
         changes["release"] = context.to_minutes(message.release)
     if "due" in message.model_fields_set:
         changes["due"] = context.to_minutes(message.due)
+    if "late_weight" in message.model_fields_set:
+        changes["late_weight"] = message.late_weight
     if message.quantity is not None:
         changes["quantity"] = message.quantity
     if message.priority is not None:
@@ -115,29 +121,51 @@ def _read_changes(context: HandlerContext, message: ChangeOrder) -> dict[str, fl
 
 
 def _read_terms(context: HandlerContext, given: OrderTerms) -> ev.Terms:
-    _check_can_be_made(context, given.product, given.quantity)
+    _check_can_be_made(context, given.order, given.product, given.quantity)
     return ev.Terms(
         product=given.product,
         quantity=given.quantity,
         release=context.to_minutes(given.release),
         due=context.to_minutes(given.due),
         priority=given.priority or 0,
+        late_weight=given.late_weight,
     )
 
 
-def _check_can_be_made(context: HandlerContext, product: str, quantity: int) -> None:
-    check_known("product", product, context.plant.routings)
-    context.flow.planning.check_order_size(context.plant, product, quantity)
+def _check_can_be_made(context: HandlerContext, order: str, product: str, quantity: int) -> None:
+    plant = context.plant
+    check_has_routing(plant, product, order)
+    context.flow.planning.check_order_size(plant, plant.routing_name(product, order), quantity)
 
 
-def why_terms_cannot_change(order: Order, terms: ev.Terms) -> str | None:
+def check_has_routing(plant: Plant, product: str, order: str) -> None:
+    """Refuse a product for which the tables have no steps, unless the order has its own."""
+    if (product, order) not in plant.own_routings:
+        check_known("product", product, plant.products)
+
+
+def why_terms_cannot_change(
+    plant: Plant, state: State, order: Order, terms: ev.Terms
+) -> str | None:
     """Why an order that exists cannot get these terms; None if it can."""
     if terms.product != order.terms.product and order.serial:
         return f"pieces of {order.id} are released, so its product cannot change"
-    begun = order.finished + order.running
-    if terms.quantity < min(begun, order.terms.quantity):
+    if terms.quantity >= order.terms.quantity:
+        return None
+    begun = order.finished + order.running - _scrap_to_come(plant, state, order)
+    if 100 * begun > terms.quantity * (100 + plant.settings.orders.overrun_percent):
         return f"{begun} pieces of {order.id} are finished or under way; it cannot have fewer"
     return None
+
+
+def _scrap_to_come(plant: Plant, state: State, order: Order) -> int:
+    """How many pieces of the order's lots are under way only because of the planned yields."""
+    routing = plant.routing(order.terms.product, order.id)
+    return sum(
+        lot.running - expected_good(routing, lot)
+        for lot in write_offs.lots_on_floor(state, order)
+        if len(lot.steps) == len(routing)  # Tables that a lot does not fit are refused for that.
+    )
 
 
 def is_closed(state: State, name: str) -> bool:
@@ -156,26 +184,42 @@ def set_terms(context: HandlerContext, name: str, terms: ev.Terms, listed: bool 
     what_happened = "changed" if name in context.state.orders else "was added"
     context.request_replan(f"order {name} {what_happened}")
     context.emit(ev.OrderSet(context.at, name, terms, listed))
-    note_routings(context, [terms.product])
     order = context.state.orders[name]
-    if name in plant.progress and not order.serial:
-        context.emit_all(flow_of(plant).enter_progress(plant, context.state, order, context.at))
+    note_routings(context, [order])
+    if not listed:  # A reload reads the progress table once all its orders stand.
+        read_progress(context, order)
     if not flow_of(plant).needs_workers(plant):
         return
-    if not any(plant.skill(worker, terms.product) > 0 for worker in plant.workers):
+    routing_name = plant.routing_name(terms.product, name)
+    if not any(plant.skill(worker, routing_name) > 0 for worker in plant.workers):
         text = f"Nobody is qualified for {terms.product} of {name}"
         context.raise_alert("nobody_qualified", name, text)
 
 
-def note_routings(context: HandlerContext, products: Iterable[str]) -> None:
-    """Store the present steps of these products, so that a reload can tell what was edited."""
+def note_routings(context: HandlerContext, orders: Iterable[Order]) -> None:
+    """Store the present steps of these orders, so that a reload can tell what was edited.
+
+    A routing that has left the tables is stored as one without steps.
+    """
+    state = context.state
+    names = dict.fromkeys(
+        name
+        for order in orders
+        for name in (order.terms.product, own_routing_name(order.terms.product, order.id))
+    )
     changed = {}
-    for product in products:
-        steps = [dict(step.table_minutes) for step in context.plant.routings.get(product, ())]
-        if steps != context.state.routings.get(product, []):
-            changed[product] = steps
+    numbered = {}
+    for name in names:
+        routing = context.plant.routings.get(name, ())
+        steps = [dict(step.table_minutes) for step in routing]
+        counts_from_one = all(step.number == step.position for step in routing)
+        numbers = None if counts_from_one else [step.number for step in routing]
+        if steps != state.routings.get(name, []) or numbers != state.step_numbers.get(name):
+            changed[name] = steps
+            if numbers:
+                numbered[name] = numbers
     if changed:
-        context.emit(ev.RoutingsNoted(context.at, changed))
+        context.emit(ev.RoutingsNoted(context.at, changed, numbered))
 
 
 # An order's status.
@@ -186,7 +230,7 @@ def change_status(context: HandlerContext, message: AboutOrder) -> OrderStatusRe
     order = context.order(message.order)
     status = _STATUS_AFTER[message.type]
     if order.status == "cancelled" and status != "cancelled":
-        check_known("product", order.terms.product, context.plant.routings)
+        check_has_routing(context.plant, order.terms.product, order.id)
     if order.before_removal:
         # The supervisor's word stands, even if the order's row comes back to the table.
         context.emit(ev.RowRemoved(context.at, order.id, None))
@@ -196,6 +240,7 @@ def change_status(context: HandlerContext, message: AboutOrder) -> OrderStatusRe
     if status == order.status == "open":
         _resume_set_aside(context, order)
     set_status(context, order, status)
+    read_progress(context, order)
     return OrderStatusReply(order=order.id, status=order.status, running=order.running)
 
 

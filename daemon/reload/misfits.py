@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from daemon.reload.routing_changes import Routing, routing_of, skips_or_repeats
+from daemon.reload.routing_changes import Routing, new_routing, old_routing, skips_or_repeats
 from twin.errors import InputProblem
 from twin.plant.model import Plant
 from twin.state.model import Lot, Order, PieceJob, State
@@ -31,13 +31,13 @@ def unfinished_orders(state: State) -> Iterator[Order]:
 def _order_problems(plant: Plant, state: State, leaving: Collection[str]) -> Iterator[InputProblem]:
     for order in unfinished_orders(state):
         product = order.terms.product
-        if order.id not in leaving and product not in plant.routings:
+        if order.id not in leaving and not plant.routing(product, order.id):
             yield InputProblem("routings", f"order {order.id} needs {product!r}", _REMEDY)
 
 
 def _piece_problems(plant: Plant, state: State, leaving: Collection[str]) -> Iterator[InputProblem]:
     for job in state.jobs.values():
-        is_under_way = job.worker and job.has_begun
+        is_under_way = job.phase != "parked" and job.has_begun
         if job.order in leaving and not is_under_way:
             continue
         if cause := piece_misfit(plant, state, job):
@@ -61,42 +61,62 @@ def piece_misfit(plant: Plant, state: State, job: PieceJob, at_station: bool = T
 
     Without `at_station`, the piece has left the floor and no longer needs the station it was at.
     """
-    new = routing_of(plant, job.product)
+    new = new_routing(plant, job.product, job.order)
     where = f"job {job.id} is at step {job.step} of {job.product!r}"
-    if job.step > len(new):
+    if job.step not in new.numbers:
         return where
-    if at_station and job.station and job.station not in new[job.step - 1]:
-        return f"job {job.id} needs {job.station} for step {job.step}"
+    if at_station and job.station:
+        if job.station not in plant.step(*job.step_key).stations:
+            return f"job {job.id} needs {job.station} for step {job.step}"
+        if job.phase in ("working", "away") and (job.station in plant.outside) != (
+            job.phase == "away"
+        ):
+            return _kind_changed(f"job {job.id}", job.station)
     if _piece_skips_or_repeats(plant, state, job, new):
         return f"{where}, and would skip or repeat a step"
     return None
 
 
+def _kind_changed(job: str, station: str) -> str:
+    return f"{job} is at {station}, so that cannot become or cease to be a subcontractor"
+
+
 def _piece_skips_or_repeats(plant: Plant, state: State, job: PieceJob, new: Routing) -> bool:
-    passed = job.step - 1
-    old = state.routings.get(job.product)
+    old = old_routing(state, job.product, job.order)
     if old is None:
         # A database of format 1 kept no routings, but a piece knows where it came from.
-        steps_there = [number for number, step in enumerate(new, 1) if job.last_station in step]
-        return job.last_station in plant.stations and passed not in steps_there
-    if skips_or_repeats(old, new, passed):
+        passed = new.steps[: new.numbers.index(job.step)]
+        came_from_last = bool(passed) and job.last_station in passed[-1]
+        return job.last_station in plant.stations and not came_from_last
+    if old == new:
+        return False
+    if skips_or_repeats(old, new, before=job.step):
         return True
-    is_step_begun = bool(job.progress) or job.phase == "working"
-    return is_step_begun and skips_or_repeats(old, new, job.step)
+    is_step_begun = bool(job.progress) or job.phase in ("working", "away")
+    return is_step_begun and skips_or_repeats(old, new, before=job.step + 1)
 
 
 def lot_misfit(plant: Plant, state: State, lot: Lot) -> str | None:
     """Why a lot cannot go on under the plant's routings, or None if it can."""
-    new = routing_of(plant, lot.product)
+    new = new_routing(plant, lot.product, lot.order)
     the_lot = f"a lot of {lot.order}"
-    if len(new) != len(lot.steps):
+    if len(new.steps) != len(lot.steps):
         return f"{the_lot} is on its way through {len(lot.steps)} steps"
-    old = state.routings.get(lot.product, new)
-    for number, sublots in enumerate(lot.steps, 1):
+    numbers = [lot.number_at(position) for position in range(1, len(lot.steps) + 1)]
+    if numbers != new.numbers:
+        return f"{the_lot} is on its way through the steps {', '.join(map(str, numbers))}"
+    old = old_routing(state, lot.product, lot.order) or new
+    for number, stations, sublots in zip(numbers, new.steps, lot.steps, strict=True):
         for sublot in sublots:
-            if sublot.is_at_station and sublot.station not in new[number - 1]:
+            if not sublot.is_at_station or sublot.station is None:
+                continue
+            if sublot.station not in stations:
                 return f"{the_lot} needs {sublot.station} for step {number}"
+            if (sublot.station in plant.outside) != (
+                sublot.away is not None
+            ) and sublot.phase == "working":
+                return _kind_changed(the_lot, sublot.station)
         is_begun = any(sublot.is_at_station or sublot.good or sublot.guessed for sublot in sublots)
-        if is_begun and old != new and skips_or_repeats(old, new, number):
+        if is_begun and old != new and skips_or_repeats(old, new, before=number + 1):
             return f"{the_lot} has reached step {number}, and would skip or repeat a step"
     return None

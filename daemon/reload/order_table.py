@@ -33,7 +33,8 @@ def wrong_rows(plant: Plant, state: State) -> Iterator[InputProblem]:
         order = state.orders.get(row.order)
         if order is None:
             continue
-        if cause := orders.why_terms_cannot_change(order, _merged_terms(order, terms_of(row))):
+        terms = _merged_terms(order, terms_of(row))
+        if cause := orders.why_terms_cannot_change(plant, state, order, terms):
             yield InputProblem("orders", cause, "Correct the row", row.row)
 
 
@@ -63,7 +64,9 @@ def cut_short(plant: Plant, state: State, before: Plant | None) -> InputProblem 
     taken to be meant to go.
     """
     lost = [
-        order.id for order in without_row(plant, state) if order.terms.product in plant.routings
+        order.id
+        for order in without_row(plant, state)
+        if plant.routing(order.terms.product, order.id)
     ]
     if not lost:
         return None

@@ -11,14 +11,17 @@ from collections.abc import Iterator
 
 from daemon.context import HandlerContext
 from daemon.handlers import orders, write_offs
+from daemon.handlers.progress import read_progress_table
 from daemon.reload import order_table
 from daemon.reload.misfits import lot_misfit, misfits, piece_misfit, unfinished_orders
-from daemon.reload.routing_changes import in_words, is_rearranged, routing_of
+from daemon.reload.renamed_machines import renamings, with_new_names
+from daemon.reload.routing_changes import in_words, is_rearranged, new_routing, old_routing
 from twin.errors import InputProblem
 from twin.flows.carried import actions
 from twin.flows.queued import lots
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
+from twin.plant.routings import own_routing_name
 from twin.state import events as ev
 from twin.state.model import Order, State
 
@@ -38,6 +41,7 @@ def fixed_settings(old: Plant, new: Plant) -> Iterator[InputProblem]:
 
 def problems_with(plant: Plant, state: State, with_orders: bool) -> list[InputProblem]:
     """The reasons why the floor cannot go on under `plant`."""
+    state = with_new_names(plant, state)
     leaving = {order.id for order in state.orders.values() if order.status == "cancelled"}
     if with_orders:
         leaving.update(order.id for order in order_table.without_row(plant, state))
@@ -50,6 +54,7 @@ def problems_with(plant: Plant, state: State, with_orders: bool) -> list[InputPr
 def enter_tables(context: HandlerContext, with_orders: bool) -> None:
     """Bring the state in line with the tables, in which `problems_with` has found nothing."""
     state = context.state
+    context.emit_all(renamings(context.plant, state, context.at))
     _flag_changed_routings(context)
     _withdraw_work_of_stopped_orders(context)
     if with_orders:
@@ -59,14 +64,14 @@ def enter_tables(context: HandlerContext, with_orders: bool) -> None:
         _forget_misfits(context, order)
 
     # All of the above needs the old routings, which the state has until here.
-    products = dict.fromkeys(order.terms.product for order in state.orders.values())
-    orders.note_routings(context, products)
+    orders.note_routings(context, state.orders.values())
 
     if with_orders:
         if state.retired:  # Nothing retires, but the names of format 1 become closed orders.
             context.emit(ev.Retired(context.at, before=0.0, forget_before=0.0))
         order_table.enter_rows(context)
         order_table.note_closed_rows(context)
+    read_progress_table(context)
     for name in state.workers:
         _update_worker(context, name)
     _drop_lost_pins(context)
@@ -74,13 +79,29 @@ def enter_tables(context: HandlerContext, with_orders: bool) -> None:
 
 def _flag_changed_routings(context: HandlerContext) -> None:
     """Raise an alert if a step has come, gone or moved in the routing of an unfinished order."""
+    plant = context.plant
     state = context.state
-    for product in dict.fromkeys(order.terms.product for order in unfinished_orders(state)):
-        old = state.routings.get(product)
-        new = routing_of(context.plant, product)
-        if old and new and old != new and is_rearranged(old, new):
-            text = f"Open orders of {product} now go {in_words(new)}, and no longer {in_words(old)}"
-            context.raise_alert("routing_changed", product, text[:LONGEST_ALERT])
+    texts = {}
+    for order in unfinished_orders(state):
+        product = order.terms.product
+        old = old_routing(state, product, order.id)
+        new = new_routing(plant, product, order.id)
+        if (
+            old is None
+            or not old.steps
+            or not new.steps
+            or old == new
+            or not is_rearranged(old, new)
+        ):
+            continue
+        ways = f"{in_words(new)}, and no longer {in_words(old)}"
+        had_its_own = bool(state.routings.get(own_routing_name(product, order.id)))
+        if had_its_own or (product, order.id) in plant.own_routings:
+            texts[order.id] = f"{order.id} now goes {ways}"
+        else:
+            texts[product] = f"Open orders of {product} now go {ways}"
+    for subject, text in texts.items():
+        context.raise_alert("routing_changed", subject, text[:LONGEST_ALERT])
 
 
 def _withdraw_work_of_stopped_orders(context: HandlerContext) -> None:
@@ -99,7 +120,7 @@ def _forget_misfits(context: HandlerContext, order: Order) -> None:
     plant = context.plant
     state = context.state
     product = order.terms.product
-    if state.routings.get(product) == routing_of(plant, product):
+    if old_routing(state, product, order.id) == new_routing(plant, product, order.id):
         return
     pieces = [*order.written_off_pieces.values(), *order.scrapped_pieces.values()]
     jobs = [job.id for job in pieces if piece_misfit(plant, state, job, at_station=False)]

@@ -71,7 +71,14 @@ from twin.state.event_types.stations import (
     Timed,
 )
 from twin.state.event_types.supervision import Cleared, Flagged, MasterSet, Pinned, PlanAdopted
-from twin.state.event_types.tables import ClosedRowsNoted, Placed, RoutingsNoted, RowRemoved
+from twin.state.event_types.tables import (
+    ClosedRowsNoted,
+    Placed,
+    ProgressRead,
+    RoutingsNoted,
+    RowRemoved,
+    StationRenamed,
+)
 
 __all__ = [
     "AbsenceMarked",
@@ -113,6 +120,7 @@ __all__ = [
     "ProgressEntered",
     "SentOut",
     "SublotProgress",
+    "ProgressRead",
     "Progressed",
     "Recounted",
     "Released",
@@ -131,6 +139,7 @@ __all__ = [
     "Signalled",
     "Started",
     "StationDown",
+    "StationRenamed",
     "StationUp",
     "StepCorrected",
     "SublotCounts",

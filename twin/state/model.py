@@ -125,7 +125,11 @@ class State(Struct, omit_defaults=True):
     closed: dict[str, ClosedOrder] = {}
     """The orders that have left the state."""
     routings: dict[str, list[dict[str, float]]] = {}
-    """Each ordered product's routing as it was last read: for each step, minutes by station."""
+    """The routings of the orders as they were last read: for each step, minutes by station."""
+    step_numbers: dict[str, list[int]] = {}
+    """The numbers of those steps, for each routing that does not count 1, 2, 3."""
+    progress_read: dict[str, bool] = {}
+    """The orders whose rows of the progress table were read, and whether these were entered."""
 
     def worker(self, name: str) -> Worker:
         """The worker's record, or a blank one that is not kept."""

@@ -42,3 +42,48 @@ def test_whole_numbers_may_be_floats_and_a_due_day_lasts_to_its_end(running_shop
     dues = {daemon.state.orders[name].terms.due for name in ("N1", "N2", "O2")}
     assert dues == {MONDAY + 18 * 60}
     assert daemon.order("N1")["quantity"] == 12
+
+
+def test_a_late_weight_is_given_changed_and_removed(local):
+    daemon = local(rule="quota", orders="order,product,quantity,late_weight | O1,P,10,2.5")
+    daemon.boss("add_order", order="O2", product="P", quantity=3, late_weight=7)
+    weights = [order.terms.late_weight for order in daemon.state.orders.values()]
+    assert weights == [2.5, 7]
+    daemon.boss("change_order", order="O1", late_weight=0)
+    daemon.boss("change_order", order="O2", late_weight=None)
+    assert [order.terms.late_weight for order in daemon.state.orders.values()] == [0, None]
+
+
+def test_an_own_routing_serves_its_order_and_no_other(local):
+    daemon = local(
+        flow="queued",
+        rule="fif",
+        routings="product,step,station,minutes,order | P,1,A,1, | Jig,10,B1,5,O2",
+        orders="order,product,quantity | O1,P,10 | O2,Jig,1",
+    )
+    assert daemon.boss("change_order", order="O2", quantity=2)["ok"]
+    for product in daemon.controller.plant.routings.keys() - {"P"} | {"Jig"}:
+        refused = daemon.boss("add_order", order="O3", product=product, quantity=1)
+        assert code(refused) == "unknown_product"
+
+
+def test_pieces_that_are_started_for_planned_scrap_do_not_bind_the_quantity(local):
+    # 80 good pieces at a yield of 80 % need a lot of 100.
+    daemon = local(
+        flow="queued",
+        rule="fif",
+        routings="product,step,station,minutes,yield_percent | P,1,A,1,80",
+        orders="order,product,quantity | O1,P,80",
+    )
+    assert daemon.station("A", "next_job")["quantity"] == 100
+    assert daemon.boss("change_order", order="O1", quantity=90)["ok"]
+    assert daemon.boss("change_order", order="O1", quantity=80)["ok"]
+    assert code(daemon.boss("change_order", order="O1", quantity=79)) == "too_few"
+
+
+def test_a_quantity_may_be_lowered_as_far_as_the_overrun_covers(local):
+    # 10 pieces are under way. That is 8 and 25 % more, but more than 7 and 25 %.
+    daemon = local("[orders]\noverrun_percent = 25", flow="queued", rule="fif")
+    daemon.station("A", "next_job")
+    assert code(daemon.boss("change_order", order="O1", quantity=7)) == "too_few"
+    assert daemon.boss("change_order", order="O1", quantity=8)["ok"]

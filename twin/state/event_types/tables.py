@@ -8,7 +8,23 @@ class RoutingsNoted(Event, frozen=True):
     """The routings of some ordered products were read, and are new or have changed."""
 
     routings: dict[str, list[dict[str, float]]]
-    """For each product and each of its steps, the minutes by station."""
+    """For each routing by its name, and each of its steps, the minutes by station."""
+    numbers: dict[str, list[int]] = {}
+    """The numbers of the steps, for those of these routings that do not count 1, 2, 3."""
+
+
+class ProgressRead(Event, frozen=True):
+    """The progress table's rows for an order were entered, or refused. They are not read again."""
+
+    order: str
+    entered: bool
+
+
+class StationRenamed(Event, frozen=True):
+    """A machine goes on under another name, since its row stands for more or fewer machines."""
+
+    station: str
+    name: str
 
 
 class RowRemoved(Event, frozen=True):

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from twin.plant.routings import StepKey
 
-PiecePhase = Literal["held", "walking", "waiting", "working", "parked"]
+PiecePhase = Literal["held", "walking", "waiting", "working", "parked", "away"]
 """Where a carried piece is. `twin.state.transitions` describes the phases."""
 
 
@@ -20,9 +20,9 @@ class PieceJob(Struct, omit_defaults=True):
     since: float
     """When it entered its phase, or when its work was last booked or resumed."""
     worker: str | None = None
-    """Who carries it. None while it is parked."""
+    """Who carries it. None while it is parked or away."""
     step: int = 1
-    """The step that it is at, or comes to next."""
+    """The number of the step that it is at, or comes to next."""
     phase: PiecePhase = "held"
     station: str | None = None
     """The station of this step, once one is chosen."""
@@ -34,7 +34,7 @@ class PieceJob(Struct, omit_defaults=True):
     disturbed: bool = False
     """The step was interrupted or repeated, so nothing is learned from its time."""
     ready: float = 0.0
-    """While it is parked, the instant from which it is offered again."""
+    """While it is parked, the instant from which it is offered again. Away, when it is due back."""
     reserved: str | None = None
     """While it is parked, the worker for whom it is kept."""
     last_station: str | None = None
@@ -43,6 +43,12 @@ class PieceJob(Struct, omit_defaults=True):
     """When the step before was reported finished, by the terminal's own clock."""
     by_machine: bool = False
     """The step before was ended by the machine's counter, so the worker may still report it."""
+    first_step: int = 1
+    """The number of the step that it was released for."""
+    rests: bool = False
+    """It is parked for the wait after a step, or has come back from a subcontractor."""
+    lies_at: str | None = None
+    """The station at which it was put down, until a worker has fetched it from there."""
 
     @property
     def step_key(self) -> StepKey:
@@ -51,4 +57,13 @@ class PieceJob(Struct, omit_defaults=True):
     @property
     def has_begun(self) -> bool:
         """Whether any work has gone into the piece."""
-        return self.step > 1 or self.phase == "working" or self.progress > 0
+        return self.step > self.first_step or self.phase in ("working", "away") or self.progress > 0
+
+    @property
+    def serial(self) -> int:
+        """Which of its order's pieces it is, from 1."""
+        return int(self.id.rpartition(".")[2])
+
+    def is_resting(self, now: float) -> bool:
+        """Whether the wait after its last step still lasts."""
+        return self.rests and self.ready > now
