@@ -10,10 +10,11 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import Field, field_validator, model_validator
 
 from twin.errors import InputProblem, suggest
+from twin.plant.machines import machine_groups, machine_names
 from twin.plant.model import Plant
 from twin.plant.settings import Section, Settings, check_topic_level
 from twin.plant.signals import Counter, StationState
-from twin.plant.tables import Tables
+from twin.plant.tables import OUTSIDE, Tables
 from twin.protocol.roles import Role
 
 
@@ -198,13 +199,21 @@ def connections_of(plant: Plant) -> Connections:
 
 
 def feed_problems(connections: Connections, tables: Tables) -> Iterator[InputProblem]:
-    """Yield a problem for each feed of an unknown station, and for each second feed of one."""
-    work_stations = {row.station for row in tables.stations if not row.is_store}
+    """Yield a problem for each feed that is not of one known machine, and for each second feed."""
+    groups = machine_groups(tables.stations)
+    rows = {name: row for row in tables.stations if not row.is_store for name in machine_names(row)}
     section_of: dict[str, str] = {}
     for section, name, _ in connections.feeds:
-        if name not in work_stations:
-            remedy = suggest(name, work_stations, "Name a work station of the stations table")
+        if name in groups:
+            cause = f"{section}: {name!r} is a group of machines, and a feed reads one machine"
+            remedy = f'Give each its own section, with a name such as "{groups[name][0]}"'
+            yield InputProblem("plant.toml", cause, remedy)
+        elif name not in rows:
+            remedy = suggest(name, rows, "Name a work station of the stations table")
             yield InputProblem("plant.toml", f"{section}: unknown station {name!r}", remedy)
+        elif rows[name].kind == OUTSIDE:
+            cause = f"{section}: {name!r} is a subcontractor, and a feed reads one machine"
+            yield InputProblem("plant.toml", cause, "Remove the feed, or clear the station's kind")
         elif name in section_of:
             cause = f"{section}: station {name!r} already has a feed in {section_of[name]}"
             yield InputProblem("plant.toml", cause, "Give each station one feed")

@@ -44,7 +44,7 @@ def _check_orders(parsed: ParsedTable, products: set[str]) -> None:
 
 
 def _request_fields(row: OrderRow) -> dict[str, Any]:
-    return {
+    fields: dict[str, Any] = {
         "order": row.order,
         "product": row.product,
         "quantity": row.quantity,
@@ -52,3 +52,6 @@ def _request_fields(row: OrderRow) -> dict[str, Any]:
         "release": rfc3339_or_none(row.release),
         "due": rfc3339_or_none(row.due),
     }
+    if row.late_weight is not None:
+        fields["late_weight"] = row.late_weight
+    return fields

@@ -12,6 +12,11 @@ from zoneinfo import ZoneInfo
 from adapters.connections import PlantFile, feed_problems
 from adapters.files.cells.spelling import Spelling
 from adapters.files.formats.grids import Grid
+from adapters.files.order_column import (
+    foreign_order_column_warning,
+    has_foreign_order_column,
+    without_order_column,
+)
 from adapters.files.settings import read_settings
 from adapters.files.sources import Source, find_sources
 from adapters.files.tables.columns import TABLES, Table
@@ -23,7 +28,8 @@ from twin.plant.model import Plant
 from twin.plant.tables import Tables
 from twin.validation.building import build_plant
 from twin.validation.problems import find_problems
-from twin.validation.unused_rows import find_unused_rows
+from twin.validation.stations import too_many_machines
+from twin.validation.warnings import find_table_warnings
 
 _TABLES_OF_WORKERS = frozenset({"workers", "shifts", "roster"})
 """The tables that one flow requires and the other does not."""
@@ -47,7 +53,7 @@ def read_plant(folder: Path) -> tuple[Plant, list[InputProblem]]:
     """Read a plant as `load_plant` does, with warnings of what was assumed or passed over."""
     settings, tables, warnings = _read_folder(folder)
     plant = build_plant(settings, tables)
-    return plant, warnings + find_unused_rows(plant, tables)
+    return plant, warnings + find_table_warnings(plant, tables)
 
 
 def _read_folder(folder: Path) -> _Folder:
@@ -70,6 +76,11 @@ def _read_folder(folder: Path) -> _Folder:
     rows: dict[str, Any] = {name: tuple(table.rows) for name, table in parsed.items()}
     labels = {name: table.label for name, table in parsed.items()}
     tables = Tables(**rows, files=labels)
+    if too_large := too_many_machines(tables):
+        raise InputError(*problems, too_large)
+    if has_foreign_order_column(tables):
+        warnings.append(foreign_order_column_warning(tables))
+        tables = without_order_column(tables)
     problems_of_feeds = list(feed_problems(settings, tables))
     if not problems and not problems_of_feeds:
         return _Folder(settings, tables, warnings)
@@ -112,9 +123,12 @@ def _read_one(
 
 
 def _may_be_a_matrix(grids: Sequence[Grid], skills: Table) -> bool:
-    """Tell whether at most one of the table's headings is there, as in the corner of a matrix."""
+    """Tell whether at most one of the table's headings is there, as in the corner of a matrix.
+
+    A matrix may also note each worker's usual station.
+    """
     header = find_header(grids, skills)
-    return header is not None and len(header.positions) <= 1
+    return header is not None and len(header.positions.keys() - {"station"}) <= 1
 
 
 def _rows_of(name: str, parsed: Mapping[str, ParsedTable]) -> list[Any]:

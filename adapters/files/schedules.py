@@ -10,7 +10,8 @@ from adapters.files.formats.text import read_text
 from twin.errors import bad_input
 from twin.state.schedule import Operation, Schedule, Tending, TendingMode
 
-_Number = Annotated[int, Meta(ge=1, le=10**8)]
+_Number = Annotated[int, Meta(ge=1, le=10**9)]
+_Serial = Annotated[int, Meta(ge=0, le=10**9)]
 _Minutes = Annotated[float, Meta(ge=-1e9, le=1e9)]
 _REMEDY = "Give what `floortwin solve --json` printed"
 
@@ -18,12 +19,15 @@ _REMEDY = "Give what `floortwin solve --json` printed"
 class _SavedOperation(Struct):
     order: str
     step: _Number
+    """Its number in the routings table."""
     sublot: _Number
     quantity: _Number
     station: str
     start: _Minutes
     end: _Minutes
     setup_start: _Minutes | None = None
+    lot: _Serial = 0
+    """Above 0 for a lot that makes up for scrap."""
 
     def counted_from(self, origin: float) -> Operation:
         return Operation(
@@ -35,6 +39,7 @@ class _SavedOperation(Struct):
             setup_start=None if self.setup_start is None else origin + self.setup_start,
             start=origin + self.start,
             end=origin + self.end,
+            lot=self.lot,
         )
 
 

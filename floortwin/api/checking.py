@@ -28,7 +28,7 @@ def check_plant(folder: Path, *, connect: bool, broker: str | None, timeout: flo
         result.plant = plant.name
         result.counts = PlantCounts(
             stations=len(plant.work_stations),
-            products=len(plant.routings),
+            products=len({plant.product_of(name) for name in plant.routings}),
             orders=len(plant.orders),
             workers=len(plant.workers),
         )

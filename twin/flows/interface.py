@@ -1,12 +1,14 @@
 """What the twin needs to know of a flow. `twin.flows.lookup.flow_of` gives a plant's flow."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 from twin.errors import InputProblem
+from twin.floor.progress import StepProgress
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
+from twin.plant.routings import Step
 from twin.plant.tables import Tables
 from twin.simulation.outcome import Outcome
 from twin.state import events as ev
@@ -14,6 +16,21 @@ from twin.state.model import Order, State
 
 Way = tuple[str, str]
 """From one station to another."""
+
+
+Progress = Mapping[str, list[StepProgress]]
+"""What is done of each step, by order."""
+
+
+class IdleColumn(NamedTuple):
+    """A column of which some cells have no effect."""
+
+    table: str
+    column: str
+    applies_to: Callable[[Any], object]
+    """Whether a row has such a cell."""
+    reason: str
+    remedy: str
 
 
 class TwinFlow(ABC):
@@ -44,8 +61,23 @@ class TwinFlow(ABC):
     # Problems: what makes tables unusable.
 
     @abstractmethod
-    def table_problems(self, tables: Tables) -> Iterator[InputProblem]:
-        """The problems that only this flow has with tables."""
+    def table_problems(self, draft: Plant, tables: Tables) -> Iterator[InputProblem]:
+        """The problems that only this flow has with tables. `draft` may have other problems."""
+
+    @abstractmethod
+    def progress_problems(
+        self, draft: Plant, tables: Tables, progress: Progress
+    ) -> Iterator[InputProblem]:
+        """The problems that this flow has with the progress of all orders together."""
+
+    @abstractmethod
+    def qualified_workers(
+        self, plant: Plant, routing_name: str, workers: Collection[str]
+    ) -> Iterator[tuple[Step | None, set[str]]]:
+        """For each part of a routing that a worker does, those of the `workers` who can.
+
+        A part is a step, or with None the whole routing.
+        """
 
     @abstractmethod
     def needs_qualified_worker(self, tables: Tables) -> bool:
@@ -54,8 +86,8 @@ class TwinFlow(ABC):
     # Warnings: demand above capacity.
 
     @abstractmethod
-    def demand_by_step(self, plant: Plant, product: str) -> list[float]:
-        """For each step of a product, the minutes of a station that one piece is taken to need."""
+    def demand_by_step(self, plant: Plant, routing_name: str, pieces: Sequence[int]) -> list[float]:
+        """For each step of one order, the minutes of a station that its `pieces` there need."""
 
     @abstractmethod
     def worker_capacity(
@@ -67,6 +99,10 @@ class TwinFlow(ABC):
         """
 
     # Warnings: rows that can never apply.
+
+    @abstractmethod
+    def idle_columns(self, plant: Plant) -> Iterator[IdleColumn]:
+        """The columns that have no meaning in this plant, wherever they are filled in."""
 
     @abstractmethod
     def travel_places(self, plant: Plant) -> list[str]:

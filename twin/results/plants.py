@@ -16,7 +16,9 @@ class PlantCounts(Struct, kw_only=True):
     """The size of a plant."""
 
     stations: int
+    """Each machine of a group counts, and so does a subcontractor. Stores do not."""
     products: int
+    """A product counts once, however many orders have routings of their own for it."""
     orders: int
     workers: int
 

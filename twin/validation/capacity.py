@@ -1,19 +1,23 @@
 """The warning that the orders need more time than the stations or the workers have.
 
 This is a rough-cut check. At a few deadlines it compares the minutes that the orders need with
-the minutes that there are. Setups, waiting and the sequence of steps are left out.
+the minutes that there are. The setups table, waiting and the sequence of steps are left out, and so
+is every step that a subcontractor can do.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from twin.errors import InputProblem
+from twin.floor.progress import progress_by_step
 from twin.floor.shifts import horizon
 from twin.floor.stations import planned_stops
 from twin.flows.lookup import flow_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
-from twin.state.model import State
+from twin.plant.routings import pieces_to_start
+from twin.state.model import Order, State
 from twin.times import NEVER, Pauses, gaps, merged, to_datetime, union, work_between
 
 MOST_DUE_TIMES = 8
@@ -28,6 +32,14 @@ class _Deadline(NamedTuple):
     due_by: float
 
 
+class _Demand(NamedTuple):
+    """The minutes that one step of one order asks of the stations that can do it."""
+
+    due: float
+    stations: frozenset[str]
+    minutes: float
+
+
 class _Load(NamedTuple):
     """The minutes that are asked of some stations or of the workers, and those that they have."""
 
@@ -39,8 +51,9 @@ class _Load(NamedTuple):
 def capacity_warning(plant: Plant, state: State) -> InputProblem | None:
     """A warning for the first deadline at which demand is above capacity."""
     shifts = horizon(plant, state) if flow_of(plant).needs_workers(plant) else []
+    demands = [demand for order in state.orders.values() for demand in _demands(plant, order)]
     for deadline in _deadlines(state, shifts):
-        loads = _loads(plant, state, shifts, deadline)
+        loads = _loads(plant, state, shifts, demands, deadline)
         worst = max(loads, key=lambda load: load.demand - load.capacity, default=None)
         if worst and worst.demand > worst.capacity:
             when = f"{to_datetime(deadline.end, plant.zone):%Y-%m-%d %H:%M}"
@@ -68,29 +81,50 @@ def _due(due: float | None) -> float:
     return NEVER if due is None else due
 
 
-def _loads(plant: Plant, state: State, shifts: list[Shift], deadline: _Deadline) -> list[_Load]:
-    """The load of each set of stations that share a step, and that of the workers."""
-    off_shift = _time_off_shift(plant, state, shifts, deadline.end)
-    capacities = {
-        name: work_between(
-            state.now, deadline.end, union(off_shift, planned_stops(plant, state, name))
-        )
-        for name in plant.work_stations
-    }
+def _loads(
+    plant: Plant, state: State, shifts: list[Shift], demands: list[_Demand], deadline: _Deadline
+) -> list[_Load]:
+    """The load of each set of stations that share a step, of each group, and of the workers."""
+    by_stations: dict[frozenset[str], float] = defaultdict(float)
+    for demand in demands:
+        if demand.due <= deadline.due_by:
+            by_stations[demand.stations] += demand.minutes
+    capacities = _capacities(plant, state, shifts, deadline.end)
+
+    def load(who: str, stations: frozenset[str], minutes: float) -> _Load:
+        return _Load(who, minutes, sum(capacities.get(name, 0.0) for name in stations))
+
+    # Of equal loads the first is told, and a group's name is the shorter.
     loads = []
-    for stations, demand in _demand_by_stations(plant, state, deadline.due_by).items():
-        names = ", ".join(sorted(stations)[:MOST_STATIONS_NAMED])
-        loads.append(_Load(names, demand, sum(capacities[name] for name in stations)))
+    for name, machines in plant.machine_groups.items():
+        group = frozenset(machines)
+        within = sum(minutes for stations, minutes in by_stations.items() if stations <= group)
+        loads.append(load(name, group, within))
+    for stations, minutes in by_stations.items():
+        loads.append(load(", ".join(sorted(stations)[:MOST_STATIONS_NAMED]), stations, minutes))
     worker_capacity = flow_of(plant).worker_capacity(plant, state, shifts, deadline.end)
     if worker_capacity is not None:
-        loads.append(_Load("the workers", sum(load.demand for load in loads), worker_capacity))
+        loads.append(_Load("the workers", sum(by_stations.values()), worker_capacity))
     return loads
 
 
+def _capacities(plant: Plant, state: State, shifts: list[Shift], end: float) -> dict[str, float]:
+    """The minutes that each station can work until `end`."""
+    off_shift = _time_off_shift(plant, state, shifts, end)
+    capacities = {}
+    for name in plant.work_stations:
+        pauses = planned_stops(plant, state, name)
+        if not (plant.crewed and name in plant.unattended):
+            pauses = union(off_shift, pauses)
+        capacities[name] = work_between(state.now, end, pauses)
+    return capacities
+
+
 def _time_off_shift(plant: Plant, state: State, shifts: list[Shift], end: float) -> Pauses:
-    """The time until `end` that lies between the shifts or in their breaks."""
+    """The time until `end` that lies between the shifts with a roster, or in their breaks."""
+    staffed = filter(plant.rostered, shifts)
     working = merged(
-        span for shift in shifts for span in gaps(shift.breaks, shift.start, shift.end)
+        span for shift in staffed for span in gaps(shift.breaks, shift.start, shift.end)
     )
     if not working:
         return ()
@@ -101,15 +135,24 @@ def _time_off_shift(plant: Plant, state: State, shifts: list[Shift], end: float)
     return gaps(working, state.now, end)
 
 
-def _demand_by_stations(plant: Plant, state: State, due_by: float) -> dict[frozenset[str], float]:
-    """For each set of stations, the minutes of the steps that can go to just these."""
-    pieces: dict[str, int] = defaultdict(int)
-    for order in state.orders.values():
-        if _due(order.terms.due) <= due_by:
-            pieces[order.terms.product] += order.to_release
-    demand: dict[frozenset[str], float] = defaultdict(float)
-    for product, count in pieces.items():
-        minutes_by_step = flow_of(plant).demand_by_step(plant, product)
-        for step, minutes in zip(plant.routings[product], minutes_by_step, strict=True):
-            demand[frozenset(step.stations)] += count * minutes
-    return demand
+def _demands(plant: Plant, order: Order) -> Iterator[_Demand]:
+    """What each step of the order has yet to do in the plant itself."""
+    name = plant.routing_name(order.terms.product, order.id)
+    minutes_by_step = flow_of(plant).demand_by_step(plant, name, _pieces_left(plant, order))
+    for step, minutes in zip(plant.routings[name], minutes_by_step, strict=True):
+        if plant.outside.isdisjoint(step.stations):
+            yield _Demand(_due(order.terms.due), frozenset(step.stations), minutes)
+
+
+def _pieces_left(plant: Plant, order: Order) -> list[int]:
+    """For each step, the pieces that must yet enter it, with those that the yields will cost."""
+    routing = plant.routing(order.terms.product, order.id)
+    progress = progress_by_step(plant, order, pieces_to_start(routing, order.terms.quantity))
+    pieces = []
+    wanted = order.terms.quantity
+    for step in reversed(routing):
+        done = progress[step.position - 1] if progress else None
+        left = step.pieces_for(max(wanted - done.good, 0) if done else wanted)
+        pieces.append(left)
+        wanted = left + (done.good + done.scrap if done else 0)
+    return pieces[::-1]

@@ -4,39 +4,75 @@ Single cells have been checked by whatever read them. These checks are across ro
 """
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from twin.errors import InputProblem
 from twin.flows.interface import TwinFlow
 from twin.flows.lookup import flow_in
+from twin.plant.building import plant_from
 from twin.plant.settings import Settings
-from twin.plant.tables import Tables
-from twin.validation import names, times
-
-GROUP_SIZES = (2, 4)
-"""A group is a pair of stations that one worker tends, or four that a team tends."""
+from twin.plant.tables import StationRow, Tables
+from twin.validation import names, routings, stations, times
+from twin.validation.progress import progress_problems
+from twin.validation.staffing import staffing_problems
 
 
 def find_problems(
     settings: Settings, tables: Tables, skip: Collection[str] = ()
 ) -> list[InputProblem]:
     """Every problem. Nothing is called missing from the tables in `skip`, which were not read."""
+    if too_large := stations.too_many_machines(tables):
+        return [too_large]
     flow = flow_in(settings)
     zone = ZoneInfo(settings.timezone)
-    return [
+    problems = [
         *_missing_tables(flow, tables, skip),
         *names.repeated_rows(tables),
         *names.unknown_names(tables, skip),
         *names.names_unfit_for_topics(tables),
-        *_station_problems(tables),
-        *_conflicting_sublot_sizes(tables),
+        *stations.station_problems(tables),
+        *stations.steps_in_stores(tables),
+        *stations.tending_groups_of_wrong_size(tables),
+        *routings.steps_without_time(tables),
+        *routings.conflicting_rows(tables),
+        *_skills_for_nothing(tables),
         *times.bad_spans(tables),
-        *_products_nobody_can_make(flow, tables, skip),
-        *times.overlapping_shifts(tables, zone),
-        *times.breaks_outside_shifts(tables, zone),
-        *_groups_of_wrong_size(tables),
-        *flow.table_problems(tables),
     ]
+    if "routings" not in skip:
+        problems += routings.own_routing_problems(tables)
+    if any(problem.file == tables.file("shifts") for problem in problems):
+        skip = {*skip, "shifts"}
+
+    tables = times.without_bad_spans(tables)
+    problems += times.overlapping_shifts(tables, zone)
+    problems += times.breaks_outside_shifts(tables, zone)
+    problems += _problems_by_the_rules(settings, tables, skip)
+    return problems
+
+
+def _problems_by_the_rules(
+    settings: Settings, tables: Tables, skip: Collection[str]
+) -> Iterator[InputProblem]:
+    """The problems that only the plant's own rules can show. They are asked of a draft of it.
+
+    The draft has a station for each unknown one in the routings, and none of the tables that can
+    be huge.
+    """
+    unknown = {row.station for row in tables.routings} - names.station_names(tables)
+    stand_ins = tuple(StationRow(0, name) for name in sorted(unknown))
+    draft = plant_from(
+        settings, replace(tables, stations=tables.stations + stand_ins, setups=(), travel=())
+    )
+    if too_large := list(routings.orders_too_large(draft, tables)):
+        yield from too_large
+        return
+    if unknown and draft.station_skills:
+        skip = {*skip, "skills"}  # Nobody is qualified for a station that is misspelt.
+    yield from staffing_problems(draft, tables, skip)
+    if not unknown and {"routings", "progress"}.isdisjoint(skip):
+        yield from progress_problems(draft, tables)
+    yield from flow_in(settings).table_problems(draft, tables)
 
 
 def _missing_tables(
@@ -48,61 +84,8 @@ def _missing_tables(
             yield tables.problem(table, None, None, cause, "Add the table, with at least one row")
 
 
-def _station_problems(tables: Tables) -> Iterator[InputProblem]:
-    """Two stores of one kind, half a position, and steps that are done in a store."""
-    stores: dict[str, str] = {}
-    for row in tables.stations:
-        if row.kind and row.is_store:
-            first = stores.setdefault(row.kind, row.station)
-            if first != row.station:
-                cause = f"{first!r} is the {row.kind} store already"
-                yield tables.problem("stations", row.row, "kind", cause, "Mark one store of a kind")
-        if (row.x is None) != (row.y is None):
-            column = "x" if row.x is None else "y"
-            yield tables.problem("stations", row.row, column, "half a position", "Give x and y")
-    for step in tables.routings:
-        if step.station in stores.values():
-            cause = f"{step.station!r} is a store"
-            yield tables.problem("routings", step.row, "station", cause, "Name a work station")
-
-
-def _conflicting_sublot_sizes(tables: Tables) -> Iterator[InputProblem]:
-    sizes: dict[tuple[str, int], int] = {}
-    for row in tables.routings:
-        if not row.sublot:
-            continue
-        first_size = sizes.setdefault((row.product, row.step), row.sublot)
-        if row.sublot != first_size:
-            cause = f"step {row.step} of {row.product!r} has two sublot sizes"
-            yield tables.problem("routings", row.row, "sublot", cause, "Give a step one size")
-
-
-def _products_nobody_can_make(
-    flow: TwinFlow, tables: Tables, skip: Collection[str]
-) -> Iterator[InputProblem]:
-    if tables.skills is None or not tables.roster or "skills" in skip or "roster" in skip:
-        return
-    if not flow.needs_qualified_worker(tables):
-        return
-    rostered = {row.worker for row in tables.roster}
-    covered = {row.product for row in tables.skills if row.percent > 0 and row.worker in rostered}
-    if None in covered:
-        return
-    uncovered = {row.product for row in tables.routings} - covered
-    remedy = f"Give a rostered worker a percent above 0 in {tables.file('skills')}"
-    for order in tables.orders:
-        if order.product in uncovered:
-            cause = f"nobody on the roster is qualified for {order.product!r}"
-            yield tables.problem("orders", order.row, "product", cause, remedy)
-
-
-def _groups_of_wrong_size(tables: Tables) -> Iterator[InputProblem]:
-    members: dict[str, set[str]] = {}
-    last_rows: dict[str, int] = {}
-    for row in tables.groups:
-        members.setdefault(row.group, set()).add(row.station)
-        last_rows[row.group] = row.row
-    for group, stations in members.items():
-        if len(stations) not in GROUP_SIZES:
-            cause = f"group {group!r} has {len(stations)} stations"
-            yield tables.problem("groups", last_rows[group], "group", cause, "List two or four")
+def _skills_for_nothing(tables: Tables) -> Iterator[InputProblem]:
+    remedy = "Name a product, a station or both"
+    for row in tables.skills or ():
+        if not row.product and not row.station:
+            yield tables.problem("skills", row.row, "product", "the cell is empty", remedy)

@@ -1,18 +1,22 @@
 """Warnings of rows in the travel and setups tables that are allowed, and can never apply."""
 
-from collections.abc import Iterator
-from itertools import islice, permutations
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice, permutations
 from typing import NamedTuple
 
 from twin.errors import InputProblem
 from twin.flows.interface import Way
 from twin.flows.lookup import flow_of
 from twin.plant.model import Plant
-from twin.plant.setups import ProductStep
+from twin.plant.routings import Step
 from twin.plant.tables import SetupRow, Tables, TravelRow
 
 MOST_LISTED = 10
 """A table can have thousands of such rows; the rest are counted in one warning."""
+
+
+_StepsAt = Mapping[str, Mapping[str, list[Step]]]
+"""The steps that each station can do, by their product. Own routings are among them."""
 
 
 class _UnusedRow(NamedTuple):
@@ -56,13 +60,21 @@ def _unused_travel_rows(plant: Plant, tables: Tables) -> Iterator[_UnusedRow]:
     ways = flow.travel_ways(plant) | _full_matrix(plant)
     places = set(flow.travel_places(plant))
     for row in rows:
-        if row.origin == row.destination:
-            remedy = "Remove it. For a wait such as drying, add a step on a station of its own"
+        origins = _stations_of(plant, row.origin)
+        destinations = _stations_of(plant, row.destination)
+        between = ((start, end) for start in origins for end in destinations if start != end)
+        if row.origin == row.destination and len(origins) == 1:
+            remedy = "Remove it. For a wait such as drying, give the step its wait_minutes"
             yield _UnusedRow(
                 row.row, "to", f"nothing travels from {row.origin!r} to itself", remedy
             )
-        elif (row.origin, row.destination) not in ways:
+        elif ways.isdisjoint(between):
             yield _way_never_taken(plant, row, places)
+
+
+def _stations_of(plant: Plant, name: str) -> tuple[str, ...]:
+    """The machines of a group, or else the one station."""
+    return plant.machine_groups.get(name, (name,))
 
 
 def _full_matrix(plant: Plant) -> set[Way]:
@@ -76,9 +88,9 @@ def _full_matrix(plant: Plant) -> set[Way]:
 def _way_never_taken(plant: Plant, row: TravelRow, places: set[str]) -> _UnusedRow:
     """Say why nothing takes the row's way. `places` are those where travel can begin or end."""
     for column, name in (("from", row.origin), ("to", row.destination)):
-        if name in places:
+        if not places.isdisjoint(_stations_of(plant, name)):
             continue
-        if plant.stations[name].kind:
+        if name in plant.stations and plant.stations[name].is_store:
             cause = f"a {flow_of(plant).name} plant has no travel {column} the store {name!r}"
             return _UnusedRow(row.row, column, cause, "Remove it")
         remedy = "Remove it, or correct the station"
@@ -89,35 +101,74 @@ def _way_never_taken(plant: Plant, row: TravelRow, places: set[str]) -> _UnusedR
 
 
 def _unused_setup_rows(plant: Plant, tables: Tables) -> Iterator[_UnusedRow]:
+    steps_at: dict[str, dict[str, list[Step]]] = {name: {} for name in plant.stations}
+    for station, by_routing in plant.steps_at.items():
+        for name, steps in by_routing.items():
+            steps_at[station].setdefault(plant.product_of(name), []).extend(steps)
     for row in tables.setups:
-        if row.minutes and (unused := _check_setup_row(plant, row)):
+        if row.minutes and (unused := _check_setup_row(plant, steps_at, row)):
             yield unused
 
 
-def _check_setup_row(plant: Plant, row: SetupRow) -> _UnusedRow | None:
-    """None if some station can change between two different steps that fit the row."""
+def _check_setup_row(plant: Plant, steps_at: _StepsAt, row: SetupRow) -> _UnusedRow | None:
+    """None if some station can make a change that fits the row, and takes the row's minutes."""
+    named = _stations_of(plant, row.station) if row.station else plant.work_stations
+    if row.station and plant.outside.issuperset(named):
+        remedy = "Remove it, and add the time to the step's fixed_minutes"
+        return _UnusedRow(row.row, "station", "a subcontractor has no setups", remedy)
     from_side_fits = False
     to_side_fits = False
-    only_step: ProductStep | None = None  # The one step that fits both sides at some station.
-    for station in [row.station] if row.station else plant.work_stations:
-        from_steps = _fitting_steps(plant, station, row.from_product, row.from_step)
-        to_steps = _fitting_steps(plant, station, row.to_product, row.to_step)
-        if from_steps and to_steps:
-            if len({*from_steps, *to_steps}) > 1:
+    fitting: tuple[str, Step] | None = None  # A station at which both sides fit, and a step there.
+    for station in named:
+        if station in plant.outside:
+            continue
+        from_steps = _fitting_steps(steps_at[station], row.from_product, row.from_step)
+        to_steps = _fitting_steps(steps_at[station], row.to_product, row.to_step)
+        before = next(from_steps, None)
+        after = next(to_steps, None)
+        if before and after:
+            if _applies(row, station, chain([before], from_steps), chain([after], to_steps)):
                 return None
-            only_step = from_steps[0]
-        if from_steps:
+            fitting = station, after
+        if before:
             from_side_fits = True
-        if to_steps:
+        if after:
             to_side_fits = True
-    if only_step:
-        cause = (
-            f"it only fits a change from {_side_in_words(*only_step)} to the same step,"
-            " and no setup is due between two lots of one step"
-        )
-        remedy = "Remove it, and spread the time over the routing's minutes per piece"
-        return _UnusedRow(row.row, None, cause, remedy)
+    if fitting:
+        return _change_without_it(row, *fitting)
     return _change_never_made(row, from_side_fits, to_side_fits)
+
+
+def _applies(
+    row: SetupRow, station: str, from_steps: Iterable[Step], to_steps: Iterable[Step]
+) -> bool:
+    """Whether the row gives the minutes of a change from any of some steps to any of others."""
+    origins = set()
+    for step in from_steps:
+        origins.add(step.key[:2])
+        if len(origins) == 2:
+            break  # Any step differs from one of two.
+    for step in to_steps:
+        if station in step.table_setup:
+            # Its own setup is due for each order, and only a row that names a product replaces it.
+            if row.from_product or row.to_product:
+                return True
+        elif origins != {step.key[:2]}:
+            return True
+    return False
+
+
+def _change_without_it(row: SetupRow, station: str, step: Step) -> _UnusedRow:
+    """Say why a change to a step that fits the row does not take the row's minutes."""
+    if station in step.table_setup:
+        cause = "the steps that it fits have setup_minutes of their own"
+        return _UnusedRow(row.row, None, cause, "Remove it, or name a product in it")
+    cause = (
+        f"it only fits a change from {_side_in_words(*step.key[:2])} to the same step,"
+        " and no setup is due between two lots of one step"
+    )
+    remedy = "Remove it. For a setup before each order, give the step its setup_minutes"
+    return _UnusedRow(row.row, None, cause, remedy)
 
 
 def _change_never_made(row: SetupRow, from_side_fits: bool, to_side_fits: bool) -> _UnusedRow:
@@ -134,21 +185,13 @@ def _change_never_made(row: SetupRow, from_side_fits: bool, to_side_fits: bool) 
 
 
 def _fitting_steps(
-    plant: Plant, station: str, product: str | None, step: int | None
-) -> list[ProductStep]:
-    """Up to two steps done at `station` that fit one side of a row, where None fits anything.
-
-    Two are enough to know that a change between different steps is possible.
-    """
-    steps_by_product = plant.steps_at[station]
-    found: list[ProductStep] = []
-    for name in steps_by_product if product is None else [product]:
-        for able in steps_by_product.get(name, ()):
-            if step in (None, able.number):
-                found.append((name, able.number))
-                if len(found) == 2:
-                    return found
-    return found
+    by_product: Mapping[str, list[Step]], product: str | None, number: int | None
+) -> Iterator[Step]:
+    """Those of a station's steps that fit one side of a row, where None fits anything."""
+    for name in by_product if product is None else [product]:
+        for step in by_product.get(name, ()):
+            if number in (None, step.number):
+                yield step
 
 
 def _side_in_words(product: str | None, step: int | None) -> str:

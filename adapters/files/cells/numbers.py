@@ -8,6 +8,7 @@ from adapters.files.formats.grids import Cell
 from twin.plant.tables import MAX_MACHINES, MAX_PRIORITY, MAX_QUANTITY
 
 UNIT_MINUTES = {
+    **dict.fromkeys(("d", "day", "days"), 1440.0),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 1.0),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),

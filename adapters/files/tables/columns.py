@@ -23,7 +23,18 @@ SYNONYMS = {
     "product": "part partno partnumber item article material sku",
     "step": "operation op opno seq sequence",
     "minutes": "min mins time duration cycletime minutesperpiece minperpiece timeperpiece runtime "
-    "processingtime setuptime setupminutes traveltime timemin hours seconds",
+    "processingtime traveltime timemin hours seconds",
+    "fixed_minutes": "fixedtime fixedmin fixedhours minutesperlot timeperlot",
+    "setup_minutes": "setup setuptime setupmin setupmins setuphours setuphrs changeovertime",
+    "wait_minutes": "wait waittime waitingtime waitmin waithours waitdays dryingtime coolingtime",
+    "crew_size": "numberofworkers numberofoperators workersneeded",
+    "yield_percent": "yield",
+    "operation": "operationname opname operationdescription opdescription",
+    "instructions": "instruction workinstruction workinstructions",
+    "machines": "machinecount numberofmachines noofmachines",
+    "work_centre": "workcenter machinegroup",
+    "efficiency": "efficiencypercent",
+    "late_weight": "latenessweight tardinessweight",
     "sublot": "sublotsize lotsize batch batchsize transferbatch",
     "order": "workorder wo productionorder job",
     "quantity": "qty amount pieces pcs orderqty orderquantity",
@@ -64,6 +75,14 @@ class Column:
     """The field of the row that it fills, where that is not named like the heading."""
     own_synonyms: str | None = None
     """Replaces what `SYNONYMS` has for the heading."""
+    weak_synonyms: str = ""
+    """Headings that mean it only in a file that has no other heading for it."""
+    lookalikes: str = ""
+    """Headings that may well mean it, and too often mean something else. They get a warning."""
+    takes_id_suffix: bool = True
+    """Whether its heading may have `No`, `ID` or `Name` added. `Setup No` is no setup time."""
+    stands_in_for: str | None = None
+    """The column that its heading means instead, in a file that has no other heading for that."""
 
     @property
     def field_name(self) -> str:
@@ -98,10 +117,17 @@ class Table:
     row: Any
     """The NamedTuple class of its rows. The first field is the row's number in the file."""
     columns: tuple[Column, ...]
+    needs_one_of: tuple[str, ...] = ()
+    """Optional columns of which at least one must be there. The first is the usual one."""
 
 
-def _optional(heading: str, parse: Parser, note: str) -> Column:
-    return Column(heading, parse, note, required=False)
+def _optional(heading: str, parse: Parser, note: str, **details: Any) -> Column:
+    return Column(heading, parse, note, required=False, **details)
+
+
+def _value(heading: str, parse: Parser, note: str, **details: Any) -> Column:
+    """Return an optional column that names nothing, so that no `ID` in a heading can mean it."""
+    return _optional(heading, parse, note, takes_id_suffix=False, **details)
 
 
 _STATION = Column("station", names.name, "A station's name")
@@ -125,13 +151,23 @@ TABLES = (
         rows.StationRow,
         (
             _STATION,
-            _optional("kind", names.station_kind, "input or output: a store; outside: a supplier"),
+            _optional("kind", names.station_kind, "input, output: store; outside: subcontractor"),
             _optional("x", numbers.coordinate, "Position in metres"),
             _optional("y", numbers.coordinate, "Position in metres"),
-            _optional("machines", numbers.machines, "So many alike machines; blank: 1"),
-            _optional("work_centre", names.name, "Stations with the same one are a group"),
-            _optional("efficiency", numbers.efficiency, "Percent; 50 doubles the time; blank: 100"),
-            _optional("attended", names.yes_no, "no: needs a worker only to set up and to start"),
+            _value(
+                "machines",
+                numbers.machines,
+                "So many alike machines; blank: 1",
+                lookalikes="capacity count quantity qty",
+            ),
+            _optional(
+                "work_centre",
+                names.name,
+                "Stations with the same one are a group",
+                stands_in_for="station",
+            ),
+            _value("efficiency", numbers.efficiency, "Percent; 50 doubles the time; blank: 100"),
+            _value("attended", names.yes_no, "no: needs a worker only to set up and to start"),
         ),
     ),
     Table(
@@ -141,17 +177,23 @@ TABLES = (
             Column("product", names.name, "A product's name"),
             Column("step", numbers.step, "Rising numbers, such as 10, 20; a row for each station"),
             _STATION,
-            _optional("minutes", numbers.minutes, "Standard minutes per piece on this station"),
+            _optional(
+                "minutes",
+                numbers.minutes,
+                "Standard minutes per piece on this station",
+                weak_synonyms="minutesperunit timeperunit machinetime runminutes runhours",
+            ),
             _optional("sublot", numbers.quantity, "Pieces that move together; blank: the order"),
-            _optional("fixed_minutes", numbers.minutes, "For each sublot, whatever its size"),
-            _optional("setup_minutes", numbers.minutes, "Setup, once for each order"),
-            _optional("wait_minutes", numbers.minutes, "Drying or cooling after the step"),
-            _optional("crew_size", numbers.crew_size, "Workers needed at once; blank: 1"),
-            _optional("yield_percent", numbers.yield_percent, "Share expected good; blank: 100"),
+            _value("fixed_minutes", numbers.minutes, "For each sublot, whatever its size"),
+            _value("setup_minutes", numbers.minutes, "Setup, once for each order"),
+            _value("wait_minutes", numbers.minutes, "Drying or cooling after the step"),
+            _value("crew_size", numbers.crew_size, "Workers needed at once; blank: 1"),
+            _value("yield_percent", numbers.yield_percent, "Share expected good; blank: 100"),
             _optional("order", names.name, "The row is for this order alone; blank: for all"),
-            _optional("operation", names.text, "The step's name, for people"),
-            _optional("instructions", names.text, "A text or a link, for people"),
+            _value("operation", names.text, "The step's name, for people", stands_in_for="step"),
+            _value("instructions", names.text, "A text or a link, for people"),
         ),
+        needs_one_of=("minutes", "fixed_minutes"),
     ),
     Table(
         "orders",
@@ -163,7 +205,7 @@ TABLES = (
             _optional("release", dates.moment, "Not to be started before this date and time"),
             _optional("due", dates.deadline, "Wanted by then; a date alone means its end"),
             _optional("priority", numbers.priority, "A whole number; higher wins; blank: 0"),
-            _optional("late_weight", numbers.weight, "What a minute of its lateness weighs"),
+            _value("late_weight", numbers.weight, "What a minute of its lateness weighs"),
         ),
     ),
     Table(
@@ -185,6 +227,7 @@ TABLES = (
             Column("percent", numbers.percent, "100 is standard, more is faster, 0 not qualified"),
             _optional("station", names.name, "A station or a group of machines; blank: any"),
         ),
+        needs_one_of=("product", "station"),
     ),
     Table("shifts", rows.ShiftRow, (_SHIFT, *_SPAN)),
     Table(
@@ -193,8 +236,22 @@ TABLES = (
         (
             _SHIFT,
             _WORKER,
-            Column("from", dates.day, "The row's first day", required=False, field="first_day"),
-            Column("until", dates.day, "The row's last day", required=False, field="last_day"),
+            _value(
+                "from",
+                dates.day,
+                "The first day on which the row holds; blank: no limit",
+                field="first_day",
+                own_synonyms="fromdate datefrom validfrom firstday",
+                lookalikes="date day week start startdate",
+            ),
+            _value(
+                "until",
+                dates.day,
+                "The last day on which the row holds; blank: no limit",
+                field="last_day",
+                own_synonyms="to todate dateto untildate validto validuntil lastday",
+                lookalikes="end enddate",
+            ),
         ),
     ),
     Table("station_shifts", rows.StationShiftRow, (_STATION, _SHIFT)),
@@ -218,7 +275,12 @@ TABLES = (
             _optional("from_step", numbers.step, "Blank: any step"),
             _optional("to_product", names.name, "Blank: any product"),
             _optional("to_step", numbers.step, "Blank: any step"),
-            Column("minutes", numbers.minutes, "Changeover time; the most specific row wins"),
+            Column(
+                "minutes",
+                numbers.minutes,
+                "Changeover time; the most specific row wins",
+                own_synonyms=f"{SYNONYMS['minutes']} setuptime setupminutes",
+            ),
         ),
     ),
     Table(
@@ -259,10 +321,25 @@ TABLES = (
         (
             Column("order", names.name, "An order that was begun before floortwin knew it"),
             Column("step", numbers.step, "A step's number, as in routings"),
-            Column("good", numbers.count, "Good pieces that are through this step"),
-            _optional("scrap", numbers.count, "Pieces scrapped at this step; blank: 0"),
+            Column(
+                "good",
+                numbers.count,
+                "Good pieces that are through this step",
+                own_synonyms="goodqty qtygood goodpieces qtycompleted completedqty",
+            ),
+            _value(
+                "scrap",
+                numbers.count,
+                "Pieces scrapped at this step; blank: 0",
+                own_synonyms="scrapqty qtyscrap scrapped rejects rejected qtyrejected",
+            ),
             _optional("station", names.name, "Where the rest of the step is running"),
-            _optional("since", dates.moment, "When the rest began to run, or the step ended"),
+            _value(
+                "since",
+                dates.moment,
+                "When the rest began to run, or the step ended",
+                lookalikes="start started starttime date",
+            ),
         ),
     ),
 )

@@ -1,7 +1,7 @@
 """Finds the row of a grid that holds the headings, and which column is which."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
@@ -19,6 +19,11 @@ _IN_BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _SIGNS = re.compile(r"[\W_]+")
 _ID_SUFFIX = re.compile(r"(?<=..)(id|no|nr|number|code|name)$")
 """What a heading may have added to the name of its column, as in `Order No`."""
+_UNIT_AT_END = re.compile(r"(days|hours|hrs|seconds)$")
+"""A unit that is not parted from the word before it, as in `SetupHours`."""
+_LETTER = re.compile(r"[^\W\d_]")
+
+Positions = dict[str, list[int]]
 
 
 class Header(NamedTuple):
@@ -28,7 +33,7 @@ class Header(NamedTuple):
     number: int
     """The row's number, from 1."""
     cells: Row
-    positions: dict[str, list[int]]
+    positions: Positions
     """For each column that was found, by our heading: the indexes of the cells that could be it."""
 
     def heading_of(self, column: Column) -> Cell:
@@ -37,7 +42,13 @@ class Header(NamedTuple):
 
     def has_required(self, table: Table) -> bool:
         """Tell whether every required column of the table was found."""
-        return all(column.heading in self.positions for column in table.columns if column.required)
+        return all(column.heading in self.positions for column in self.required_columns(table))
+
+    def required_columns(self, table: Table) -> list[Column]:
+        """Return the columns that must be there. Lacking all of `needs_one_of`, its first must."""
+        has_one = any(heading in self.positions for heading in table.needs_one_of)
+        lacking = () if has_one else table.needs_one_of[:1]
+        return [column for column in table.columns if column.required or column.heading in lacking]
 
     def rows_below(self) -> Iterator[tuple[int, Row]]:
         """Yield each later row with its number, except empty rows and repeats of the headings."""
@@ -76,9 +87,10 @@ def key_of(heading: Cell) -> str:
 def unit_minutes_of(heading: Cell) -> float:
     """Return the minutes in the unit that a heading such as `Time (h)` names, or else 1."""
     for word in reversed(re.findall(r"[a-z]+", str(heading).casefold())):
-        if word in UNIT_MINUTES:
+        if word in UNIT_MINUTES and word != "day":  # `Time (day shift)` is not in days.
             return UNIT_MINUTES[word]
-    return 1.0
+    unit = _UNIT_AT_END.search(key_of(heading))
+    return UNIT_MINUTES[unit[0]] if unit else 1.0
 
 
 def nearest_key(key: str, keys: Sequence[str]) -> str | None:
@@ -113,38 +125,85 @@ def _candidate_headers(grid: Grid, table: Table) -> Iterator[Header]:
         if not any(str(cell).strip(" \t,;") for cell in row):
             continue
         header = Header(grid, number, row, _find_columns(table, row))
-        yield header
         if header.has_required(table):
+            yield _without_needless_stand_ins(header, table)
             return
+        yield header
 
 
-def _find_columns(table: Table, row: Row) -> dict[str, list[int]]:
+def _find_columns(table: Table, row: Row, reserved: Collection[int] = ()) -> Positions:
     """Return the positions of the table's columns, were this row the headings.
 
     Our own heading wins over a synonym, and either over one with `id` or `name` added. A cell
-    stands for one column at most.
+    stands for one column at most. A column that can stand in for another chooses last, and only
+    such a column gets the `reserved` cells.
     """
     keys = [key_of(cell) for cell in row[:_SEARCHED_COLUMNS]]
-    stems = [_ID_SUFFIX.sub("", key) for key in keys]
-    own_headings = {column.heading: [key_of(column.heading)] for column in table.columns}
-    synonyms = {column.heading: column.synonyms for column in table.columns}
-    passes = ((keys, own_headings), (keys, synonyms), (stems, own_headings), (stems, synonyms))
-
-    positions: dict[str, list[int]] = {}
-    taken: set[int] = set()
-    for written, accepted in passes:
-        for heading, wanted in accepted.items():
-            if heading in positions:
-                continue
-            matches = [
-                index for index, key in enumerate(written) if key in wanted and index not in taken
-            ]
-            if matches:
-                # Of `Station ID` and `Station name`, the id is what other tables refer to.
-                ids = [index for index in matches if not keys[index].endswith("name")]
-                positions[heading] = ids or matches
-                taken.update(positions[heading])
+    positions: Positions = {}
+    _match([each for each in table.columns if not each.stands_in_for], keys, positions, reserved)
+    _match([each for each in table.columns if each.stands_in_for], keys, positions, reserved=())
     return positions
+
+
+def _match(
+    columns: Sequence[Column], keys: list[str], positions: Positions, reserved: Collection[int]
+) -> None:
+    """Add to `positions` those of the columns for which a heading is left."""
+    stems = [_ID_SUFFIX.sub("", key) for key in keys]
+    with_suffix = [column for column in columns if column.takes_id_suffix]
+    attempts = [
+        *((column, keys, [key_of(column.heading)]) for column in columns),
+        *((column, keys, column.synonyms) for column in columns),
+        *((column, stems, [key_of(column.heading)]) for column in with_suffix),
+        *((column, stems, column.synonyms) for column in with_suffix),
+        *((column, keys, column.weak_synonyms.split()) for column in columns),
+    ]
+    taken = set(reserved).union(*positions.values())
+    for column, written, wanted in attempts:
+        if column.heading in positions:
+            continue
+        matches = [index for index, key in enumerate(written) if key in wanted]
+        if free := [index for index in matches if index not in taken]:
+            # Of `Station ID` and `Station name`, the id is what other tables refer to.
+            ids = [index for index in free if not keys[index].endswith("name")]
+            positions[column.heading] = ids or free
+            taken.update(positions[column.heading])
+
+
+def _without_needless_stand_ins(header: Header, table: Table) -> Header:
+    """Read `Operation` as the step's name, and `Work Center` as the station's group, if they are.
+
+    They were taken for the step and the station. They stay so if no other heading can be that, or
+    if the others are less like it and their own cells will do.
+    """
+    for column in table.columns:
+        if column.stands_in_for is None:
+            continue
+        rivals = header.positions[column.stands_in_for]
+        own = _own_cells(header, column, rivals)
+        if not own:
+            continue
+        positions = _find_columns(table, header.cells, reserved=own)
+        if column.stands_in_for not in positions:
+            continue
+        if len(own) < len(rivals) or not _can_stand_in(header, column, own[0]):
+            header = header._replace(positions=positions)
+    return header
+
+
+def _own_cells(header: Header, column: Column, indexes: Sequence[int]) -> list[int]:
+    """Return those of the indexes whose heading is the column's own, or else one that means it."""
+    found: Positions = {}
+    _match([column], [key_of(header.cells[index]) for index in indexes], found, reserved=())
+    return [indexes[place] for place in found.get(column.heading, ())]
+
+
+def _can_stand_in(header: Header, column: Column, index: int) -> bool:
+    """Tell whether the cells under a heading could be steps' numbers, or stations' names."""
+    cells = [str(cell).strip() for cell in header.cells_below([index])]
+    if column.holds_names:
+        return all(cells) and len(set(cells)) == len(cells)
+    return all(cell and not _LETTER.search(cell) for cell in cells)
 
 
 def check_header(header: Header, table: Table) -> tuple[list[InputProblem], list[InputProblem]]:
@@ -155,13 +214,14 @@ def check_header(header: Header, table: Table) -> tuple[list[InputProblem], list
     """
     problems = []
     warnings = []
+    required = header.required_columns(table)
     for column in table.columns:
         if column.heading in header.positions:
             if len(header.positions[column.heading]) > 1:
                 problems.append(_doubled(header, column))
             continue
         near_miss = _near_miss(header, column)
-        if column.required:
+        if column in required:
             problems.append(_missing(header, column, near_miss))
         elif near_miss:
             warnings.append(_missing(header, column, near_miss))
@@ -174,7 +234,8 @@ def _near_miss(header: Header, column: Column) -> str | None:
     unused = {
         key_of(cell): str(cell) for index, cell in enumerate(header.cells) if index not in taken
     }
-    nearest = nearest_key(key_of(column.heading), list(unused))
+    lookalikes = (key for key in column.lookalikes.split() if key in unused)
+    nearest = nearest_key(key_of(column.heading), list(unused)) or next(lookalikes, None)
     return None if nearest is None else unused[nearest]
 
 

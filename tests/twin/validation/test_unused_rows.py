@@ -95,3 +95,31 @@ def test_check_lists_the_first_rows_and_counts_the_rest(tmp_path):
 @pytest.mark.parametrize("folder", sorted(plants.EXAMPLES.iterdir()), ids=lambda path: path.name)
 def test_the_examples_have_no_such_rows(folder):
     assert not [each for each in read_plant(folder)[1] if "never apply" in each.cause]
+
+
+SHOP = {
+    "stations": "station,kind,machines | Saw,, | Mill,,2 | Plater,outside,",
+    "routings": "product,step,station,minutes,setup_minutes,order"
+    " | P,10,Saw,1,5, | P,20,Mill,1,, | P,30,Plater,1,, | P,10,Mill 2,1,,O1 | P,15,Mill,1,,O1",
+}
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "words"),
+    [
+        ("travel", "Saw,Mill,5", None),
+        ("travel", "Mill,Mill,5", None),
+        ("travel", "Mill,Saw,5", "no routing leads from 'Mill'"),
+        ("travel", "Plater,Saw,5", "no routing leads from 'Plater'"),
+        ("travel", "Saw,Saw,5", "wait_minutes"),
+        ("setups", "Mill,P,10,P,15,5", None),
+        ("setups", "Saw,P,,P,,5", None),
+        ("setups", "Saw,,,,,5", "setup_minutes of their own"),
+        ("setups", "Mill,,20,,20,5", "give the step its setup_minutes"),
+        ("setups", "Plater,,,,,5", "a subcontractor has no setups"),
+    ],
+)
+def test_rows_of_a_real_shop(tmp_path, table, row, words):
+    text = f"{SETUPS if table == 'setups' else 'from,to,minutes'} | {row}"
+    found = read_plant(plants.write(tmp_path, flow="queued", **SHOP, **{table: text}))[1]
+    assert [words in str(each) for each in found] == ([True] if words else [])

@@ -1,15 +1,16 @@
 """The carried flow, as the rest of the twin sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import permutations
 from statistics import fmean
 
 from twin.errors import InputProblem
 from twin.floor.shifts import crew
-from twin.flows.carried import measures, progress
-from twin.flows.interface import TwinFlow, Way
+from twin.flows.carried import measures, progress, table_checks
+from twin.flows.interface import IdleColumn, Progress, TwinFlow, Way
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
+from twin.plant.routings import Step
 from twin.plant.tables import Tables
 from twin.simulation.outcome import Outcome
 from twin.state import events as ev
@@ -34,17 +35,30 @@ class CarriedFlow(TwinFlow):
     ) -> Iterator[ev.Event]:
         return progress.enter_progress(plant, state, order, at)
 
-    def table_problems(self, tables: Tables) -> Iterator[InputProblem]:
+    def table_problems(self, draft: Plant, tables: Tables) -> Iterator[InputProblem]:
         return iter(())
+
+    def progress_problems(
+        self, draft: Plant, tables: Tables, progress: Progress
+    ) -> Iterator[InputProblem]:
+        return table_checks.too_many_pieces_under_way(draft, tables, progress)
+
+    def qualified_workers(
+        self, plant: Plant, routing_name: str, workers: Collection[str]
+    ) -> Iterator[tuple[Step | None, set[str]]]:
+        yield None, {name for name in workers if plant.skill(name, routing_name) > 0}
 
     def needs_qualified_worker(self, tables: Tables) -> bool:
         return True
 
-    def demand_by_step(self, plant: Plant, product: str) -> list[float]:
+    def demand_by_step(self, plant: Plant, routing_name: str, pieces: Sequence[int]) -> list[float]:
         """The mean over the step's stations, at the mean pace of the qualified workers."""
-        paces = [plant.pace(name, product) for name in plant.workers if plant.skill(name, product)]
-        pace = fmean(paces) if paces else 1.0
-        return [plant.mean_standard_duration(step.key) * pace for step in plant.routings[product]]
+        qualified = [name for name in plant.workers if plant.skill(name, routing_name)]
+        pace = fmean(plant.pace(name, routing_name) for name in qualified) if qualified else 1.0
+        return [
+            count * pace * fmean(plant.table_duration(step.key, name) for name in step.stations)
+            for step, count in zip(plant.routings[routing_name], pieces, strict=True)
+        ]
 
     def worker_capacity(
         self, plant: Plant, state: State, shifts: list[Shift], end: float
@@ -58,9 +72,13 @@ class CarriedFlow(TwinFlow):
             capacity += len(crew(plant, state, shift)) * minutes
         return capacity
 
+    def idle_columns(self, plant: Plant) -> Iterator[IdleColumn]:
+        return iter(table_checks.IDLE_COLUMNS)
+
     def travel_places(self, plant: Plant) -> list[str]:
         """The stores, and the stations that some routing uses."""
-        return [name for name, row in plant.stations.items() if row.kind or plant.steps_at[name]]
+        stations = plant.stations.items()
+        return [name for name, row in stations if row.is_store or plant.steps_at[name]]
 
     def travel_ways(self, plant: Plant) -> set[Way]:
         """Rework, a handover or a change of station can send a worker between any two places.
@@ -78,5 +96,5 @@ class CarriedFlow(TwinFlow):
         if first is None:
             return None
         cause = "its rows can never apply: a carried plant has no setups"
-        remedy = 'Add the time to the steps\' minutes, or set flow = "queued"'
+        remedy = 'Add the time to the steps\' fixed_minutes, or set flow = "queued"'
         return tables.problem("setups", first.row, None, cause, remedy)

@@ -1,15 +1,16 @@
 """The queued flow, as the rest of the twin sees it."""
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise, product
 
 from twin.errors import InputProblem
-from twin.flows.interface import TwinFlow, Way
-from twin.flows.queued import measures, progress
+from twin.flows.interface import IdleColumn, Progress, TwinFlow, Way
+from twin.flows.queued import measures, progress, table_checks
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
-from twin.plant.tables import MAX_QUANTITY, MAX_SUBLOTS, Tables
+from twin.plant.routings import Step
+from twin.plant.tables import Tables
 from twin.simulation.outcome import Outcome
 from twin.state import events as ev
 from twin.state.model import Order, State
@@ -32,28 +33,38 @@ class QueuedFlow(TwinFlow):
     ) -> Iterator[ev.Event]:
         return progress.enter_progress(plant, state, order, at)
 
-    def table_problems(self, tables: Tables) -> Iterator[InputProblem]:
-        """The order, if any, with which the plant has more sublots than can be scheduled."""
-        sizes = _sublot_sizes(tables)
-        count = 0
-        for row in tables.orders:
-            for size in sizes.get(row.product, {}).values():
-                count += math.ceil(row.quantity / size)
-            if count > MAX_SUBLOTS:
-                cause = f"the orders up to here make more than {MAX_SUBLOTS:,} sublots"
-                yield tables.problem("orders", row.row, "quantity", cause, "Use larger sublots")
-                return
+    def table_problems(self, draft: Plant, tables: Tables) -> Iterator[InputProblem]:
+        return table_checks.too_many_sublots(draft, tables)
+
+    def progress_problems(
+        self, draft: Plant, tables: Tables, progress: Progress
+    ) -> Iterator[InputProblem]:
+        return table_checks.too_many_running(draft, tables, progress)
+
+    def qualified_workers(
+        self, plant: Plant, routing_name: str, workers: Collection[str]
+    ) -> Iterator[tuple[Step | None, set[str]]]:
+        """Each step may have other workers. One that a subcontractor can do needs none."""
+        routing = plant.routings[routing_name]
+        steps = [step for step in routing if plant.outside.isdisjoint(step.stations)]
+        if not plant.station_skills:
+            if steps:
+                yield None, {name for name in workers if plant.skill(name, routing_name) > 0}
+            return
+        for step in steps:
+            posts = product(workers, step.stations)
+            yield step, {name for name, at in posts if plant.skill(name, routing_name, at) > 0}
 
     def needs_qualified_worker(self, tables: Tables) -> bool:
         """Not where there are teams: a team may tend a group of stations whatever it makes."""
         has_teams = bool(tables.groups) and any(row.team for row in tables.workers)
         return not has_teams
 
-    def demand_by_step(self, plant: Plant, product: str) -> list[float]:
-        """The time on the step's fastest station."""
+    def demand_by_step(self, plant: Plant, routing_name: str, pieces: Sequence[int]) -> list[float]:
+        """The time on the step's fastest station, with the step's own setup."""
         return [
-            min(plant.standard_duration(step.key, station) for station in step.stations)
-            for step in plant.routings[product]
+            min(_lot_minutes(plant, step, station, count) for station in step.stations)
+            for step, count in zip(plant.routings[routing_name], pieces, strict=True)
         ]
 
     def worker_capacity(
@@ -61,6 +72,9 @@ class QueuedFlow(TwinFlow):
     ) -> float | None:
         """None: one worker may tend several stations, so their minutes do not add up."""
         return None
+
+    def idle_columns(self, plant: Plant) -> Iterator[IdleColumn]:
+        return iter(() if plant.crewed else table_checks.IDLE_WITHOUT_ROSTER)
 
     def travel_places(self, plant: Plant) -> list[str]:
         """The stations that some routing uses. Travel from and to the stores is not counted."""
@@ -79,10 +93,10 @@ class QueuedFlow(TwinFlow):
         return None
 
 
-def _sublot_sizes(tables: Tables) -> dict[str, dict[int, int]]:
-    """The sublot size by product and step. A step without one takes any lot in one sublot."""
-    sizes: dict[str, dict[int, int]] = {}
-    for row in tables.routings:
-        by_step = sizes.setdefault(row.product, {})
-        by_step[row.step] = row.sublot or by_step.get(row.step, MAX_QUANTITY)
-    return sizes
+def _lot_minutes(plant: Plant, step: Step, station: str, pieces: int) -> float:
+    if not pieces:
+        return 0.0
+    further_sublots = math.ceil(pieces / (step.sublot or pieces)) - 1
+    fixed = further_sublots * plant.table_duration(step.key, station, pieces=0)
+    processing = plant.table_duration(step.key, station, pieces) + fixed
+    return plant.setup(station, None, step.key) + processing

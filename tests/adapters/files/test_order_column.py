@@ -1,0 +1,32 @@
+"""A routing's `order` column counts only if it names orders."""
+
+import pytest
+
+from adapters.files.plant import read_plant
+from tests.support import plants
+
+
+def read(folder, rows, order="O1"):
+    routings = f"product,step,station,minutes,order | {rows}"
+    orders = f"order,product,quantity | {order},P,1"
+    return read_plant(plants.write(folder, flow="queued", routings=routings, orders=orders))
+
+
+@pytest.mark.parametrize("order", ["O1", "1"])
+def test_a_column_that_sorts_the_rows_is_passed_over(tmp_path, order):
+    plant, (warning,) = read(tmp_path, "P,1,A,1,1 | P,2,B1,1,2", order)
+    assert len(plant.routing("P", order)) == 2 and not plant.own_routings
+    assert (warning.file, warning.row, warning.column) == ("routings.csv", 2, "order")
+    assert "passed over" in warning.cause
+
+
+@pytest.mark.parametrize("order", ["O1", "1"])
+def test_a_column_that_names_an_order_counts(tmp_path, order):
+    plant, warnings = read(tmp_path, f"P,1,A,1,{order} | P,2,B1,1,{order}", order)
+    assert list(plant.own_routings) == [("P", order)] and not warnings
+
+
+def test_a_column_that_tells_rows_apart_counts_for_orders_yet_to_come(tmp_path):
+    plant, (warning,) = read(tmp_path, "P,1,A,1, | P,1,A,9,O2")
+    assert plant.duration(("P", 1, "O1"), "A") == 1 and plant.duration(("P", 1, "O2"), "A") == 9
+    assert warning.row == 3 and "'O2' is not in orders.csv" in warning.cause
