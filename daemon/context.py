@@ -29,11 +29,12 @@ from twin.simulation.decisions import WorkerDispatcher
 from twin.state import events as ev
 from twin.state.apply import apply
 from twin.state.model import Alert, Order, State, alert_key
-from twin.times import rfc3339_or_none, to_datetime, to_minutes
+from twin.times import DAY, NEVER, rfc3339_or_none, to_datetime, to_minutes
 
 MAX_NAMES_TO_COMPARE = 300
 """With this many known names, looking for a similar spelling would take too long."""
 MAX_QUOTED_CHARACTERS = 100
+WEEKDAY_NAMES_DAYS = 6
 
 
 class AddressedNotice(NamedTuple):
@@ -138,8 +139,10 @@ class HandlerContext:
         self.notices.append(AddressedNotice("worker", name, notice))
 
     def notify_station(self, name: str, notice: Notice) -> None:
-        """Tell a station something that it has not asked for."""
-        self.notices.append(AddressedNotice("station", name, notice))
+        """Tell a station something that it has not asked for, and any terminal of its group."""
+        groups = [group for group, names in self.plant.machine_groups.items() if name in names]
+        for receiver in (name, *groups):
+            self.notices.append(AddressedNotice("station", receiver, notice))
 
     def notify_station_and_tenders(self, name: str, notice: Notice) -> None:
         """Tell a station, and whoever tends it."""
@@ -156,6 +159,10 @@ class HandlerContext:
     def machine_counts(self, station: str, counter: Counter) -> bool:
         """Whether the station's machine has this counter, and its pieces are booked."""
         return connections_of(self.plant).machine_counts(station, counter)
+
+    def machines(self, name: str) -> tuple[str, ...]:
+        """The machines of the group that a message names, or its one station; or a refusal."""
+        return machines_named(self.plant, name)
 
     def order(self, name: str) -> Order:
         """The order that a message names, or a refusal."""
@@ -174,6 +181,23 @@ class HandlerContext:
     def weekday_and_time(self, minutes: float) -> str:
         """A time for people to read, such as `Mon 06:30`."""
         return f"{to_datetime(minutes, self.plant.zone):%a %H:%M}"
+
+    def until_in_words(self, minutes: float) -> str:
+        """Such as `until Mon 06:30`, with the date if the weekday would leave a doubt."""
+        if minutes == NEVER:
+            return "with no further shift"
+        if minutes - self.state.now < WEEKDAY_NAMES_DAYS * DAY:
+            return f"until {self.weekday_and_time(minutes)}"
+        return f"until {to_datetime(minutes, self.plant.zone):%Y-%m-%d %H:%M}"
+
+
+def machines_named(plant: Plant, name: str) -> tuple[str, ...]:
+    """The stations that a name stands for, or a refusal."""
+    if name in plant.machine_groups:
+        return plant.machine_groups[name]
+    if name not in plant.work_stations:
+        check_known("station", name, (*plant.work_stations, *plant.machine_groups))
+    return (name,)
 
 
 def check_known(what: str, name: str, names: Collection[str]) -> str:

@@ -12,10 +12,11 @@ the flow's `hooks` package, with the functions that its protocol here lists.
 context holds a `DaemonFlow`, so that this module cannot import it.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from twin.floor.waits import Wait
 from twin.plant.model import Plant
 from twin.plant.routings import Step
 from twin.plant.signals import Counter
@@ -118,3 +119,5 @@ class DaemonFlow(Generic[Context]):
     planning: PlanningHooks[Context]
     views: ViewHooks
     estimates: EstimateHooks
+    waits: Callable[[Plant, State], Iterable[Wait]] = lambda plant, state: ()
+    """The jobs that dry or are away."""

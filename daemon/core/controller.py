@@ -35,6 +35,9 @@ from daemon.core.dispatchers import Dispatchers
 from daemon.core.routes import Route
 from daemon.core.timers import keep_time
 from daemon.flows.lookup import flow_of
+from daemon.handlers.batches import note_batch
+from daemon.handlers.progress import with_progress
+from daemon.handlers.waits import clear_returned
 from daemon.handlers.write_offs import close_touched
 from daemon.reload import order_table, reloading
 from planners.replan import plant_for_decisions
@@ -151,11 +154,16 @@ class Controller:
         """
         assert route.handler is not None
         context = self.new_context()
+        if route.query and not self.state.now:
+            # Progress is entered once the clock runs. Until then a query sees it on a copy.
+            start = default_start(self.plant, self._today)
+            context.state = with_progress(self.plant, self.state, start)
         context.role = role
         context.sender = sender
         stamps.date_message(context, message)
         try:
             reply = encode_reply(message.id, route.handler(context, message))
+            note_batch(context, message)
         except Refusal as refusal:
             assert not context.events, "a refusal must change nothing"
             reply = encode_reply(message.id, refusal)
@@ -191,6 +199,7 @@ class Controller:
         """Finish a context's work, and take its events, notices and causes."""
         close_touched(context)
         if context.events and entry_type != "time":  # The timers place the workers themselves.
+            clear_returned(context)
             context.flow.floor.place_workers(context)
         if context.events or key:
             self.seq += 1
@@ -261,7 +270,7 @@ class Controller:
         """A copy of the state, set to the plant's start if the clock has not begun to run."""
         state = self.state.copy()
         apply(state, ev.Ticked(state.now or default_start(self.plant, self._today)))
-        return state
+        return state if self.state.now else with_progress(self.plant, state, state.now)
 
     def use_compiled_rule(self) -> None:
         """Take up the look-ahead, once a replan has left its kernel in the cache."""

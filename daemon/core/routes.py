@@ -7,7 +7,7 @@ each of those messages gets its handler: a common one, or one of the plant's flo
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from daemon.context import HandlerContext, check_known
+from daemon.context import HandlerContext, check_known, machines_named
 from daemon.flow_interface import DaemonFlow
 from daemon.flows.lookup import FLOWS, flow_of
 from daemon.handlers import attendance, orders, stations, supervision
@@ -95,7 +95,7 @@ def route(plant: Plant, role: str, sender: str, type_name: object) -> Route:
     if role == "worker":
         check_known(role, sender, plant.workers)
     elif role == "station":
-        check_known(role, sender, plant.work_stations)
+        machines_named(plant, sender)
     if not isinstance(type_name, str):
         raise Refusal("malformed", "give the message a `type`")
     if type_name not in routes and any(type_name in others for others in routes_by_role.values()):

@@ -1,10 +1,12 @@
-"""What the passing of time brings: shifts, no-shows and forgotten clock-outs.
+"""What the passing of time brings: shifts, no-shows, forgotten clock-outs and overdue returns.
 
 Nothing is scheduled ahead. Once in each minute of the daemon's clock, `keep_time` compares the
 state with the time and emits what is missing. So it also catches up after a restart or a jump.
 """
 
 from daemon.context import HandlerContext
+from daemon.handlers.progress import read_progress_table
+from daemon.handlers.waits import watch_returns
 from daemon.reload.order_table import note_closed_rows
 from twin.floor.shifts import shifts_between
 from twin.floor.stations import expected_up
@@ -12,12 +14,14 @@ from twin.flows.carried import actions
 from twin.plant.calendar import Shift
 from twin.state import events as ev
 from twin.state.model import Worker
-from twin.times import DAY, next_open, to_datetime
+from twin.times import DAY, Pauses, next_open, next_pause, to_datetime
 
 KEEP_DAYS = 14
 """How long closed orders and past shifts stay in the live state."""
 KEEP_NUMBER_DAYS = 366
 """How long after that an order's number is still known, if no row of the table has it."""
+CLOSED_NOTED_DAYS = 7
+"""How far ahead a station's closed time is journalled. After its last shift it has no end."""
 LONGEST_STAY_MINUTES = 720.0
 """How long a worker without a shift may be silent before they are taken to have gone home."""
 
@@ -25,6 +29,8 @@ LONGEST_STAY_MINUTES = 720.0
 def keep_time(context: HandlerContext) -> None:
     """Bring the state up to its own `now`. Doing so twice changes nothing."""
     state = context.state
+    read_progress_table(context)
+    _note_closed_hours(context)
     _change_shifts(context)
     _begin_day_without_shifts(context)
     for name, worker in state.workers.items():
@@ -33,7 +39,25 @@ def keep_time(context: HandlerContext) -> None:
     for shift in state.shifts.values():
         _mark_no_shows(context, shift)
     _redirect_from_stopped_stations(context)
+    watch_returns(context)
     context.flow.floor.place_workers(context)
+
+
+def _note_closed_hours(context: HandlerContext) -> None:
+    """Journal the times outside stations' own shifts, since a report has no tables to read."""
+    state = context.state
+    now = state.now
+    for name in context.plant.station_shifts:
+        noted = state.station(name).closed
+        since = noted[1] if noted else (state.period or now)
+        off_shift = context.plant.hours.off_shift(name, now, state.overtime)
+        while (start := _next_closed(since, off_shift)) <= now:
+            since = min(next_open(start, off_shift), now + CLOSED_NOTED_DAYS * DAY)
+            context.emit(ev.StationClosed(now, name, start, since))
+
+
+def _next_closed(at: float, pauses: Pauses) -> float:
+    return at if next_open(at, pauses) > at else next_pause(at, pauses)
 
 
 def _change_shifts(context: HandlerContext) -> None:

@@ -12,7 +12,9 @@ correction of an order's totals takes the same steps in both:
 
 from typing import NamedTuple
 
-from daemon.context import HandlerContext, check_known
+from daemon.context import HandlerContext
+from daemon.handlers.orders import check_has_routing
+from twin.floor.allowances import most_pieces
 from twin.protocol.requests import Correct, Refusal
 from twin.state import events as ev
 from twin.state.model import Order
@@ -26,6 +28,8 @@ class TotalsCorrection(NamedTuple):
     """Negative if fewer pieces are finished than the order says."""
     less_scrap: int
     """0 unless fewer pieces are scrap than the order says."""
+    most_pieces: int
+    """The order's quantity, with what its yields and an overrun allow beyond that."""
 
 
 def has_counts(message: Correct) -> bool:
@@ -46,8 +50,8 @@ def read_totals(context: HandlerContext, message: Correct, job_needs: str) -> To
     less_scrap = max(-_difference(message.scrapped, order.scrapped), 0)
     if more_finished < 0 or (less_scrap and order.status != "cancelled"):
         # Pieces return to the floor, so their routing must still be in the tables.
-        check_known("product", order.terms.product, context.plant.routings)
-    return TotalsCorrection(order, more_finished, less_scrap)
+        check_has_routing(context.plant, order.terms.product, order.id)
+    return TotalsCorrection(order, more_finished, less_scrap, most_pieces(context.plant, order))
 
 
 def _difference(corrected: int | None, counted: int) -> int:
@@ -63,7 +67,7 @@ def check_room(correction: TotalsCorrection, spare: int) -> None:
         return
     order = correction.order
     under_way = max(order.running - spare, 0)
-    if order.finished + correction.more_finished + under_way > order.terms.quantity:
+    if order.finished + correction.more_finished + under_way > correction.most_pieces:
         text = f"{order.id} is for {order.terms.quantity} pieces, and {order.running} are under way"
         raise Refusal("too_many", text)
 
@@ -79,7 +83,8 @@ def record(
     context: HandlerContext, order: Order, reason: str, more_finished: int = 0, more_scrap: int = 0
 ) -> None:
     """Record who corrected the order's counts and why, and add to its totals."""
-    earned = more_finished * context.plant.standard_minutes.get(order.terms.product, 0.0)
+    routing = context.plant.routing_name(order.terms.product, order.id)
+    earned = more_finished * context.plant.standard_minutes.get(routing, 0.0)
     context.emit(
         ev.CountCorrected(
             context.at, order.id, more_finished, more_scrap, earned, context.sender, reason

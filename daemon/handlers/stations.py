@@ -12,32 +12,32 @@ BY_MACHINE = "reported by the machine"
 
 
 def down(context: HandlerContext, message: Down) -> ReportReply:
-    """A station reports an outage."""
+    """A station, or every machine of a group, has an outage."""
     until = context.to_minutes(message.until)
     if until is not None and until <= context.at:
         raise Refusal("invalid", "until: it is not after the time of the message")
-    if _is_overtaken(context):
-        return ReportReply(late=True)
-    go_down(context, context.sender, message.reason or "", until)
-    return ReportReply()
+    stations = _not_overtaken(context)
+    for station in stations:
+        go_down(context, station, message.reason or "", until)
+    return ReportReply() if stations else ReportReply(late=True)
 
 
 def up(context: HandlerContext, _: Message) -> ReportReply:
-    """A station reports that it works again."""
-    station = context.sender
-    if _is_overtaken(context):
-        return ReportReply(late=True)
-    if context.state.station(station).outage:
-        come_up(context, station)
-    else:
-        # Its `down` may still be on the way, and must then be known as late.
-        context.emit(ev.StationUp(context.at, station))
-    return ReportReply()
+    """A station, or every machine of a group, works again."""
+    stations = _not_overtaken(context)
+    for station in stations:
+        if context.state.station(station).outage:
+            come_up(context, station)
+        else:
+            # Its `down` may still be on the way, and must then be known as late.
+            context.emit(ev.StationUp(context.at, station))
+    return ReportReply() if stations else ReportReply(late=True)
 
 
-def _is_overtaken(context: HandlerContext) -> bool:
-    """Whether a newer `down` or `up` of the station has come before this one."""
-    return context.at < context.state.station(context.sender).changed
+def _not_overtaken(context: HandlerContext) -> list[str]:
+    """The sender's machines, less those of which a newer `down` or `up` has come before."""
+    machines = context.machines(context.sender)
+    return [name for name in machines if context.at >= context.state.station(name).changed]
 
 
 def book_signal(

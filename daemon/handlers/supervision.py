@@ -71,31 +71,40 @@ def _end_of_own_shift(context: HandlerContext, name: str, after: float) -> float
 
 
 def downtime(context: HandlerContext, message: Downtime) -> DowntimeReply:
-    """Mark a planned stop of a station, or take one back.
+    """Mark a planned stop of a station or of a group's machines, or take one back.
 
     With no times, the station is down until further notice, or with `cancel` up again.
     """
-    name = check_known("station", message.station, context.plant.work_stations)
+    name = message.station
+    machines = context.machines(name)
     reason = message.reason or ""
-    if message.start is None and message.end is None and message.minutes is None:
-        if not message.cancel:
-            stations.go_down(context, name, reason, until=None)
-            return DowntimeReply(station=name)
-        stations.come_up(context, name)
+    has_no_times = message.start is None and message.end is None and message.minutes is None
+    if has_no_times and not message.cancel:
+        for machine in machines:
+            stations.go_down(context, machine, reason, until=None)
+        return DowntimeReply(station=name)
 
+    spans = {machine: _downtime_span(context, message, machine) for machine in machines}
+    for machine, (start, end) in spans.items():
+        if has_no_times:
+            stations.come_up(context, machine)
+        context.emit(ev.DowntimeMarked(context.at, machine, start, end, not message.cancel, reason))
+    start, end = max(spans.values())
+    if not message.cancel and start <= context.state.now < end:
+        for machine in machines:
+            context.flow.floor.redirect_from(context, machine)
+    context.request_replan(f"downtime of {name} changed")
+    return DowntimeReply(station=name, start=context.rfc3339(start), end=context.rfc3339(end))
+
+
+def _downtime_span(context: HandlerContext, message: Downtime, station: str) -> Span:
     default_end = None
     if message.cancel:
         start = _start_of(context, message)
         # A start that is given may be the day alone.
         begins_by = start + DAY - MINUTE if message.start else start
-        default_end = _end_of_marked(context.state.station(name).downtime, start, begins_by)
-    start, end = _span_of(context, message, default_end)
-
-    context.emit(ev.DowntimeMarked(context.at, name, start, end, not message.cancel, reason))
-    if not message.cancel and start <= context.state.now < end:
-        context.flow.floor.redirect_from(context, name)
-    context.request_replan(f"downtime of {name} changed")
-    return DowntimeReply(station=name, start=context.rfc3339(start), end=context.rfc3339(end))
+        default_end = _end_of_marked(context.state.station(station).downtime, start, begins_by)
+    return _span_of(context, message, default_end)
 
 
 def _start_of(context: HandlerContext, message: Period) -> float:

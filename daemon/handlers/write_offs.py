@@ -10,9 +10,11 @@ cancelled if its pieces were released before the flow was changed in plant.toml.
 from collections.abc import Iterable, Iterator
 
 from daemon.context import HandlerContext
+from twin.floor.allowances import most_pieces
 from twin.flows.carried import actions as piece_actions
 from twin.flows.queued import actions as sublot_actions
 from twin.flows.queued import lots
+from twin.plant.model import Plant
 from twin.protocol.notices import WithdrawnNotice
 from twin.state import events as ev
 from twin.state.model import Lot, Order, PieceJob, State, lot_key
@@ -83,10 +85,10 @@ def _touched_orders(state: State, events: Iterable[ev.Event]) -> Iterator[str]:
 def bring_back(context: HandlerContext, order: Order) -> None:
     """Put what was written off back where it stood, as far as the order still needs it."""
     for lot in list(order.closed_lots):
-        if 0 < lot.running <= _pieces_lacking(order):
+        if not order.complete and 0 < lot.running <= _room(context.plant, order):
             context.emit(ev.LotReopened(context.at, order.id, lot.serial))
     for job_id in list(order.written_off_pieces):
-        if _pieces_lacking(order):
+        if not order.complete and _room(context.plant, order) > 0:
             context.emit(ev.PieceRestored(context.at, job_id, order.id))
     if order.written_off and _pieces_lacking(order):
         text = (
@@ -94,6 +96,11 @@ def bring_back(context: HandlerContext, order: Order) -> None:
             " cannot go on where they stood. New ones are made from the first step"
         )
         context.raise_alert("made_again", order.id, text)
+
+
+def _room(plant: Plant, order: Order) -> int:
+    """How many more pieces can be under way, and be no surplus."""
+    return most_pieces(plant, order) - order.finished - order.running
 
 
 def _pieces_lacking(order: Order) -> int:

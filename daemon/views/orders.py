@@ -4,17 +4,23 @@ from msgspec import UNSET
 
 from daemon.context import HandlerContext
 from daemon.handlers.write_offs import lots_on_floor
-from twin.protocol.replies.status import OrderSummary
+from daemon.views.waits import waiting_jobs
+from twin.protocol.replies.status import OrderSummary, WaitingJob
 from twin.state.model import Order, State
 
 
 def order_summaries(context: HandlerContext) -> dict[str, OrderSummary]:
     """Every order in the live state, by its number."""
-    return {name: _summary(context, order) for name, order in context.state.orders.items()}
+    waits = waiting_jobs(context, by=lambda wait: wait.order)
+    return {
+        name: _summary(context, order, waits.get(name, []))
+        for name, order in context.state.orders.items()
+    }
 
 
-def _summary(context: HandlerContext, order: Order) -> OrderSummary:
+def _summary(context: HandlerContext, order: Order, waits: list[WaitingJob]) -> OrderSummary:
     terms = order.terms
+    is_done = order.complete and order.ready <= context.state.now
     return OrderSummary(
         product=terms.product,
         quantity=terms.quantity,
@@ -24,11 +30,12 @@ def _summary(context: HandlerContext, order: Order) -> OrderSummary:
         running=order.running,
         written_off=order.written_off,
         guessed=_guessed_pieces(context.state, order),
-        status="done" if order.complete else order.status,
+        status="done" if is_done else order.status,
         priority=terms.priority,
         release=context.rfc3339(terms.release),
         due=context.rfc3339(terms.due),
         late_weight=UNSET if terms.late_weight is None else terms.late_weight,
+        waits=waits or UNSET,
     )
 
 

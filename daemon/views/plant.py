@@ -1,5 +1,7 @@
 """The reply to `plant`: what a screen needs to know of the tables."""
 
+from msgspec import UNSET
+
 from adapters.connections import connections_of
 from daemon.context import HandlerContext
 from twin.protocol.replies.status import PlantReply, StationPlace
@@ -14,11 +16,12 @@ def about_plant(context: HandlerContext, _: Message) -> PlantReply:
         flow=context.flow.name,
         timezone=plant.settings.timezone,
         tables=plant.settings.tables.model_dump(),
-        products=list(plant.routings),
+        products=list(plant.products),
         stations={
             name: StationPlace(kind=row.kind, x=row.x, y=row.y)
             for name, row in plant.stations.items()
         },
         workers=list(plant.workers),
         feeds={station: section for section, station, _ in connections_of(plant).feeds},
+        groups={name: list(group) for name, group in plant.machine_groups.items()} or UNSET,
     )

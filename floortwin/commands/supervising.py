@@ -17,7 +17,7 @@ from floortwin.console.replies import confirm, show_reply, typed_reply
 from floortwin.console.what_if import takes_what_if
 from floortwin.parameters import Changes
 from twin.protocol.replies.forecasts import ForecastReply, LearnedReply, WhatIfReply
-from twin.protocol.replies.supervision import AbsenceReply, DowntimeReply, OvertimeReply
+from twin.protocol.replies.supervision import AbsenceReply, DowntimeReply, OvertimeReply, ReadyReply
 from twin.text import short_time
 
 commands = Typer()
@@ -55,7 +55,7 @@ def absence(daemon: Connection, period: Period, worker: Worker, as_json: Json = 
 def downtime(
     daemon: Connection,
     period: Period,
-    station: Annotated[str, Argument(help="The station's name.")],
+    station: Annotated[str, Argument(help="A station, or a group of machines.")],
     as_json: Json = False,
 ) -> None:
     """Mark a station down, by default until further notice.
@@ -134,6 +134,27 @@ def correct(
         step=step,
     )
     confirm(reply, as_json, "Done.")
+
+
+@commands.command()
+@talks_to_daemon
+def ready(
+    daemon: Connection,
+    job: Annotated[str, Argument(help="The job that dries or is away.")],
+    until: Annotated[str | None, option("TIME", "When it will be ready; default: now.")] = None,
+    minutes: Annotated[float | None, Option(help="From now, in place of --until.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Report that a job is dry or back from a subcontractor, or give it another time.
+
+    Example: floortwin ready WO-17/20.1 --until 2027-01-08T14:00
+    """
+    reply = daemon.ask("ready", job=job, until=until, minutes=minutes)
+    show_reply(reply, ReadyReply, as_json, _print_ready)
+
+
+def _print_ready(reply: ReadyReply) -> None:
+    say(f"{reply.job} is ready as of {short_time(reply.until)}.")
 
 
 @commands.command()

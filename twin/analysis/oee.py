@@ -36,3 +36,9 @@ def oee(before: Output, after: Output, planned_minutes: float) -> Oee:
     availability = round(min(worked / planned_minutes, 1.0), PLACES)
     overall = round(availability * (effectiveness or 0.0) * (quality or 0.0), PLACES)
     return Oee(availability, effectiveness, quality, overall)
+
+
+def quality_alone(before: Output, after: Output) -> Oee:
+    """Measure a subcontractor, of whose machines and hours nothing is known."""
+    quality = oee(before, after, planned_minutes=0.0).quality
+    return Oee(availability=None, effectiveness=None, quality=quality, oee=None)

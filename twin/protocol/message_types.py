@@ -68,6 +68,9 @@ _SUPERVISOR = {
     "replan": MessageType(requests.Expiring, (supervision.ReplanReply,)),
 }
 
+_READY = MessageType(requests.Ready, (supervision.ReadyReply,))
+_READY_COMMAND = MessageType(requests.ReadyCommand, (supervision.ReadyReply,))
+
 # In a carried plant.
 
 _CARRIED_WORKER = {
@@ -91,12 +94,13 @@ _QUEUED_STATION = {
     "next_job": MessageType(requests.AtStation, (sublots.SublotJobReply, sublots.NoSublotReply)),
     "next_station": MessageType(requests.AboutJob, (sublots.SublotStationReply,)),
     "setup_started": MessageType(requests.Report, (EmptyReply,)),
-    "setup_finished": MessageType(requests.AtStation, (EmptyReply,)),
+    "setup_finished": MessageType(requests.SetupEnd, (EmptyReply,)),
     "started": MessageType(requests.Report, (ReportReply,)),
     "finished": MessageType(requests.Report, (sublots.SublotFinishedReply,)),
     "paused": MessageType(requests.Pause, (EmptyReply,)),
     "resumed": MessageType(requests.Pause, (EmptyReply,)),
     "scrapped": MessageType(requests.Scrap, (sublots.SublotFinishedReply,)),
+    "ready": _READY,
 }
 _QUEUED_WORKER = _QUEUED_STATION | {
     "next_job": MessageType(
@@ -109,6 +113,7 @@ _QUEUED_SUPERVISOR = {
     "front": MessageType(requests.Message, (schedules.FrontReply,), query=True),
     "pin": MessageType(requests.Pin, (schedules.PinReply,)),
     "set_schedule": MessageType(requests.SetSchedule, (schedules.SetScheduleReply,)),
+    "ready": _READY_COMMAND,
 }
 
 MESSAGE_TYPES: dict[str, dict[str, dict[str, MessageType]]] = {

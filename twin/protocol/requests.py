@@ -70,6 +70,13 @@ class AtStation(Message):
     station: Name | None = None
 
 
+class SetupEnd(AtStation):
+    """A setup is finished."""
+
+    job: Name | None = None
+    """Tells which machine of a group is meant, where several are being set up."""
+
+
 class AboutJob(Message):
     """A message about one piece or sublot."""
 
@@ -109,6 +116,14 @@ class Rework(AboutJob):
     step: StepNumber
 
 
+class Ready(AboutJob):
+    """A job that dries or is away is ready now, or will be at another time than expected."""
+
+    until: Time | None = None
+    minutes: Annotated[float, Field(ge=0, le=1e7)] | None = None
+    """From now, in place of `until`."""
+
+
 class Remark(Message):
     """A message that says no more than its type, and perhaps why."""
 
@@ -144,6 +159,12 @@ class Command(Expiring):
     """A supervisor's message, in which a misspelt field must not go unnoticed."""
 
     model_config = ConfigDict(extra="forbid")
+
+
+class ReadyCommand(Command, Ready):
+    """A supervisor's `ready`."""
+
+    model_config = Command.model_config
 
 
 class OrderTerms(BaseModel):
@@ -211,6 +232,7 @@ class Downtime(Period):
     """A station is stopped; by default until further notice."""
 
     station: Name
+    """The name of a group stands for all its machines."""
 
 
 class Overtime(Command):

@@ -35,8 +35,9 @@ from twin.state.event_types.lots import (
     SublotProgress,
     SublotResumed,
     SublotStarted,
+    WaitEndSet,
 )
-from twin.state.event_types.orders import OrderSet, OrderStatus, OrderStatusSet, Terms
+from twin.state.event_types.orders import BatchNoted, OrderSet, OrderStatus, OrderStatusSet, Terms
 from twin.state.event_types.pieces import (
     Arrived,
     Directed,
@@ -63,9 +64,12 @@ from twin.state.event_types.shifts import (
 from twin.state.event_types.stations import (
     CounterRead,
     DowntimeMarked,
+    OverdueNoted,
     Owed,
     Sampled,
+    SetupSampled,
     Signalled,
+    StationClosed,
     StationDown,
     StationUp,
     Timed,
@@ -84,6 +88,7 @@ __all__ = [
     "AbsenceMarked",
     "Arrived",
     "Assigned",
+    "BatchNoted",
     "Booked",
     "Cleared",
     "ClockSetBack",
@@ -106,6 +111,7 @@ __all__ = [
     "OrderSet",
     "OrderStatus",
     "OrderStatusSet",
+    "OverdueNoted",
     "OvertimeSet",
     "Owed",
     "Parked",
@@ -133,11 +139,13 @@ __all__ = [
     "Sampled",
     "Scrapped",
     "SetupFinished",
+    "SetupSampled",
     "SetupStarted",
     "ShiftEnded",
     "ShiftStarted",
     "Signalled",
     "Started",
+    "StationClosed",
     "StationDown",
     "StationRenamed",
     "StationUp",
@@ -150,4 +158,5 @@ __all__ = [
     "Terms",
     "Ticked",
     "Timed",
+    "WaitEndSet",
 ]

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from twin.plant.routings import StepKey
-from twin.state.model import Lot, Sublot
+from twin.state.model import Lot, State, Sublot, lot_key
 from twin.state.schedule import sublot_job_id
 
 _NUMBER = r"([1-9]\d{0,8})"
@@ -45,13 +45,22 @@ class SublotJob(NamedTuple):
         """The sublots of the step before that have its pieces."""
         if self.position == 1:
             return []
+        return self._sharing_pieces(self.position - 1)
+
+    def takers(self) -> list["SublotJob"]:
+        """The sublots of the next step that get its pieces."""
+        if self.is_last_step:
+            return []
+        return self._sharing_pieces(self.position + 1)
+
+    def _sharing_pieces(self, position: int) -> list["SublotJob"]:
         size = self.lot.sizes[self.position - 1]
-        feeder_size = self.lot.sizes[self.position - 2]
+        other_size = self.lot.sizes[position - 1]
         # Pieces and indexes count from 0.
         first_piece = (self.number - 1) * size
         last_piece = min(self.number * size, self.lot.quantity) - 1
-        indexes = range(first_piece // feeder_size, last_piece // feeder_size + 1)
-        return [SublotJob(self.lot, self.position - 1, index + 1) for index in indexes]
+        indexes = range(first_piece // other_size, last_piece // other_size + 1)
+        return [SublotJob(self.lot, position, index + 1) for index in indexes]
 
     def siblings(self) -> list["SublotJob"]:
         """Every sublot of its step, itself included."""
@@ -65,6 +74,11 @@ def job_in(lot: Lot, step: int, number: int) -> SublotJob | None:
     if not position or number > len(lot.steps[position - 1]):
         return None
     return SublotJob(lot, position, number)
+
+
+def jobs_at(lot: Lot, position: int) -> list[SublotJob]:
+    """Every sublot of the lot's first, second or later step."""
+    return SublotJob(lot, position, 1).siblings()
 
 
 class JobParts(NamedTuple):
@@ -84,3 +98,13 @@ def parse_job(job: str) -> JobParts | None:
         return None
     order, step, sublot, lot = match.groups(default="0")
     return JobParts(order, int(lot), int(step), int(sublot))
+
+
+def kept_job(state: State, job_id: str) -> SublotJob | None:
+    """The sublot of this id, in a lot on the floor or in a closed one that its order keeps."""
+    parts = parse_job(job_id)
+    if parts is None or parts.order not in state.orders:
+        return None
+    closed = (lot for lot in state.orders[parts.order].closed_lots if lot.serial == parts.lot)
+    lot = state.lots.get(lot_key(parts.order, parts.lot)) or next(closed, None)
+    return None if lot is None else job_in(lot, parts.step, parts.sublot)

@@ -10,10 +10,11 @@ from daemon.flows.queued import recounts
 from daemon.flows.queued.production import reported_job
 from daemon.handlers import corrections
 from daemon.handlers.write_offs import lots_on_floor
-from twin.flows.queued import counts
+from twin.floor.allowances import most_pieces
+from twin.flows.queued import counts, lots
 from twin.protocol.replies.supervision import OrderCountsReply, SublotCountsReply
 from twin.protocol.requests import Correct, Refusal
-from twin.state.model import Order, State, Sublot
+from twin.state.model import Lot, Order, State, Sublot
 from twin.state.sublots import SublotJob
 
 
@@ -49,8 +50,7 @@ def _correct_totals(context: HandlerContext, message: Correct) -> OrderCountsRep
 def _spare_pieces(state: State, order: Order) -> int:
     """Running pieces that may turn out to be finished, or to be needed no more."""
     partly_reported = sum(job.sublot.left for job in _reported_at_last_step(state, order))
-    # Lots after an order's first make up for scrap or for a raised quantity.
-    later_lots = [lot for lot in lots_on_floor(state, order) if lot.serial > 0]
+    later_lots = [lot for lot in lots_on_floor(state, order) if lot.is_make_up]
     at_first_step = sum(sublot.left for lot in later_lots for sublot in lot.steps[0])
     return partly_reported + at_first_step
 
@@ -199,23 +199,35 @@ def _raise_scrap(
 
 
 def _withdraw_surplus(context: HandlerContext, order: Order) -> None:
-    """Take out the pieces that the order no longer needs, the least advanced first."""
+    """Take out the pieces that the order no longer needs, the least advanced first.
+
+    Where yields or an overrun allow more pieces than were ordered, only make-up lots give way.
+    """
+    plant = context.plant
     newest_first = lots_on_floor(context.state, order)[::-1]
+    if most_pieces(plant, order) > order.terms.quantity:
+        newest_first = [lot for lot in newest_first if lot.is_make_up]
     places = [(index, lot) for lot in newest_first for index in range(len(lot.steps))]
     for step_index, lot in sorted(places, key=lambda place: place[0]):
-        surplus = order.finished + order.running - order.terms.quantity
-        if surplus <= 0:
-            return
-        draft = counts.draft_of(lot)
-        for sublot in reversed(draft.steps[step_index]):
-            pieces = min(surplus, sublot.left)
-            sublot.withdrawn += pieces
-            surplus -= pieces
-            # Before the first step no work is lost, so nobody needs to know.
-            if pieces and step_index > 0:
-                text = (
-                    f"After a correction {order.id} has more pieces than it needs;"
-                    " the least advanced are written off"
-                )
-                context.raise_alert("surplus", order.id, text)
-        recounts.enter(context, draft)
+        # With yields, a piece fewer at an early step is less than a piece fewer at the end.
+        while any(sublot.left for sublot in lot.steps[step_index]):
+            surplus = -lots.good_pieces_lacking(plant, context.state, order)
+            if surplus <= 0:
+                return
+            _withdraw(context, lot, step_index, surplus)
+
+
+def _withdraw(context: HandlerContext, lot: Lot, step_index: int, surplus: int) -> None:
+    draft = counts.draft_of(lot)
+    for sublot in reversed(draft.steps[step_index]):
+        pieces = min(surplus, sublot.left)
+        sublot.withdrawn += pieces
+        surplus -= pieces
+        # Before the first step no work is lost, so nobody needs to know.
+        if pieces and step_index > 0:
+            text = (
+                f"After a correction {lot.order} has more pieces than it needs;"
+                " the least advanced are written off"
+            )
+            context.raise_alert("surplus", lot.order, text)
+    recounts.enter(context, draft)

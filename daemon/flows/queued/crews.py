@@ -10,12 +10,12 @@ from collections.abc import Iterable, Sequence
 from msgspec import UNSET
 from msgspec.structs import asdict, replace
 
-from daemon.context import HandlerContext, check_known
+from daemon.context import HandlerContext
 from daemon.flows.queued import sublots
 from daemon.handlers.attendance import admit_to_shift
-from twin.floor.stations import expected_up
-from twin.flows.queued import lots
-from twin.flows.queued.tending import restaff
+from twin.floor.stations import expected_up, is_down
+from twin.flows.queued import actions, lots
+from twin.flows.queued.tending import may_tend, restaff
 from twin.protocol.notices import PostNotice
 from twin.protocol.replies.attendance import NoJobReply
 from twin.protocol.replies.sublots import (
@@ -25,17 +25,20 @@ from twin.protocol.replies.sublots import (
     StationWorkReply,
     SublotJobReply,
     SublotTask,
+    TaskName,
 )
 from twin.protocol.requests import AtStation
 from twin.simulation.decisions import only_choice
 from twin.state import events as ev
 from twin.state.sublots import SublotJob
+from twin.times import TOLERANCE
 
 _WHY_OF_MODE = {
     "single": "this station has work that you can do",
     "parallel": "these two are a pair, and slow enough to tend together",
     "team": "your team has this cell for the shift",
 }
+_WHY_UNATTENDED = "this machine runs by itself, and needs you only for a moment"
 
 
 def next_job(
@@ -57,9 +60,9 @@ def my_work(context: HandlerContext, message: AtStation) -> PostWorkReply | Stat
     plant = context.plant
     clock = context.transient.clock
     if message.station:
-        station = check_known("station", message.station, plant.work_stations)
-        tasks = _tasks_at(context, [station])
-        reason = UNSET if tasks else _why_no_work(context, [station])
+        machines = context.machines(message.station)
+        tasks = _tasks_at(context, machines)
+        reason = UNSET if tasks else _why_no_work(context, machines)
         return StationWorkReply(
             flow="queued", clock=clock, present=True, tasks=tasks, mates=[], reason=reason
         )
@@ -93,13 +96,38 @@ def _post_of(context: HandlerContext, name: str) -> Post:
     tasks = _tasks_at(context, stations)
     tenders = {tender for station in stations for tender in state.stations[station].tenders}
     mates = sorted(tenders - {name})
+    summary = _WHY_OF_MODE[worker.mode] if tasks else _WHY_UNATTENDED
+    tasks += _unattended_tasks(context, name)
     if not tasks:
         reason = "no station needs you just now"
         return Post(
             job=None, reason=reason, stations=stations, mode=worker.mode, mates=mates, tasks=tasks
         )
-    why = only_choice("crews", _WHY_OF_MODE[worker.mode], tasks[0].station).why()
+    why = only_choice("crews", summary, tasks[0].station).why()
     return Post.at_work(stations=stations, mode=worker.mode, mates=mates, tasks=tasks, why=why)
+
+
+def _unattended_tasks(context: HandlerContext, name: str) -> list[SublotTask]:
+    """The unattended machines that the worker can start, and then those that should have ended.
+
+    Neither takes time, so neither is a post, and every qualified worker is shown them.
+    """
+    plant = context.plant
+    state = context.state
+    if not plant.unattended or not state.worker(name).present:
+        return []
+    machines = [
+        machine
+        for machine in plant.work_stations
+        if machine in plant.unattended and not state.station(machine).tenders
+    ]
+    tasks = [
+        task
+        for task in _tasks_at(context, machines)
+        if task.task in ("start", "unload")
+        and may_tend(plant, name, task.product, task.station, setup=False)
+    ]
+    return sorted(tasks, key=lambda task: task.task != "start")
 
 
 # Without a roster.
@@ -133,9 +161,9 @@ def _rank(task: SublotTask) -> int:
     """What was given comes first, then what can be taken, what runs, and what is yet to come."""
     if task.phase == "assigned":
         return 0
-    if task.phase == "open":
-        return 1 if task.here else 3
-    return 2
+    if not task.here:
+        return 3
+    return 1 if task.phase == "open" else 2
 
 
 # What there is to do at stations.
@@ -153,6 +181,8 @@ def _tasks_at(context: HandlerContext, stations: Iterable[str]) -> list[SublotTa
             choice = context.station_dispatcher.next_sublot(plant, state, station)
             if job := choice.job or choice.coming:
                 tasks.append(_task(context, station, job, is_here=choice.job is not None))
+        for job in lots.away_at(plant, state, station):
+            tasks.append(_task(context, station, job, is_here=False))
     return tasks
 
 
@@ -162,17 +192,35 @@ def _task(context: HandlerContext, station: str, job: SublotJob, is_here: bool) 
         **asdict(sublot),
         here=is_here,
         setting_up=context.state.station(station).setup > 0,
-        task="setup" if sublot.setup_minutes else "tend",
+        task="setup" if sublot.setup_minutes else _task_name(context, station, job, is_here),
     )
+
+
+def _task_name(context: HandlerContext, station: str, job: SublotJob, is_here: bool) -> TaskName:
+    plant = context.plant
+    state = context.state
+    if station in plant.outside:
+        return "receive" if job.sublot.away else "send"
+    if station not in plant.unattended or not is_here:
+        return "tend"
+    if job.sublot.phase != "working":
+        return "start"
+    spent = actions.spent(plant, state, station, state.now)
+    has_ended = spent + TOLERANCE >= actions.expected_minutes(plant, job, station)
+    return "unload" if has_ended else "tend"
 
 
 def _why_no_work(context: HandlerContext, stations: Sequence[str]) -> str:
     state = context.state
-    down = [name for name in stations if expected_up(context.plant, state, name) > state.now]
+    plant = context.plant
+    stopped = [name for name in stations if expected_up(plant, state, name) > state.now]
     if len(stations) == 1:
-        return f"{stations[0]} is down" if down else f"no work waits for {stations[0]}"
+        name = stations[0]
+        return sublots.why_stopped(context, name) if stopped else f"no work waits for {name}"
     if all(order.complete or order.status != "open" for order in state.orders.values()):
         return "no order is open"
-    if down:
+    if down := [name for name in stopped if is_down(plant, state, name)]:
         return f"no station that is up can start anything just now; down: {', '.join(down)}"
+    if stopped:
+        return f"no station that is open can start anything just now; closed: {', '.join(stopped)}"
     return "no station can start anything just now"

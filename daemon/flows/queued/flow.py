@@ -5,8 +5,17 @@ from typing import Any
 
 from daemon.context import HandlerContext
 from daemon.flow_interface import DaemonFlow
-from daemon.flows.queued import corrections, crews, output, production, schedules, sublots
+from daemon.flows.queued import (
+    corrections,
+    crews,
+    output,
+    production,
+    readiness,
+    schedules,
+    sublots,
+)
 from daemon.flows.queued.hooks import estimates, floor, planning, views
+from twin.flows.queued.waits import waits
 from twin.protocol.replies.base import Reply
 
 # A station sends these itself, or a worker does so on its behalf.
@@ -20,6 +29,7 @@ _AT_A_STATION: dict[str, Callable[[HandlerContext, Any], Reply]] = {
     "paused": production.paused,
     "resumed": production.resumed,
     "scrapped": output.scrapped,
+    "ready": readiness.ready,
 }
 
 QUEUED: DaemonFlow[HandlerContext] = DaemonFlow(
@@ -32,10 +42,12 @@ QUEUED: DaemonFlow[HandlerContext] = DaemonFlow(
             "schedule": schedules.schedule,
             "pin": schedules.pin,
             "set_schedule": schedules.set_schedule,
+            "ready": readiness.ready,
         },
     },
     floor=floor,
     planning=planning,
     views=views,
     estimates=estimates,
+    waits=waits,
 )

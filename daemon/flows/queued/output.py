@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from daemon.context import HandlerContext
 from daemon.flows.queued import production, recounts, timing
-from daemon.flows.queued.sublots import station_meant
+from daemon.flows.queued.machines import station_meant
 from twin.flows.queued import actions, counts, lots
 from twin.protocol.notices import CorrectedNotice
 from twin.protocol.replies.sublots import SublotFinishedReply
@@ -64,6 +64,8 @@ def finished(context: HandlerContext, message: Report) -> SublotFinishedReply:
 
     if count.pieces:
         job = recounts.on_floor(context, job)
+        if job.sublot.phase in ("open", "assigned"):
+            production.warn_if_drying(context, station, job)
         _follow_report(context, station, job, count.pieces)
         book_count(context, station, job, count)
         context.expect_machine_count(station, "good", count.good)
@@ -128,7 +130,7 @@ def _is_still_making(context: HandlerContext, feeder: SublotJob) -> bool:
     sublot = feeder.sublot
     if not sublot.good or not sublot.left:
         return False
-    if sublot.aside:
+    if sublot.aside or sublot.away:
         return True
     plant = context.plant
     able = plant.step(*feeder.step_key).stations
@@ -154,6 +156,8 @@ def _follow_report(context: HandlerContext, station: str, job: SublotJob, pieces
     sublot = job.sublot
     current = lots.current_job(context.plant, context.state, station)
     is_current = current is not None and current.id == job.id
+    if sublot.away and sublot.station == station:
+        return
     is_earlier_work = sublot.phase == "done" or sublot.aside or station == sublot.left_by
     is_busy = current is not None and current.sublot.phase == "working"
     if is_current or not (is_earlier_work or is_busy):
@@ -184,6 +188,9 @@ def book_count(context: HandlerContext, station: str, job: SublotJob, count: Cou
     )
     if job.id in context.state.station(station).working:
         timing.time_sublot(context, job, produced)
+    timing.time_stay(context, job, produced)
+    if sublot.away:
+        context.request_replan(f"{job.id} came back")
     context.expect_machine_count(station, "good", -guessed)  # The report replaces the guess.
     context.emit(produced)
     if guessed:

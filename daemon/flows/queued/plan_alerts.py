@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from daemon.context import HandlerContext
+from daemon.flows.queued.sublots import why_stopped
 from planners.queued.dispatch.index import schedule_index
 from planners.queued.dispatch.pins import PIN_SLACK
 from twin.floor.finishes import order_finishes
 from twin.floor.stations import expected_up
-from twin.flows.queued import lots
+from twin.flows.queued import lots, waits
 from twin.plant.model import Plant
 from twin.state.model import Pin, State, alert_key
 from twin.state.schedule import Operation
@@ -136,15 +137,19 @@ def _why_later_than_pinned(
     if lots.waits_for_resume(job):
         return "it waits for pieces that are set aside"
     if expected_up(plant, state, station) > wanted:
-        return f"{station} is down"
+        return why_stopped(context, station)
     if (state.orders[job.lot.order].terms.release or 0.0) > wanted:
         return "its order is not released before then"
     for feeder, ready in _deliveries(plant, state, job, station):
         if ready > wanted:
             end = context.weekday_and_time(feeder.end)
             return f"its pieces come from {feeder.job}, which ends at {end}"
+    wet = {each.id: each for each in waits.drying(plant, job.lot, wanted)}
+    for earlier in job.feeders():
+        if earlier.id in wet:
+            return f"its pieces must wait {context.until_in_words(lots.free_at(plant, earlier))}"
     before = _operations_before(state, planned)
-    if before and before[-1].end > wanted:
+    if before and before[-1].end > wanted and station not in plant.outside:
         return f"{station} has {before[-1].job} until {context.weekday_and_time(before[-1].end)}"
     if plant.crewed:
         return f"{station} has to wait for a setup, a planned stop or a worker"

@@ -6,21 +6,24 @@ tells the supervisors. Only what cannot be true is refused, by the `check_` func
 """
 
 from daemon.context import HandlerContext
-from daemon.flows.queued import recounts
-from daemon.flows.queued.sublots import job_named, station_meant
+from daemon.flows.queued import recounts, timing
+from daemon.flows.queued.machines import machines_meant, station_meant
+from daemon.flows.queued.sublots import job_named
 from daemon.handlers.stations import note_work_at
 from twin.floor.stations import expected_up
-from twin.flows.queued import actions, counts, lots
+from twin.flows.queued import actions, counts, lots, waits
 from twin.protocol.notices import WithdrawnNotice
 from twin.protocol.replies.base import EmptyReply, ReportReply
-from twin.protocol.requests import AtStation, Pause, Refusal, Report
+from twin.protocol.requests import Pause, Refusal, Report, SetupEnd
 from twin.state import events as ev
-from twin.state.sublots import SublotJob
+from twin.state.sublots import SublotJob, kept_job
 
 PLAUSIBLE_SHARE = 0.8
 """Pieces can be through a step once this share of their expected time has passed."""
 SHORTEST_SETUP_SHARE = 0.5
 """A start within this share of the setup's time means that the setup goes on in the run."""
+EARLY_START_MINUTES = 1.0
+"""A start so shortly before a wait ends is no more than two clocks that differ."""
 
 
 # The handlers.
@@ -29,6 +32,8 @@ SHORTEST_SETUP_SHARE = 0.5
 def setup_started(context: HandlerContext, message: Report) -> EmptyReply:
     """Begin the setup for a sublot that is coming. For one that was given, it runs already."""
     job = job_named(context, message.job)
+    if job and job.sublot.phase == "assigned":
+        _restart_own_setup(context, job.sublot.station or "")
     if job is None or job.sublot.phase != "open":
         return EmptyReply()
     station = station_meant(context, message.station, job)
@@ -39,10 +44,30 @@ def setup_started(context: HandlerContext, message: Report) -> EmptyReply:
     return EmptyReply()
 
 
-def setup_finished(context: HandlerContext, message: AtStation) -> EmptyReply:
-    """End the station's setup, if one runs."""
-    station = station_meant(context, message.station)
-    context.emit_all(actions.finish_setup(context.plant, context.state, station, context.at))
+def _restart_own_setup(context: HandlerContext, station: str) -> None:
+    """A setup counts from when the sublot was given. One that is learned needs its true start."""
+    record = context.state.station(station)
+    speaks_for_it = context.role == "worker" or station in context.machines(context.sender)
+    if speaks_for_it and record.setup and record.own_setup and record.setup_key:
+        product, step, order = record.setup_key
+        at = max(context.at, record.since)
+        context.emit(ev.SetupStarted(at, station, product, step, record.setup, order, own=True))
+
+
+def setup_finished(context: HandlerContext, message: SetupEnd) -> EmptyReply:
+    """End the station's setup, if one runs. In a group, that for the job, or else the oldest."""
+    plant = context.plant
+    state = context.state
+    job = lots.find_job(plant, state, message.job or "")
+
+    def precedence(name: str) -> tuple[bool, bool, float]:
+        record = state.station(name)
+        is_for_job = job is not None and actions.is_set_up_for(plant, state, name, job)
+        return record.setup > 0, is_for_job, record.spent - record.since
+
+    station = max(machines_meant(context, message.station, job), key=precedence)
+    timing.time_setup(context, station, end_is_reported=True)
+    context.emit_all(actions.finish_setup(plant, state, station, context.at))
     return EmptyReply()
 
 
@@ -59,6 +84,7 @@ def started(context: HandlerContext, message: Report) -> ReportReply:
     check_feeders_have_run(job)
     job = recounts.on_floor(context, job)
     if job.sublot.phase != "working":
+        warn_if_drying(context, station, job)
         _presume_feeders(context, station, job)
     start(context, station, job, reported=True)
     return ReportReply()
@@ -91,7 +117,7 @@ def resumed(context: HandlerContext, message: Pause) -> EmptyReply:
     job = job_named(context, message.job)
     if job and job.sublot.aside:
         if context.role == "station":
-            check_able(context, context.sender, job)
+            check_able(context, station_meant(context, None, job), job)
         context.emit(ev.SublotResumed(context.at, job.id))
         context.clear_alert("set_aside", job.id)
         context.request_replan(f"{job.id} was resumed")
@@ -108,12 +134,16 @@ def resumed(context: HandlerContext, message: Pause) -> EmptyReply:
 
 def reported_job(context: HandlerContext, job_id: str) -> SublotJob | None:
     """The sublot that a report names, also of a closed lot. None if that lot is no longer kept."""
-    return recounts.closed_job(context.state, job_id) or job_named(context, job_id)
+    return kept_job(context.state, job_id) or job_named(context, job_id)
 
 
 def _station_that_has(context: HandlerContext, job_id: str) -> str:
     """The sender's station, or a refusal if this is not its current job."""
-    station = station_meant(context, None, job_named(context, job_id))
+    job = job_named(context, job_id)
+    station = station_meant(context, None, job)
+    if job and job.sublot.away:
+        text = f"{job_id} is away at {job.sublot.station}; give a later time with `ready`"
+        raise Refusal("not_your_job", text)
     if job_id not in context.state.station(station).working:
         raise Refusal("not_your_job", f"{station} does not hold {job_id!r}")
     return station
@@ -121,7 +151,7 @@ def _station_that_has(context: HandlerContext, job_id: str) -> str:
 
 def _was_overtaken(context: HandlerContext, station: str, job: SublotJob) -> bool:
     """Whether the station has begun another sublot since the time of this report."""
-    if context.stamp is None or not context.trusts_stamp:
+    if context.stamp is None or not context.trusts_stamp or station in context.plant.outside:
         return False
     current = lots.current_job(context.plant, context.state, station)
     if current is None or current.id == job.id or current.sublot.phase != "working":
@@ -142,6 +172,8 @@ def check_not_running_elsewhere(context: HandlerContext, station: str, job: Subl
     if job.sublot.phase != "working" or other == station:
         return
     is_down = expected_up(context.plant, context.state, other) > context.state.now
+    if job.sublot.away:
+        raise Refusal("not_your_job", f"{job.id} is away at {other}; report it back first")
     if not is_down and not context.state.stations[other].paused:
         raise Refusal("not_your_job", f"{job.id} is running at {other}")
 
@@ -166,6 +198,18 @@ def _has_run(job: SublotJob) -> bool:
 # Starting a sublot.
 
 
+def warn_if_drying(context: HandlerContext, station: str, job: SublotJob) -> None:
+    """Raise an alert if the station takes pieces whose wait after the step before is not over."""
+    feeders = {feeder.id for feeder in job.feeders()}
+    for wet in waits.drying(context.plant, job.lot, context.at + EARLY_START_MINUTES):
+        if wet.id in feeders:
+            until = context.until_in_words(lots.free_at(context.plant, wet))
+            text = f"{station} began {job.id} too soon: {wet.id} had to wait {until}"
+            context.raise_alert("wait_cut_short", job.id, text)
+            context.request_replan(f"{job.id} began early")
+            return
+
+
 def _presume_feeders(context: HandlerContext, station: str, job: SublotJob) -> None:
     """Take the sublots of the step before as through, where their `finished` was forgotten."""
     presumed = [feeder for feeder in job.feeders() if _is_through(context, feeder, station)]
@@ -186,6 +230,8 @@ def _is_through(context: HandlerContext, feeder: SublotJob, next_station: str) -
     station = sublot.counted_at or ""
     if sublot.phase == "done" or sublot.good or sublot.aside:
         return False  # It is reported, at least in part, or is known to be unfinished.
+    if sublot.away:
+        return next_station != station  # It has come back, unless it only moves on over there.
     if sublot.phase != "working" or station == next_station:
         return True  # It does not run any more.
     if context.machine_counts(station, "good"):
@@ -201,8 +247,13 @@ def start(context: HandlerContext, station: str, job: SublotJob, reported: bool)
     """
     plant = context.plant
     state = context.state
+    if job.sublot.away:
+        return
     if job.id not in state.station(station).working:
         _take_over(context, station, job)
+    if station in plant.outside:
+        context.emit(actions.sent_out(plant, station, job, context.at, timed=reported))
+        return
     record = state.stations[station]
     if record.paused:
         context.emit(actions.book_progress(plant, state, station, context.at, paused=False))
@@ -212,6 +263,8 @@ def start(context: HandlerContext, station: str, job: SublotJob, reported: bool)
         return
     spent_on_setup = actions.spent(plant, state, station, context.at)
     includes_setup = spent_on_setup < SHORTEST_SETUP_SHARE * record.setup
+    if reported:
+        timing.time_setup(context, station, end_is_reported=False)
     note_work_at(context, station)
     context.emit_all(actions.finish_setup(plant, state, station, context.at))
     context.emit(ev.SublotStarted(context.at, job.id, disturbed=includes_setup or not reported))
@@ -237,8 +290,12 @@ def _take_over(context: HandlerContext, station: str, job: SublotJob) -> None:
 
 def warn_not_given(context: HandlerContext, station: str, job: SublotJob) -> None:
     """Raise an alert and replan, because the station runs a sublot that it was not given."""
-    text = f"{station} runs {job.id}, which it was not given"
     status = context.state.orders[job.lot.order].status
+    if station in context.plant.outside and status == "open":
+        # A subcontractor has no sequence to leave, so nobody needs to ask before sending.
+        context.request_replan(f"{job.id} went to {station}")
+        return
+    text = f"{station} runs {job.id}, which it was not given"
     if status != "open":
         text += f". Its order is {status}"
     context.raise_alert("other_job", station, text)

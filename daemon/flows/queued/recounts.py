@@ -11,22 +11,11 @@ draft. A handler changes counts in three steps:
 """
 
 from daemon.context import HandlerContext
-from twin.flows.queued import actions, counts
+from twin.flows.queued import actions, counts, lots
 from twin.protocol.notices import CorrectedNotice, WithdrawnNotice
 from twin.state import events as ev
-from twin.state.model import Lot, State, Sublot, lot_key
-from twin.state.sublots import SublotJob, job_in, parse_job
-
-
-def closed_job(state: State, job_id: str) -> SublotJob | None:
-    """The sublot of this id, if its lot has left the floor and its order still keeps that lot."""
-    parts = parse_job(job_id)
-    if parts is None or parts.order not in state.orders:
-        return None
-    for lot in state.orders[parts.order].closed_lots:
-        if lot.serial == parts.lot:
-            return job_in(lot, parts.step, parts.sublot)
-    return None
+from twin.state.model import Lot, Sublot, lot_key
+from twin.state.sublots import SublotJob
 
 
 def on_floor(context: HandlerContext, job: SublotJob) -> SublotJob:
@@ -68,7 +57,7 @@ def enter(context: HandlerContext, draft: Lot, reported: SublotJob | None = None
             if reported is None or reported.id != job.id:
                 _tell_station(context, job, new)
         if new.step == len(lot.steps):
-            earned += (new.good - job.sublot.good) * context.plant.standard_minutes[lot.product]
+            earned += (new.good - job.sublot.good) * lots.earned_by_a_piece(context.plant, lot)
     if changes:
         context.emit(ev.Recounted(context.at, lot.order, lot.serial, changes, earned))
 
@@ -104,6 +93,8 @@ def _note_guessed(context: HandlerContext, job: SublotJob, new: ev.SublotCounts)
 def _end_current_job(context: HandlerContext, job: SublotJob) -> None:
     """Book the station's time on a sublot that is about to have no pieces left."""
     station = job.sublot.station or ""
+    if job.sublot.away:
+        return
     context.emit(actions.book_progress(context.plant, context.state, station, context.at))
     if job.sublot.phase == "assigned":
         context.emit_all(actions.finish_setup(context.plant, context.state, station, context.at))

@@ -4,11 +4,15 @@ Pins and a handed-in schedule are only stored here. The next replan lays them ou
 `plan_alerts` then says what it could not keep.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from daemon.context import HandlerContext
+from daemon.flows.queued.machines import machine_for
 from daemon.flows.queued.sublots import job_named
 from planners.queued.dispatch.index import schedule_index
 from planners.queued.dispatch.queues import QueueRule
-from twin.flows.queued import lots
+from twin.flows.queued import actions, lots
 from twin.protocol.replies.schedules import (
     OPERATION_COLUMNS,
     OperationRow,
@@ -63,7 +67,7 @@ def pin(context: HandlerContext, message: Pin) -> PinReply:
     if message.cancel:
         return _cancel_pin(context, message.job)
     job = job_named(context, message.job)
-    if job and _confirms_assignment(message, job):
+    if job and _confirms_assignment(context, message, job):
         context.emit(ev.Pinned(context.at, job.id, job.sublot.station, state.now))
         return PinReply(job=job.id, station=job.sublot.station, start=context.rfc3339(state.now))
     if job is None or job.sublot.phase != "open":
@@ -71,6 +75,8 @@ def pin(context: HandlerContext, message: Pin) -> PinReply:
 
     planned = schedule_index(state).jobs.get(message.job)
     station = message.station or _default_station(context, job, planned)
+    if station in context.plant.machine_groups:
+        station = _machine_to_pin(context, context.machines(station), job, planned)
     _check_station(context, job, station)
     start = context.to_minutes(message.start)
     if start is None:
@@ -90,10 +96,22 @@ def _cancel_pin(context: HandlerContext, job_id: str) -> PinReply:
     return PinReply(job=job_id)
 
 
-def _confirms_assignment(message: Pin, job: SublotJob) -> bool:
+def _confirms_assignment(context: HandlerContext, message: Pin, job: SublotJob) -> bool:
     """Whether the pin names the station that has just been given the sublot, and no time."""
-    is_same_station = message.station == job.sublot.station
+    named = context.plant.machine_groups.get(message.station or "", (message.station,))
+    is_same_station = job.sublot.station in named
     return job.sublot.phase == "assigned" and is_same_station and message.start is None
+
+
+def _machine_to_pin(
+    context: HandlerContext, machines: Sequence[str], job: SublotJob, planned: Operation | None
+) -> str:
+    """Of a group: the machine that the step is bound to, else the schedule's, else a free one."""
+    able = lots.able_stations(context.plant, context.state, job)
+    candidates = [name for name in machines if name in able] or machines
+    if planned and planned.station in candidates:
+        return planned.station
+    return machine_for(context, candidates, job)
 
 
 def _default_station(context: HandlerContext, job: SublotJob, planned: Operation | None) -> str:
@@ -145,10 +163,12 @@ def set_schedule(context: HandlerContext, message: SetSchedule) -> SetScheduleRe
         )
         raise Refusal("invalid", text)
     to_be_done = []
+    groups = _GroupLoads(context)
     for job_id, station in message.operations:
         job = job_named(context, job_id)
         if job is None:
             continue
+        station = groups.place(job, station)
         if station not in context.plant.step(*job.step_key).stations:
             raise Refusal("wrong_station", f"{job_id} cannot run at {station}")
         if job.sublot.phase != "done":
@@ -158,3 +178,32 @@ def set_schedule(context: HandlerContext, message: SetSchedule) -> SetScheduleRe
     context.emit(ev.MasterSet(context.at, to_be_done))
     context.request_replan(f"{context.sender} handed in a schedule")
     return SetScheduleReply(operations=len(to_be_done))
+
+
+class _GroupLoads:
+    """Shares out the operations of a handed-in schedule that name a group of machines."""
+
+    def __init__(self, context: HandlerContext) -> None:
+        self._context = context
+        self._minutes: dict[str, float] = defaultdict(float)
+        self._machine_of_step: dict[tuple[str, int, int], str] = {}
+
+    def place(self, job: SublotJob, name: str) -> str:
+        """The station of the next operation. Of a group, the one with the least work so far."""
+        plant = self._context.plant
+        if not plant.machine_groups:
+            return name
+        able = plant.step(*job.step_key).stations
+        machines = [each for each in plant.machine_groups.get(name, (name,)) if each in able]
+        if not machines:
+            return name
+        step = (job.lot.order, job.lot.serial, job.step)
+        allowed = lots.able_stations(plant, self._context.state, job)
+        if job.sublot.is_at_station:
+            allowed = [job.sublot.station or ""]
+        elif plant.settings.sublots != "free" and step in self._machine_of_step:
+            allowed = [self._machine_of_step[step]]
+        machine = min(machines, key=lambda each: (each not in allowed, self._minutes[each]))
+        self._machine_of_step[step] = machine
+        self._minutes[machine] += actions.expected_minutes(plant, job, machine)
+        return machine

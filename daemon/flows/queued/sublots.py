@@ -1,11 +1,15 @@
 """A station, or a worker on its behalf, asks for its next sublot and where the pieces go."""
 
+from typing import Any
+
+from msgspec import UNSET
 from msgspec.structs import asdict, replace
 
-from daemon.context import HandlerContext, check_known
+from daemon.context import HandlerContext
+from daemon.flows.queued.machines import machines_meant
 from planners.queued.dispatch.index import schedule_index
-from twin.floor.stations import expected_up
-from twin.flows.queued import actions, lots
+from twin.floor.stations import expected_up, is_down, opens_at
+from twin.flows.queued import actions, lots, waits
 from twin.plant.model import Plant
 from twin.protocol.explanations import Why
 from twin.protocol.replies.sublots import (
@@ -17,26 +21,49 @@ from twin.protocol.replies.sublots import (
 )
 from twin.protocol.requests import AboutJob, AtStation, Refusal
 from twin.simulation.decisions import only_choice
-from twin.state.model import State
-from twin.state.sublots import SublotJob, parse_job
+from twin.state.model import State, lot_key
+from twin.state.sublots import SublotJob, kept_job, parse_job
 
 HALF_A_SECOND = 1 / 120
 """In minutes. Replies round times to seconds, and a station must not ask again too early."""
 
 
 def next_job(context: HandlerContext, message: AtStation) -> SublotJobReply | NoSublotReply:
-    """Give the station a sublot. One that has a current job is told of that one again."""
+    """Give the station a sublot. One that has a current job is told of that one again.
+
+    Of a group, the first free machine that has work gets it.
+    """
+    state = context.state
+    machines = machines_meant(context, message.station)
+    if context.sender in state.station(machines[0]).tenders and len(machines) > 1:
+        machines = [name for name in machines if context.sender in state.station(name).tenders]
+    current = {name: lots.current_job(context.plant, state, name) for name in machines}
+    refusals = []
+    for name in machines:
+        if current[name] is None:
+            reply = _give_job(context, name)
+            if isinstance(reply, SublotJobReply):
+                return reply
+            refusals.append(reply)
+
+    for name, job in current.items():
+        if job and (job.sublot.phase == "assigned" or len(machines) == 1):
+            why = only_choice("held", "the station holds this sublot", job.id).why()
+            return _job_reply(describe(context, name, job), why)
+    if not refusals:
+        return NoSublotReply(
+            job=None, reason="every machine of the group is at work", retry_at=None
+        )
+    return min(refusals, key=lambda reply: (reply.retry_at is None, reply.retry_at))
+
+
+def _give_job(context: HandlerContext, station: str) -> SublotJobReply | NoSublotReply:
     plant = context.plant
     state = context.state
-    station = station_meant(context, message.station)
-    if current := lots.current_job(plant, state, station):
-        why = only_choice("held", "the station holds this sublot", current.id).why()
-        return _job_reply(describe(context, station, current), why)
-
     up_at = expected_up(plant, state, station)
     if up_at > state.now:
         retry_at = context.rfc3339(up_at + HALF_A_SECOND)
-        return NoSublotReply(job=None, reason=f"{station} is down", retry_at=retry_at)
+        return NoSublotReply(job=None, reason=why_stopped(context, station), retry_at=retry_at)
 
     choice = context.station_dispatcher.next_sublot(plant, state, station)
     if choice.job is None:
@@ -52,6 +79,14 @@ def next_job(context: HandlerContext, message: AtStation) -> SublotJobReply | No
     return replace(reply, phase="assigned")
 
 
+def why_stopped(context: HandlerContext, station: str) -> str:
+    """Say that a station which cannot work now is down, or until when it is closed."""
+    opens = opens_at(context.plant, context.state, station)
+    if opens is None or is_down(context.plant, context.state, station):
+        return f"{station} is down"
+    return f"{station} is closed {context.until_in_words(opens)}"
+
+
 def _job_reply(sublot: SublotAtStation, why: Why) -> SublotJobReply:
     return SublotJobReply(**asdict(sublot), why=why)
 
@@ -59,6 +94,7 @@ def _job_reply(sublot: SublotAtStation, why: Why) -> SublotJobReply:
 def describe(context: HandlerContext, station: str, job: SublotJob) -> SublotAtStation:
     """A sublot as replies show it to the station that has it or would take it."""
     setup_minutes = actions.setup_minutes(context.plant, context.state, station, job)
+    step = context.plant.step(*job.step_key)
     return SublotAtStation(
         job=job.id,
         order=job.lot.order,
@@ -70,33 +106,55 @@ def describe(context: HandlerContext, station: str, job: SublotJob) -> SublotAtS
         phase=job.sublot.phase,
         paused=context.state.station(station).paused,
         setup_minutes=round(setup_minutes, 4),
+        operation=step.operation(station) or UNSET,
+        instructions=step.instruction(station) or UNSET,
+        until=(job.sublot.away and context.rfc3339(job.sublot.away.until)) or UNSET,
     )
 
 
 def next_station(context: HandlerContext, message: AboutJob) -> SublotStationReply:
     """Say where each sublot of the next step that takes some of the job's pieces should run."""
     plant = context.plant
-    job = job_named(context, message.job)
-    if job is None or job.is_last_step:
+    job = kept_job(context.state, message.job) or job_named(context, message.job)
+    wait = _wait_of(context, job) if job else {}
+    if job is None or job.is_last_step or _has_left_the_floor(context.state, job):
         why = only_choice("done", "these pieces are finished", plant.output or "").why()
         return SublotStationReply(
-            job=message.job, step=None, station=plant.output, done=True, to=[], why=why
+            job=message.job, step=None, station=plant.output, done=True, to=[], why=why, **wait
         )
+    takers = job.takers()
     destinations = [
-        Destination(later.id, _expected_station(plant, context.state, later))
-        for later in SublotJob(job.lot, job.position + 1, 1).siblings()
-        if any(feeder.number == job.number for feeder in later.feeders())
+        Destination(later.id, _expected_station(plant, context.state, later)) for later in takers
     ]
     first = destinations[0].station
+    step = plant.step(*takers[0].step_key)
     why = only_choice("schedule", "the station on which their next step is expected", first).why()
     return SublotStationReply(
         job=job.id,
-        step=job.lot.number_at(job.position + 1),
+        step=step.number,
         station=first,
         done=False,
         to=destinations,
         why=why,
+        operation=step.operation(first) or UNSET,
+        instructions=step.instruction(first) or UNSET,
+        **wait,
     )
+
+
+def _has_left_the_floor(state: State, job: SublotJob) -> bool:
+    was_opened = job.lot.serial < state.orders[job.lot.order].serial
+    return was_opened and lot_key(job.lot.order, job.lot.serial) not in state.lots
+
+
+def _wait_of(context: HandlerContext, job: SublotJob) -> dict[str, Any]:
+    """The reply's fields that tell of a sublot which is away or dries."""
+    if job.sublot.away:
+        return {"state": "away", "until": context.rfc3339(job.sublot.away.until)}
+    drying = waits.drying(context.plant, job.lot, context.state.now)
+    if any(other.id == job.id for other in drying):
+        return {"state": "drying", "until": context.rfc3339(lots.free_at(context.plant, job))}
+    return {}
 
 
 def _expected_station(plant: Plant, state: State, job: SublotJob) -> str:
@@ -112,40 +170,17 @@ def _expected_station(plant: Plant, state: State, job: SublotJob) -> str:
     )
 
 
-# Finding the station and the sublot that a message is about.
-
-
-def station_meant(context: HandlerContext, named: str | None, job: SublotJob | None = None) -> str:
-    """The station that the sender speaks for, or a refusal.
-
-    A station speaks for itself. A worker speaks for the `named` station, or else for the one that
-    has the `job`, unless only others tend it.
-    """
-    if context.role == "station":
-        return context.sender
-    station = named
-    if not station and job:
-        station = job.sublot.station
-    if station is None:
-        raise Refusal("invalid", "station: name the station that you work at")
-    check_known("station", station, context.plant.work_stations)
-    tenders = context.state.station(station).tenders
-    if tenders and context.sender not in tenders:
-        raise Refusal("not_your_job", f"{station} is tended by {tenders[0]}")
-    return station
-
-
 def job_named(context: HandlerContext, job_id: str) -> SublotJob | None:
     """The sublot of this id, or None if its lot has left the floor. Any other id is refused."""
     job = lots.find_job(context.plant, context.state, job_id)
-    if job is None and not _names_a_closed_lot(context.plant, context.state, job_id):
+    if job is None and not _names_a_closed_lot(context.state, job_id):
         raise Refusal("unknown_job", f"there is no sublot {job_id!r}; ask with next_job")
     return job
 
 
-def _names_a_closed_lot(plant: Plant, state: State, job_id: str) -> bool:
+def _names_a_closed_lot(state: State, job_id: str) -> bool:
     parts = parse_job(job_id)
     if parts is None or parts.order not in state.orders:
         return False
     was_opened = parts.lot < state.orders[parts.order].serial
-    return was_opened and lots.sublot_job(plant, state, parts.order, parts.lot, 1, 1) is None
+    return was_opened and lot_key(parts.order, parts.lot) not in state.lots

@@ -137,7 +137,8 @@ def set_up(plant: Plant, state: State, name: str, job: SublotJob, at: float) -> 
     minutes = plant.setup(name, state.station(name).setup_key, job.step_key)
     if minutes:
         product, step, order = plant.setup_key(name, job.step_key)
-        yield ev.SetupStarted(at, name, product, step, minutes, order)
+        is_own = minutes == plant.step(*job.step_key).learned_setup.get(name)
+        yield ev.SetupStarted(at, name, product, step, minutes, order, is_own)
 
 
 def open_lot(state: State, lot: Lot, at: float) -> Iterator[ev.Event]:
@@ -152,9 +153,9 @@ def assigned(plant: Plant, name: str, job: SublotJob, at: float) -> ev.Assigned:
     return ev.Assigned(at, job.id, name, own_setup=bool(order))
 
 
-def sent_out(plant: Plant, name: str, job: SublotJob, at: float) -> ev.SentOut:
+def sent_out(plant: Plant, name: str, job: SublotJob, at: float, timed: bool = False) -> ev.SentOut:
     """The event of a subcontractor's current job going to it."""
-    return ev.SentOut(at, job.id, until=at + expected_minutes(plant, job, name))
+    return ev.SentOut(at, job.id, at + expected_minutes(plant, job, name), timed)
 
 
 def assign(plant: Plant, state: State, name: str, job: SublotJob, at: float) -> Iterator[ev.Event]:

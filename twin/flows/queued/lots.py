@@ -55,11 +55,18 @@ def pieces_to_release(plant: Plant, state: State, order: Order) -> int:
     if order.status != "open":
         return 0
     routing = plant.routing(order.terms.product, order.id)
-    lacking = order.terms.quantity - order.finished
-    for serial in range(order.serial):
-        if lot := state.lots.get(lot_key(order.id, serial)):
-            lacking -= expected_good(routing, lot)
-    return pieces_to_start(routing, max(lacking, 0))
+    return pieces_to_start(routing, max(good_pieces_lacking(plant, state, order), 0))
+
+
+def good_pieces_lacking(plant: Plant, state: State, order: Order) -> int:
+    """The ordered pieces that are neither finished nor expected. Negative for a surplus."""
+    lacking = order.terms.quantity - order.finished - order.running
+    if plant.routing_name(order.terms.product, order.id) in plant.with_planned_scrap:
+        routing = plant.routing(order.terms.product, order.id)
+        for serial in range(order.serial):
+            if lot := state.lots.get(lot_key(order.id, serial)):
+                lacking += lot.running - expected_good(routing, lot)
+    return lacking
 
 
 def unopened_lot(plant: Plant, order: Order, quantity: int) -> Lot:

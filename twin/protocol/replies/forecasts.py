@@ -63,7 +63,10 @@ class LearnedSkill(Struct):
 
 
 class LearnedTime(Struct):
-    """The measured minutes for one piece of a step at a station."""
+    """The measured times of a step at a station, in the terms of the routings table.
+
+    So they are standard times, before the station's efficiency. `minutes` are for one piece.
+    """
 
     product: str
     step: int
@@ -74,6 +77,13 @@ class LearnedTime(Struct):
     samples: int
     outliers: int
     """Measurements that were too far from the rest."""
+    order: str | UnsetType = UNSET
+    """The order whose own routing has the step."""
+    fixed_minutes: float | UnsetType = UNSET
+    table_fixed: float | UnsetType = UNSET
+    setup_minutes: float | UnsetType = UNSET
+    table_setup: float | UnsetType = UNSET
+    setup_samples: int | UnsetType = UNSET
 
 
 class LearnedReply(Reply):

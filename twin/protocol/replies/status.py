@@ -4,6 +4,7 @@ from typing import Any
 
 from msgspec import UNSET, Struct, UnsetType
 
+from twin.floor.waits import WaitState
 from twin.protocol.replies.base import FlowName, Reply, Timestamp
 from twin.protocol.replies.forecasts import ForecastReply
 
@@ -20,6 +21,19 @@ class ShiftStatus(Struct):
     """The pieces that the plan gives it; null if the plan does not cover it."""
 
 
+class WaitingJob(Struct, kw_only=True):
+    """Pieces that dry after their step, or are away at a subcontractor for it."""
+
+    job: str
+    step: int
+    state: WaitState
+    pieces: int
+    station: str | None
+    until: Timestamp | None
+    """When they are expected to go on, or to be back."""
+    overdue: bool
+
+
 class OrderSummary(Struct, kw_only=True):
     """An order's terms, and its pieces by what has become of them."""
 
@@ -34,12 +48,14 @@ class OrderSummary(Struct, kw_only=True):
     guessed: int = 0
     """Pieces that count as through a step at which nobody reported them, summed over the steps."""
     status: str
-    """`open`, `held`, `cancelled` or `done`."""
+    """`open`, `held`, `cancelled` or `done`. It is not done before the wait after its last step."""
     priority: int
     release: Timestamp | None
     due: Timestamp | None
     late_weight: float | UnsetType = UNSET
     """What a minute of its lateness weighs, if the order says so."""
+    waits: list[WaitingJob] | UnsetType = UNSET
+    """Its jobs that dry or are away, if it has any."""
 
 
 class OeeShares(Struct):
@@ -57,7 +73,7 @@ class StationStatus(Struct):
     state: str
     """`idle`, `busy`, `setup`, `down` or `unknown`."""
     reason: str | None
-    """The cause of its outage."""
+    """The cause of its outage, or that it is outside its own shifts."""
     jobs: list[str]
     workers: list[str | None]
     """Who tends it, or who works on each of `jobs`."""
@@ -67,6 +83,10 @@ class StationStatus(Struct):
     scrap: int
     oee: OeeShares
     """Since the status's `period`."""
+    opens: Timestamp | UnsetType | None = UNSET
+    """Given while it is outside its own shifts: when the next begins, or null if none does."""
+    waits: list[WaitingJob] | UnsetType = UNSET
+    """The jobs that are away at it, or dry after it, if there are any."""
 
 
 class WorkerStatus(Struct):
@@ -193,3 +213,5 @@ class PlantReply(Reply):
     workers: list[str]
     feeds: dict[str, str]
     """For each station whose machine is read: `opcua`, `sparkplug` or `mqtt`."""
+    groups: dict[str, list[str]] | UnsetType = UNSET
+    """The machines of each group, if the plant has any."""

@@ -5,15 +5,17 @@ from typing import ClassVar, Literal, Self
 from msgspec import UNSET, Struct, UnsetType, field
 from msgspec.structs import asdict
 
+from twin.floor.waits import WaitState
 from twin.protocol.explanations import Why
 from twin.protocol.replies.base import ClockName, Reply, Timestamp
 from twin.state.records.lots import SublotPhase
 from twin.state.schedule import TendingMode
 
-TaskName = Literal["setup", "tend"]
+TaskName = Literal["setup", "tend", "start", "unload", "send", "receive"]
+"""An unattended machine is to `start` or to `unload`. The last two are a subcontractor's."""
 
 
-class SublotAtStation(Reply):
+class SublotAtStation(Reply, kw_only=True):
     """A sublot, and the station that has it or would take it."""
 
     job: str
@@ -31,9 +33,15 @@ class SublotAtStation(Reply):
     """Whether the station is paused."""
     setup_minutes: float
     """The setup that the station needs before it can run the sublot."""
+    operation: str | UnsetType = UNSET
+    """The step's name, if the routing gives one."""
+    instructions: str | UnsetType = UNSET
+    """The routing's text or link for the step, if it has one."""
+    until: Timestamp | UnsetType = UNSET
+    """When it is expected back, while it is away at a subcontractor."""
 
 
-class SublotJobReply(SublotAtStation):
+class SublotJobReply(SublotAtStation, kw_only=True):
     """The sublot that a station is given, or already has."""
 
     why: Why
@@ -50,7 +58,7 @@ class NoSublotReply(Reply):
     """The sublot that the station can already set up for. Absent while the station is down."""
 
 
-class SublotTask(SublotAtStation):
+class SublotTask(SublotAtStation, kw_only=True):
     """What a worker has to do at one station."""
 
     here: bool
@@ -81,6 +89,9 @@ class Post(Reply, kw_only=True):
     phase: SublotPhase | UnsetType = UNSET
     paused: bool | UnsetType = UNSET
     setup_minutes: float | UnsetType = UNSET
+    operation: str | UnsetType = UNSET
+    instructions: str | UnsetType = UNSET
+    until: Timestamp | UnsetType = UNSET
     here: bool | UnsetType = UNSET
     setting_up: bool | UnsetType = UNSET
     task: TaskName | UnsetType = UNSET
@@ -131,7 +142,7 @@ class StationWorkReply(Reply):
     present: bool
     """Always true: nobody has to clock in at such a terminal."""
     tasks: list[SublotTask]
-    """One task, or none."""
+    """One task or none, for each machine. A subcontractor has one more for each sublot away."""
     mates: list[str] = field(name="with")
     """Always empty."""
     reason: str | UnsetType = UNSET
@@ -158,6 +169,13 @@ class SublotStationReply(Reply):
     to: list[Destination]
     """Each sublot of the next step that takes some of the pieces."""
     why: Why
+    operation: str | UnsetType = UNSET
+    """The name of the next step, if the routing gives one."""
+    instructions: str | UnsetType = UNSET
+    state: WaitState | UnsetType = UNSET
+    """Given while the pieces dry or are away, and so cannot go on yet."""
+    until: Timestamp | UnsetType = UNSET
+    """When that is expected to end."""
 
 
 class SublotFinishedReply(Reply):

@@ -85,6 +85,13 @@ class SublotCountsReply(Reply):
     scrapped: int
 
 
+class ReadyReply(Reply):
+    """When the job's pieces can go on, or are expected back."""
+
+    job: str
+    until: Timestamp | None
+
+
 class PlanVersion(Struct):
     """Names a plan. Each replan raises the version by one."""
 

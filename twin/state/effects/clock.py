@@ -2,9 +2,10 @@
 
 from msgspec.structs import replace
 
+from twin.plant.routings import own_routing_name
 from twin.state import events as ev
 from twin.state.effects.common import effect, hour_of
-from twin.state.model import ClosedOrder, State, terms_checksum
+from twin.state.model import Away, ClosedOrder, State, terms_checksum
 
 
 @effect
@@ -49,6 +50,8 @@ def _date_work_back(state: State, now: float) -> None:
         for sublots in lot.steps:
             for sublot in sublots:
                 sublot.ended = min(sublot.ended, now)
+                if sublot.away and sublot.away.since > now:
+                    sublot.away = Away(now, now + sublot.away.until - sublot.away.since)
     for job in state.jobs.values():
         job.since = min(job.since, now)
         job.stamp = None
@@ -63,6 +66,7 @@ def _date_workers_and_stations_back(state: State, now: float) -> None:
         station.since = min(station.since, now)
         station.changed = min(station.changed, now)
         station.disturbed = True
+        station.closed = None
         if station.outage:
             station.outage = replace(station.outage, since=min(station.outage.since, now))
 
@@ -93,8 +97,9 @@ def _retire_cancelled_lots(state: State, before: float) -> None:
 def _retire_orders(state: State, event: ev.Retired) -> None:
     for order in list(state.orders.values()):
         is_over = order.complete or order.status == "cancelled"
-        if is_over and not order.running and order.changed < event.before:
+        if is_over and not order.running and max(order.changed, order.ready) < event.before:
             del state.orders[order.id]
+            state.progress_read.pop(order.id, None)
             if event.forget_before is None:
                 state.retired.add(order.id)
             else:
@@ -110,7 +115,11 @@ def _forget_orders(state: State, now: float, before: float) -> None:
         name: order for name, order in state.closed.items() if order.at >= before or order.row != 0
     }
     ordered = {order.terms.product for order in state.orders.values()}
+    ordered |= {own_routing_name(order.terms.product, order.id) for order in state.orders.values()}
     state.routings = {name: steps for name, steps in state.routings.items() if name in ordered}
+    state.step_numbers = {
+        name: numbers for name, numbers in state.step_numbers.items() if name in ordered
+    }
 
 
 def _retire_dated_records(state: State, before: float) -> None:

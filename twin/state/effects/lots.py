@@ -1,5 +1,7 @@
 """Lots, sublots and setups in a queued plant. `SublotTransitions` gives each next phase."""
 
+from msgspec.structs import replace
+
 from twin.state import events as ev
 from twin.state.effects.common import (
     count_finished,
@@ -11,7 +13,7 @@ from twin.state.effects.common import (
     tally_record,
 )
 from twin.state.model import NO_TIMING, Away, Lot, State, Station, Sublot, lot_key, new_lot
-from twin.state.sublots import SublotJob, parse_job
+from twin.state.sublots import SublotJob, kept_job, parse_job
 from twin.state.transitions import SublotTransitions
 from twin.times import gaps, merged
 
@@ -70,6 +72,7 @@ def _setup_started(state: State, event: ev.SetupStarted) -> None:
     station.set_up_for = (event.product, event.step)
     station.set_up_order = event.order
     station.setup = event.minutes
+    station.own_setup = event.own
     _restart_booking(station, event.at)
 
 
@@ -100,11 +103,25 @@ def _assigned(state: State, event: ev.Assigned) -> None:
 def _sent_out(state: State, event: ev.SentOut) -> None:
     sublot = _sublot_job(state, event.job).sublot
     sublot.phase = SublotTransitions.SEND_OUT.after
-    sublot.away = Away(event.at, event.until)
+    sublot.away = Away(event.at, event.until, event.timed)
     station = state.stations[sublot.station or ""]
     station.working = []
     station.paused = False
     station.away.append(event.job)
+    station.is_outside = True
+
+
+@effect
+def _wait_end_set(state: State, event: ev.WaitEndSet) -> None:
+    job = kept_job(state, event.job)
+    assert job is not None
+    sublot = job.sublot
+    if sublot.away:
+        sublot.away = replace(sublot.away, until=event.until)
+    else:
+        sublot.free_at = event.until
+    if event.ready is not None:
+        state.orders[job.lot.order].ready = event.ready
 
 
 @effect
@@ -115,6 +132,7 @@ def _sublot_started(state: State, event: ev.SublotStarted) -> None:
     station.paused = False
     station.disturbed = event.disturbed
     station.timed = NO_TIMING
+    station.timed_after_fixed = False
     _restart_booking(station, event.at)
 
 

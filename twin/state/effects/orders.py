@@ -19,3 +19,8 @@ def _order_status_set(state: State, event: ev.OrderStatusSet) -> None:
     order = state.orders[event.order]
     order.status = event.status
     order.changed = event.at
+
+
+@effect
+def _batch_noted(state: State, event: ev.BatchNoted) -> None:
+    """Batches are kept in the journal alone, where `report` finds them."""

@@ -2,7 +2,7 @@
 
 from twin.state import events as ev
 from twin.state.effects.common import effect, marked, station_record
-from twin.state.learning import learn
+from twin.state.learning import learn, learn_setup
 from twin.state.model import Outage, State, Timing
 
 
@@ -35,6 +35,16 @@ def _downtime_marked(state: State, event: ev.DowntimeMarked) -> None:
 
 
 @effect
+def _station_closed(state: State, event: ev.StationClosed) -> None:
+    station_record(state, event.station).closed = (event.start, event.end)
+
+
+@effect
+def _overdue_noted(state: State, event: ev.OverdueNoted) -> None:
+    station_record(state, event.station).overdue = list(event.jobs)
+
+
+@effect
 def _signalled(state: State, event: ev.Signalled) -> None:
     station_record(state, event.station).signal = event.state
 
@@ -60,8 +70,14 @@ def _timed(state: State, event: ev.Timed) -> None:
     station = state.stations[event.station]
     so_far = station.timed
     station.timed = Timing(so_far.minutes + event.minutes, so_far.pieces + event.pieces)
+    station.timed_after_fixed |= event.misses_fixed
 
 
 @effect
 def _sampled(state: State, event: ev.Sampled) -> None:
     learn(state, event)
+
+
+@effect
+def _setup_sampled(state: State, event: ev.SetupSampled) -> None:
+    learn_setup(state, event)

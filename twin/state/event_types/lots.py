@@ -49,6 +49,8 @@ class SetupStarted(Event, frozen=True):
     """How long the setup is expected to take."""
     order: str = ""
     """The order that it is for, if the step has a setup for each order."""
+    own: bool = False
+    """Its minutes are the step's `setup_minutes`, and no row of the setups table."""
 
 
 class SetupFinished(Event, frozen=True):
@@ -74,6 +76,17 @@ class SentOut(Event, frozen=True):
     job: str
     until: float
     """When the sublot is expected back."""
+    timed: bool = False
+    """The sending was reported, and does not only follow from a later report or a table."""
+
+
+class WaitEndSet(Event, frozen=True):
+    """Someone said when a sublot is back from its subcontractor, or when its wait is over."""
+
+    job: str
+    until: float
+    ready: float | None = None
+    """When its order's finished pieces are through their wait, if that changes too."""
 
 
 class SublotStarted(Event, frozen=True):

@@ -38,3 +38,11 @@ class OrderStatusSet(Event, frozen=True):
 
     order: str
     status: OrderStatus
+
+
+class BatchNoted(Event, frozen=True):
+    """A report of one of the order's jobs gave a heat or serial number."""
+
+    order: str
+    job: str
+    batch: str

@@ -30,6 +30,21 @@ class DowntimeMarked(Event, frozen=True):
     reason: str = ""
 
 
+class StationClosed(Event, frozen=True):
+    """A time outside the station's own shifts has begun. A report leaves it out of the OEE."""
+
+    station: str
+    start: float
+    end: float
+
+
+class OverdueNoted(Event, frozen=True):
+    """These are the jobs that a subcontractor should have sent back by now."""
+
+    station: str
+    jobs: list[str]
+
+
 class Signalled(Event, frozen=True):
     """A machine told what it is doing."""
 
@@ -63,21 +78,40 @@ class Timed(Event, frozen=True):
     station: str
     minutes: float
     pieces: int
+    misses_fixed: bool = False
+    """The step's fixed minutes fell into a part of the run that was disturbed."""
 
 
 class Sampled(Event, frozen=True):
     """A step ran undisturbed, so its time can be learned from."""
 
     product: str
+    """The name of the routing, which is mostly that of its product."""
     step: int
     station: str
     minutes: float
-    """What one piece took."""
+    """What the run took, divided by its pieces."""
     standard: float
-    """What one piece takes by the tables."""
+    """The tables' minutes a piece, at the station's efficiency."""
     worker: str | None = None
     """The worker whose pace counts. None where the machine sets the pace."""
     pace: float = 1.0
     """That worker's pace by the tables."""
     credible: bool = False
     """It was long enough to be real work, and not two scans in a row."""
+    fixed: float | None = None
+    """The tables' fixed minutes, at the station's efficiency, if the step has any."""
+    pieces: int = 1
+    """How many pieces shared the fixed minutes. 0 if the run was timed only after those."""
+
+
+class SetupSampled(Event, frozen=True):
+    """The setup that a step has for each order ran undisturbed. `Sampled` has the other fields."""
+
+    product: str
+    step: int
+    station: str
+    minutes: float
+    standard: float
+    """The step's `setup_minutes`."""
+    credible: bool = False

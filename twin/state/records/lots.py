@@ -16,6 +16,8 @@ class Away(Struct, frozen=True, gc=False):
     since: float
     until: float
     """When it is expected back."""
+    timed: bool = False
+    """Its sending was reported, so the length of the stay can be learned from."""
 
 
 class Sublot(Struct, omit_defaults=True, gc=False):
@@ -94,6 +96,11 @@ class Lot(Struct, omit_defaults=True):
         if self.numbers:
             return self.numbers.index(number) + 1 if number in self.numbers else 0
         return number if number <= len(self.steps) else 0
+
+    @property
+    def is_make_up(self) -> bool:
+        """Whether it was started to make up for scrap or for a raised quantity."""
+        return self.serial > 0
 
     @property
     def running(self) -> int:

@@ -32,6 +32,14 @@ class Timing(NamedTuple):
 NO_TIMING = Timing(0.0, 0)
 
 
+class Covariance(NamedTuple):
+    """How unsure the learned fixed minutes and minutes a piece of one step are, in minutes²."""
+
+    of_fixed: float
+    of_both: float
+    of_each: float
+
+
 class Outage(Struct, frozen=True):
     """An unplanned stop that has not ended."""
 
@@ -94,6 +102,18 @@ class Station(Struct, omit_defaults=True):
     """The order that `set_up_for` is for, if the step has a setup for each order."""
     away: list[str] = []
     """The sublots that a subcontractor has. They are not in `working`."""
+    own_setup: bool = False
+    """Its last setup was the step's `setup_minutes`, and no row of the setups table."""
+    timed_after_fixed: bool = False
+    """`timed` lacks the step's fixed minutes."""
+    covariances: dict[str, Covariance] = {}
+    """By routing and step, for those of its learned times that have fixed minutes."""
+    overdue: list[str] = []
+    """Its jobs of which supervisors have been told that they are not back in time."""
+    is_outside: bool = False
+    """Work has been sent out to it. A report has only this to know a subcontractor by."""
+    closed: Span | None = None
+    """The latest time outside its own shifts that has begun."""
 
     @property
     def setup_key(self) -> StepKey | None:

@@ -85,3 +85,33 @@ def test_pieces_that_were_made_before_their_withdrawal_are_still_counted(running
     assert daemon.station("A", "finished", job="O1/1.1+1", good=20)["done"]
     assert counts(daemon) == (115, 5, 0)
     assert "surplus" in daemon.alerts
+
+
+YIELD = "product,step,station,minutes,yield_percent | P,10,A,1,80 | P,20,B1,1,"
+"""Of the 13 pieces that are started for 10, 3 are expected to be scrapped."""
+
+
+def test_pieces_that_were_started_for_a_yield_are_no_surplus(fifo_shop):
+    daemon = fifo_shop(routings=YIELD)
+    daemon.station("A", "finished", 13, job="O1/10.1", scrap=2)
+    assert daemon.boss("correct", order="O1", scrapped=1, reason="one was good")["ok"]
+    assert counts(daemon, "running", "written_off") == (12, 0)
+    daemon.station("B1", "finished", 30, job="O1/20.1", scrap=2)
+    assert daemon.boss("correct", order="O1", finished=12, scrapped=1, reason="good")["ok"]
+    assert code(daemon.boss("correct", order="O1", finished=14, reason="typo")) == "too_many"
+
+
+def test_a_make_up_lot_with_a_yield_is_withdrawn_whole(fifo_shop):
+    daemon = fifo_shop(routings=YIELD)
+    daemon.station("A", "finished", 13, job="O1/10.1", scrap=11)
+    assert offered(daemon, "A") == ("O1/10.1+1", 10)
+    daemon.boss("correct", job="O1/10.1", scrapped=1, reason="1, not 11")
+    assert (counts(daemon, "running"), offered(daemon, "A")) == ((12,), None)
+
+
+def test_a_cancelled_lot_with_a_yield_goes_on_where_it_stood(fifo_shop):
+    daemon = fifo_shop(routings=YIELD)
+    daemon.station("A", "finished", 13, job="O1/10.1")
+    daemon.boss("cancel_order", order="O1")
+    daemon.boss("resume_order", order="O1")
+    assert offered(daemon, "B1") == ("O1/20.1", 13)

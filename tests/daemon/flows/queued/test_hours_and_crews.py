@@ -1,0 +1,78 @@
+"""Stations with their own hours, steps with a crew, and machines that run unattended."""
+
+from tests.support.real_shop import is_at, run, station_status
+
+EARLY = {
+    "stations": "station | A",
+    "routings": "product,step,station,minutes | P,10,A,6",
+    "shifts": "shift,start,end,days | Early,06:00,08:00,Mon-Fri | Day,06:00,18:00,Mon-Fri",
+    "station_shifts": "station,shift | A,Early",
+}
+PEOPLE = {
+    "workers": "worker | Ana | Ben",
+    "shifts": "shift,start,end,days | Day,06:00,14:00,Mon-Fri",
+    "roster": "shift,worker | Day,Ana | Day,Ben",
+}
+NIGHT_MACHINE = PEOPLE | {
+    "stations": "station,attended | Robot,no",
+    "skills": "worker,product,percent | Ana,P,100",
+}
+
+
+def tasks(daemon, worker, at=None):
+    listed = daemon.worker(worker, "my_work", at)["tasks"]
+    return [(task["task"], task["station"]) for task in listed]
+
+
+def test_a_station_outside_its_shifts_is_idle_and_says_until_when(fifo_shop):
+    daemon = fifo_shop(**EARLY)
+    status = station_status(daemon, "A", 180)
+    assert (status["state"], status["reason"]) == ("idle", "closed until Tue 06:00")
+    assert is_at(status["opens"], 1440)
+    reply = daemon.station("A", "next_job")
+    assert reply["reason"] == "A is closed until Tue 06:00"
+    assert is_at(reply["retry_at"], 1440)
+    assert run(daemon, "A", "O1/10.1", 60)["done"]
+
+
+def test_closed_hours_do_not_lower_availability(fifo_shop):
+    daemon = fifo_shop(**EARLY)
+    run(daemon, "A", "O1/10.1", 60)
+    # It worked for 60 of its 120 minutes.
+    assert station_status(daemon, "A", 600)["oee"]["availability"] == 0.5
+
+
+def test_a_crew_is_told_who_it_works_with(fifo_shop):
+    daemon = fifo_shop(routings="product,step,station,minutes,crew_size | P,10,A,6,2", **PEOPLE)
+    for name in ("Ana", "Ben"):
+        daemon.worker(name, "clock_in")
+    posts = [daemon.worker(name, "next_job") for name in ("Ana", "Ben")]
+    assert [(post["job"], post["with"]) for post in posts] == [
+        ("O1/10.1", ["Ben"]),
+        ("O1/10.1", ["Ana"]),
+    ]
+
+
+def test_an_unattended_machine_is_set_up_started_and_left_alone(fifo_shop):
+    routings = "product,step,station,minutes,setup_minutes | P,10,Robot,100,15"
+    daemon = fifo_shop(routings=routings, **NIGHT_MACHINE)
+    for name in ("Ana", "Ben"):
+        daemon.worker(name, "clock_in")
+    assert tasks(daemon, "Ana") == [("setup", "Robot")]
+    daemon.worker("Ana", "next_job", station="Robot")
+    daemon.worker("Ana", "setup_finished", 15, station="Robot")
+    assert (tasks(daemon, "Ana"), tasks(daemon, "Ben")) == ([("start", "Robot")], [])
+    assert daemon.worker("Ana", "next_job")["job"] == "O1/10.1"
+    daemon.worker("Ana", "started", job="O1/10.1")
+    assert tasks(daemon, "Ana") == []
+    daemon.worker("Ana", "clock_out", 480)
+    # Its 1,000 minutes end in the night.
+    daemon.worker("Ana", "clock_in", 1440)
+    assert tasks(daemon, "Ana") == [("unload", "Robot")]
+
+
+def test_nobody_is_missed_on_a_day_that_their_row_does_not_cover(fifo_shop):
+    roster = "shift,worker,from | Day,Ana, | Day,Ben,2027-01-05"
+    daemon = fifo_shop(**PEOPLE | {"roster": roster})
+    daemon.boss("replan", 30)
+    assert list(daemon.state.alerts) == ["no_show:Ana"]
