@@ -53,6 +53,8 @@ def _station_bars(result: SolveHeader, schedule: ScheduleResult) -> dict[str, li
     bars: dict[str, list[Bar]] = {station: [] for station in result.stations}
     for operation in schedule.operations:
         step = f"{operation.order} step {operation.step}"
+        if operation.operation:
+            step += f" ({operation.operation})"
         if operation.setup_start is not None:
             setup = Bar(
                 start=operation.setup_start,

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from msgspec import UNSET
+
 from adapters.exports.tables import Sheet, Sheets
 from twin.results.schedules import (
     OBJECTIVES,
@@ -18,6 +20,7 @@ from twin.text import duration
 from twin.times import to_datetime, to_minutes
 
 OPERATION_COLUMNS = ("order", "step", "sublot", "quantity", "station")
+COLUMNS_IF_FILLED = ("lot", "operation")
 OPERATION_TIMES = ("setup_start", "start", "end")
 TENDING_COLUMNS = ("shift", "worker", "station", "mode")
 TENDING_TIMES = ("start", "end")
@@ -25,7 +28,11 @@ TENDING_TIMES = ("start", "end")
 
 def schedule_sheets(result: SolveResult | FrontResult, schedule: ScheduleResult) -> Sheets:
     """Make the tables of a result, by name. Of a front, they show the point `schedule`."""
-    sheets = {"schedule": _sheet(result, schedule.operations, OPERATION_COLUMNS, OPERATION_TIMES)}
+    operations = schedule.operations
+    columns = OPERATION_COLUMNS + tuple(
+        name for name in COLUMNS_IF_FILLED if any(getattr(row, name) for row in operations)
+    )
+    sheets = {"schedule": _sheet(result, operations, columns, OPERATION_TIMES)}
     if isinstance(schedule.tending, list):
         sheets["staffing"] = _sheet(result, schedule.tending, TENDING_COLUMNS, TENDING_TIMES)
     if isinstance(result, FrontResult):
@@ -66,6 +73,7 @@ def _sheet(
     rows: list[Sequence[object]] = [[*columns, *times, *(f"{name}_time" for name in dates)]]
     for record in records:
         cells = [getattr(record, name) for name in columns + times]
+        cells = [None if cell is UNSET else cell for cell in cells]
         cells.extend(wall_time(result, getattr(record, name)) for name in dates)
         rows.append(cells)
     return rows

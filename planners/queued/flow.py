@@ -57,7 +57,8 @@ class QueuedPlanner:
         return measure(plant, state, twin.run())
 
     def is_compiled(self, plant: Plant, rule: str) -> bool:
-        return rule in SCHEDULE_RULES and not plant.crewed
+        """The compiled twin has no workers, and finishes all the work."""
+        return rule in SCHEDULE_RULES and not plant.crewed and not plant.hours.close_for_good
 
     def compiled_outcomes(
         self, plant: Plant, state: State, rule: str, randomness: Randomness, seeds: range

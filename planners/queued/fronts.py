@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from planners.compute.budget import Budget
-from planners.queued.crews.allocation import allocated
+from planners.queued.crews.solving import staffed_as_it_is
+from planners.queued.formulation.closing import orders_past_closing
 from planners.queued.formulation.model import Formulation, formulate
 from planners.queued.methods import checked
 from planners.queued.pareto.archive import Archive
 from planners.queued.pareto.combined import combined_front
 from planners.queued.pareto.swarms import SWARMS, swarm_front
-from planners.queued.problem.features import FLEXIBLE_JOB_SHOP, Feature, refuse_unsupported
+from planners.queued.problem.features import REAL_SHOP, refuse_unsupported
 from planners.queued.problem.model import NO_DUE_DATE, Problem, Solution
 from planners.queued.quality import workloads
 from planners.queued.tabu.searcher import Searcher
@@ -28,7 +29,7 @@ Point = tuple[float, float, float]
 """The three objectives."""
 
 METHODS = ("auto", *SWARMS)
-SUPPORTS = FLEXIBLE_JOB_SHOP | {Feature.WORKFORCE}
+SUPPORTS = REAL_SHOP
 PIN_TOLERANCE = 1e-4
 
 
@@ -37,7 +38,7 @@ def make_front(
 ) -> list[tuple[Point, Schedule]]:
     """Up to `most` schedules that no other dominates, the shortest first.
 
-    Due dates play no part, but pins do. With a roster, the published allocation staffs each.
+    Due dates play no part, but pins do. With a roster, each is staffed as it is.
     """
     formulation = formulate(plant, state)
     if not len(formulation.problem):
@@ -76,12 +77,14 @@ def _whole_schedules(formulation: Formulation, solutions: list[Solution]) -> lis
     if problem.workforce is None:
         timetables = list(map(Searcher(problem).timetable, solutions))
     else:
-        timetables = [allocated(problem, solution) for solution in solutions]
+        timetables = [staffed_as_it_is(problem, solution) for solution in solutions]
     whole = [timetable for timetable in timetables if len(timetable.order) == len(problem)]
-    if not whole:
-        cause = "the roster cannot staff all the work"
+    schedules = [formulation.schedule(timetable) for timetable in whole]
+    schedules = [each for each in schedules if not orders_past_closing(formulation, each)]
+    if not schedules:
+        cause = "the roster cannot staff all the work" if not whole else "a station's shifts end"
         raise bad_input("--pareto", cause, "Run `solve` without it to see why")
-    return [formulation.schedule(timetable) for timetable in whole]
+    return schedules
 
 
 def _best_for_pins(formulation: Formulation, schedules: list[Schedule]) -> list[Schedule]:

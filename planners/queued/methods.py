@@ -5,12 +5,24 @@ from functools import partial
 from typing import NamedTuple
 
 from planners.compute.budget import Budget
-from planners.queued.crews.solving import Bracket, Staffed, joint, two_step
-from planners.queued.formulation.left_out import formulate_staffable, unfinished_orders
+from planners.queued.crews.solving import Bracket, Staffed, by_cp, joint, staffed_as_it_is, two_step
+from planners.queued.formulation.closing import orders_past_closing
+from planners.queued.formulation.left_out import (
+    formulate_staffable,
+    unfinished_orders,
+    without_orders,
+)
 from planners.queued.formulation.model import Formulation
+from planners.queued.formulation.old_schedule import shifted_right
 from planners.queued.portfolio import solve_problem
 from planners.queued.problem.bounds import lower_bound
-from planners.queued.problem.features import FLEXIBLE_JOB_SHOP, Feature, refuse_unsupported
+from planners.queued.problem.features import (
+    PLAIN_ROSTER,
+    REAL_SHOP,
+    WITHOUT_ROSTER,
+    Feature,
+    refuse_unsupported,
+)
 from planners.queued.problem.model import Problem, Timetable
 from planners.queued.quality import merit
 from planners.queued.rules import QUEUE_RULES, station_dispatcher_for
@@ -51,7 +63,7 @@ def _staffed(
     method: Callable[[Problem, Budget], Staffed], problem: Problem, budget: Budget
 ) -> Found:
     staffed = method(problem, budget)
-    return Found(staffed.timetables, staffed.bound, bracket=staffed.bracket)
+    return Found(staffed.timetables, staffed.bound, staffed.proven, staffed.bracket)
 
 
 def _auto(problem: Problem, budget: Budget) -> Found:
@@ -60,13 +72,17 @@ def _auto(problem: Problem, budget: Budget) -> Found:
     return _staffed(joint, problem, budget)
 
 
-_WITH_WORKFORCE = FLEXIBLE_JOB_SHOP | {Feature.WORKFORCE}
+def _cp(problem: Problem, budget: Budget) -> Found:
+    if problem.workforce is None:
+        return _sequenced("cp", problem, budget)
+    return _staffed(by_cp, problem, budget)
+
 
 SOLVERS = {
-    "auto": Solver(_auto, _WITH_WORKFORCE),
-    "tabu": Solver(partial(_sequenced, "tabu"), FLEXIBLE_JOB_SHOP),
-    "cp": Solver(partial(_sequenced, "cp"), FLEXIBLE_JOB_SHOP),
-    "two-step": Solver(partial(_staffed, two_step), _WITH_WORKFORCE, needs_workforce=True),
+    "auto": Solver(_auto, REAL_SHOP),
+    "tabu": Solver(partial(_sequenced, "tabu"), WITHOUT_ROSTER),
+    "cp": Solver(_cp, REAL_SHOP),
+    "two-step": Solver(partial(_staffed, two_step), PLAIN_ROSTER, needs_workforce=True),
 }
 
 
@@ -94,10 +110,33 @@ class Scheduled(NamedTuple):
 def checked(formulation: Formulation, schedule: Schedule) -> dict[str, str]:
     """Have the checker pass a schedule, or fail. Gives the orders that it leaves unfinished."""
     plant = formulation.plant
-    left_out = unfinished_orders(formulation, schedule) if plant.crewed else {}
-    if faults := find_faults(plant, formulation.state, schedule, left_out):
+    may_run_out = plant.crewed or plant.hours.close_for_good
+    left_out = unfinished_orders(formulation, schedule) if may_run_out else {}
+    if faults := find_faults(plant, formulation.true_state, schedule, left_out):
         raise Failure(f"A fault in floortwin: the checker refused its schedule. {faults[0]}.")
     return left_out
+
+
+def within_hours(
+    formulation: Formulation, schedule: Schedule
+) -> tuple[Formulation, Schedule, dict[str, str]]:
+    """The schedule without the orders that it plans after the last shift of a station.
+
+    Also gives the formulation that it is a schedule of, and those orders with their reasons.
+    """
+    left_out: dict[str, str] = {}
+    while past_closing := orders_past_closing(formulation, schedule):
+        left_out |= past_closing
+        formulation = without_orders(formulation.plant, formulation.true_state, past_closing)
+        problem = formulation.problem
+        if not len(problem):
+            return formulation, Schedule(), left_out
+        solution = shifted_right(formulation, schedule.sequenced())
+        if problem.workforce is None:
+            schedule = formulation.schedule(Searcher(problem).timetable(solution))
+        else:
+            schedule = formulation.schedule(staffed_as_it_is(problem, solution))
+    return formulation, schedule, left_out
 
 
 def schedule_by_rule(formulation: Formulation, rule: str) -> Schedule:
@@ -126,5 +165,7 @@ def make_schedule(
         schedule, *others = map(formulation.schedule, found.timetables)
         if others:
             schedule = min(schedule, *others, key=partial(merit, plant, formulation.state))
-    left_out |= checked(formulation, schedule)
-    return Scheduled(schedule, found.bound, found.proven, left_out, found.bracket)
+    formulation, schedule, past_closing = within_hours(formulation, schedule)
+    left_out |= past_closing | checked(formulation, schedule)
+    proven = found.proven and not past_closing
+    return Scheduled(schedule, found.bound, proven, left_out, found.bracket)

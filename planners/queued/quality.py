@@ -33,9 +33,11 @@ def merit(plant: Plant, state: State, schedule: Schedule) -> Merit:
 
 
 def workloads(plant: Plant, state: State, schedule: Schedule) -> dict[str, float]:
-    """Each station's minutes of processing, by the tables."""
+    """Each station's minutes of processing, by the tables. A subcontractor's are not counted."""
     loads = dict.fromkeys(plant.work_stations, 0.0)
     for operation in schedule.operations:
+        if operation.station in plant.outside:
+            continue
         step = (state.orders[operation.order].terms.product, operation.step, operation.order)
         minutes = plant.table_duration(step, operation.station, operation.quantity)
         loads[operation.station] += minutes

@@ -9,14 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from planners.queued.formulation.calendars import stops_until
 from planners.queued.formulation.model import formulate
+from planners.queued.formulation.old_schedule import shifted_right
 from planners.queued.problem.calendars import Calendar, packed_calendars
 from planners.queued.problem.model import Problem
-from planners.queued.replanning.shifting import shifted_right
 from planners.queued.tabu.searcher import Searcher
-from twin.floor.finishes import completed_order_finish
+from twin.floor.finishes import completed_order_finish, waits_under_way
 from twin.floor.stations import planned_stops
-from twin.flows.queued import actions
+from twin.flows.queued import actions, lots
 from twin.flows.queued.measures import idle_percent
 from twin.flows.queued.simulation import draw_key
 from twin.plant.model import Plant
@@ -35,12 +36,18 @@ class Replay:
 
     def __init__(self, plant: Plant, state: State, randomness: Randomness) -> None:
         self._plant = plant
-        self._state = state
         self._randomness = randomness
         formulation = formulate(plant, state)
+        self._state = formulation.state
+        self._minutes_away = formulation.minutes_away
         self._problem = formulation.problem
         self._jobs = formulation.jobs
         self._draw_keys = [draw_key(job.id) for job in self._jobs]
+        self._planned_stops = {
+            name: stops_until(planned_stops(plant, state, name), state.now, formulation.far_ahead)
+            for name in plant.work_stations
+        }
+        self._last_sublots = [job for job in self._jobs if job.is_last_step]
         if self._jobs:
             in_force = (state.plan.schedule or Schedule()).sequenced()
             self._solution = shifted_right(formulation, in_force)
@@ -58,14 +65,19 @@ class Replay:
 
         searcher = Searcher(self._drawn_problem(self._randomness.with_seed(seed)))
         searcher.lay_out(self._solution)
-        task_finishes = searcher.nodes["end"] + searcher.nodes["final_lag"] + state.now
+        task_finishes = searcher.nodes["end"] + searcher.nodes["lag"] + state.now
         for job, task_finish in zip(self._jobs, task_finishes.tolist(), strict=True):
-            finish[job.lot.order] = max(finish.get(job.lot.order, 0.0), task_finish)
+            name = job.lot.order
+            finish[name] = max(finish.get(name, state.orders[name].ready), task_finish)
         return self._outcome(finish, searcher.makespan, searcher.graph.loads.tolist())
 
     def _drawn_problem(self, randomness: Randomness) -> Problem:
         modes = self._problem.modes.copy()
-        modes["duration"][self._solution.modes] = self._drawn_durations(randomness)
+        chosen = self._solution.modes
+        minutes = np.array(self._drawn_minutes(randomness))
+        is_outside = self._problem.is_outside[modes["resource"][chosen]]
+        modes["duration"][chosen] = np.where(is_outside, 0.0, minutes)
+        modes["lag"][chosen] += np.where(is_outside, minutes - self._minutes_away[chosen], 0.0)
         problem = replace(self._problem, modes=modes)
         if not randomness.breakdown_every_hours and not randomness.scripted:
             return problem
@@ -73,17 +85,21 @@ class Replay:
         pauses = packed_calendars(self._calendars_with_breakdowns(randomness), resources)
         return replace(problem, resources=resources, pauses=pauses)
 
-    def _drawn_durations(self, randomness: Randomness) -> list[float]:
+    def _drawn_minutes(self, randomness: Randomness) -> list[float]:
+        """For each task, its processing or its time away."""
         plant = self._plant
         state = self._state
         factors = [randomness.factor(key, 0) for key in self._draw_keys]
-        planned = self._problem.modes["duration"][self._solution.modes]
+        planned = (self._problem.modes["duration"] + self._minutes_away)[self._solution.modes]
         durations: list[float] = (planned * factors).tolist()
         # The draw is for a whole sublot, of which one that is running has a part behind it.
         for task in np.flatnonzero(self._problem.tasks["begun"]).tolist():
             job = self._jobs[task]
             station = job.sublot.station
-            if job.sublot.phase == "working" and station:
+            if away := job.sublot.away:
+                back = away.since + factors[task] * (away.until - away.since)
+                durations[task] = max(back - state.now, 0.0)
+            elif job.sublot.phase == "working" and station:
                 whole = factors[task] * actions.expected_minutes(plant, job, station)
                 durations[task] = max(whole - actions.spent(plant, state, station, state.now), 0.0)
         return durations
@@ -92,7 +108,7 @@ class Replay:
         plant = self._plant
         state = self._state
         until = state.now + 3 * min(self._solution.cost, LONGEST_MAKESPAN)
-        stops = {name: list(planned_stops(plant, state, name)) for name in plant.work_stations}
+        stops = {name: list(planned) for name, planned in self._planned_stops.items()}
         down_since = dict.fromkeys(plant.work_stations, state.now)
         for change in station_changes(plant, state, randomness, until):
             if change.goes_down:
@@ -106,16 +122,16 @@ class Replay:
         state = self._state
         finished = 0
         earned = 0.0
-        left = {}
-        for order in state.orders.values():
-            if order.status == "cancelled":
-                continue
-            lacking = order.terms.quantity - order.finished
-            if order.id not in finish:
-                left[order.id] = lacking
-            elif lacking:
-                finished += lacking
-                earned += lacking * plant.standard_minutes[order.terms.product]
+        for job in self._last_sublots:
+            good = job.sublot.left - job.sublot.planned_scrap
+            finished += good
+            earned += good * lots.earned_by_a_piece(plant, job.lot)
+        left = {
+            order.id: order.terms.quantity - order.finished
+            for order in state.orders.values()
+            if order.status != "cancelled" and order.id not in finish
+        }
+        makespan = max([makespan, *(at - state.now for at in waits_under_way(state).values())])
         utilisation = {
             name: percent(load, makespan)
             for name, load in zip(plant.work_stations, loads, strict=True)

@@ -15,7 +15,10 @@ class StepProgress(NamedTuple):
     """As its row says, or as many as later steps have had, if those are more."""
     scrap: int
     stations: tuple[str, ...]
-    """The rest of the step runs on one of these. There are several if the row names a group."""
+    """The rest of the step runs on one of these.
+
+    There are several if the row names a group. Those that other rows need come last.
+    """
     since: float | None
     has_waited: bool
     """Whether the wait after the step is taken to be over: no row dates it, and one implies it."""
@@ -46,7 +49,8 @@ def progress_by_step(plant: Plant, order: Order, pieces: int) -> list[StepProgre
         named = plant.machine_groups.get(row.station, (row.station,)) if row.station else ()
         good = max(row.good, reached_next)
         has_waited = row.since is None and (next_is_running or reached_next > 0)
-        stations = tuple(name for name in named if name in step.stations)
+        able = [name for name in named if name in step.stations]
+        stations = tuple(sorted(able, key=lambda name: -plant.narrowest_progress_row[name]))
         steps.append(StepProgress(step, good, row.scrap, stations, row.since, has_waited))
         scrap_before -= row.scrap
         reached_next = good + row.scrap

@@ -35,6 +35,10 @@ class StationHours:
         self._downtime = downtime
         self._shifts = shifts
         self._kept: dict[object, Pauses] = {}
+        self.close_for_good = {
+            station for station, names in shifts.items() if calendar.weekly_names.isdisjoint(names)
+        }
+        """The stations whose shifts are all dated."""
 
     def __getstate__(self) -> dict[str, object]:
         """A plant is sent to another process for each replan, so the lists stay behind."""

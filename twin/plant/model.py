@@ -366,6 +366,16 @@ class Plant:
         return found
 
     @cached_property
+    def narrowest_progress_row(self) -> Mapping[str, int]:
+        """For each station that the progress table names: the fewest that a row names with it."""
+        sizes: dict[str, int] = {}
+        for name in {row.station for rows in self.progress.values() for row in rows if row.station}:
+            machines = self.machine_groups.get(name, (name,))
+            for machine in machines:
+                sizes[machine] = min(sizes.get(machine, len(machines)), len(machines))
+        return sizes
+
+    @cached_property
     def with_planned_scrap(self) -> frozenset[str]:
         """The names of the routings in which some step has a yield below 100 %."""
         return frozenset(

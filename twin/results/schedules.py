@@ -9,7 +9,7 @@ OBJECTIVES = ("makespan", "total_workload", "max_workload")
 
 
 class OperationRow(Struct, kw_only=True):
-    """One sublot on its station. Steps and sublots count from 1."""
+    """One sublot on its station. The step has the routing's number, and sublots count from 1."""
 
     order: str
     step: int
@@ -20,6 +20,10 @@ class OperationRow(Struct, kw_only=True):
     """None where no setup is due."""
     start: float
     end: float
+    lot: int | UnsetType = UNSET
+    """Only for a make-up lot, whose jobs end in `+1`, `+2` and so on."""
+    operation: str | UnsetType = UNSET
+    """The step's name, if the routing gives one."""
 
 
 class TendingRow(Struct, kw_only=True):

@@ -1,5 +1,7 @@
 """A schedule in the form that results give it."""
 
+from msgspec import UNSET
+
 from floortwin.scenario import DECIMALS, Scenario
 from planners.queued.quality import merit, workloads
 from twin.floor.finishes import schedule_finish
@@ -30,6 +32,9 @@ def schedule_result(scenario: Scenario, schedule: Schedule) -> ScheduleResult:
 
 
 def _operation_row(scenario: Scenario, operation: Operation) -> OperationRow:
+    plant, state = scenario
+    product = state.orders[operation.order].terms.product
+    name = plant.step(product, operation.step, operation.order).operation(operation.station)
     setup_start = operation.setup_start
     return OperationRow(
         order=operation.order,
@@ -40,6 +45,8 @@ def _operation_row(scenario: Scenario, operation: Operation) -> OperationRow:
         setup_start=None if setup_start is None else scenario.minutes_to(setup_start),
         start=scenario.minutes_to(operation.start),
         end=scenario.minutes_to(operation.end),
+        lot=operation.lot or UNSET,
+        operation=name or UNSET,
     )
 
 

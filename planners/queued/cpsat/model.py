@@ -10,7 +10,7 @@ from planners.compute.integer import new_solver, solve_until
 from planners.queued.cpsat.sequencing import add_sequences
 from planners.queued.cpsat.tasks import add_arcs, add_sublot_rule, add_tasks
 from planners.queued.cpsat.variables import Expression, Window
-from planners.queued.problem.model import NO_DUE_DATE, Solution
+from planners.queued.problem.model import NO_DUE_DATE, Problem, Solution
 from planners.queued.tabu.searcher import Searcher
 
 MAX_SIZE = 60_000
@@ -41,6 +41,18 @@ def model_size(searcher: Searcher) -> int:
         circuit_arcs = (np.bincount(resources) ** 2).sum()
     pauses_each = (problem.pauses["start"] < searcher.makespan).sum() / len(problem.resources)
     return int(circuit_arcs + len(problem.modes) * (1 + 2 * pauses_each))
+
+
+def scaled_weight(weight: float) -> int:
+    """A due date's weight as a whole number. Only a weight of 0 becomes 0."""
+    return max(round(weight * WEIGHT_SCALE), 1) if weight else 0
+
+
+def _is_modelled_exactly(problem: Problem) -> bool:
+    """The model lets an unattended resource start at any time, and rounds the weights."""
+    weights = problem.due_dates["weight"] * WEIGHT_SCALE
+    has_round_weights = np.allclose(weights, weights.round(), rtol=0, atol=1e-6)
+    return has_round_weights and not problem.resources["is_unattended"].any()
 
 
 class ScheduleModel:
@@ -82,8 +94,8 @@ class ScheduleModel:
         """Find the least tardiness, where there are due dates, and then the least makespan."""
         window = self.window
         best = last = self.searcher.lay_out(window.solution)
-        can_prove = window.is_whole and window.scale.is_exact
-        proven = can_prove
+        gives_bound = window.is_whole and window.scale.is_exact
+        proven = gives_bound and _is_modelled_exactly(window.problem)
         bound = 0.0
         tardiness = self._weighted_tardiness()
         objectives = [window.overrun] if isinstance(tardiness, int) else [tardiness, window.overrun]
@@ -98,7 +110,7 @@ class ScheduleModel:
             if last.cost <= best.cost:
                 best = last
             window.model.add(objective <= solver.value(objective))
-            if can_prove and len(objectives) == 1:
+            if gives_bound and len(objectives) == 1:
                 bound = window.makespan + solver.best_objective_bound / window.scale.factor
         return Result(best, bound, proven, last)
 
@@ -119,7 +131,7 @@ class ScheduleModel:
             lateness = window.new_integer(0, most, hint=window.scaled(finish) - due)
             for task in tasks_by_due_date.get(number, ()):
                 window.model.add(lateness >= window.finish_of(task) - due)
-            total += round(weight * WEIGHT_SCALE) * lateness
+            total += scaled_weight(weight) * lateness
         return total
 
     def _solution_of(self, solver: cp_model.CpSolver) -> Solution:

@@ -49,6 +49,8 @@ def add_sequences(window: Window) -> None:
     last_before = {resource_of[task]: task for task in order[: window.low]}
     first_behind = {resource_of[task]: task for task in reversed(order[window.high :])}
     for resource, own in enumerate(visits):
+        if problem.is_outside[resource]:
+            continue
         opening = len(problem) + resource
         closing = opening + len(problem.resources)
         edges = _Edges(last_before.get(resource, opening), first_behind.get(resource, closing))

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 from planners.queued.cpsat.variables import Expression, Times, Variable, Window
-from planners.queued.problem.model import Arc
 from planners.queued.problem.precedence import lag_between
 
 
@@ -71,12 +70,21 @@ def _places(window: Window, task: int) -> dict[int, list[Variable]]:
     return {window.resource_of(mode): [window.chosen[mode]] for mode in window.modes_of(task)}
 
 
-def _add_lag(window: Window, earlier: int, later: int, arc: Arc, gap: Expression) -> None:
-    """The `gap` between two tasks is at least the lag of the arc that joins them."""
+def _lags(window: Window, task: int) -> dict[int, float]:
+    """A task's lag on each of the resources that it may be on."""
+    if task not in window.times:
+        return {int(window.node(task).resource): window.node(task).lag}
+    modes = [window.problem.mode_rows[mode] for mode in window.modes_of(task)]
+    return {mode.resource: mode.lag for mode in modes}
+
+
+def _add_lag(window: Window, earlier: int, later: int, gap: Expression) -> None:
+    """The `gap` between two tasks that an arc joins is at least the lag of the earlier one."""
+    lag_on = _lags(window, earlier)
     lags = []
     for origin, if_origin in _places(window, earlier).items():
         for destination, if_destination in _places(window, later).items():
-            lag = lag_between(window.problem.travel, arc, origin, destination)
+            lag = lag_between(window.problem.travel, lag_on[origin], origin, destination)
             lags.append((window.scaled(lag), if_origin + if_destination))
     least = min(scaled for scaled, _ in lags)
     window.model.add(gap >= least)
@@ -93,11 +101,11 @@ def add_arcs(window: Window) -> None:
         row = problem.task_rows[task]
         times = window.times[task]
         for arc in problem.arc_rows[row.first_predecessor : row.end_predecessor]:
-            _add_lag(window, arc.task, task, arc, times.start - window.end_of(arc.task))
+            _add_lag(window, arc.task, task, times.start - window.end_of(arc.task))
         for arc in problem.arc_rows[row.first_successor : row.end_successor]:
             if arc.task not in window.times:
                 latest_start = window.scaled(window.node(arc.task).late_start) + window.overrun
-                _add_lag(window, task, arc.task, arc, latest_start - times.end)
+                _add_lag(window, task, arc.task, latest_start - times.end)
         window.model.add(window.finish_of(task) <= makespan)
     if window.is_whole:  # Then the result is taken as a bound, and the fixed tasks count too.
         for task in window.solution.order[: window.low].tolist():

@@ -118,8 +118,12 @@ class Window:
 
     def finish_of(self, task: int) -> Expression:
         """When such a task counts as finished."""
-        final_lag = self.scaled(self.problem.task_rows[task].final_lag)
-        return self.end_of(task) + final_lag if final_lag else self.end_of(task)
+        if task not in self.times:
+            return self.end_of(task) + self.scaled(self.node(task).lag)
+        lags = {mode: self.scaled(self.problem.mode_rows[mode].lag) for mode in self.modes_of(task)}
+        if not any(lags.values()):
+            return self.end_of(task)
+        return self.end_of(task) + sum(lag * self.chosen[mode] for mode, lag in lags.items())
 
     def units(self) -> list[list[int]]:
         """The free tasks in what a resource sequences as one: steps run together, or else tasks."""

@@ -258,7 +258,7 @@ class _Allocation:
         machine.available = end
         if activity.speed is not None:
             times[END] = end
-            self.ended.place(activity.task, machine.number, end)
+            self.ended.place(activity.task, self.modes[activity.task], end)
 
     def _note_posts(self, duty: Duty, worker: int, stints: list[_Stint]) -> None:
         """Cut a worker's stints wherever one begins or ends. Two at once are parallel tending."""

@@ -18,6 +18,7 @@ from planners.queued.crews.decoder import staff
 from planners.queued.crews.genome import (
     FIXED_BELOW,
     Genome,
+    change_rank,
     genome_of,
     move_units,
     turn_knob,
@@ -42,6 +43,9 @@ from twin.flows.queued.tending import CELL_SIZE, TEAM_SIZE
 
 CURRENT, BEST = range(2)
 """The rows of the array that keeps genes."""
+RANK_SHARE = 0.9
+"""Where workers are placed by rank, so many of the steps that move no unit change a rank."""
+
 TASK_VISITS_PER_CALL = 20_000
 """About how much a call of the kernel does before Python looks at the clock again."""
 
@@ -109,6 +113,8 @@ def _anneal(
         if step > 0:
             if draw(totals) < move_share:
                 move_units(arrays, units, genome)
+            elif totals.by_rank and draw(totals) < RANK_SHARE:
+                change_rank(arrays, units, genome)
             else:
                 turn_knob(arrays, genome.knobs, period_count)
         _decode(arrays, units, genome, ranking, order)
@@ -135,13 +141,15 @@ def _partners(workforce: Workforce, resource_count: int) -> Array:
     return partners
 
 
-def _arrays_of(problem: Problem, seed: int) -> CrewArrays:
+def _arrays_of(problem: Problem, seed: int, by_rank: bool) -> CrewArrays:
     workforce = problem.workforce
     assert workforce is not None
     periods = periods_of(workforce)
     resource_count = len(problem.resources)
     totals = zeros_of(Totals, 1)
     totals["speed_cap"] = workforce.speed_cap
+    totals["by_rank"] = by_rank or not workforce.is_plain
+    totals["has_outside"] = problem.is_outside.any()
     totals["best_cost"] = math.inf
     totals["random_state"] = random_state_for(seed)
     return CrewArrays(
@@ -164,22 +172,30 @@ def _arrays_of(problem: Problem, seed: int) -> CrewArrays:
         is_setter=workforce.is_setter,
         speeds=workforce.speeds,
         skill_of=workforce.skill_of,
+        crew_sizes=workforce.crew_sizes,
         was_parallel=workforce.was_parallel,
         is_parallel=workforce.was_parallel.copy(),
         progress=zeros_of(Progress, len(problem)),
         machines=zeros_of(Machine, resource_count),
         ranking=np.zeros(resource_count, int),
         hands=zeros_of(Hand, workforce.worker_count),
+        hand_queue=np.zeros(workforce.worker_count, int),
+        last_posts=np.zeros(workforce.worker_count, int),
         totals=totals,
         posts=zeros_of(LoggedPost, 0),
     )
 
 
 class Annealer:
-    """One search, for one thread. It starts from `solution`, which must be in time order."""
+    """One search, for one thread. It starts from `solution`, which must be in time order.
 
-    def __init__(self, problem: Problem, solution: Solution, seed: int) -> None:
-        self._arrays = _arrays_of(problem, seed)
+    Workers are placed by rank if that is asked for, or if the workforce is not plain.
+    """
+
+    def __init__(
+        self, problem: Problem, solution: Solution, seed: int, by_rank: bool = False
+    ) -> None:
+        self._arrays = _arrays_of(problem, seed, by_rank)
         self._units = units_of(problem, solution)
         self._genome = genome_of(problem, self._arrays, self._units, solution)
         self._kept = np.vstack([self._genome.genes, self._genome.genes])
@@ -191,6 +207,16 @@ class Annealer:
     def cost(self) -> float:
         """Of the best genome that was met."""
         return float(self._arrays.totals["best_cost"][0])
+
+    @property
+    def makespan(self) -> float:
+        """Of the genome that was decoded last."""
+        return float(self._arrays.totals["makespan"][0])
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the roster was long enough for the genome that was decoded last."""
+        return bool(self._arrays.totals["tasks_left"][0] == 0)
 
     def _run(
         self, arrays: CrewArrays, steps: int, heat: float = 0.0, move_share: float = 0.0
@@ -222,7 +248,9 @@ class Annealer:
         team_posts = TEAM_SIZE * CELL_SIZE
         most_changes = 3 * len(arrays.tasks) + 2 * len(arrays.pauses)
         most_changes += (1 + team_posts) * len(arrays.periods)
-        most_tended = min(len(arrays.machines), 2 * len(arrays.hands))
+        most_tended = min(
+            len(arrays.machines) * arrays.crew_sizes.max(initial=1), 2 * len(arrays.hands)
+        )
         log = zeros_of(LoggedPost, most_changes * most_tended + team_posts)
         self._kept[CURRENT] = self._kept[BEST]
         self._run(arrays._replace(posts=log), steps=0)

@@ -126,6 +126,15 @@ def move_units(arrays: CrewArrays, units: Array, genome: Genome) -> None:
 
 
 @inlined
+def change_rank(arrays: CrewArrays, units: Array, genome: Genome) -> None:
+    """Put a unit beside any other in the order, so that it is served before that one or after."""
+    totals: Totals = arrays.totals[0]
+    unit = draw_below(totals, len(units))
+    key = genome.keys[draw_below(totals, len(units))] + 0.4 * (draw(totals) - 0.5)
+    _put(arrays, units, genome, unit, _resource_of(arrays, units, genome, unit), key)
+
+
+@inlined
 def turn_knob(arrays: CrewArrays, knobs: Knobs, period_count: int) -> None:
     """Change one knob. Only the first `period_count` periods have any work."""
     totals: Totals = arrays.totals[0]

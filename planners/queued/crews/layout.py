@@ -14,8 +14,8 @@ from twin.state.schedule import TendingMode
 NOBODY = -1
 """In place of a worker, a team, a resource or a task."""
 
-IDLE, RUNS, SETS_UP = range(3)
-"""What a machine could do now, if it were tended."""
+IDLE, RUNS, SETS_UP, RUNS_ALONE = range(4)
+"""What a machine could do now if it were tended, or for the last, does without a worker."""
 
 TENDING_MODES: tuple[TendingMode, ...] = ("single", "parallel", "team")
 SINGLE, PARALLEL, TEAM = range(3)
@@ -30,6 +30,9 @@ class Progress:
 
     mode: int
     resource: int
+    lag: float
+    rank: int
+    """Its place in the solution's order."""
     following: int
     """The next task on its resource, or NOBODY."""
     setup_start: float
@@ -45,7 +48,12 @@ class Machine:
     """The one that it works on or waits for; NOBODY when it has done all."""
     family: int
     skill: int
-    """That of its task."""
+    """That of its task, as are `crew_size`, `rank` and `group`."""
+    crew_size: int
+    rank: int
+    group: int
+    is_started: bool
+    """Whether its task needs nobody to start it any more, if it is unattended."""
     setup_left: float
     work_left: float
     """Of its task."""
@@ -58,6 +66,7 @@ class Machine:
     urgency: float
     """`remaining`, weighted by its bias."""
     worker: int
+    """Of a crew, any one."""
     tending_mode: int
     last_worker: int
     team: int
@@ -74,6 +83,10 @@ class Hand:
     day: int
     may_pair: bool
     is_busy: bool
+    resource: int
+    """Where a matching has put them."""
+    replaces: int
+    """In the search for an augmenting path: the hand whose machine they would take over."""
 
 
 @dataclass
@@ -92,6 +105,9 @@ class Totals:
     """The single values of a simulation, and of the search around it."""
 
     speed_cap: float
+    by_rank: bool
+    """Whether workers are placed by `matching`. If not, by `placement`."""
+    has_outside: bool
     period: int
     """The current one. At the end, the last that was needed."""
     hand_count: int
@@ -136,6 +152,7 @@ class CrewArrays(NamedTuple):
     is_setter: Array
     speeds: Array
     skill_of: Array
+    crew_sizes: Array
     was_parallel: Array
 
     # The simulation's.
@@ -146,6 +163,9 @@ class CrewArrays(NamedTuple):
     ranking: Array
     """The machines, the most urgent first."""
     hands: Array
+    hand_queue: Array
+    last_posts: Array
+    """By worker: the resource that a matching last gave them."""
     totals: Array
     posts: Array
     """Room for the `LoggedPost`s. A search gives it none, and only its last run is logged."""

@@ -10,7 +10,10 @@ from planners.compute.records import Array, zeros_of
 from planners.queued.problem.calendars import Calendar
 from planners.queued.problem.workforce import Workforce
 from twin.flows.queued.tending import CELL_SIZE, TEAM_SIZE
-from twin.times import gaps
+from twin.times import DAY, gaps
+
+RUN_OUT = 21 * DAY
+"""How long unattended machines are followed after the last shift."""
 
 
 @dataclass
@@ -36,6 +39,11 @@ class Periods(NamedTuple):
 def periods_of(workforce: Workforce) -> Periods:
     """If nobody comes there is one period of no length, since the decoder needs at least one."""
     edges = set[float]()
+    if (
+        not workforce.crew_sizes.all()
+    ):  # Some work goes on before the first shift and after the last.
+        last_end = max((duty.end for duty in workforce.duties), default=0.0)
+        edges.update((0.0, last_end + RUN_OUT))
     for duty in workforce.duties:
         for spans in (duty.breaks, *duty.presence.values()):
             edges.update(max(edge, 0.0) for span in spans for edge in span)

@@ -1,4 +1,4 @@
-"""The two methods for a problem with a workforce: the published two steps, and the joint search."""
+"""The methods for a problem with a workforce: the published two steps, CP-SAT and joint search."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,21 +6,28 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.compute import stopwatch
+from planners.compute.batches import cores
 from planners.compute.budget import Budget
 from planners.compute.records import Array
 from planners.queued.crews.allocation import allocated
 from planners.queued.crews.annealing import Annealer, AnnealingParams, annealed
 from planners.queued.crews.periods import labour_bound
-from planners.queued.portfolio import solve_problem
+from planners.queued.portfolio import Solved, solve_problem
 from planners.queued.problem.bounds import least_setup_minutes, lower_bound
 from planners.queued.problem.model import Problem, Solution, Timetable
 from planners.queued.problem.precedence import Placements
 from planners.queued.tabu.greedy import first_solution
+from planners.queued.tabu.pool import COST_TOLERANCE
 from planners.queued.tabu.searcher import Searcher
 from twin.times import NEVER
 
 SEQUENCING_SHARE = 0.12
 """The share of the joint search's time that goes to sequencing without workers."""
+UNSTAFFED_SHARE = 0.2
+"""The share of its time that CP-SAT gives to a small problem without its workers."""
+
+LONGER_WITH_DUE_DATES = 1.5
+
 ANNEALING_SECONDS_PER_TASK = 0.25
 """A small problem needs no more than this, whatever the time limit."""
 
@@ -39,23 +46,37 @@ class Staffed(NamedTuple):
 
     timetables: list[Timetable]
     """The candidates. The caller takes the best."""
-    bracket: Bracket
+    bracket: Bracket | None
+    """None where the published allocation does not apply."""
     bound: float
     """On the makespan of any schedule."""
+    proven: bool = False
+
+
+def _bound(problem: Problem) -> float:
+    workforce = problem.workforce
+    assert workforce is not None
+    tended = problem.modes["duration"] * workforce.crew_sizes
+    work = float(np.minimum.reduceat(tended, problem.tasks["first_mode"]).sum())
+    return max(labour_bound(workforce, work + least_setup_minutes(problem)), lower_bound(problem))
 
 
 def _staffed(problem: Problem, sequences: Solution, timetable: Timetable) -> Staffed:
-    assert problem.workforce is not None
     searcher = Searcher(problem)
     searcher.lay_out(sequences)
     singly = allocated(problem, sequences, parallel=False)
     without_parallel = None
     if len(singly.order) == len(problem):
-        without_parallel = float((singly.ends + problem.tasks["final_lag"]).max())
+        without_parallel = float((singly.ends + problem.modes["lag"][singly.modes]).max())
+    return Staffed([timetable], Bracket(searcher.makespan, without_parallel), _bound(problem))
 
-    work = float(problem.shortest_durations.sum()) + least_setup_minutes(problem)
-    bound = max(labour_bound(problem.workforce, work), lower_bound(problem))
-    return Staffed([timetable], Bracket(searcher.makespan, without_parallel), bound)
+
+def staffed_as_it_is(problem: Problem, solution: Solution) -> Timetable:
+    """Staff the sequences without any search. The published allocation does so where it can."""
+    assert problem.workforce is not None
+    if problem.workforce.is_plain:
+        return allocated(problem, solution)
+    return Annealer(problem, Searcher(problem).in_time_order(solution), seed=0).timetable()
 
 
 def _stage_problem(problem: Problem, indexes: Array, staffed: Timetable | None) -> Problem:
@@ -69,7 +90,7 @@ def _stage_problem(problem: Problem, indexes: Array, staffed: Timetable | None) 
         for task in staffed.order.tolist():  # In order of their ends.
             resource = problem.mode_rows[staffed.modes[task]].resource
             end = float(staffed.ends[task])
-            ended.place(task, resource, end)
+            ended.place(task, staffed.modes[task], end)
             resources["busy_for"][resource] = problem.calendars[resource].to_local(end)
 
     mode_indexes = np.flatnonzero(np.isin(problem.task_of_mode, indexes))
@@ -123,6 +144,39 @@ def two_step(problem: Problem, budget: Budget) -> Staffed:
     return _staffed(problem, Solution(modes, np.array(order)), staffed)
 
 
+def by_cp(problem: Problem, budget: Budget) -> Staffed:
+    """CP-SAT sequences as if there were workers to spare, and a small problem with its workers too.
+
+    The best of these sequences, staffed by rank, is the result.
+    """
+    from planners.queued.cpsat.staffing import StaffedModel, is_small_enough
+
+    def staffed(solution: Solution) -> Annealer:
+        return Annealer(problem, solution, seed=0, by_rank=True)
+
+    searcher = Searcher(problem)
+    first = searcher.in_time_order(first_solution(problem, budget.seed))
+    best = staffed(first)
+    began = stopwatch.now()
+    # Less tardiness may need a longer schedule.
+    until = (best.makespan + 1) * (LONGER_WITH_DUE_DATES if problem.has_due_dates else 1)
+    is_small = best.is_whole and is_small_enough(problem, until)
+    unstaffed = solve_problem(problem, "cp", budget.part(UNSTAFFED_SHARE) if is_small else budget)
+    found = [searcher.in_time_order(unstaffed.solution)]
+    best = min(best, staffed(found[0]), key=lambda annealer: annealer.cost)
+    if is_small and not _is_optimal(unstaffed, best):
+        seconds = max(budget.seconds - (stopwatch.now() - began), UNSTAFFED_SHARE * budget.seconds)
+        model = StaffedModel(problem, first, until)
+        found += model.solve(seconds, budget.seed, max(cores(), 4), lambda: not budget.stop())
+    best = min(best, *map(staffed, found), key=lambda annealer: annealer.cost)
+    return Staffed([best.timetable()], None, _bound(problem), _is_optimal(unstaffed, best))
+
+
+def _is_optimal(unstaffed: Solved, staffed: Annealer) -> bool:
+    """Workers can only delay a schedule. So one that they do not delay is as good as it was."""
+    return unstaffed.proven and staffed.cost <= unstaffed.solution.cost + COST_TOLERANCE
+
+
 def joint(problem: Problem, budget: Budget) -> Staffed:
     """The default: sequence without workers, then search sequences and staffing together.
 
@@ -132,7 +186,9 @@ def joint(problem: Problem, budget: Budget) -> Staffed:
     Annealer(problem, Searcher(problem).in_time_order(first_solution(problem, 0)), seed=0)
     began = stopwatch.now()
     sequences = solve_problem(problem, "auto", budget.part(SEQUENCING_SHARE)).solution
-    published = _staffed(problem, sequences, allocated(problem, sequences))
+    published = Staffed([], None, _bound(problem))
+    if problem.workforce and problem.workforce.is_plain:
+        published = _staffed(problem, sequences, allocated(problem, sequences))
 
     used = min((stopwatch.now() - began) / budget.seconds, 0.9)
     needed = min(len(problem) * ANNEALING_SECONDS_PER_TASK / budget.seconds, 1.0)

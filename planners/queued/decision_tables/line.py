@@ -103,6 +103,8 @@ def line_from(problem: Problem, route: list[int]) -> Line:
     jobs["release"] = modes["release"][:, 0]
     stations = zeros_of(Station, len(route))
     stations["resource"] = route
+    placements = zeros_of(Placement, len(problem))
+    placements["lag"][tasks] = modes["lag"]
     return Line(
         minutes=np.column_stack([modes["duration"], np.zeros(len(lots))]),
         families=modes["family"].astype(int),
@@ -110,7 +112,7 @@ def line_from(problem: Problem, route: list[int]) -> Line:
         jobs=jobs,
         stations=stations,
         queues=np.zeros((len(route), len(lots)), int),
-        placements=zeros_of(Placement, len(problem)),
+        placements=placements,
         tasks=problem.tasks,
         arcs=problem.arcs,
         resources=problem.resources,
@@ -253,7 +255,7 @@ def _take_turn(line: Line, number: int, table: Array, now: float) -> float:
 
 @inlined
 def _pass_on(line: Line, number: int, now: float) -> float:
-    """Send the job that a station has ended to the next queue. Gives its end with any final lag."""
+    """Send the job that a station has ended to the next queue. Gives its end with its lag."""
     station: Station = line.stations[number]
     job: Job = line.jobs[station.job]
     task = job.first_task + number
@@ -267,7 +269,7 @@ def _pass_on(line: Line, number: int, now: float) -> float:
             line.arcs, line.travel, line.placements, line.tasks[task + 1], following.resource, now
         )
     station.job = NO_JOB
-    return float(now + line.tasks[task].final_lag)
+    return float(now + line.placements[task].lag)
 
 
 @spliced
@@ -275,7 +277,7 @@ def _makespan(line: Line, tables: Array) -> float:
     for station in line.stations:
         station.queue_length = 0
         station.job = NO_JOB
-        station.family = 0
+        station.family = line.resources[station.resource].family
     for job in range(len(line.jobs)):
         line.queues[0, job] = job
         line.jobs[job].arrival = line.jobs[job].release

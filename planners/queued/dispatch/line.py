@@ -18,4 +18,7 @@ def line_of(plant: Plant) -> tuple[str, ...]:
             " sublots and no roster. For other plants use `floortwin solve`"
         )
         raise bad_input("decision tables", cause, remedy)
+    if plant.outside.intersection(line):
+        cause = "they cannot control a line with subcontractors (kind = outside)"
+        raise bad_input("decision tables", cause, "Use `floortwin solve`, or another rule")
     return line

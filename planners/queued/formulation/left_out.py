@@ -1,7 +1,7 @@
 """The orders that a roster cannot staff, and why."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from planners.queued.formulation.model import Formulation, formulate
 from twin.floor.shifts import crew, horizon
@@ -71,10 +71,17 @@ def formulate_staffable(
 ) -> tuple[Formulation, dict[str, str]]:
     """As `formulate`, without the orders that nobody can staff. Gives those with their reasons."""
     left_out = unstaffable_orders(plant, state) if plant.crewed else {}
-    staffable = state.copy()
-    for name in left_out:
-        staffable.orders[name].status = "held"
-    return formulate(plant, staffable, hurry), left_out
+    return without_orders(plant, state, left_out, hurry), left_out
+
+
+def without_orders(
+    plant: Plant, state: State, orders: Iterable[str], hurry: bool = False
+) -> Formulation:
+    """As `formulate`, as if these orders were on hold."""
+    state = state.copy()
+    for name in orders:
+        state.orders[name].status = "held"
+    return formulate(plant, state, hurry)
 
 
 def unfinished_orders(formulation: Formulation, schedule: Schedule) -> dict[str, str]:

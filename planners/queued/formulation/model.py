@@ -3,12 +3,16 @@
 import math
 from dataclasses import dataclass
 
-from planners.compute.records import array_of
+import numpy as np
+
+from planners.compute.records import Array, array_of
+from planners.queued.formulation.calendars import calendars_of, far_ahead
 from planners.queued.formulation.resources import resources_of
 from planners.queued.formulation.tasks import TaskList
 from planners.queued.formulation.workforce import workforce_of
 from planners.queued.problem.model import Arc, DueDate, Lot, Mode, Problem, Task, Timetable
 from twin.flows.queued import actions
+from twin.flows.queued.expectation import as_expected
 from twin.plant.model import Plant
 from twin.state.model import State
 from twin.state.schedule import Operation, Schedule, Tending, joined
@@ -21,8 +25,15 @@ class Formulation:
 
     plant: Plant
     state: State
+    """As planned yields let one expect it."""
+    true_state: State
+    """As it was given. The checker works out by itself what to expect of it."""
     jobs: list[SublotJob]
     problem: Problem
+    minutes_away: Array
+    """For each mode: how long its pieces are at a subcontractor."""
+    far_ahead: float
+    """The instant up to which the calendars hold."""
 
     def schedule(self, timetable: Timetable) -> Schedule:
         """A solver's timetable, with the floor's names and instants."""
@@ -33,7 +44,7 @@ class Formulation:
         resources = self.problem.modes["resource"][timetable.modes].tolist()
         setup_starts = (now + timetable.setup_starts).tolist()
         starts = (now + timetable.starts).tolist()
-        ends = (now + timetable.ends).tolist()
+        ends = (now + timetable.ends + self.minutes_away[timetable.modes]).tolist()
 
         operations = []
         stations_seen = set()
@@ -44,6 +55,9 @@ class Formulation:
             if station not in stations_seen and setup_start is None and not timetable.posts:
                 setup_start = self._setup_under_way(station, job)
             stations_seen.add(station)
+            if job.sublot.away:  # It has gone already, even if the subcontractor is closed now.
+                ends[task] -= starts[task] - now
+                starts[task] = now
             operation = Operation(
                 order=job.lot.order,
                 step=job.step,
@@ -83,9 +97,14 @@ def formulate(plant: Plant, state: State, hurry: bool = False) -> Formulation:
 
     With `hurry`, an order of raised priority that has no due date is wanted at once.
     """
+    true_state = state
+    state = as_expected(plant, true_state)
     listed = TaskList(plant, state, hurry)
-    resources = resources_of(plant, state, listed.modes, listed.mode_steps)
     modes = array_of(Mode, listed.modes)
+    workforce = workforce_of(plant, state, listed) if plant.crewed else None
+    until = far_ahead(plant, state, listed)
+    calendars = calendars_of(plant, state, workforce, modes, until)
+    resources = resources_of(plant, state, listed.modes, listed.mode_steps, calendars)
     modes["family"] = resources.families
     problem = Problem(
         tasks=array_of(Task, listed.tasks),
@@ -98,7 +117,8 @@ def formulate(plant: Plant, state: State, hurry: bool = False) -> Formulation:
         setups=resources.setups,
         travel=resources.travel,
         sublot_rule=plant.settings.sublots,
-        is_fresh=not state.lots and not state.pins,
-        workforce=workforce_of(plant, state, listed) if plant.crewed else None,
+        is_fresh=not true_state.lots and not state.pins,
+        workforce=workforce,
     )
-    return Formulation(plant, state, listed.jobs, problem)
+    minutes_away = np.array(listed.minutes_away)
+    return Formulation(plant, state, true_state, listed.jobs, problem, minutes_away, until)

@@ -6,19 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.compute.records import Array, zeros_of
+from planners.queued.formulation.calendars import Calendars
 from planners.queued.formulation.families import families_at
-from planners.queued.problem.calendars import Calendar, packed_calendars
+from planners.queued.problem.calendars import packed_calendars
 from planners.queued.problem.model import Mode
 from planners.queued.problem.precedence import NO_TRAVEL
-from planners.queued.problem.resources import Resource
+from planners.queued.problem.resources import UNLIMITED, Resource
 from planners.queued.problem.setups import SetupTimes, packed_setups
-from twin.floor.shifts import horizon
-from twin.floor.stations import expected_stops
 from twin.flows.queued import actions, lots
 from twin.plant.model import Plant
 from twin.plant.routings import StepKey
 from twin.state.model import State
-from twin.times import Pauses, gaps, merged
 
 
 class Resources(NamedTuple):
@@ -32,7 +30,11 @@ class Resources(NamedTuple):
 
 
 def resources_of(
-    plant: Plant, state: State, modes: Sequence[Mode], mode_steps: Sequence[StepKey]
+    plant: Plant,
+    state: State,
+    modes: Sequence[Mode],
+    mode_steps: Sequence[StepKey],
+    calendars: Calendars,
 ) -> Resources:
     """The resources, as far as these modes use them."""
     stations = plant.work_stations
@@ -45,17 +47,12 @@ def resources_of(
     ]
 
     rows = zeros_of(Resource, len(stations))
-    rows["capacity"] = 1
+    rows["capacity"] = [UNLIMITED if name in plant.outside else 1 for name in stations]
     rows["busy_for"] = [_busy_for(plant, state, name) for name in stations]
     rows["family"] = [own.present for own in families]
-    unstaffed = _unstaffed_times(plant, state) if plant.crewed else ()
-    calendars = [
-        Calendar.closed_in([*expected_stops(plant, state, name), *unstaffed], origin=state.now)
-        for name in stations
-    ]
     return Resources(
         rows=rows,
-        pauses=packed_calendars(calendars, rows),
+        pauses=packed_calendars(calendars.working, rows, calendars.staffed),
         setups=packed_setups([own.table for own in families], rows),
         travel=_travel(plant),
         families=[
@@ -67,21 +64,14 @@ def resources_of(
 
 def _busy_for(plant: Plant, state: State, station: str) -> float:
     """The station's work that is no task: a setup under way, or a sublot of an order on hold."""
+    if station in plant.outside:
+        return 0.0
     setup = state.station(station).setup
     minutes = max(setup - actions.spent(plant, state, station, state.now), 0.0)
     current = lots.current_job(plant, state, station)
     if current is not None and state.orders[current.lot.order].status != "open":
         minutes += actions.minutes_left(plant, state, current)
     return minutes
-
-
-def _unstaffed_times(plant: Plant, state: State) -> Pauses:
-    """The breaks of the rostered shifts, and the times between them. Nothing can work then."""
-    shifts = [shift for shift in horizon(plant, state) if plant.rostered(shift)]
-    if not shifts:
-        return ()
-    staffed = [span for shift in shifts for span in gaps(shift.breaks, shift.start, shift.end)]
-    return gaps(merged(staffed), state.now, max(shift.end for shift in shifts))
 
 
 def _travel(plant: Plant) -> Array:

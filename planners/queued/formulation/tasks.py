@@ -6,6 +6,7 @@ from planners.queued.problem.model import NO_DUE_DATE, Arc, DueDate, Lot, Mode, 
 from twin.floor.orders import late_weights, priority_weights
 from twin.floor.stations import expected_up, planned_stops
 from twin.flows.queued import actions, lots
+from twin.flows.queued.tending import follows_by_itself
 from twin.plant.model import Plant
 from twin.plant.routings import StepKey
 from twin.state import model as state_model
@@ -39,6 +40,8 @@ class TaskList:
         """Their families are not set."""
         self.mode_steps: list[StepKey] = []
         """The step that each mode is of."""
+        self.minutes_away: list[float] = []
+        """For each mode: the part of its lag that the pieces spend at a subcontractor."""
         self.arcs: list[Arc] = []
         self.lots: list[Lot] = []
         self.due_dates = [DueDate(NEVER, weight=0.0)]
@@ -91,17 +94,31 @@ class TaskList:
             pinned=pin is not None,
             set_aside=sublot.aside,
         )
-        is_last_step = job.is_last_step
-        if is_last_step:
-            task.final_lag = self._plant.lag(step)
+        for mode in modes:
+            self._add_mode(job, mode)
         if pin is not None:
-            task.due_date = self._due_date_of_pin(task, modes[0])
-        elif is_last_step:
+            task.due_date = self._due_date_of_pin(modes[0])
+        elif job.is_last_step:
             task.due_date = self._due_date_of_order(job.lot.order)
         self.jobs.append(job)
         self.tasks.append(task)
-        self.modes += modes
-        self.mode_steps += [step] * len(modes)
+
+    def _add_mode(self, job: SublotJob, mode: Mode) -> None:
+        """Complete a mode that has its resource, duration and release."""
+        plant = self._plant
+        step = job.step_key
+        station = plant.work_stations[mode.resource]
+        away = 0.0
+        if station in plant.outside:
+            away = mode.duration
+            mode.duration = 0.0
+        mode.lag = away + plant.lag(step, station)
+        if plant.crewed and station in plant.unattended:
+            is_running = job.sublot.phase == "working"
+            mode.follows_on = is_running or follows_by_itself(plant, self._state, station, job)
+        self.modes.append(mode)
+        self.mode_steps.append(step)
+        self.minutes_away.append(away)
 
     def _mode_of_begun(self, job: SublotJob) -> Mode:
         resource = self._resources[job.sublot.station or ""]
@@ -162,9 +179,8 @@ class TaskList:
             for feeder in feeders:
                 predecessor = task_at.get((feeder.step, feeder.number))
                 if predecessor is not None:
-                    lag = self._plant.lag(feeder.step_key)
-                    self.arcs.append(Arc(predecessor, lag))
-                    outgoing[predecessor].append(Arc(index, lag))
+                    self.arcs.append(Arc(predecessor))
+                    outgoing[predecessor].append(Arc(index))
             task.end_predecessor = len(self.arcs)
 
         for index, arcs in outgoing.items():
@@ -172,10 +188,10 @@ class TaskList:
             self.arcs += arcs
             self.tasks[index].end_successor = len(self.arcs)
 
-    def _due_date_of_pin(self, task: Task, mode: Mode) -> int:
+    def _due_date_of_pin(self, mode: Mode) -> int:
         """The pin's time is the mode's release, so the task is late if it starts any later."""
         weight = PIN_WEIGHT * (max(self._weights.values()) or 1.0)
-        self.due_dates.append(DueDate(mode.release + mode.duration + task.final_lag, weight))
+        self.due_dates.append(DueDate(mode.release + mode.duration + mode.lag, weight))
         return len(self.due_dates) - 1
 
     def _due_date_of_order(self, order: str) -> int:

@@ -47,10 +47,8 @@ def workforce_of(plant: Plant, state: State, listed: TaskList) -> Workforce:
         skills.setdefault(_skill_for(plant, step, station), len(skills))
         for step, station in zip(listed.mode_steps, stations_of_modes, strict=True)
     ]
-    speeds = [
-        tending.speed(plant, plant.work_stations[mode.resource], step)
-        for mode, step in zip(listed.modes, listed.mode_steps, strict=True)
-    ]
+    places = list(zip(listed.mode_steps, stations_of_modes, strict=True))
+    speeds = [tending.speed(plant, station, step) for step, station in places]
     return Workforce(
         duties=duties,
         pairs=_numbered(groups.pairs, stations, tending.PAIR_SIZE),
@@ -58,11 +56,13 @@ def workforce_of(plant: Plant, state: State, listed: TaskList) -> Workforce:
         teams=teams,
         is_setter=np.array([row.setup for row in plant.workers.values()]),
         skill_of=np.array(skill_of, int),
+        crew_sizes=np.array([plant.crew_size(*place) for place in places], int),
         may_run=_may_tend(plant, skills, setup=False),
         may_set_up=_may_tend(plant, skills, setup=True),
         speeds=np.array(speeds),
         speed_cap=tending.speed_cap(plant),
         was_parallel=was_parallel,
+        is_plain=not plant.has_crew_rules,
     )
 
 
@@ -82,7 +82,7 @@ def _may_tend(plant: Plant, skills: Iterable[_Skill], setup: bool) -> Array:
         [tending.may_tend(plant, worker, product, station, setup) for worker in plant.workers]
         for product, station in skills
     ]
-    return np.array(rows, bool)
+    return np.array(rows, bool).reshape(-1, len(plant.workers))
 
 
 def _duty(

@@ -35,8 +35,7 @@ def scale_of(problem: Problem) -> Scale:
         [
             problem.modes["duration"],
             problem.modes["release"],
-            problem.arcs["lag"],
-            problem.tasks["final_lag"],
+            problem.modes["lag"],
             problem.resources["busy_for"],
             problem.due_dates["time"],
             problem.setups.all_minutes(),
@@ -79,7 +78,7 @@ def lower_bound(problem: Problem) -> float:
     durations = problem.shortest_durations
     heads = least_heads(problem)
     tails = least_tails(problem)
-    bound = float((heads + durations + tails).max())
+    bound = float(max((heads + durations + tails).max(), (heads + problem.shortest_spans).max()))
 
     tasks_by_set: dict[frozenset[int], list[int]] = {}
     for task in range(len(problem)):

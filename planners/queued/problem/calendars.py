@@ -15,17 +15,20 @@ changes times only a little, and so the last answer is a good hint. Times must b
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from planners.compute.compiled import shared
 from planners.compute.records import Array, Table, array_of
-from twin.times import NEVER, TOLERANCE, Span, merged
+from twin.times import DAY, NEVER, TOLERANCE, Span, merged
 
 AS_START, AS_END = TOLERANCE, -TOLERANCE
 """For `to_real`: the side of a pause on which a local time on its edge falls."""
+
+CLOSED_FOR_GOOD = 366 * DAY
+"""The length that a pause without an end is given. Work that ends after it cannot be done."""
 
 
 @dataclass(slots=True)
@@ -104,7 +107,7 @@ class Calendar:
         for begin, until in merged(spans):
             if until > origin:
                 start = max(begin - origin, 0.0)
-                end = until - origin
+                end = until - origin if until < NEVER else start + CLOSED_FOR_GOOD
                 pauses.append(Pause(start, end, local=start - skipped, skipped=skipped))
                 skipped += end - start
         pauses.append(Pause(NEVER, NEVER, local=NEVER, skipped=skipped))
@@ -141,9 +144,19 @@ class Calendar:
         return max(self.to_local(end) - self.to_local(start), 0.0)
 
 
-def packed_calendars(calendars: Sequence[Calendar], resources: Array) -> Array:
-    """The pauses of all calendars in one array. Each resource is given its range in it."""
+def packed_calendars(
+    calendars: Sequence[Calendar], resources: Array, staffed: Mapping[int, Calendar] | None = None
+) -> Array:
+    """The pauses of all calendars in one array. Each resource is given its range in it.
+
+    `staffed` has the second calendar of each unattended resource.
+    """
     lengths = np.array([len(calendar.pauses) for calendar in calendars], int)
     resources["end_pause"] = lengths.cumsum()
     resources["first_pause"] = lengths.cumsum() - lengths
-    return array_of(Pause, [pause for calendar in calendars for pause in calendar.pauses])
+    pauses = [pause for calendar in calendars for pause in calendar.pauses]
+    for resource, calendar in (staffed or {}).items():
+        resources["is_unattended"][resource] = True
+        resources["first_staffed_pause"][resource] = len(pauses)
+        pauses += calendar.pauses
+    return array_of(Pause, pauses)

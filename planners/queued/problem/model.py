@@ -4,10 +4,13 @@ This is all that a solver sees. It holds numbers only; `planners.queued.formulat
 plant and a state, and turns a solver's result back into a schedule.
 
     task      one sublot at one step. It runs in exactly one of its modes.
-    mode      a resource that can run the task, and how long that takes there.
-    arc       one task must end, and a lag must pass, before another starts.
+    mode      a resource that can run the task, how long that takes there, and the lag after it.
+    arc       one task must end, and its lag must pass, before another starts.
     resource  a station. It has a capacity, a calendar of pauses, and setup times.
     due date  a time by which some tasks should be finished, and what a late minute weighs.
+
+A subcontractor is a resource of unlimited capacity, and so has no sequence. A task there takes no
+time: it is the moment at which the pieces go. Their time away is a part of its lag.
 
 A schedule is better if its weighted tardiness is lower, and then if its makespan is shorter. Times
 are minutes from now.
@@ -27,7 +30,7 @@ import numpy as np
 
 from planners.compute.records import Array, Index, rows_of
 from planners.queued.problem.calendars import Calendar, Pause
-from planners.queued.problem.resources import Resource
+from planners.queued.problem.resources import UNLIMITED, Resource
 from planners.queued.problem.setups import SetupTimes, setup_time
 from planners.queued.problem.workforce import Post, Workforce
 from twin.times import NEVER
@@ -66,8 +69,6 @@ class Task:
     first_successor: Index = 0
     """With `end_successor`, its arcs to the tasks that wait for it."""
     end_successor: Index = 0
-    final_lag: float = 0.0
-    """After a lot's last step: the minutes from its end until it counts as finished."""
     due_date: Index = NO_DUE_DATE
     begun: bool = False
     """A station has it already. Such a task has one mode and no predecessors, and is fixed."""
@@ -94,6 +95,10 @@ class Mode:
     """The earliest start, apart from the task's arcs."""
     family: Index = 0
     """What the resource must be set up for."""
+    lag: float = 0.0
+    """The real minutes from its end until its pieces can travel on, or count as finished."""
+    follows_on: bool = False
+    """As the first task of an unattended resource, it needs nobody to start it."""
 
 
 @dataclass(slots=True)
@@ -102,9 +107,6 @@ class Arc:
 
     task: Index
     """The task at the other end."""
-    lag: float
-    """The least real minutes from the one's end to the other's start, whatever their resources.
-    `lag_between` adds the travel, and so gives what the plant calls the lag."""
 
 
 @dataclass(slots=True)
@@ -213,6 +215,17 @@ class Problem:
     def shortest_durations(self) -> Array:
         """The duration of each task in its quickest mode."""
         return np.minimum.reduceat(self.modes["duration"], self.tasks["first_mode"])
+
+    @cached_property
+    def shortest_spans(self) -> Array:
+        """The least time from each task's start until its lag has passed."""
+        spans = self.modes["duration"] + self.modes["lag"]
+        return np.minimum.reduceat(spans, self.tasks["first_mode"])
+
+    @cached_property
+    def is_outside(self) -> Array:
+        """For each resource, whether it is a subcontractor."""
+        return np.asarray(self.resources["capacity"] == UNLIMITED)
 
     @cached_property
     def leaders(self) -> Array:

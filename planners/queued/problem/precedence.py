@@ -1,7 +1,7 @@
 """When a task may start, as far as the tasks before it go. Every solver asks here.
 
 A solver keeps its own record of where and when it has placed each task. All that is read of such a
-record is its `resource` and its `end`.
+record is its `resource`, its `end` and its `lag`.
 """
 
 from dataclasses import dataclass
@@ -18,10 +18,11 @@ NO_TRAVEL = np.zeros((0, 0))
 
 
 class Placed(Protocol):
-    """Where a task runs, and when it ends."""
+    """Where a task runs, when it ends, and the lag of its mode."""
 
     resource: int
     end: float
+    lag: float
 
 
 class Successor(Protocol):
@@ -37,14 +38,15 @@ class Placement:
 
     resource: int
     end: float
+    lag: float = 0.0
 
 
 @shared
-def lag_between(travel: Array, arc: Arc, origin: int, destination: int) -> float:
-    """The arc's whole lag, when its two tasks run on these resources."""
+def lag_between(travel: Array, lag: float, origin: int, destination: int) -> float:
+    """The lag of a task on `origin`, with the travel to `destination`."""
     if len(travel):
-        return arc.lag + float(travel[origin, destination])
-    return arc.lag
+        return lag + float(travel[origin, destination])
+    return lag
 
 
 @shared
@@ -59,10 +61,9 @@ def earliest_start(
     """When the task's release has come and all its pieces have reached the resource."""
     start = release
     for index in range(task.first_predecessor, task.end_predecessor):
-        arc = arcs[index]
-        predecessor = placed[arc.task]
-        arrival = predecessor.end + lag_between(travel, arc, predecessor.resource, resource)
-        start = max(start, arrival)
+        predecessor = placed[arcs[index].task]
+        lag = lag_between(travel, predecessor.lag, predecessor.resource, resource)
+        start = max(start, predecessor.end + lag)
     return start
 
 
@@ -76,8 +77,9 @@ class Placements:
         self._problem = problem
         self._placed: list[Placed] = [Placement(0, unplaced_end)] * len(problem)
 
-    def place(self, task: int, resource: int, end: float) -> None:
-        self._placed[task] = Placement(resource, end)
+    def place(self, task: int, mode_index: int, end: float) -> None:
+        mode = self._problem.mode_rows[mode_index]
+        self._placed[task] = Placement(mode.resource, end, mode.lag)
 
     def earliest_start(self, task: int, mode_index: int) -> float:
         """When the task could start in one of its modes."""
@@ -96,22 +98,23 @@ class Placements:
 def least_heads(problem: Problem) -> Array:
     """When each task could start if every resource were free for it and nothing had to travel."""
     releases = np.minimum.reduceat(problem.modes["release"], problem.tasks["first_mode"]).tolist()
-    durations = problem.shortest_durations.tolist()
+    spans = problem.shortest_spans.tolist()
     placed: list[Placed] = [Placement(0, -NEVER)] * len(problem)
     heads = []
     for index, task in enumerate(problem.task_rows):
         head = earliest_start(problem.arc_rows, NO_TRAVEL, placed, task, 0, releases[index])
-        placed[index] = Placement(0, head + durations[index])
+        placed[index] = Placement(0, head + spans[index])
         heads.append(head)
     return np.array(heads)
 
 
 def least_tails(problem: Problem) -> Array:
     """As `least_heads`: the time that must pass from each task's end until its lot is finished."""
-    durations = problem.shortest_durations.tolist()
-    tails = problem.tasks["final_lag"].tolist()
+    spans = problem.shortest_spans.tolist()
+    after_lag = [0.0] * len(problem)
     for index in reversed(range(len(problem))):
         task = problem.task_rows[index]
         for arc in problem.arc_rows[task.first_successor : task.end_successor]:
-            tails[index] = max(tails[index], arc.lag + durations[arc.task] + tails[arc.task])
-    return np.array(tails)
+            after_lag[index] = max(after_lag[index], spans[arc.task] + after_lag[arc.task])
+    lags = np.minimum.reduceat(problem.modes["lag"], problem.tasks["first_mode"])
+    return np.asarray(lags + after_lag)

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from planners.compute.records import Index
 
+UNLIMITED = 2**31 - 1
+"""The capacity of a subcontractor."""
+
 
 @dataclass(slots=True)
 class Resource:
@@ -17,6 +20,10 @@ class Resource:
     """What it is set up for now."""
     first_pause: Index
     end_pause: Index
+    is_unattended: bool
+    """Whether it runs with nobody there, in a problem that has a workforce."""
+    first_staffed_pause: Index
+    """If so, where the calendar begins in which it can be set up, and a step can be started."""
     family_count: Index
     has_square: bool
     """Whether its setups are a square of minutes. Otherwise they are a list of rules."""

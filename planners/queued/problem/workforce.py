@@ -7,6 +7,9 @@ A resource then works only while it is tended, in one of three ways:
               Nobody does so on two days in a row.
     team      three workers tend the four resources of a cell, for a whole shift
 
+A task may need a crew of several workers, who then tend nothing else. On an unattended resource it
+needs none: a qualified worker must only be at work as it starts, unless it follows its own group.
+
 Workers, resources and teams are numbered from 0. Days count from 1, which is the day before the
 first shift, so that every shift has a day before it and 0 can mean "not there".
 """
@@ -61,6 +64,8 @@ class Workforce:
     """By worker."""
     skill_of: Array
     """By mode: the skill that it takes, which is its product at its resource."""
+    crew_sizes: Array
+    """By mode: the workers that its processing needs at once."""
     may_run: Array
     """By skill and worker."""
     may_set_up: Array
@@ -71,6 +76,8 @@ class Workforce:
     """The most pieces an hour that one worker can tend on a pair."""
     was_parallel: Array
     """By worker and day: 1 where the worker has already tended a pair."""
+    is_plain: bool
+    """Whether every task needs just one worker, whose skill is the same at every resource."""
 
     @property
     def worker_count(self) -> int:

@@ -58,11 +58,17 @@ class Bookings:
         first_mode = self.problem.task_rows[task].first_mode
         return self._placements.earliest_start(task, first_mode + choice)
 
+    def through(self, booking: Booking) -> float:
+        """When all its pieces could go on."""
+        return booking.ends[-1] + self.mode(booking.unit[-1], booking.choice).lag
+
     def first_gap(self, unit: Unit, choice: int, earliest: float) -> Booking:
         """The first place from `earliest` on where the unit delays nothing that is entered."""
         resource = self.mode(unit[0], choice).resource
         timetable = self.timetables[resource]
         readies = [max(self.ready(task, choice), earliest) for task in unit]
+        if self.problem.is_outside[resource]:
+            return self._booking_at(0, unit, choice, readies, passes_a_pin=False)
         place = bisect_right(timetable, readies[0] + TOLERANCE, key=lambda each: each.ends[-1])
         place = max(place, self.closed[resource])
         passes_a_pin = False
@@ -110,16 +116,17 @@ class Bookings:
         self.timetables[booking.resource].insert(booking.place, booking)
         for task, start, end in zip(booking.unit, booking.starts, booking.ends, strict=True):
             self.starts[task] = start
-            self._placements.place(task, booking.resource, end)
+            mode = self.problem.task_rows[task].first_mode + booking.choice
+            self._placements.place(task, mode, end)
 
     def solution(self) -> Solution:
         """The modes and the sequences, once every task has been entered. The times are dropped."""
         problem = self.problem
         modes = problem.tasks["first_mode"].copy()
         waits_for = {task: problem.predecessors(task) for task in range(len(problem))}
-        for timetable in self.timetables:
+        for timetable, is_outside in zip(self.timetables, problem.is_outside, strict=True):
             sequence = [task for booking in timetable for task in booking.unit]
-            for earlier, later in pairwise(sequence):
+            for earlier, later in () if is_outside else pairwise(sequence):
                 waits_for[later].append(earlier)
             for booking in timetable:
                 modes[list(booking.unit)] += booking.choice

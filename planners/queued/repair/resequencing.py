@@ -223,7 +223,7 @@ class _Attempt:
             self._enter_soonest(feeder, anywhere)
         choices = self._choices(unit, anywhere)
         gaps = [self.bookings.first_gap(unit, choice, 0.0) for choice in choices]
-        self._enter(min(gaps, key=lambda gap: gap.ends[-1]))
+        self._enter(min(gaps, key=self.bookings.through))
 
     def _enter_by_rank(self, unit: Unit) -> None:
         """Enter the unit, after the steps before it, behind all that was entered by rank."""
@@ -235,9 +235,10 @@ class _Attempt:
             self.bookings.first_gap(unit, choice, self.reached[self._resource(unit, choice)])
             for choice in self._choices(unit, anywhere=False)
         ]
-        booking = min(gaps, key=lambda gap: gap.ends[-1])
+        booking = min(gaps, key=self.bookings.through)
         self._enter(booking)
-        if not booking.passes_a_pin:  # Otherwise shorter work may still fill the gap before it.
+        # Shorter work may still fill the gap before a pin, and a subcontractor has no sequence.
+        if not booking.passes_a_pin and not self.problem.is_outside[booking.resource]:
             self.reached[booking.resource] = booking.ends[-1]
 
     def _enter(self, booking: Booking) -> None:

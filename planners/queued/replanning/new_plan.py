@@ -13,7 +13,7 @@ from msgspec import structs
 from planners.compute.budget import Budget
 from planners.queued.formulation.left_out import formulate_staffable
 from planners.queued.formulation.model import Formulation
-from planners.queued.methods import checked, make_schedule, schedule_by_rule
+from planners.queued.methods import checked, make_schedule, schedule_by_rule, within_hours
 from planners.queued.replanning.changes import Sequenced, changes
 from planners.queued.replanning.improving import repaired
 from planners.queued.replanning.shifting import shifted_with_room
@@ -143,7 +143,8 @@ def _from_old(
         schedule = better
     else:
         method = "master" if state.master else "right-shift"
-    return _Made(schedule, method, checked(formulation, schedule))
+    formulation, schedule, past_closing = within_hours(formulation, schedule)
+    return _Made(schedule, method, past_closing | checked(formulation, schedule))
 
 
 def _unplanned(state: State, left_out: dict[str, str]) -> dict[str, tuple[int, str]]:

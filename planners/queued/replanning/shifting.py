@@ -1,11 +1,11 @@
 """The old schedule, made to fit the floor as it is now. Nothing is searched for here."""
 
 from planners.queued.formulation.model import Formulation
+from planners.queued.formulation.old_schedule import shifted_right
 from planners.queued.formulation.tasks import continuing_jobs
 from planners.queued.problem.model import Solution
 from planners.queued.quality import merit
 from planners.queued.repair.resequencing import Demands, Urgency, resequenced
-from planners.queued.repair.rolling import OldPlace, right_shift
 from planners.queued.replanning.changes import Sequenced
 from planners.queued.replanning.shortfall import Shortfall, shortfall, urgent_dues
 from planners.queued.tabu.searcher import Searcher
@@ -18,15 +18,6 @@ from twin.times import TOLERANCE
 def unstaffed_schedule(formulation: Formulation, solution: Solution) -> Schedule:
     """The schedule of a solution, as if there were workers to spare."""
     return formulation.schedule(Searcher(formulation.problem).timetable(solution))
-
-
-def shifted_right(formulation: Formulation, old: Sequenced) -> Solution:
-    """Every sublot keeps its station and its rank, and starts when it can. New lots come after."""
-    resources = {name: number for number, name in enumerate(formulation.plant.work_stations)}
-    places = {
-        job: OldPlace(rank, resources.get(station)) for rank, (job, station) in enumerate(old)
-    }
-    return right_shift(formulation.problem, [places.get(job.id) for job in formulation.jobs])
 
 
 def shifted_with_room(formulation: Formulation, old: Sequenced, rush: list[str]) -> Solution:

@@ -8,7 +8,7 @@ is finished last or, where orders are late, mostly to one of those.
 from planners.compute.compiled import draw, draw_below, inlined, signed, spliced
 from planners.queued.problem.model import NO_DUE_DATE, DueDate
 from planners.queued.problem.precedence import lag_between
-from planners.queued.tabu.graph import set_target
+from planners.queued.tabu.graph import is_outside, set_target
 from planners.queued.tabu.layout import (
     NONE,
     TOGETHER,
@@ -32,16 +32,16 @@ LATE_PATH_CHANCE = 0.8
 def _draw_last_task(graph: Graph) -> int:
     """One of the tasks that are finished at the makespan, each with the same chance."""
     search: Search = graph.search[0]
-    # Without final lags, only the last task of a resource can be one.
-    candidate_count = len(graph.order) if search.has_final_lags else len(graph.resources)
+    # Without lags, only the last task of a resource can be one.
+    candidate_count = len(graph.order) if search.has_lags else len(graph.resources)
     found = 0
     ties = 0
     for number in range(candidate_count):
         task = number
-        if not search.has_final_lags:
+        if not search.has_lags:
             task = signed(graph.nodes[closing_node(graph, number)].before)
         node: Node = graph.nodes[task]
-        if is_task(graph, task) and node.end + node.final_lag >= search.makespan - TOLERANCE:
+        if is_task(graph, task) and node.end + node.lag >= search.makespan - TOLERANCE:
             ties += 1
             if draw(search) * ties < 1:
                 found = task
@@ -94,7 +94,7 @@ def _draw_path_end(graph: Graph) -> int:
     if late != NO_DUE_DATE:
         for task in range(len(graph.order)):
             node: Node = graph.nodes[task]
-            if node.due_date == late and node.end + node.final_lag >= graph.due_dates[late].finish:
+            if node.due_date == late and node.end + node.lag >= graph.due_dates[late].finish:
                 found = task
     return found
 
@@ -114,7 +114,7 @@ def _critical_predecessor(graph: Graph, node: Node) -> int:
     for index in range(node.first_predecessor, node.end_predecessor):
         arc = graph.arcs[index]
         predecessor: Node = graph.nodes[arc.task]
-        lag = lag_between(graph.travel, arc, predecessor.resource, node.resource)
+        lag = lag_between(graph.travel, predecessor.lag, predecessor.resource, node.resource)
         if predecessor.end + lag >= latest:
             found = signed(arc.task)
             latest = predecessor.end + lag
@@ -150,7 +150,10 @@ def offer_path_moves(graph: Graph) -> None:
                 offer_all(graph, first, last, block_first, block_last, NONE)
             last_offered = first
 
-            if first != last and search.sublot_rule != TOGETHER and draw(search) < chance / 2:
+            # At a subcontractor, a part of a run could not be put back where it was.
+            resource = graph.nodes[task].resource
+            may_split = search.sublot_rule != TOGETHER and not is_outside(graph, resource)
+            if first != last and may_split and draw(search) < chance / 2:
                 # Split the run: move the task with those before it, alone, or with those after it.
                 how = draw(search)
                 part_first = first if how < 0.3 else task

@@ -14,9 +14,18 @@ and so do tails behind it.
 
 from planners.compute.compiled import inlined, inner, signed
 from planners.compute.records import Array
-from planners.queued.problem.calendars import AS_END, AS_START, to_local, to_real
+from planners.queued.problem.calendars import (
+    AS_END,
+    AS_START,
+    next_open,
+    pause_after,
+    to_local,
+    to_real,
+    work_end,
+)
 from planners.queued.problem.model import NO_DUE_DATE, TARDINESS_PRICE, DueDate
 from planners.queued.problem.precedence import earliest_start, lag_between
+from planners.queued.problem.resources import UNLIMITED
 from planners.queued.problem.setups import setup_time
 from planners.queued.tabu.layout import (
     Graph,
@@ -39,18 +48,45 @@ def setup_between(graph: Graph, resource: int, before: int, after: int) -> float
 
 
 @inlined
-def latest_end(graph: Graph, node: Node, resource: int) -> float:
+def latest_end(graph: Graph, node: Node, resource: int, lag: float) -> float:
     """When the task must end on `resource`, for the target, its deadline and its successors."""
     end: float = graph.search[0].target
     if node.due_date != NO_DUE_DATE:
         end = min(end, graph.due_dates[node.due_date].deadline)
-    end -= node.final_lag
+    end -= lag
     for index in range(node.first_successor, node.end_successor):
-        arc = graph.arcs[index]
-        successor = graph.nodes[arc.task]
-        lag = lag_between(graph.travel, arc, resource, successor.resource)
-        end = min(end, successor.late_start - lag)
+        successor = graph.nodes[graph.arcs[index].task]
+        way = lag_between(graph.travel, lag, resource, successor.resource)
+        end = min(end, successor.late_start - way)
     return end
+
+
+@inlined
+def is_outside(graph: Graph, resource: int) -> bool:
+    return bool(graph.search[0].has_outside and graph.resources[resource].capacity == UNLIMITED)
+
+
+@inner
+def _begin_unattended(graph: Graph, node: Node, ready: float) -> float:
+    """The local time at which a task begins, if its setup and its start need someone at work.
+
+    The tails and the estimates of moves leave this wait out. The cost has it.
+    """
+    pauses = graph.pauses
+    first = graph.resources[node.resource].first_pause
+    staffed = graph.resources[node.resource].first_staffed_pause
+    before: Node = graph.nodes[node.before]
+    free, _ = to_real(pauses, first, node.pause_hint, before.local_end, AS_END)
+    node.staffed_pause_hint = hint = pause_after(pauses, staffed, node.staffed_pause_hint, free)
+    start = max(ready, work_end(pauses, staffed, hint, free, node.setup))
+
+    follows_on = before.group == node.group
+    if not is_task(graph, node.before):
+        follows_on = graph.modes[node.mode].follows_on
+    if not follows_on:
+        start = next_open(pauses, staffed, hint, start)
+    begin, _ = to_local(pauses, first, node.pause_hint, start)
+    return begin
 
 
 @inner
@@ -67,6 +103,8 @@ def compute_heads(graph: Graph, first_rank: int) -> None:
             first = graph.resources[node.resource].first_pause
             node.local_ready, hint = to_local(pauses, first, node.pause_hint, ready)
             begin = max(node.local_ready, free)
+            if graph.resources[node.resource].is_unattended:
+                begin = max(begin, _begin_unattended(graph, node, ready))
             node.local_end = begin + node.duration
             node.start, node.pause_hint = to_real(pauses, first, hint, begin, AS_START)
             end, _ = to_real(pauses, first, node.pause_hint, node.local_end, AS_END)
@@ -85,7 +123,7 @@ def compute_tails(graph: Graph, last_rank: int) -> None:
     has_pauses = graph.search[0].has_pauses
     for rank in range(last_rank, -1, -1):
         node: Node = nodes[graph.order[rank]]
-        limit = latest_end(graph, node, node.resource)
+        limit = latest_end(graph, node, node.resource, node.lag)
         following: Node = nodes[node.after]
         needed = following.local_late_start - following.setup
         if has_pauses:
@@ -133,7 +171,7 @@ def _weighted_tardiness(graph: Graph) -> float:
     for index in range(len(graph.order)):
         node: Node = graph.nodes[index]
         due: DueDate = due_dates[node.due_date]
-        due.finish = max(due.finish, node.end + node.final_lag)
+        due.finish = max(due.finish, node.end + node.lag)
     tardiness = 0.0
     for index in range(NO_DUE_DATE + 1, len(due_dates)):
         due = due_dates[index]
@@ -156,10 +194,10 @@ def evaluate(graph: Graph) -> float:
         search.makespan = max(search.makespan, last_end_on(graph, resource))
         search.workload += graph.loads[resource]
         overload += max(graph.loads[resource] - search.load_cap, 0.0)
-    if search.has_final_lags:
+    if search.has_lags:
         for index in range(len(graph.order)):
             node: Node = graph.nodes[index]
-            search.makespan = max(search.makespan, node.end + node.final_lag)
+            search.makespan = max(search.makespan, node.end + node.lag)
     search.tardiness = _weighted_tardiness(graph) if len(graph.due_dates) > 1 else 0.0
 
     search.cost = search.makespan + TARDINESS_PRICE * search.tardiness
@@ -177,6 +215,8 @@ def _take_mode(graph: Graph, node: Node, mode_index: int) -> None:
     node.family = mode.family
     node.duration = mode.duration
     node.release = mode.release
+    node.lag = mode.lag
+    node.staffed_pause_hint = graph.resources[mode.resource].first_staffed_pause
     node.pause_hint = node.late_pause_hint = graph.resources[mode.resource].first_pause
     graph.loads[node.resource] += node.duration
     if node.resource != node.home:
@@ -196,18 +236,44 @@ def _link(graph: Graph, before: int, after: int) -> None:
     """Make two nodes neighbours on the resource of the first."""
     first: Node = graph.nodes[before]
     second: Node = graph.nodes[after]
+    if is_outside(graph, first.resource):
+        if is_task(graph, before):
+            first.after = after
+        if is_task(graph, after):
+            second.before = before
+            second.setup = 0.0
+        return
     first.after = after
     second.before = before
     second.setup = setup_between(graph, first.resource, first.family, second.family)
+
+
+@inlined
+def _chain_to_group(graph: Graph, task: int) -> None:
+    """Link a task at a subcontractor behind the last of its group there, if it has a choice.
+
+    That can only make it later, and hardly ever does. `scratch` has the last task of each group.
+    """
+    node: Node = graph.nodes[task]
+    last = graph.scratch[node.group]
+    if node.end_mode - node.first_mode > 1:
+        if is_task(graph, last):
+            _link(graph, last, task)
+        graph.scratch[node.group] = task
 
 
 @inner
 def load_solution(graph: Graph, modes: Array, order: Array) -> float:
     """Make this the current solution, work out its heads, and give its cost."""
     graph.search[0].moved_count = 0
+    chains = graph.search[0].chains_outside
+    if chains:
+        for group in range(len(order)):
+            graph.scratch[group] = len(order)
     for resource in range(len(graph.resources)):
         graph.loads[resource] = 0.0
-        _link(graph, opening_node(graph, resource), closing_node(graph, resource))
+        graph.nodes[opening_node(graph, resource)].after = closing_node(graph, resource)
+        graph.nodes[closing_node(graph, resource)].before = opening_node(graph, resource)
     for rank in range(len(order)):
         task = order[rank]
         graph.order[rank] = task
@@ -217,6 +283,8 @@ def load_solution(graph: Graph, modes: Array, order: Array) -> float:
         closing = closing_node(graph, node.resource)
         _link(graph, graph.nodes[closing].before, task)
         _link(graph, task, closing)
+        if chains and is_outside(graph, node.resource):
+            _chain_to_group(graph, task)
     compute_heads(graph, 0)
     return evaluate(graph)
 

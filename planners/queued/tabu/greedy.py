@@ -15,7 +15,7 @@ from planners.compute.records import Array, zeros_of
 from planners.queued.problem.calendars import to_local, to_real
 from planners.queued.problem.model import Problem, Solution
 from planners.queued.problem.precedence import earliest_start
-from planners.queued.tabu.graph import setup_between
+from planners.queued.tabu.graph import is_outside, setup_between
 from planners.queued.tabu.layout import MODES, ORDER, TOGETHER, Graph, Node
 from planners.queued.tabu.searcher import Searcher, solution_array, solution_in
 from twin.times import NEVER
@@ -64,6 +64,8 @@ def _append(
         ready = earliest_start(graph.arcs, graph.travel, graph.nodes, node, resource, mode.release)
         ready, hint = to_local(graph.pauses, first_pause, hint, ready)
         setup = setup_between(graph, resource, family, mode.family)
+        if is_outside(graph, resource):
+            done = 0.0
         done = max(ready, done + setup) + mode.duration
         family = mode.family
         real_end, hint = to_real(graph.pauses, first_pause, hint, done, 0.0)
@@ -72,6 +74,7 @@ def _append(
             node.mode = node.first_mode + choice
             node.resource = resource
             node.end = real_end
+            node.lag = mode.lag
             node.is_marked = True
     if commit:
         sequence.done = done
@@ -110,7 +113,8 @@ def _best_choice(
     lowest = NEVER
     for choice in range(graph.nodes[first].end_mode - graph.nodes[first].first_mode):
         real_end, work = _append(graph, ends, first, end, choice, False)
-        score = real_end + (thrift + noise * draw(graph.search[0])) * work
+        lag = graph.modes[graph.nodes[first].first_mode + choice].lag
+        score = real_end + lag + (thrift + noise * draw(graph.search[0])) * work
         if score < lowest:
             best = choice
             begin = real_end - work
@@ -177,7 +181,7 @@ def _urgency(problem: Problem, rng: np.random.Generator, randomness: float) -> A
     """For each task: a share of the work that its lot has left, less a share of its due date."""
     lots = problem.lots
     lot_of = problem.tasks["lot"]
-    durations = problem.shortest_durations
+    durations = problem.shortest_spans
     totals = durations.cumsum()
     work_left = totals[lots["end_task"][lot_of] - 1] - totals + durations
     shares = 0.3 + randomness * rng.uniform(-0.3, 0.7, len(lots))

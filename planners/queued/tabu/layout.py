@@ -5,6 +5,9 @@ first task and its closing node after its last, so that every task has a neighbo
 
     nodes:  0 .. tasks - 1  |  an opening node for each resource  |  a closing node for each
 
+A subcontractor has no sequence. Each of its tasks has the opening node before it and the closing
+node after it, but those two stay each other's neighbours.
+
 Times named `local_...` are on the resource's own clock, which stands still in its pauses. All
 others are on the real clock. See `planners.queued.problem.calendars`.
 """
@@ -38,7 +41,6 @@ class Node:
     end_predecessor: Index
     first_successor: Index
     end_successor: Index
-    final_lag: float
     due_date: Index
     fixed: bool
     pinned: bool
@@ -54,6 +56,7 @@ class Node:
     family: Index
     duration: float
     release: float
+    lag: float
 
     # Its place in the current solution.
     before: Index
@@ -73,6 +76,7 @@ class Node:
     start: float
     end: float
     pause_hint: int
+    staffed_pause_hint: Index
 
     # The tail: its latest times at which the target and the deadlines still hold.
     local_limit: float
@@ -108,7 +112,10 @@ class Search:
     sublot_rule: int
     has_pauses: bool
     has_setups: bool
-    has_final_lags: bool
+    has_lags: bool
+    has_outside: bool
+    chains_outside: bool
+    """Whether the sublots of a step are linked at a subcontractor, so that they move as one."""
 
     # From `TabuParams`, and described there.
     tenure: int

@@ -14,7 +14,7 @@ neighbourhood N7 of Zhang, Li, Guan and Rao. A move that saves setup time is off
 
 from planners.compute.compiled import inlined, signed, spliced
 from planners.queued.tabu.candidates import is_tabu, offer
-from planners.queued.tabu.graph import setup_between
+from planners.queued.tabu.graph import is_outside, setup_between
 from planners.queued.tabu.layout import FREE, NONE, Graph, Node, Search, is_task, opening_node
 from planners.queued.tabu.runs import (
     Run,
@@ -227,7 +227,8 @@ def offer_all(
     """
     nodes = graph.nodes
     run = run_of(graph, first, last)
-    if only == NONE or only == nodes[first].resource:
+    resource = nodes[first].resource
+    if only in (NONE, signed(resource)) and not is_outside(graph, resource):
         saved = _setups_around(graph, run) - _setup_left_behind(graph, run)
         opens_block = (
             not is_task(graph, block_first) or nodes[block_first].rank >= nodes[first].rank

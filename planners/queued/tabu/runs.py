@@ -172,7 +172,7 @@ def shape_of(graph: Graph, run: Run, choice: int) -> Shape:
             ready = earliest_start(
                 graph.arcs, graph.travel, graph.nodes, node, mode.resource, mode.release
             )
-            limit = latest_end(graph, node, mode.resource)
+            limit = latest_end(graph, node, mode.resource, mode.lag)
             if graph.search[0].has_pauses:
                 first = graph.resources[mode.resource].first_pause
                 ready, hint = to_local(graph.pauses, first, first, ready)

@@ -73,7 +73,9 @@ def _graph_of(problem: Problem, seed: int) -> Graph:
     search["sublot_rule"] = SUBLOT_RULES.index(problem.sublot_rule)
     search["has_pauses"] = problem.has_pauses
     search["has_setups"] = problem.setups.exist
-    search["has_final_lags"] = problem.tasks["final_lag"].any()
+    search["has_outside"] = problem.is_outside.any()
+    # Either can make a task the last to be finished that is not the last of its resource.
+    search["has_lags"] = problem.modes["lag"].any() or problem.is_outside.any()
     search["load_cap"] = NO_LOAD_CAP
     tabu_size = 2**16 if len(problem) < 1000 else 2**18
     return Graph(
@@ -169,6 +171,7 @@ class Searcher:
         """Make this the current solution, so that `nodes` has its times. Gives it with its cost."""
         self.search["work_price"] = 0.0
         self.search["load_price"] = 0.0
+        self.search["chains_outside"] = False
         self._iterate(0, restart_from=solution)
         return solution._replace(cost=self.cost)
 
@@ -187,6 +190,8 @@ class Searcher:
     ) -> Solution:
         """Search until `patience` iterations bring nothing better, and give the best solution."""
         self.set_params(params)
+        moves_whole_steps = self.problem.sublot_rule != "free"
+        self.search["chains_outside"] = self.search["has_outside"] and moves_whole_steps
         stride = TASK_VISITS_PER_CALL // len(self.problem)
         if params.exact:
             stride //= 10

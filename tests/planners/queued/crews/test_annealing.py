@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from planners.compute.budget import Budget
 from planners.queued.crews.annealing import AnnealingParams, annealed
 from planners.queued.formulation.left_out import formulate_staffable
+from planners.queued.formulation.old_schedule import shifted_right
 from planners.queued.methods import checked, make_schedule
 from planners.queued.problem.model import SUBLOT_RULES, Solution
 from planners.queued.repair import rolling
-from planners.queued.replanning.shifting import shifted_right
 from tests.support.live_states import at_work, pin_one
 from tests.support.plants import MONDAY, plant, random_queued
 from tests.support.problems import fresh_formulation

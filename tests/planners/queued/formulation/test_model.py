@@ -22,8 +22,7 @@ def test_each_arc_is_listed_for_both_its_tasks_with_the_plants_lag():
         for task in problem.task_rows
     ]
     assert successors == [[3], [3, 4], [4], [], []]
-    assert set(problem.arcs["lag"]) == {7}
-    assert problem.tasks["final_lag"].tolist() == [0, 0, 0, 3, 3]
+    assert problem.modes["lag"][problem.tasks["first_mode"]].tolist() == [7, 7, 7, 3, 3]
 
 
 def size_with(products):
