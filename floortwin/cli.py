@@ -20,6 +20,7 @@ from floortwin.commands import (
     offline,
     orders,
     plants,
+    quality,
     schedules,
     schema,
     screens,
@@ -39,7 +40,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 # The help lists the commands in this order.
-for module in (plants, serving, screens, offline, schedules, supervising, history, schema):
+for module in (plants, serving, screens, offline, schedules, supervising, quality, history, schema):
     app.add_typer(module.commands)
 app.add_typer(orders.commands, name="order")
 app.add_typer(machines.commands, name="opcua")

@@ -73,7 +73,7 @@ def close_touched(context: HandlerContext) -> None:
 
 def _touched_orders(state: State, events: Iterable[ev.Event]) -> Iterator[str]:
     for event in events:
-        if isinstance(event, ev.Recounted | ev.LotReopened | ev.PieceRestored):
+        if isinstance(event, ev.Recounted | ev.LotReopened | ev.LotSplitOff | ev.PieceRestored):
             yield event.order
         elif isinstance(event, ev.Produced | ev.Returned):
             order, _, _ = event.job.rpartition("/")

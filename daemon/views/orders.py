@@ -5,7 +5,7 @@ from msgspec import UNSET
 from daemon.context import HandlerContext
 from daemon.handlers.write_offs import lots_on_floor
 from daemon.views.waits import waiting_jobs
-from twin.protocol.replies.status import OrderSummary, WaitingJob
+from twin.protocol.replies.status import OrderSummary, QuarantinedPieces, WaitingJob
 from twin.state.model import Order, State
 
 
@@ -21,6 +21,15 @@ def order_summaries(context: HandlerContext) -> dict[str, OrderSummary]:
 def _summary(context: HandlerContext, order: Order, waits: list[WaitingJob]) -> OrderSummary:
     terms = order.terms
     is_done = order.complete and order.ready <= context.state.now
+    quarantine = [
+        QuarantinedPieces(
+            job=entry.job,
+            pieces=entry.pieces,
+            reason=entry.reason,
+            since=context.rfc3339(entry.since),
+        )
+        for entry in order.quarantine
+    ]
     return OrderSummary(
         product=terms.product,
         quantity=terms.quantity,
@@ -36,6 +45,8 @@ def _summary(context: HandlerContext, order: Order, waits: list[WaitingJob]) -> 
         due=context.rfc3339(terms.due),
         late_weight=UNSET if terms.late_weight is None else terms.late_weight,
         waits=waits or UNSET,
+        quarantined=order.quarantined or UNSET,
+        quarantine=quarantine or UNSET,
     )
 
 

@@ -26,8 +26,17 @@ PEOPLE = {
 }
 
 
+REAL_SHOP = {
+    "stations": "station,kind,work_centre | A,, | B1,,B | B2,,B | Plater,outside,",
+    "routings": "product,step,station,minutes,sublot,fixed_minutes,setup_minutes,wait_minutes,"
+    "yield_percent | P,10,A,1,4,2,3,20,80 | P,20,Plater,,6,40,,, | P,30,B,1,3,,,10,"
+    " | Q,10,B,1,,,2,, | Q,20,Plater,1,,30,,5, | Q,30,A,2,,,,,",
+}
+REAL_STATIONS = [*STATIONS, "B", "Plater"]
+
+
 def plant_of(kind, sublot_rule="together", routings=0, orders=0):
-    """`kind` is carried, queued or crewed. The numbers choose among versions of the tables."""
+    """`kind` is carried, queued, crewed or real. The numbers choose versions of the tables."""
     tables = {
         "routings": f"product,step,station,minutes,sublot | {ROUTINGS[routings]}",
         "orders": f"order,product,quantity | {ORDER_ROWS[orders]}",
@@ -36,6 +45,9 @@ def plant_of(kind, sublot_rule="together", routings=0, orders=0):
     if kind == "carried":
         return plants.plant(settings, **tables, **PEOPLE)
     people = PEOPLE if kind == "crewed" else {}
+    if kind == "real":
+        tables |= REAL_SHOP
+        settings += "[orders]\noverrun_percent = 40\n"
     tables["setups"] = "station,minutes | B1,2"
     return plants.plant(f'sublots = "{sublot_rule}"\n{settings}', "queued", **tables, **people)
 
@@ -47,16 +59,22 @@ class UnrulyFloor:
         self.kind, self.database, self.random = kind, database, random.Random(seed)
         self.sublot_rule = self.random.choice(["together", "one-station", "free"])
         self.rule = "quota" if kind == "carried" else self.random.choice([None, None, "fif"])
+        if kind == "real":
+            self.rule = "fif"
+        self.stations = REAL_STATIONS if kind == "real" else STATIONS
+        self.steps = [10, 20, 30] if kind == "real" else [1, 2, 3]
         self.plant = plant_of(kind, self.sublot_rule)
         self.daemon = LocalDaemon(self.plant, database, rule=self.rule)
-        self.sent, self.jobs = [], ["O1.1" if kind == "carried" else "O1/1.1"]
-        for name in WORKERS[:2] if kind != "queued" else ():
+        self.sent, self.jobs = [], ["O1.1" if kind == "carried" else f"O1/{self.steps[0]}.1"]
+        for name in WORKERS[:2] if self.plant.workers else ():
             self.daemon.worker(name, "clock_in")
 
     def act(self):
         report = self.carry if self.kind == "carried" else self.produce
         acts = [report, self.supervise, self.come_and_go, self.break_down, self.repeat]
         acts += [self.daemon.replan, self.reload, self.restart]
+        if self.kind == "real" and self.random.random() < 0.2:
+            return self.doubt()
         return self.random.choices(acts, [60, 14, 4, 4, 4, 4, 2, 1])[0]()
 
     def tell(self, role, name, message_type, **fields):
@@ -107,12 +125,13 @@ class UnrulyFloor:
         return self.tell("worker", name, message_type, job=self.some_job(current), **fields)
 
     def produce(self):
-        r, station = self.random, self.random.choice(STATIONS)
+        r, station = self.random, self.random.choice(self.stations)
         sender, at_station = ("station", station), {}
         if self.kind == "crewed" and r.random() < 0.5:
             tenders = self.daemon.state.station(station).tenders
             sender, at_station = ("worker", r.choice(tenders or WORKERS)), {"station": station}
-        current = next(iter(self.daemon.state.station(station).working), None)
+        record = self.daemon.state.station(station)
+        current = next(iter(record.working + record.away), None)
         if current is None and r.random() < 0.4:
             return self.tell(*sender, "next_job", **at_station)
         message_type, fields = r.choice(
@@ -129,6 +148,25 @@ class UnrulyFloor:
             ]
         )
         return self.tell(*sender, message_type, job=self.some_job(current), **fields, **at_station)
+
+    def doubt(self):
+        """Rework, quarantine and its end, and new times for what dries or is away."""
+        r, state = self.random, self.daemon.state
+        held = [entry.job for order in state.orders.values() for entry in order.quarantine]
+        if held and r.random() < 0.4:
+            outcome = r.choice(["good", "good", "rework", "scrap"])
+            fields = r.choice([{}, {"quantity": 1}, {"step": r.choice(self.steps)}])
+            job = r.choice(held)
+            return self.tell("supervisor", "Sue", "disposition", job=job, outcome=outcome, **fields)
+        message_type, fields = r.choice(
+            [
+                *[("quarantine", {"quantity": r.randint(1, 3)})] * 2,
+                ("rework", {"quantity": r.randint(1, 3), "step": r.choice(self.steps)}),
+                ("ready", r.choice([{}, {"minutes": 30}])),
+            ]
+        )
+        sender = r.choice([("supervisor", "Sue"), ("station", r.choice(self.stations))])
+        return self.tell(*sender, message_type, job=self.some_job(r.choice(self.jobs)), **fields)
 
     def supervise(self):
         r, order, job = self.random, self.random.choice(ORDERS), self.some_job(None)
@@ -164,7 +202,7 @@ class UnrulyFloor:
 
     def break_down(self):
         message_type = self.random.choice(["down", "up", "up"])
-        return self.tell("station", self.random.choice(STATIONS), message_type)
+        return self.tell("station", self.random.choice(self.stations), message_type)
 
     def repeat(self):
         if self.sent:

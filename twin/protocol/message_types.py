@@ -100,6 +100,8 @@ _QUEUED_STATION = {
     "paused": MessageType(requests.Pause, (EmptyReply,)),
     "resumed": MessageType(requests.Pause, (EmptyReply,)),
     "scrapped": MessageType(requests.Scrap, (sublots.SublotFinishedReply,)),
+    "rework": MessageType(requests.LotRework, (sublots.ReworkReply,)),
+    "quarantine": MessageType(requests.Quarantine, (sublots.QuarantineReply,)),
     "ready": _READY,
 }
 _QUEUED_WORKER = _QUEUED_STATION | {
@@ -113,6 +115,9 @@ _QUEUED_SUPERVISOR = {
     "front": MessageType(requests.Message, (schedules.FrontReply,), query=True),
     "pin": MessageType(requests.Pin, (schedules.PinReply,)),
     "set_schedule": MessageType(requests.SetSchedule, (schedules.SetScheduleReply,)),
+    "rework": MessageType(requests.ReworkCommand, (sublots.ReworkReply,)),
+    "quarantine": MessageType(requests.QuarantineCommand, (sublots.QuarantineReply,)),
+    "disposition": MessageType(requests.Disposition, (sublots.DispositionReply,)),
     "ready": _READY_COMMAND,
 }
 

@@ -3,7 +3,7 @@
 Several types of message may share a class; `twin.protocol.message_types` says which has which.
 """
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -116,6 +116,18 @@ class Rework(AboutJob):
     step: StepNumber
 
 
+class LotRework(Rework):
+    """Pieces of a sublot go back to its own step or to an earlier one."""
+
+    quantity: Quantity = 1
+
+
+class Quarantine(AboutJob):
+    """Pieces of a sublot are set aside, until a supervisor's disposition."""
+
+    quantity: Quantity = 1
+
+
 class Ready(AboutJob):
     """A job that dries or is away is ready now, or will be at another time than expected."""
 
@@ -165,6 +177,30 @@ class ReadyCommand(Command, Ready):
     """A supervisor's `ready`."""
 
     model_config = Command.model_config
+
+
+class ReworkCommand(Command, LotRework):
+    """A supervisor's `rework`."""
+
+    model_config = Command.model_config
+
+
+class QuarantineCommand(Command, Quarantine):
+    """A supervisor's `quarantine`."""
+
+    model_config = Command.model_config
+
+
+class Disposition(Command):
+    """Decides what becomes of a job's pieces in quarantine."""
+
+    job: Name
+    outcome: Literal["good", "rework", "scrap"]
+    quantity: Quantity | None = None
+    """By default, all of them."""
+    step: StepNumber | None = None
+    """For rework; by default the last step that the pieces have been through."""
+    reason: Text | None = None
 
 
 class OrderTerms(BaseModel):

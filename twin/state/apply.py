@@ -15,6 +15,7 @@ from twin.state.effects import (  # noqa: F401 (importing them fills EFFECTS)
     orders,
     pieces,
     shifts,
+    splits,
     stations,
     supervision,
     tables,

@@ -79,6 +79,9 @@ class SublotTransitions:
     RECOUNT_TO_NONE = Transition(ev.Recounted, ["open", "assigned", "working"], "done")
     DONE_BEFORE = Transition(ev.ProgressEntered, ["open"], "done")
     RECOUNT_TO_SOME = Transition(ev.Recounted, ["done"], "open")
+    SPLIT_OFF = Transition(ev.LotSplitOff, [None], "open")
+    PASSED_BEFORE = Transition(ev.LotSplitOff, [None], "done")
+    ADD = Transition(ev.LotGrown, [None], "done")
 
 
 class StationTransitions:
@@ -105,7 +108,7 @@ class StationTransitions:
     FINISH_SETUP = Transition(ev.SetupFinished, ["setup"], "busy")
     FINISH_SETUP_AHEAD = Transition(ev.SetupFinished, ["setup"], "idle")
     ASSIGN = Transition(ev.Assigned, ["idle"], "busy")
-    SEND_OUT = Transition(ev.SentOut, ["busy"], "idle")
+    SEND_OUT = Transition(ev.SentOut, ["busy", "paused"], "idle")
     FINISH_SUBLOT = Transition(ev.Produced, ["busy"], "idle")
     PAUSE = Transition(ev.Booked, ["setup", "busy"], "paused")
     RESUME = Transition(ev.Booked, ["paused"], "busy")

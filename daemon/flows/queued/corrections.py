@@ -7,7 +7,7 @@ sublot gets new counts, and `recounts` works out what that means for the rest of
 
 from daemon.context import HandlerContext
 from daemon.flows.queued import recounts
-from daemon.flows.queued.production import reported_job
+from daemon.flows.queued.production import check_is_own_step, reported_job
 from daemon.handlers import corrections
 from daemon.handlers.write_offs import lots_on_floor
 from twin.floor.allowances import most_pieces
@@ -29,6 +29,7 @@ def _correct_sublot(context: HandlerContext, message: Correct, job_id: str) -> S
     job = reported_job(context, job_id)
     if job is None:
         raise Refusal("too_late", f"the lot of {job_id} is no longer kept; correct its order")
+    check_is_own_step(job)
     order = context.state.orders[job.lot.order]
     job = _set_counts(context, job, good=message.finished, scrap=message.scrapped)
     corrections.record(context, order, message.reason)
@@ -125,7 +126,7 @@ def _reported(state: State, order: Order) -> list[SublotJob]:
         for lot in order.closed_lots + lots_on_floor(state, order)
         for step, sublots in enumerate(lot.steps, 1)
         for number, sublot in enumerate(sublots, 1)
-        if sublot.good or sublot.scrap
+        if (sublot.good or sublot.scrap) and step > lot.passed
     ]
     return sorted(jobs, key=lambda job: (job.sublot.ended, job.step), reverse=True)
 

@@ -12,6 +12,7 @@ from daemon.flows.queued import (
     production,
     readiness,
     schedules,
+    splits,
     sublots,
 )
 from daemon.flows.queued.hooks import estimates, floor, planning, views
@@ -29,6 +30,8 @@ _AT_A_STATION: dict[str, Callable[[HandlerContext, Any], Reply]] = {
     "paused": production.paused,
     "resumed": production.resumed,
     "scrapped": output.scrapped,
+    "rework": splits.rework,
+    "quarantine": splits.quarantine,
     "ready": readiness.ready,
 }
 
@@ -42,6 +45,9 @@ QUEUED: DaemonFlow[HandlerContext] = DaemonFlow(
             "schedule": schedules.schedule,
             "pin": schedules.pin,
             "set_schedule": schedules.set_schedule,
+            "rework": splits.rework,
+            "quarantine": splits.quarantine,
+            "disposition": splits.disposition,
             "ready": readiness.ready,
         },
     },

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from daemon.context import HandlerContext
-from daemon.flows.queued import production, recounts, timing
+from daemon.flows.queued import overruns, production, recounts, timing
 from daemon.flows.queued.machines import station_meant
 from twin.flows.queued import actions, counts, lots
 from twin.protocol.notices import CorrectedNotice
@@ -50,7 +50,8 @@ def finished(context: HandlerContext, message: Report) -> SublotFinishedReply:
         return _nothing_left(context, message, message.station or context.sender)
     station = station_meant(context, message.station, job)
     most = _most_to_report(job) if message.good or message.scrap else _unreported(job)
-    if not most:
+    room = overruns.room(context, job) if message.good else 0
+    if not most + room:
         return _nothing_left(context, message, station)
 
     production.check_able(context, station, job)
@@ -58,16 +59,16 @@ def finished(context: HandlerContext, message: Report) -> SublotFinishedReply:
     if message.good is None or station != job.sublot.left_by:
         production.check_not_running_elsewhere(context, station, job)
     production.check_feeders_have_run(job)
-    not_here = _pieces_not_here(context, job)
+    not_here = pieces_not_here(context, job)
     count = _count_meant(context, message, station, job, not_here)
-    _check_count(job, count.pieces, not_here)
+    _check_count(job, count.pieces, not_here, room)
 
     if count.pieces:
         job = recounts.on_floor(context, job)
         if job.sublot.phase in ("open", "assigned"):
             production.warn_if_drying(context, station, job)
         _follow_report(context, station, job, count.pieces)
-        book_count(context, station, job, count)
+        _book_with_overrun(context, station, job, count)
         context.expect_machine_count(station, "good", count.good)
         context.expect_machine_count(station, "scrap", count.scrap)
         _give_back_if_starved(context, station, job, not_here)
@@ -109,7 +110,7 @@ def _count_meant(
     return Count(good, scrap, only_scrap=message.good == 0, reason=message.reason)
 
 
-def _pieces_not_here(context: HandlerContext, job: SublotJob) -> int:
+def pieces_not_here(context: HandlerContext, job: SublotJob) -> int:
     """How many of the sublot's pieces are known to be still at the step before.
 
     They are those that would have to be guessed there, if the whole sublot were through its step.
@@ -138,10 +139,11 @@ def _is_still_making(context: HandlerContext, feeder: SublotJob) -> bool:
     return context.at - sublot.ended < production.PLAUSIBLE_SHARE * shortest
 
 
-def _check_count(job: SublotJob, pieces: int, not_here: int) -> None:
+def _check_count(job: SublotJob, pieces: int, not_here: int, overrun_room: int) -> None:
     most = _most_to_report(job)
-    if pieces > most:
-        raise Refusal("too_many", f"{job.id} has {most} pieces left, not {pieces}")
+    if pieces > most + overrun_room:
+        allowed = f" and may overrun by {overrun_room}" if overrun_room else ""
+        raise Refusal("too_many", f"{job.id} has {most} pieces left{allowed}, not {pieces}")
     here = _unreported(job) - not_here
     if not_here and pieces > here:
         text = f"only {here} more pieces of {job.id} are through the step before; report that first"
@@ -171,6 +173,19 @@ def _follow_report(context: HandlerContext, station: str, job: SublotJob, pieces
         notice = CorrectedNotice(job.id, quantity=sublot.left - pieces)
         context.notify_station_and_tenders(sublot.station or "", notice)
     context.request_replan(f"{job.id} was reported afterwards")
+
+
+def _book_with_overrun(context: HandlerContext, station: str, job: SublotJob, count: Count) -> None:
+    """Extra pieces join the end of the lot, so some may belong to other sublots of the step."""
+    extra = count.pieces - _most_to_report(job)
+    shares = overruns.grow(context, job, extra) if extra > 0 else []
+    for other, pieces in shares:
+        if other.id != job.id:
+            good = min(pieces, count.good)
+            book_count(context, station, other, count._replace(good=good, scrap=pieces - good))
+            count = count._replace(good=count.good - good, scrap=count.scrap - (pieces - good))
+    if count.pieces:
+        book_count(context, station, job, count)
 
 
 def book_count(context: HandlerContext, station: str, job: SublotJob, count: Count) -> None:

@@ -166,6 +166,13 @@ def check_able(context: HandlerContext, station: str, job: SublotJob) -> None:
         raise Refusal("wrong_station", f"{job.id} is done at {' or '.join(able)}, not {station}")
 
 
+def check_is_own_step(job: SublotJob) -> None:
+    """Refuse a step of a lot that was split off, if its pieces passed that step in another lot."""
+    if job.position <= job.lot.passed:
+        first = SublotJob(job.lot, job.lot.passed + 1, 1)
+        raise Refusal("wrong_step", f"this lot begins with {first.id}, and has no job {job.id}")
+
+
 def check_not_running_elsewhere(context: HandlerContext, station: str, job: SublotJob) -> None:
     """Refuse to take a running sublot from another station, unless that has stopped or paused."""
     other = job.sublot.station or ""

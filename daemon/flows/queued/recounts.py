@@ -36,11 +36,13 @@ def in_draft(draft: Lot, job: SublotJob) -> Sublot:
     return job._replace(lot=draft).sublot
 
 
-def enter(context: HandlerContext, draft: Lot, reported: SublotJob | None = None) -> None:
+def enter(
+    context: HandlerContext, draft: Lot, reported: SublotJob | None = None, reason: str = ""
+) -> None:
     """Settle a draft of a lot on the floor, and make it the lot.
 
     A station whose current job gets another quantity is told. That is left out for the job that
-    was `reported`, because the reply says it.
+    was `reported`, because the reply says it. `reason` is that of any further scrap.
     """
     lot = context.state.lots[lot_key(draft.order, draft.serial)]
     unsettled = counts.draft_of(draft)
@@ -59,7 +61,7 @@ def enter(context: HandlerContext, draft: Lot, reported: SublotJob | None = None
         if new.step == len(lot.steps):
             earned += (new.good - job.sublot.good) * lots.earned_by_a_piece(context.plant, lot)
     if changes:
-        context.emit(ev.Recounted(context.at, lot.order, lot.serial, changes, earned))
+        context.emit(ev.Recounted(context.at, lot.order, lot.serial, changes, earned, reason))
 
 
 def _warn_if_lowered(

@@ -47,7 +47,7 @@ def ask_once(floor):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-@pytest.mark.parametrize("kind", ["carried", "queued", "crewed"])
+@pytest.mark.parametrize("kind", ["carried", "queued", "crewed", "real"])
 def test_every_reply_is_read_as_its_type_and_written_back_unchanged(kind, seed, tmp_path):
     floor = Floor(kind, seed, tmp_path / "floor.db")
     for number in range(ACTS):

@@ -103,7 +103,7 @@ def run_twins(observer):
 
 
 def run_unruly_floors(observer, folder):
-    for flow in ("carried", "queued", "crewed"):
+    for flow in ("carried", "queued", "crewed", "real"):
         for seed in UNRULY_SEEDS:
             floor = UnrulyFloor(flow, seed, folder / f"{flow}-{seed}.db")
             for _ in range(UNRULY_TURNS):

@@ -1,13 +1,14 @@
 """What a lot's reported counts mean for the rest of it.
 
-Each sublot has the counts that people gave it: `good`, `scrap` and `withdrawn`. Everything else
+Each sublot has the counts that people gave it: `good`, `scrap`, `withdrawn` and `moved`. The rest
 follows from these, whatever order they came in and however often they were corrected:
 
-- Going forward, a piece that was scrapped or withdrawn reaches no later step.
+- Going forward, a piece that was scrapped, withdrawn or moved reaches no later step.
 - Going backward, a piece that was counted at a step must have passed the steps before it. Where
   nobody has reported that, it is `guessed`.
 
-So in each sublot: the pieces that reach it = left + good + guessed + scrap + withdrawn.
+So in each sublot: the pieces that reach it = left + good + guessed + scrap + withdrawn + moved.
+Moved pieces are in quarantine or in another lot, so no count at an earlier step can take them away.
 
 The sublots of two steps need not have the same size. To know which sublot of one step feeds which
 of another, the lot's pieces are laid in a row and cut wherever a sublot of any step begins. The
@@ -68,6 +69,7 @@ def _counts(step: int, number: int, sublot: Sublot) -> SublotCounts:
         guessed=sublot.guessed,
         withdrawn=sublot.withdrawn,
         presumed=sublot.presumed,
+        moved=sublot.moved,
     )
 
 
@@ -80,7 +82,7 @@ class _Segments:
         self.edges = sorted(starts | {lot.quantity})
         """The first piece of each segment, and at the end the lot's quantity."""
         self.alive = [end - start for start, end in pairwise(self.edges)]
-        """By segment, the pieces that no step passed so far has scrapped or withdrawn."""
+        """By segment, the pieces that no step passed so far has lost."""
         self.alive_at: list[list[int]] = []
         """By step, `alive` as the pieces enter that step."""
         self.inflow = [
@@ -94,13 +96,16 @@ class _Segments:
         self.alive_at.append(list(self.alive))
         for index, sublot in enumerate(self.lot.steps[step]):
             _fit(sublot, self.inflow[step][index])
-            lost = sublot.scrap + sublot.withdrawn
+            lost = sublot.scrap + sublot.withdrawn + sublot.moved
             if lost:
                 # Nobody says which pieces were lost. Those that a later step has counted were not,
                 # so they are taken only if there are no others.
                 lost -= self._take_out(step, index, lost, uncounted_only=True)
             if lost:
-                self._take_out(step, index, lost, uncounted_only=False)
+                lost -= self._take_out(step, index, lost, uncounted_only=False)
+            if lost:  # These were moved at a later step, so they cannot have been lost here.
+                _lower_losses(sublot, lost)
+                _fit(sublot, self.inflow[step][index])
 
     def guess_before(self, step: int) -> None:
         """Guess as few pieces at the step before as explain what is counted at this one."""
@@ -108,7 +113,7 @@ class _Segments:
         passed = [feeder.good + feeder.guessed for feeder in feeders]
         unexplained = list(self.alive_at[step])
         for index, sublot in enumerate(self.lot.steps[step]):
-            needed = sublot.good + sublot.scrap + sublot.guessed
+            needed = sublot.good + sublot.scrap + sublot.guessed + sublot.moved
             segments = self._segments_of(step, index)
             # First use the pieces that the feeders are known to have passed on.
             for segment in segments:
@@ -131,9 +136,8 @@ class _Segments:
         removed = 0
         for segment in reversed(self._segments_of(step, index)):
             taken = min(count - removed, self.alive[segment])
-            if uncounted_only:
-                for later in later_steps:
-                    taken = min(taken, self._uncounted(later, segment))
+            for later in later_steps:
+                taken = min(taken, self._spare(later, segment, uncounted_only))
             self.alive[segment] -= taken
             for later in later_steps:
                 self.inflow[later][self._sublot_of(later, segment)] -= taken
@@ -142,11 +146,12 @@ class _Segments:
                 break
         return removed
 
-    def _uncounted(self, step: int, segment: int) -> int:
-        """The pieces that reach the segment's sublot at `step`, and are not reported there."""
+    def _spare(self, step: int, segment: int, uncounted_only: bool) -> int:
+        """The pieces that the segment's sublot at `step` can do without."""
         index = self._sublot_of(step, segment)
         sublot = self.lot.steps[step][index]
-        return max(self.inflow[step][index] - sublot.good - sublot.scrap, 0)
+        counted = sublot.good + sublot.scrap if uncounted_only else 0
+        return max(self.inflow[step][index] - sublot.moved - counted, 0)
 
     def _segments_of(self, step: int, index: int) -> range:
         size = self.lot.sizes[step]
@@ -157,11 +162,21 @@ class _Segments:
         return self.edges[segment] // self.lot.sizes[step]
 
 
+def _lower_losses(sublot: Sublot, pieces: int) -> None:
+    from_withdrawn = min(pieces, sublot.withdrawn)
+    from_scrap = min(pieces - from_withdrawn, sublot.scrap)
+    sublot.withdrawn -= from_withdrawn
+    sublot.scrap -= from_scrap
+    sublot.moved -= pieces - from_withdrawn - from_scrap
+
+
 def _fit(sublot: Sublot, inflow: int) -> None:
     """Fit the counts to the pieces that reach the sublot.
 
-    If they are too many, withdrawn pieces give way first, then good ones, and scrap last.
+    If they are too many, withdrawn pieces give way first, then good ones, and then scrap.
     """
+    sublot.moved = min(sublot.moved, inflow)
+    inflow -= sublot.moved
     sublot.scrap = min(sublot.scrap, inflow)
     sublot.good = min(sublot.good, inflow - sublot.scrap)
     sublot.withdrawn = min(sublot.withdrawn, inflow - sublot.scrap - sublot.good)

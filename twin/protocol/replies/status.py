@@ -34,6 +34,15 @@ class WaitingJob(Struct, kw_only=True):
     overdue: bool
 
 
+class QuarantinedPieces(Struct, kw_only=True):
+    """Pieces of a job that wait for a disposition."""
+
+    job: str
+    pieces: int
+    reason: str
+    since: Timestamp | None
+
+
 class OrderSummary(Struct, kw_only=True):
     """An order's terms, and its pieces by what has become of them."""
 
@@ -56,6 +65,10 @@ class OrderSummary(Struct, kw_only=True):
     """What a minute of its lateness weighs, if the order says so."""
     waits: list[WaitingJob] | UnsetType = UNSET
     """Its jobs that dry or are away, if it has any."""
+    quarantined: int | UnsetType = UNSET
+    """Pieces that wait for a disposition, if any do. They are among those `running`."""
+    quarantine: list[QuarantinedPieces] | UnsetType = UNSET
+    """The same by job."""
 
 
 class OeeShares(Struct):

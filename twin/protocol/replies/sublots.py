@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 from twin.floor.waits import WaitState
 from twin.protocol.explanations import Why
 from twin.protocol.replies.base import ClockName, Reply, Timestamp
+from twin.state.events import Outcome
 from twin.state.records.lots import SublotPhase
 from twin.state.schedule import TendingMode
 
@@ -186,3 +187,36 @@ class SublotFinishedReply(Reply):
     remaining: int
     late: bool | UnsetType = UNSET
     """True if the sublot was finished before the report. Otherwise absent."""
+
+
+class ReworkReply(Reply):
+    """Pieces have left the sublot, and go back to `step` as a lot of their own."""
+
+    job: str
+    step: int
+    rework_job: str
+    """The first job of that lot."""
+    remaining: int
+    """The pieces that `job` still has to report."""
+
+
+class QuarantineReply(Reply):
+    """Pieces have left the sublot, and wait for a disposition."""
+
+    job: str
+    quarantined: int
+    """All the job's pieces that do so."""
+    remaining: int
+    """The pieces that `job` still has to report."""
+
+
+class DispositionReply(Reply):
+    """So many pieces have left quarantine."""
+
+    job: str
+    outcome: Outcome
+    quantity: int
+    quarantined: int
+    """The job's pieces that are still there."""
+    new_jobs: list[str]
+    """The first job of each lot that the pieces go on in. Empty if they are back in their own."""

@@ -65,6 +65,7 @@ def set_counts(job: SublotJob, counts: ev.SublotCounts) -> None:
     sublot.guessed = counts.guessed
     sublot.withdrawn = counts.withdrawn
     sublot.presumed = counts.presumed
+    sublot.moved = counts.moved
 
 
 def end_stay(state: State, job: SublotJob) -> None:

@@ -114,10 +114,10 @@ def _book_differences(state: State, job: SublotJob, counts: ev.SublotCounts) -> 
     withdrawn = counts.withdrawn - sublot.withdrawn
     finished = good if job.is_last_step else 0
     order = state.orders[job.lot.order]
-    order.running -= finished + scrap + withdrawn
+    order.running -= finished + scrap + withdrawn + counts.moved - sublot.moved
     order.finished += finished
     order.scrapped += scrap
-    if job.position > 1:  # At the first step nothing was made of them.
+    if job.position > 1 or job.lot.is_split:  # Otherwise nothing was made of them.
         order.written_off += withdrawn
     _correct_finished(state, job.lot.product, finished)
     if sublot.counted_at:
@@ -141,6 +141,7 @@ def _end_sublot(state: State, job: SublotJob, at: float) -> None:
         sublot.phase = SublotTransitions.RECOUNT_TO_NONE.after
         sublot.ended = at
         sublot.aside = False
+        sublot.past_fixed = False
     state.pins.pop(job.id, None)
 
 

@@ -211,6 +211,7 @@ def _count_for_sublot(sublot: Sublot, event: ev.Produced) -> None:
     if not sublot.left:
         sublot.phase = SublotTransitions.FINISH.after
         sublot.aside = False
+        sublot.past_fixed = False
 
 
 def _count_for_station(station: Station, event: ev.Produced, pieces_left: int) -> None:

@@ -64,6 +64,7 @@ class SublotCounts(Struct, frozen=True, omit_defaults=True, gc=False):
     guessed: int = 0
     withdrawn: int = 0
     presumed: bool = False
+    moved: int = 0
 
 
 class Recounted(Event, frozen=True):
@@ -74,6 +75,8 @@ class Recounted(Event, frozen=True):
     sublots: list[SublotCounts]
     earned: float = 0.0
     """The change in earned minutes."""
+    reason: str = ""
+    """Why there is more scrap, unless that is a correction."""
 
 
 class LotClosed(Event, frozen=True):

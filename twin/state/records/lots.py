@@ -23,7 +23,7 @@ class Away(Struct, frozen=True, gc=False):
 class Sublot(Struct, omit_defaults=True, gc=False):
     """A part of a lot at one step.
 
-    The pieces that reach it are `left + good + guessed + scrap + withdrawn`.
+    The pieces that reach it are `left + good + guessed + scrap + withdrawn + moved`.
     """
 
     left: int
@@ -55,6 +55,8 @@ class Sublot(Struct, omit_defaults=True, gc=False):
     """When someone said that the wait after its step ends. None leaves that to the routing."""
     planned_scrap: int = 0
     """In a lot that is `as_expected`: how many of the pieces left should be scrapped here."""
+    moved: int = 0
+    """Pieces that have left the lot here, for quarantine or for rework."""
 
     @property
     def is_at_station(self) -> bool:
@@ -72,10 +74,10 @@ class Lot(Struct, omit_defaults=True):
 
     order: str
     serial: int
-    """0 for the order's first lot. Later ones make up for scrap or a raised quantity."""
+    """0 for the order's first lot. Later ones are make-up lots, or are split off."""
     product: str
     quantity: int
-    """The pieces that it began with."""
+    """The pieces that it began with, and those of an overrun."""
     sizes: tuple[int, ...]
     """The pieces in a full sublot, for each step."""
     steps: list[list[Sublot]]
@@ -86,6 +88,10 @@ class Lot(Struct, omit_defaults=True):
     """The numbers of its steps in the routings table. Empty stands for 1, 2, 3 and so on."""
     as_expected: bool = False
     """Its later steps lack the pieces that earlier ones should scrap. A live lot never does."""
+    is_split: bool = False
+    """Its pieces come from another lot of the order, by way of rework or quarantine."""
+    passed: int = 0
+    """How many of its steps the pieces had passed in that lot. They stand here as good."""
 
     def number_at(self, position: int) -> int:
         """The number of its first, second or later step."""
@@ -100,7 +106,7 @@ class Lot(Struct, omit_defaults=True):
     @property
     def is_make_up(self) -> bool:
         """Whether it was started to make up for scrap or for a raised quantity."""
-        return self.serial > 0
+        return self.serial > 0 and not self.is_split
 
     @property
     def running(self) -> int:

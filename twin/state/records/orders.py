@@ -20,6 +20,19 @@ class Guess(Struct, frozen=True):
     worker: str
 
 
+class Quarantined(Struct, frozen=True):
+    """Pieces that were taken out of a sublot, and wait for a supervisor's disposition."""
+
+    job: str
+    pieces: int
+    reason: str
+    since: float
+    made: bool
+    """Whether they are through the job's step. If not, they were taken out before it."""
+    station: str | None
+    """Where they were made."""
+
+
 class Order(Struct, omit_defaults=True):
     """An order with its counts.
 
@@ -55,6 +68,15 @@ class Order(Struct, omit_defaults=True):
     """The status that it had when its row left the table, and so cancelled it."""
     ready: float = 0.0
     """When its finished pieces are through the wait after their last step. 0 if none had one."""
+    quarantine: list[Quarantined] = []
+    """These pieces are in no lot. They count as running, so that nothing replaces them."""
+    overrun: int = 0
+    """The pieces that its first step has reported beyond those that it was given."""
+
+    @property
+    def quarantined(self) -> int:
+        """How many of its pieces are in quarantine."""
+        return sum(entry.pieces for entry in self.quarantine)
 
     @property
     def to_release(self) -> int:
