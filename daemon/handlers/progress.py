@@ -2,7 +2,8 @@
 
 An order's rows are read once. From then on the floor's reports count, so it makes no difference
 if the rows are edited, removed or read again after a restart. The rows of an order that is on hold
-or cancelled wait until it is open.
+or cancelled wait until it is open. Under the events clock all wait for the first message, since
+waits and running work are counted from the time at which they are entered.
 """
 
 from daemon.context import HandlerContext
@@ -23,7 +24,7 @@ def read_progress_table(context: HandlerContext) -> None:
 def read_progress(context: HandlerContext, order: Order) -> None:
     """Enter the order's rows if they are unread, or else say why that cannot be done."""
     plant = context.plant
-    if not _is_unread(plant, context.state, order):
+    if not context.state.now or not _is_unread(plant, context.state, order):
         return
     refusal = _why_not_entered(plant, order)
     context.emit(ev.ProgressRead(context.at, order.id, entered=refusal is None))

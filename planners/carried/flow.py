@@ -69,9 +69,9 @@ class CarriedPlanner:
 
     def long_range_runs(self, plant: Plant, state: State) -> int:
         """Goes by the size of the work and not by the clock, so that a seed repeats."""
-        waiting = (order for order in state.orders.values() if order.to_release)
         steps = sum(
-            order.to_release * len(plant.routings[order.terms.product]) for order in waiting
+            order.to_release * len(plant.routing(order.terms.product, order.id))
+            for order in state.orders.values()
         )
         affordable = MOST_LONG_RANGE_STEPS // max(steps, 1)
         return min(max(affordable, 1), MOST_LONG_RUNS)

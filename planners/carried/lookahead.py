@@ -17,6 +17,7 @@ from planners.carried.dispatch.quota import Quota, order_criteria, station_crite
 from planners.carried.kernel.runs import CompiledTwin
 from planners.compute import stopwatch
 from twin.floor.shifts import shifts_between
+from twin.flows.carried.piece_times import piece_times
 from twin.plant.model import Plant
 from twin.simulation.decisions import Choice, Criteria, explain
 from twin.simulation.randomness import Randomness
@@ -43,6 +44,7 @@ _FIRST_SEED = 2**40
 
 # Roughly what the compiled twin takes, in microseconds.
 _PACKING_COST_PER_WORKER = 20
+_PACKING_COST_PER_PIECE = 3
 _RUN_COST = 2
 _STEP_COST = 0.08
 _STEP_COST_PER_WORKER = 0.002
@@ -61,7 +63,7 @@ class LookAhead(Quota):
             return super().next_order(plant, state, worker)
         criteria = order_criteria(plant, state, worker, orders)
         products = _most_urgent(criteria)
-        piece_minutes = fmean(plant.standard_minutes[product] for product in products)
+        piece_minutes = fmean(piece_times(plant).in_house_minutes[product] for product in products)
         horizon = ORDER_HORIZON * piece_minutes
         gains = _gains(plant, state, worker, [orders[name].id for name in products], horizon)
         if gains is None:
@@ -81,12 +83,16 @@ class LookAhead(Quota):
         # The kernel can try a station only for a piece that has none yet.
         if len(stations) == 1 or job.phase != "held" or job.worker is None:
             return super().next_station(plant, state, job)
+        # The runs are too short to see what comes of sending a piece away.
+        if not plant.outside.isdisjoint(stations):
+            return super().next_station(plant, state, job)
         criteria = station_criteria(plant, state, job, stations)
         minutes = {station: sum(parts.values()) for station, parts in criteria.items()}
         limit = min(minutes.values()) * (1 + STATION_MARGIN)
         quickest_first = sorted(minutes, key=minutes.__getitem__)
         proposals = [name for name in quickest_first if minutes[name] <= limit][:MOST_PROPOSALS]
-        horizon = STATION_HORIZON * plant.standard_minutes[job.product]
+        routing_name = plant.routing_name(job.product, job.order)
+        horizon = STATION_HORIZON * piece_times(plant).in_house_minutes[routing_name]
         gains = _gains(plant, state, job.worker, proposals, horizon)
         if gains is None:
             return super().next_station(plant, state, job)
@@ -124,6 +130,10 @@ def _affordable_runs(plant: Plant, state: State, proposals: int, horizon: float)
     run_cost = _RUN_COST + steps * (_STEP_COST + _STEP_COST_PER_WORKER * len(plant.workers))
     allowed = 1000 * plant.settings.dispatch.lookahead_milliseconds
     for_runs = allowed / 2 - _PACKING_COST_PER_WORKER * len(plant.workers)
+    if piece_times(plant).interrupted or plant.progress:
+        # Many pieces may lie about, and each is packed, copied and looked at.
+        for_runs -= _PACKING_COST_PER_PIECE * len(state.jobs)
+        run_cost += _STEP_COST_PER_WORKER * steps * len(state.jobs)
     return min(int(for_runs / (proposals * run_cost)), MOST_RUNS)
 
 

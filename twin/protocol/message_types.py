@@ -77,15 +77,17 @@ _CARRIED_WORKER = {
     "next_job": MessageType(requests.Message, (pieces.PieceJobReply, attendance.NoJobReply)),
     "next_station": MessageType(requests.AboutJob, (pieces.PieceStationReply,)),
     "arrived": MessageType(requests.Report, (ReportReply,)),
-    "started": MessageType(requests.Report, (ReportReply,)),
+    "started": MessageType(requests.Report, (pieces.PieceStartedReply,)),
     "finished": MessageType(requests.Report, (pieces.PieceFinishedReply,)),
     "paused": MessageType(requests.Pause, (pieces.PiecePausedReply,)),
     "resumed": MessageType(requests.AboutJob, (pieces.PieceResumedReply,)),
     "scrapped": MessageType(requests.Scrap, (pieces.PieceScrappedReply,)),
     "rework": MessageType(requests.Rework, (pieces.PieceStepReply,)),
+    "ready": _READY,
 }
 _CARRIED_SUPERVISOR = {
     "reassign": MessageType(requests.Reassign, (supervision.ReassignReply,)),
+    "ready": _READY_COMMAND,
 }
 
 # In a queued plant, where a worker can also speak for a station.

@@ -58,8 +58,6 @@ class Estimate(Struct, omit_defaults=True):
     """How many samples were left out."""
     strays: tuple[float, ...] = ()
     """The last few outliers since the last sample that fitted."""
-    covariance: tuple[float, ...] = ()
-    """Of fixed minutes: their variance, the covariance with the minutes a piece, and theirs."""
 
 
 class Alert(Struct):

@@ -40,7 +40,8 @@ class PieceTransitions:
     - `walking`: the worker is on the way to the station.
     - `waiting`: the worker stands in the station's queue.
     - `working`: its step is being done.
-    - `parked`: no worker has it.
+    - `parked`: no worker has it. It may be resting after a step, as when paint dries.
+    - `away`: a subcontractor has it.
     """
 
     RELEASE = Transition(ev.Released, [None], "held")
@@ -57,6 +58,14 @@ class PieceTransitions:
     SCRAP = Transition(ev.Scrapped, ["held", "walking", "waiting", "working", "parked"], None)
     WRITE_OFF = Transition(ev.PieceWrittenOff, ["parked"], None)
     RESTORE = Transition(ev.PieceRestored, [None], "parked")
+
+    SEND_OUT = Transition(ev.PieceSentOut, ["held", "walking", "waiting"], "away")
+    COME_BACK = Transition(ev.Finished, ["away"], "parked")
+    FINISH_AWAY = Transition(ev.Finished, ["away"], None)
+    SCRAP_AWAY = Transition(ev.Scrapped, ["away"], None)
+    CORRECT_AWAY = Transition(ev.StepCorrected, ["away"], "parked")
+    BEGUN_BEFORE = Transition(ev.PiecesEntered, [None], "parked")
+    SENT_BEFORE = Transition(ev.PiecesEntered, [None], "away")
 
 
 class SublotTransitions:

@@ -1,8 +1,10 @@
 """Corrections in a carried plant: a piece is put at a step, or an order gets other totals."""
 
-from daemon.context import HandlerContext, check_known
+from daemon.context import HandlerContext
 from daemon.flows.carried import pieces
 from daemon.handlers import corrections, write_offs
+from daemon.handlers.orders import check_has_routing
+from twin.flows.carried.quantities import routing_name_of
 from twin.protocol.notices import CorrectedNotice
 from twin.protocol.replies.pieces import PieceStepReply
 from twin.protocol.replies.supervision import OrderCountsReply
@@ -24,8 +26,9 @@ def _correct_step(context: HandlerContext, job_id: str, step: int, reason: str) 
     order = pieces.order_of_piece(state, job_id)
     if order is None or job_id in state.jobs or not _can_come_back(state, order, job_id):
         order = context.order(pieces.open_job(state, job_id).order)
-    product = check_known("product", order.terms.product, context.plant.routings)
-    if step > len(context.plant.routings[product]):
+    product = order.terms.product
+    check_has_routing(context.plant, product, order.id)
+    if all(each.number != step for each in context.plant.routing(product, order.id)):
         raise Refusal("wrong_step", f"{product} has no step {step}")
     if job_id not in state.jobs:
         _bring_back(context, order, job_id)
@@ -50,7 +53,8 @@ def _bring_back(context: HandlerContext, order: Order, job_id: str) -> None:
     is_scrap = job_id in order.scrapped_pieces
     if is_scrap and not _has_room(context.state, order):
         raise Refusal("too_many", f"{order.id} has all its pieces without {job_id}")
-    wrongly_earned = 0.0 if is_scrap else context.plant.standard_minutes[order.terms.product]
+    plant = context.plant
+    wrongly_earned = 0.0 if is_scrap else plant.standard_minutes[routing_name_of(plant, order)]
     context.emit(ev.PieceRestored(context.at, job_id, order.id, wrongly_earned))
     _withdraw_replacements(context, order)
 

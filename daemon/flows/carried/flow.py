@@ -2,7 +2,7 @@
 
 from daemon.context import HandlerContext
 from daemon.flow_interface import DaemonFlow
-from daemon.flows.carried import corrections, pieces, reports
+from daemon.flows.carried import corrections, pieces, reports, waits
 from daemon.flows.carried.hooks import estimates, floor, planning, views
 
 CARRIED: DaemonFlow[HandlerContext] = DaemonFlow(
@@ -19,15 +19,18 @@ CARRIED: DaemonFlow[HandlerContext] = DaemonFlow(
             "resumed": pieces.resumed,
             "scrapped": pieces.scrapped,
             "rework": pieces.rework,
+            "ready": waits.ready,
         },
         "station": {},
         "supervisor": {
             "correct": corrections.correct,
             "reassign": pieces.reassign,
+            "ready": waits.ready,
         },
     },
     floor=floor,
     planning=planning,
     views=views,
     estimates=estimates,
+    waits=waits.waits,
 )

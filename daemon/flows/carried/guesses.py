@@ -56,7 +56,7 @@ def _fits_present_step(context: HandlerContext, job: PieceJob | None, station: s
     if job is None:
         return False
     is_older_than_last_report = (context.stamp or NEVER) < (job.stamp or 0.0)
-    is_able = station in context.plant.step(job.product, job.step).stations
+    is_able = station in context.plant.step(*job.step_key).stations
     return is_able and not is_older_than_last_report
 
 
@@ -92,7 +92,10 @@ def take_guess_back(context: HandlerContext, guess: Guess) -> None:
     further since, or if this report is the older of the two.
     """
     job = context.state.jobs.get(guess.job)
-    if job is None or job.worker != context.sender or job.step != guess.step + 1:
+    if job is None or job.worker != context.sender:
+        return
+    routing = context.plant.routing(job.product, job.order)
+    if [step.number for step in routing if guess.step <= step.number < job.step] != [guess.step]:
         return
     if context.stamp is not None and job.stamp is not None and context.stamp <= job.stamp:
         return

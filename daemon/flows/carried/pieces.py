@@ -3,6 +3,7 @@
 The reports of its progress, `arrived`, `started` and `finished`, are in `reports`.
 """
 
+from msgspec import UNSET
 from msgspec.structs import asdict
 
 from daemon.context import HandlerContext, check_known
@@ -68,16 +69,22 @@ def _job_reply(plant: Plant, job: PieceJob, why: Why) -> PieceJobReply:
 
 
 def _describe(plant: Plant, job: PieceJob) -> Piece:
+    step = plant.step(*job.step_key)
     return Piece(
         job=job.id,
         order=job.order,
         product=job.product,
         step=job.step,
-        steps=len(plant.routings[job.product]),
+        steps=len(plant.routing(job.product, job.order)),
         phase=job.phase,
         station=job.station,
         paused=job.paused,
         progress=_shown_progress(job),
+        position=UNSET if step.position == step.number else step.position,
+        operation=step.operation(job.station) or UNSET,
+        instructions=step.instruction(job.station) or UNSET,
+        fetch_from=job.lies_at or UNSET,
+        outside=job.station in plant.outside or UNSET,
     )
 
 
@@ -93,7 +100,20 @@ def next_station(context: HandlerContext, message: AboutJob) -> PieceStationRepl
         book_progress(context, job)
         return choose_station(context, job)
     why = only_choice("held", "you are at this station or on your way to it", job.station).why()
-    return PieceStationReply(job=job.id, step=job.step, station=job.station, why=why)
+    return _station_reply(context.plant, job, job.station, why)
+
+
+def _station_reply(plant: Plant, job: PieceJob, station: str, why: Why) -> PieceStationReply:
+    step = plant.step(*job.step_key)
+    return PieceStationReply(
+        job=job.id,
+        step=job.step,
+        station=station,
+        why=why,
+        operation=step.operation(station) or UNSET,
+        instructions=step.instruction(station) or UNSET,
+        outside=station in plant.outside or UNSET,
+    )
 
 
 def paused(context: HandlerContext, message: Pause) -> PiecePausedReply:
@@ -140,8 +160,12 @@ def scrapped(context: HandlerContext, message: Scrap) -> PieceScrappedReply:
 def rework(context: HandlerContext, message: Rework) -> PieceStepReply:
     """Send the piece in hand back to an earlier step, or to the start of its present one."""
     job = own_job(context, message.job)
-    if message.step > job.step:
-        raise Refusal("wrong_step", f"rework goes back: give a step from 1 to {job.step}")
+    routing = context.plant.routing(job.product, job.order)
+    so_far = [step.number for step in routing if step.number <= job.step]
+    if message.step not in so_far:
+        is_unbroken = len(so_far) == job.step
+        steps = f"from 1 to {job.step}" if is_unbroken else f"of {', '.join(map(str, so_far))}"
+        raise Refusal("wrong_step", f"rework goes back: give a step {steps}")
     book_progress(context, job)
     context.emit(ev.Reworked(context.at, job.id, message.step, message.reason or ""))
     return PieceStepReply(job=job.id, step=job.step)
@@ -153,13 +177,14 @@ def reassign(context: HandlerContext, message: Reassign) -> ReassignReply:
     state = context.state
     job = open_job(state, message.job)
     worker = check_known("worker", message.worker, plant.workers)
-    if plant.skill(worker, job.product) <= 0:
+    if plant.skill(worker, plant.routing_name(job.product, job.order)) <= 0:
         raise Refusal("not_qualified", f"{worker} is not qualified for {job.product}")
     if not state.worker(worker).present:
         raise Refusal("not_present", f"{worker} is not clocked in")
     status = state.orders[job.order].status
     if status != "open":
         raise Refusal("not_ready", f"order {job.order} is {status}; resume it first")
+    check_is_at_hand(context, job)
     if job.worker != worker:
         if job.worker:
             context.notify_worker(job.worker, WithdrawnNotice(job.id, f"it goes to {worker}"))
@@ -188,8 +213,24 @@ def own_job(context: HandlerContext, job_id: str) -> PieceJob:
     """The piece, or a refusal if the sender does not have it in hand."""
     job = open_job(context.state, job_id)
     if job.worker != context.sender:
+        check_is_at_hand(context, job)
         raise Refusal("not_your_job", f"job {job_id!r} is not yours; ask with next_job")
     return job
+
+
+def check_is_at_hand(context: HandlerContext, job: PieceJob) -> None:
+    """Refuse a piece that is away or rests."""
+    if text := why_not_at_hand(context, job):
+        raise Refusal("not_ready", f"{text}. If it is ready sooner, say so with `ready`")
+
+
+def why_not_at_hand(context: HandlerContext, job: PieceJob) -> str | None:
+    """Where a piece is that is away or rests, and until when, in words."""
+    if job.phase == "away":
+        return f"{job.id} is at {job.station} {context.until_in_words(job.ready)}"
+    if job.is_resting(context.at):
+        return f"{job.id} has to wait {context.until_in_words(job.ready)}"
+    return None
 
 
 def check_is_one_piece(count: int) -> None:
@@ -213,7 +254,17 @@ def choose_station(context: HandlerContext, job: PieceJob) -> PieceStationReply:
     why = choice.why()  # It reads the state, so it must come before the event.
     at = max(context.at, job.since)
     context.emit(ev.Directed(at, job.id, choice.chosen, actions.waited(context.state, job, at)))
-    return PieceStationReply(job=job.id, step=job.step, station=choice.chosen, why=why)
+    return _station_reply(context.plant, job, choice.chosen, why)
+
+
+def put_aside_if_shut_out(context: HandlerContext, job: PieceJob) -> str | None:
+    """Free a worker of a piece whose station is closed for the rest of their shift, and say so."""
+    plant = context.plant
+    if not job.worker or not actions.is_shut_out(plant, context.state, job):
+        return None
+    station = job.station or " or ".join(plant.step(*job.step_key).stations)
+    context.emit_all(actions.park(plant, context.state, job, context.at))
+    return f"{job.id} needs {station}, which is closed for the rest of your shift"
 
 
 def scrap(context: HandlerContext, job: PieceJob, station: str | None, reason: str | None) -> int:

@@ -8,14 +8,19 @@ the supervisors what was irregular. So `report` first finds out which step is me
 - A step that the piece is through: the report is late, and changes nothing.
 - The present step: the reports that were skipped are filled in, and this one is booked.
 - The next step: the present one is guessed to be finished first.
+
+At a subcontractor, `started` sends the piece off, and any worker's `finished` brings it back.
 """
 
-from daemon.context import HandlerContext, check_known
+from msgspec import UNSET
+
+from daemon.context import HandlerContext
 from daemon.flows.carried import guesses, pieces, timing
+from daemon.flows.carried.machines import station_meant
 from daemon.handlers.stations import note_work_at
 from twin.flows.carried import actions
 from twin.protocol.replies.base import ReportReply
-from twin.protocol.replies.pieces import PieceFinishedReply
+from twin.protocol.replies.pieces import PieceFinishedReply, PieceStartedReply
 from twin.protocol.requests import Refusal, Report
 from twin.state import events as ev
 from twin.state.model import PieceJob
@@ -29,7 +34,7 @@ def report(context: HandlerContext, message: Report) -> ReportReply | PieceFinis
     state = context.state
     if message.station is None:
         raise Refusal("invalid", "station: name the station that you are at")
-    station = check_known("station", message.station, context.plant.stations)
+    station = station_meant(context, message, message.station)
     pieces.check_is_one_piece((message.good or 0) + (message.scrap or 0))
 
     if guess := guesses.guess_meant(context, message, station):
@@ -43,6 +48,12 @@ def report(context: HandlerContext, message: Report) -> ReportReply | PieceFinis
         return _late_reply(message, done=True)
 
     job = _written_off_piece(context, message.job) or pieces.open_job(state, message.job)
+    if job.phase == "away" and job.station == station:
+        if message.type != "finished":
+            return ReportReply(late=True)
+        return _finish(context, job, station, message, was_started=False)
+    if job.phase == "parked" and job.last_station == station and station in context.plant.outside:
+        return _late_reply(message, done=False)  # Someone else has reported it back.
     is_taken_back = _can_take_back(context, job)
     if not is_taken_back:
         pieces.own_job(context, job.id)
@@ -99,6 +110,10 @@ def _take_back(context: HandlerContext, job: PieceJob) -> None:
     status = context.state.orders[job.order].status
     if status != "open":
         context.raise_alert("other_job", name, f"{name} works on {job.id}. Its order is {status}")
+    if job.is_resting(context.at):
+        until = context.until_in_words(job.ready)
+        text = f"{name} went on with {job.id}, which was to wait {until}"
+        context.raise_alert("wait_cut_short", job.id, text)
     if not worker.present:
         context.emit(ev.ClockedIn(context.at, name, worker.shift, worker.place))
     context.emit(ev.Taken(context.at, job.id, name, worker.place))
@@ -110,24 +125,24 @@ def _take_back(context: HandlerContext, job: PieceJob) -> None:
 
 def _step_meant(context: HandlerContext, job: PieceJob, station: str, named: int | None) -> int:
     """The step that a report at `station` is about: an earlier one, the present one or the next."""
-    steps = context.plant.routings[job.product]
+    steps = context.plant.routing(job.product, job.order)
     possible = [
-        number
-        for number, step in enumerate(steps, 1)
-        if station in step.stations and named in (None, number)
+        step.number for step in steps if station in step.stations and named in (None, step.number)
     ]
+    before = max((step.number for step in steps if step.number < job.step), default=0)
+    after = min((step.number for step in steps if step.number > job.step), default=0)
     earlier = [number for number in possible if number < job.step]
     if earlier and _is_about_the_past(context, job, station):
         return earlier[-1]
-    if job.phase in ("waiting", "working") and job.step + 1 in possible:
+    if job.phase in ("waiting", "working") and after in possible:
         has_left_its_station = job.phase == "working" and station != job.station
         if job.step not in possible or has_left_its_station:
-            return job.step + 1
+            return after
     if job.step in possible:
         return job.step
-    if job.step - 1 in possible:
-        return job.step - 1
-    able = " or ".join(steps[job.step - 1].stations)
+    if before in possible:
+        return before
+    able = " or ".join(context.plant.step(*job.step_key).stations)
     raise Refusal("wrong_station", f"step {job.step} of {job.id} is done at {able}, not {station}")
 
 
@@ -145,7 +160,7 @@ def _is_second_scan(context: HandlerContext, job: PieceJob, station: str, messag
     """Whether this `finished` repeats the last one, where the next step fits that station too."""
     if message.type != "finished" or message.step or message.scrap or job.phase == "working":
         return False
-    able = context.plant.step(job.product, job.step).stations
+    able = context.plant.step(*job.step_key).stations
     if station != job.last_station or station not in able:
         return False
     if context.stamp is not None and job.stamp is not None:
@@ -166,7 +181,7 @@ def _book_report(
         _follow_to_other_station(context, job, station)
     if message.type == "arrived":
         if job.phase in ("held", "walking"):
-            context.emit(ev.Arrived(context.at, job.id, station))
+            context.emit(actions.arrive(context.plant, job, station, context.at))
         return ReportReply()
     if job.paused:
         context.emit(ev.Resumed(context.at, job.id))
@@ -174,7 +189,9 @@ def _book_report(
     if not was_started:
         _start(context, job, station, message)
     if message.type == "started":
-        return ReportReply()
+        if sent_off := pieces.why_not_at_hand(context, job):
+            return PieceStartedReply(put_aside=sent_off, until=context.rfc3339(job.ready) or UNSET)
+        return PieceStartedReply()
     return _finish(context, job, station, message, was_started)
 
 
@@ -189,11 +206,15 @@ def _follow_to_other_station(context: HandlerContext, job: PieceJob, station: st
 def _start(context: HandlerContext, job: PieceJob, station: str, message: Report) -> None:
     if message.type == "finished":
         _warn_of_skipped_report(context, job, "started")
-    elif job.phase != "waiting":
+    elif job.phase != "waiting" and station not in context.plant.outside:
         _warn_of_skipped_report(context, job, "arrived")
     note_work_at(context, station)
-    waited = actions.waited(context.state, job, context.at)
-    context.emit(ev.Started(context.at, job.id, station, waited))
+    if context.plant.station_skills and not context.plant.skill(
+        context.sender, job.product, station
+    ):
+        text = f"{context.sender} works on {job.id} at {station}, and is not qualified there"
+        context.raise_alert("not_qualified", context.sender, text)
+    context.emit(actions.start(context.plant, context.state, job, station, context.at))
 
 
 def _warn_of_skipped_report(context: HandlerContext, job: PieceJob, skipped: str) -> None:
@@ -215,4 +236,18 @@ def _finish(
         timing.time_step(context, job, finished)
     context.emit_all(actions.end_step(context.plant, context.state, job, finished))
     context.expect_machine_count(station, "good")
-    return PieceFinishedReply(done=finished.earned is not None)
+    if finished.earned is None:
+        return _reply_between_steps(context, job)
+    until = context.rfc3339(finished.at + finished.wait) if finished.wait else None
+    return PieceFinishedReply(done=True, until=until or UNSET)
+
+
+def _reply_between_steps(context: HandlerContext, job: PieceJob) -> PieceFinishedReply:
+    """Tell the worker if the piece does not go on in their hands."""
+    if resting := pieces.why_not_at_hand(context, job):
+        until = context.rfc3339(job.ready)
+        return PieceFinishedReply(done=False, put_aside=resting, until=until or UNSET)
+    if job.worker is None:
+        return PieceFinishedReply(done=False, put_aside=f"{job.id} is back, for whoever asks next")
+    closed = pieces.put_aside_if_shut_out(context, job)
+    return PieceFinishedReply(done=False, put_aside=closed or UNSET)

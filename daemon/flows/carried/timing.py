@@ -14,15 +14,12 @@ def time_step(context: HandlerContext, job: PieceJob, finished: ev.Finished) -> 
     is_unbroken = not job.disturbed and finished.worked == finished.at - job.since
     if not job.worker or not is_unbroken or not samples.may_learn(context, job.worker):
         return
-    sample = ev.Sampled(
-        at=finished.at,
-        product=job.product,
-        step=job.step,
-        station=finished.station,
-        minutes=finished.worked,
-        standard=finished.standard,
-        worker=job.worker,
-        pace=context.plant.table_pace(job.worker, job.product),
-        credible=finished.worked >= samples.SHORTEST_WORK,
-    )
-    samples.learn(context, sample)
+    plant = context.plant
+    station = finished.station
+    if plant.station_skills or (job.product, job.order) in plant.own_routings:
+        # One pace for the product would blur those at the stations, and an order's own routing
+        # says little about its product. So all that is unexpected is put down to the step.
+        if pace := plant.pace(job.worker, job.product, station):
+            samples.learn_run(context, job.step_key, station, finished.worked / pace)
+    else:
+        samples.learn_run(context, job.step_key, station, finished.worked, worker=job.worker)

@@ -1,5 +1,7 @@
 """A simulated carried floor that a daemon controls."""
 
+from msgspec.structs import replace
+
 from floortwin.terminals import Terminals
 from twin.flows.carried import actions
 from twin.flows.carried.simulation import CarriedTwin
@@ -12,7 +14,12 @@ from twin.simulation.randomness import Randomness
 from twin.state import events as ev
 from twin.state.model import PieceJob, State
 
-_REPORT_TYPES = {ev.Arrived: "arrived", ev.Started: "started", ev.Finished: "finished"}
+_REPORT_TYPES = {
+    ev.Arrived: "arrived",
+    ev.Started: "started",
+    ev.PieceSentOut: "started",
+    ev.Finished: "finished",
+}
 
 
 class CarriedFloor(CarriedTwin):
@@ -35,20 +42,28 @@ class CarriedFloor(CarriedTwin):
             self._ask(event.at, event.worker, "clock_in")
         elif isinstance(event, ev.ClockedOut):
             self._ask(event.at, event.worker, "clock_out")
-        elif isinstance(event, ev.Arrived | ev.Started | ev.Finished):
-            worker = self.state.jobs[event.job].worker or ""
-            report_type = _REPORT_TYPES[type(event)]
-            self._ask(event.at, worker, report_type, job=event.job, station=event.station)
+        elif isinstance(event, ev.Arrived | ev.Started | ev.PieceSentOut | ev.Finished):
+            self._report(event.at, event.job, _REPORT_TYPES[type(event)], station=event.station)
+        elif isinstance(event, ev.Scrapped):
+            self._report(event.at, event.job, "finished", station=event.station, scrap=1)
         super().emit(event)
+
+    def _report(self, at: float, job: str, report_type: str, **fields: object) -> None:
+        """The first worker of the table takes in what comes back from subcontractors."""
+        worker = self.state.jobs[job].worker or next(iter(self.plant.workers))
+        self._ask(at, worker, report_type, job=job, **fields)
 
     def take(self, name: str, now: float) -> bool:
         piece = read_reply(self._ask(now, name, "next_job"), PieceJobReply, NoJobReply)
         if not isinstance(piece, PieceJobReply):
             return False
-        if piece.job in self.state.jobs:
+        if job := self.state.jobs.get(piece.job):
+            if job.worker:  # Its station has just closed, and the daemon has seen that first.
+                self.put_aside(job, now)
             self.emit(ev.Taken(now, piece.job, name, self.plant.input))
         else:
-            self.emit(ev.Released(now, piece.job, piece.order, name, self.plant.input))
+            released = actions.release(self.plant, self.state.orders[piece.order], name, now)
+            self.emit(replace(released, job=piece.job))
         return True
 
     def direct(self, job: PieceJob, now: float) -> float:

@@ -5,6 +5,7 @@ from floortwin.scenario import Scenario
 from planners.carried.shifts.planning import plan_shifts
 from planners.rules import fallback_rule, method_for, rule_for
 from twin.floor.shifts import horizon
+from twin.flows.carried.quantities import by_product
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.results.plans import PlannedShift, PlanResult, UnplannedPieces
@@ -52,11 +53,12 @@ def _usual_seconds(plant: Plant, method: str) -> float:
 
 
 def _planned_shift(scenario: Scenario, plan: Plan, shift: Shift) -> PlannedShift:
-    quantities = plan.shifts[shift.id]
+    quantities = by_product(plan.shifts[shift.id])
+    quotas = plan.quotas.get(shift.id, {})
     return PlannedShift(
         shift=shift.id,
         start=scenario.minutes_to(shift.start),
         end=scenario.minutes_to(shift.end),
         quantities={product: pieces for product, pieces in quantities.items() if pieces},
-        quotas=plan.quotas.get(shift.id, {}),
+        quotas={worker: by_product(quota) for worker, quota in quotas.items()},
     )

@@ -19,6 +19,7 @@ from dataclasses import dataclass
 
 from planners.carried.dispatch.choosing import first_highest, first_lowest, only_station
 from planners.carried.dispatch.offers import PLAN_DONE, offers, shift_plan, usable_stations
+from twin.flows.carried.quantities import routing_name_of
 from twin.plant.model import Plant
 from twin.plant.settings import Weights
 from twin.simulation.decisions import Choice, Criteria, explain
@@ -42,11 +43,11 @@ def ajw_criteria(
     plant: Plant, state: State, worker: str, products: list[str], weights: Weights
 ) -> dict[str, Criteria]:
     """The five weighted criteria of AJW for each of `products`, all planned in this shift."""
-    planned, released = shift_plan(state, worker)
+    planned, released = shift_plan(plant, state, worker)
     shift = state.workers[worker].shift
-    crew = plant.roster.get(shift.name if shift else "") or (worker,)
-    running = Counter(job.product for job in state.jobs.values())
-    products_ordered = len({order.terms.product for order in state.orders.values()})
+    crew = (plant.rostered(shift) if shift else ()) or (worker,)
+    running = Counter(plant.routing_name(job.product, job.order) for job in state.jobs.values())
+    products_ordered = len({routing_name_of(plant, order) for order in state.orders.values()})
     lead_times = [plant.standard_minutes.get(name, 0.0) for name in planned if planned[name] > 0]
     mean_lead_time = sum(lead_times) / len(lead_times) or 1.0
 
@@ -80,7 +81,7 @@ def planned_offers(plant: Plant, state: State, worker: str) -> dict[str, Order] 
     orders = offers(plant, state, worker)
     if isinstance(orders, Choice):
         return orders
-    plan = shift_plan(state, worker)
+    plan = shift_plan(plant, state, worker)
     in_plan = {product: order for product, order in orders.items() if plan.has_room_for(product)}
     return in_plan or Choice(None, reason=PLAN_DONE)
 

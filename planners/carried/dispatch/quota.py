@@ -20,7 +20,9 @@ from functools import lru_cache
 from planners.carried.dispatch.choosing import first_highest, first_lowest, only_station
 from planners.carried.dispatch.offers import offers, usable_stations
 from twin.floor.stations import expected_up
-from twin.flows.carried.actions import expected_minutes
+from twin.flows.carried.actions import expected_minutes, minutes_at, walk_to
+from twin.flows.carried.piece_times import piece_times
+from twin.flows.carried.quantities import routing_name_of
 from twin.plant.model import Plant
 from twin.plant.routings import StepKey
 from twin.simulation.decisions import Choice, Criteria, explain
@@ -89,6 +91,7 @@ def order_criteria(
     released = tally.by_worker.get(worker, {}) if tally else {}
     levels = priority_levels(state)
     stopped = _stopped_products(plant, state, orders)
+    times = piece_times(plant)
 
     def criteria(product: str, order: Order) -> Criteria:
         urgency = {"priority": 0.0, "due": DUE_SCORE if order.due_or_never <= shift_end else 0.0}
@@ -102,8 +105,8 @@ def order_criteria(
             # Counting to the middle of the next piece spreads a small quota over the shift.
             share_left = (left - 0.5) / quotas[product]
             return {"quota": IN_QUOTA_SCORE, **urgency, "quota_left": share_left}
-        minutes = max(plant.piece_minutes(worker, product), LEAST_PIECE_MINUTES)
-        return {**urgency, "speed": SPEED_SCORE * plant.standard_minutes[product] / minutes}
+        minutes = max(times.work_minutes(worker, product), LEAST_PIECE_MINUTES)
+        return {**urgency, "speed": SPEED_SCORE * times.in_house_minutes[product] / minutes}
 
     return {product: criteria(product, order) for product, order in orders.items()}
 
@@ -111,7 +114,7 @@ def order_criteria(
 @lru_cache(maxsize=4)
 def _stations_that_close(plant: Plant) -> frozenset[str]:
     """Kept for the last few plants, since every decision asks."""
-    return frozenset(name for name in plant.stations if name in plant.downtime)
+    return frozenset(plant.downtime.keys() | plant.station_shifts.keys())
 
 
 def _stopped_products(plant: Plant, state: State, products: Iterable[str]) -> set[str]:
@@ -125,7 +128,7 @@ def _stopped_products(plant: Plant, state: State, products: Iterable[str]) -> se
     up_at = {name: expected_up(plant, state, name) for name in may_stop}
 
     def is_stopped(product: str) -> bool:
-        soon = state.now + plant.standard_minutes[product]
+        soon = state.now + piece_times(plant).in_house_minutes[product]
         return any(
             all(up_at.get(name, 0.0) > soon for name in step.stations)
             for step in plant.routings[product]
@@ -140,40 +143,40 @@ def _can_use_a_worker(plant: Plant, state: State, order: Order) -> bool:
     By Little's law, a routing holds as many pieces without queues as a piece's minutes divided by
     the minutes between two pieces at its bottleneck. Any more would only queue there.
     """
-    product = order.terms.product
+    times = piece_times(plant)
+    product = routing_name_of(plant, order)
     carried = [
         job
         for job in state.jobs.values()
         if job.worker is not None
-        and job.product == product
+        and plant.routing_name(job.product, job.order) == product
         and state.orders[job.order].terms.priority >= order.terms.priority
     ]
     bottleneck_minutes = max(
-        plant.mean_standard_duration(step.key) / len(step.stations)
-        for step in plant.routings[product]
+        times.in_house_step_minutes(step) / len(step.stations) for step in plant.routings[product]
     )
-    return len(carried) * bottleneck_minutes <= plant.standard_minutes[product]
+    return len(carried) * bottleneck_minutes <= times.in_house_minutes[product]
 
 
 def station_criteria(
     plant: Plant, state: State, job: PieceJob, stations: list[str]
 ) -> dict[str, Criteria]:
     """The minutes that the job's step would take at each station, in parts. The lowest sum wins."""
-    worker = job.worker
-    assert worker is not None
-    place = state.workers[worker].place
-    rivals = [
-        other for other in state.jobs.values() if other.station in stations and other is not job
-    ]
+    assert job.worker is not None
+    place = job.lies_at or state.workers[job.worker].place
+    own = [name for name in stations if name not in plant.outside]
+    rivals = [other for other in state.jobs.values() if other.station in own and other is not job]
 
     def criteria(station: str) -> Criteria:
-        walk = plant.walk(worker, place, station)
+        walk = walk_to(plant, state, job, station)
+        if station in plant.outside:
+            walk += plant.walk(None, place, station)
         rivals_there = [other for other in rivals if other.station == station]
         until_free = _minutes_until_free(plant, state, rivals_there, walk)
         return {
             "walk": walk,
             "wait": max(until_free - walk, 0.0),
-            "work": plant.duration(job.step_key, station, worker=worker),
+            "work": minutes_at(plant, job, station),
             "walk_on": onward_minutes(plant, job.step_key, station),
         }
 
@@ -182,9 +185,9 @@ def station_criteria(
 
 def onward_minutes(plant: Plant, step: StepKey, station: str) -> float:
     """The lag after a step at a station, on average over the places where the piece may go next."""
-    product, number, _ = step
-    if number < len(plant.routings[product]):
-        places: list[str | None] = list(plant.step(product, number + 1).stations)
+    product, _, order = step
+    if following := plant.routing(product, order)[plant.step(*step).position :]:
+        places: list[str | None] = list(following[0].stations)
     else:
         places = [plant.output or plant.input]
     return sum(plant.lag(step, station, place) for place in places) / len(places)
@@ -197,13 +200,13 @@ def _minutes_until_free(
     work_ahead = 0.0
     first_arrival = NEVER
     for job in rivals:
-        assert job.worker is not None
+        assert job.station is not None
         work = max(1 - job.progress, 0.0) * expected_minutes(plant, job)
         arrival = 0.0
         if job.phase == "working" and not job.paused:
             work = max(work - (state.now - job.since), LEAST_SHARE_LEFT * work)
         elif job.phase == "walking":
-            walk = plant.walk(job.worker, state.workers[job.worker].place, job.station)
+            walk = walk_to(plant, state, job, job.station)
             arrival = max(job.since + walk - state.now, 0.0)
         if arrival <= own_walk:
             work_ahead += work

@@ -6,6 +6,8 @@ Fields named `first_x` and `end_x` give a range, without the end. A run counts i
 
 from dataclasses import dataclass
 
+from twin.times import NEVER
+
 NONE = -1
 """In place of a position: no worker, no order."""
 
@@ -34,6 +36,7 @@ class RunRecord:
     """Places. A store that the plant lacks is the place nowhere."""
     products_ordered: int
     """How many different products the orders are for."""
+    has_station_hours: bool
 
     # The weights of AJW and AWO, as in `twin.plant.settings.Weights`.
     skill_weight: float
@@ -49,6 +52,8 @@ class RunRecord:
     last_serial: int
     """No piece has a higher serial number."""
     seed: int = 0
+    next_return: float = NEVER
+    """When the next piece comes back from a subcontractor."""
     next_change: int = 0
     """The first of `changes` that has not happened yet."""
     finished: int = 0
@@ -94,11 +99,16 @@ class WorkerRecord:
     """The order of their piece; NONE for empty hands."""
     serial: int = NONE
     """Tells the piece from all others. An older piece has a lower number."""
+    piece_number: int = 0
+    """Which of its order's pieces it is, from 1."""
+    lies_at: int = NONE
+    """The station from which the piece is still to be fetched."""
     step: int = 0
     """The step that the piece needs next, or is in."""
     phase: int = IN_HAND
     station: int = 0
-    """Where the step is done. It means nothing in the phase IN_HAND."""
+    option: int = 0
+    """Where the step is done. They mean nothing in the phase IN_HAND."""
     job_since: float = 0.0
     """When the phase began, or when `progress` was last booked."""
     progress: float = 0.0
@@ -116,6 +126,10 @@ class StationRecord:
     first_stop: int
     end_stop: int
     """Its planned stops, in `spans`."""
+    has_hours: bool
+    """Whether it works in shifts of its own."""
+    outside: bool
+    """Whether it is a subcontractor."""
     down: bool
     """Whether it has an outage."""
     down_until: float
@@ -137,10 +151,9 @@ class ProductRecord:
 
     standard_minutes: float
     """What a finished piece earns."""
-    walk_metres: float
-    travel_minutes: float
-    work_minutes: float
-    """The mean distance, listed travel and work of a whole piece, from `Plant.legs`."""
+    in_house_minutes: float
+    """The same without the steps of subcontractors."""
+    has_planned_scrap: bool
     first_step: int
     end_step: int
     """Its routing."""
@@ -150,7 +163,7 @@ class ProductRecord:
     to_release: int = 0
     """The pieces of all its orders that are still to be released."""
     running: int = 0
-    """Its pieces in workers' hands or parked."""
+    """Its pieces in workers' hands, parked or away."""
 
 
 @dataclass(slots=True)
@@ -172,8 +185,13 @@ class OrderRecord:
     """The pieces still to be released."""
     unfinished: int
     """The pieces still to be finished."""
-    last_finish: float
-    """When its latest piece was finished."""
+    running: int
+    released: int
+    """The pieces that it has under way, and that it has ever released."""
+    changed: float
+    """When its latest piece was finished or scrapped."""
+    ready: float
+    """When its finished pieces are through the wait after their last step. 0 if none had one."""
 
 
 @dataclass(slots=True)
@@ -188,7 +206,7 @@ class ShiftRecord:
     has_plan: bool
     """Whether the plan covers it. If not, all open work counts as planned for it."""
     last_finish: float
-    """When its workers last finished a piece; 0 if they have not."""
+    """When its workers last finished a piece, or a stretch of one; 0 if they have not."""
 
 
 @dataclass(slots=True)
@@ -215,13 +233,19 @@ class ParkedRecord:
 
     order: int
     serial: int
+    piece_number: int
+    lies_at: int
     step: int
     progress: float
-    """These four are as they were in the record of its worker."""
+    """These six are as they were in the record of its worker."""
     since: float
-    """When it was parked."""
+    """When it was parked or sent away."""
     ready: float
-    """It cannot be taken before this time."""
+    """It cannot be taken before this time. If it is away, it is expected back then."""
+    rests: bool
+    """As in `PieceJob`."""
+    away_option: int
+    """The option of the subcontractor that has it, or NONE."""
     reserved_for: int
     """The worker who alone may take it while they are present, or NONE."""
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.carried.kernel.changing_records import StationRecord, WorkerRecord
+from planners.carried.kernel.changing_records import NONE, StationRecord, WorkerRecord
 from planners.carried.kernel.fixed_records import SpanRecord
 from planners.carried.kernel.layout import FloorArrays, Table
 from planners.compute.compiled import inlined, inner
@@ -25,14 +25,30 @@ class PauseRanges(NamedTuple):
     other_end: int
 
 
+_FEW_SPANS = 8
+"""So many are looked through one by one. A station with its own hours has hundreds."""
+
+
+@inlined
+def _first_ending_after(spans: Table[SpanRecord], first: int, end: int, at: float) -> int:
+    limit = end
+    while limit - first > _FEW_SPANS:
+        middle = (first + limit) // 2
+        if spans[middle].end <= at:
+            first = middle + 1
+        else:
+            limit = middle
+    while first < end and spans[first].end <= at:
+        first += 1
+    return first
+
+
 @inner
 def _next_pause(spans: Table[SpanRecord], ranges: PauseRanges, at: float) -> tuple[float, float]:
     """The first pause that ends after `at`, joined with all that it touches; else NEVER, NEVER."""
     one, one_end, other, other_end = ranges
-    while one < one_end and spans[one].end <= at:
-        one += 1
-    while other < other_end and spans[other].end <= at:
-        other += 1
+    one = _first_ending_after(spans, one, one_end, at)
+    other = _first_ending_after(spans, other, other_end, at)
     start = end = NEVER
     while one < one_end or other < other_end:
         # Take the span that starts first, from either range.
@@ -108,6 +124,19 @@ def work_pauses(floor: FloorArrays, worker: WorkerRecord) -> PauseRanges:
 
 
 @inlined
+def stops(station: StationRecord) -> PauseRanges:
+    """The station's planned stops."""
+    return PauseRanges(station.first_stop, station.end_stop, 0, 0)
+
+
+@inlined
+def next_closing(floor: FloorArrays, station: StationRecord, now: float) -> float:
+    """When the first planned stop begins that has not begun. Mirrors `twin.times.next_pause`."""
+    start, _ = _next_pause(floor.spans, stops(station), next_open(floor.spans, stops(station), now))
+    return start
+
+
+@inlined
 def expected_up(floor: FloorArrays, station: StationRecord, now: float) -> float:
     """When a station should next be able to work. Mirrors `twin.floor.stations.expected_up`."""
     if not station.down:
@@ -116,7 +145,14 @@ def expected_up(floor: FloorArrays, station: StationRecord, now: float) -> float
         repaired = station.down_until
     else:
         repaired = now + floor.run[0].repair_minutes
-    return next_open(floor.spans, PauseRanges(station.first_stop, station.end_stop, 0, 0), repaired)
+    return next_open(floor.spans, stops(station), repaired)
+
+
+@inlined
+def transport_minutes(floor: FloorArrays, origin: int, destination: int) -> float:
+    """The minutes of a way that no worker walks. Mirrors `Plant.walk` without a worker."""
+    way = floor.ways[origin, destination]
+    return way.minutes if way.minutes >= 0 else way.metres / 60
 
 
 @inlined
@@ -126,6 +162,19 @@ def walk_minutes(floor: FloorArrays, worker: WorkerRecord, origin: int, destinat
     if way.minutes >= 0:
         return way.minutes
     return way.metres / (worker.walk_speed * 60)
+
+
+@inlined
+def walk_to(floor: FloorArrays, worker: WorkerRecord, station: int) -> float:
+    """The minutes to a station, by way of where the piece lies. Mirrors `actions.walk_to`."""
+    place = worker.place
+    minutes = 0.0
+    if worker.lies_at != NONE:
+        minutes = walk_minutes(floor, worker, place, worker.lies_at)
+        place = worker.lies_at
+    if floor.stations[station].outside:
+        return minutes
+    return minutes + walk_minutes(floor, worker, place, station)
 
 
 @inlined

@@ -30,8 +30,18 @@ class SkillRecord:
 
     percent: float
     """`Plant.skill`; 0 is not qualified."""
+    piece_minutes: float
+    """`PieceTimes.work_minutes` of a whole piece."""
+
+
+@dataclass(slots=True)
+class AccessRecord:
+    """Whether and how fast a worker does a step at one station."""
+
+    allowed: bool
+    """Whether the station is among their `able_stations`."""
     pace: float
-    """`Plant.pace`, by which the minutes of an option are multiplied."""
+    """`Plant.pace`, by which the option's minutes are multiplied. It is 1 at a subcontractor."""
 
 
 @dataclass(slots=True)
@@ -43,6 +53,8 @@ class OptionRecord:
     """`Plant.duration` of one piece, before the worker's pace."""
     onward_minutes: float
     """The usual time from this station to the piece's next place. It only guides a choice."""
+    rest_minutes: float
+    """`actions.rest_minutes`. After the last step, they pass before the piece is finished."""
 
 
 @dataclass(slots=True)
@@ -50,9 +62,8 @@ class StepRecord:
     """A step of a routing. The steps of a product follow one another in their array."""
 
     standard_minutes: float
-    """`Plant.mean_standard_duration`: what doing the step is worth."""
-    lag: float
-    """`Plant.lag`, without the way to the next station. The piece is parked for so long."""
+    """`PieceTimes.in_house_step_minutes`: what a worker's doing the step is worth."""
+    yield_percent: float
     first_option: int
     end_option: int
     """The stations that can do it, in the order of the table."""

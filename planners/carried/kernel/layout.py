@@ -15,6 +15,7 @@ from planners.carried.kernel.changing_records import (
     WorkerRecord,
 )
 from planners.carried.kernel.fixed_records import (
+    AccessRecord,
     ChangeRecord,
     DutyRecord,
     OptionRecord,
@@ -65,6 +66,10 @@ class FloorArrays(NamedTuple):
     """By the places of origin and destination. A way from or to nowhere takes no time."""
     skills: Table[SkillRecord]
     """By worker and product."""
+    access: Table[AccessRecord]
+    """By worker and option."""
+    stretches: Array
+    """By worker and step, `PieceTimes.stretch_minutes`. It is filled only without handover."""
     options: Table[OptionRecord]
     """Step by step, the stations that can do each."""
     steps: Table[StepRecord]
@@ -96,7 +101,7 @@ class FloorArrays(NamedTuple):
     """By shift and product."""
     quotas: Table[QuotaRecord]
     """By duty and product."""
-    parked: Table[ParkedRecord]
-    """The parked pieces in no order, and then room for all that the run can park."""
     offers: Table[OfferRecord]
     """By product."""
+    parked: Table[ParkedRecord]
+    """The pieces that are parked or away, in no order, and then room for all that can join them."""

@@ -1,7 +1,7 @@
 """The kernel's main loop, which mirrors SimPy and the twin's `Engine`; and its one entry point."""
 
 from planners.carried.kernel import pieces
-from planners.carried.kernel.changing_records import NONE, WAITING, WALKING, WORKING, WorkerRecord
+from planners.carried.kernel.changing_records import NONE, WAITING, WALKING, WORKING
 from planners.carried.kernel.clock import expected_up
 from planners.carried.kernel.fixed_records import ChangeRecord
 from planners.carried.kernel.layout import GOES_DOWN, SHIFT_STARTS, FloorArrays
@@ -13,11 +13,12 @@ from twin.times import NEVER
 
 
 @inlined
-def _has_working_station(floor: FloorArrays, worker: WorkerRecord, now: float) -> bool:
-    """Whether any station that can do the worker's step works now."""
-    step = floor.steps[worker.step]
+def _has_working_station(floor: FloorArrays, who: int, now: float) -> bool:
+    """Whether any station at which the worker may do their step works now."""
+    step = floor.steps[floor.workers[who].step]
     for index in range(step.first_option, step.end_option):
-        if expected_up(floor, floor.stations[floor.options[index].station], now) <= now:
+        station = floor.stations[floor.options[index].station]
+        if floor.access[who, index].allowed and expected_up(floor, station, now) <= now:
             return True
     return False
 
@@ -48,7 +49,7 @@ def _apply_change(floor: FloorArrays, change: ChangeRecord, now: float) -> None:
             worker = floor.workers[who]
             is_coming = worker.phase == WALKING or worker.phase == WAITING
             is_stranded = is_coming and worker.station == change.station
-            if is_stranded and _has_working_station(floor, worker, now):
+            if is_stranded and _has_working_station(floor, who, now):
                 option = next_option(floor, who, now)
                 if worker.phase == WAITING:
                     pieces.leave_queue(floor, who, now)
@@ -71,11 +72,14 @@ def _advance(floor: FloorArrays, until: float) -> None:
                 who = index
                 now = turns[index]
         change = floor.changes[run.next_change]
-        if min(change.at, now) >= until:
+        if min(change.at, run.next_return, now) >= until:
             return
-        if change.at <= now:
+        if change.at <= min(run.next_return, now):
             run.next_change += 1
             _apply_change(floor, change, change.at)
+            continue
+        if run.next_return <= now:
+            pieces.bring_back(floor, run.next_return)
             continue
         worker = floor.workers[who]
         next_turn = now
@@ -115,8 +119,8 @@ def roll_out(
 ) -> None:
     """Run the floor until `until` once for each trial, and note the standard minutes made.
 
-    `memory` is the block that holds the changing arrays of `floor`, and `saved` is a copy of it
-    from before any run. The last run stays in `memory`.
+    `memory` is the block that holds the changing arrays of `floor`, and `saved` is a copy of the
+    part that was in use before any run. The last run stays in `memory`.
 
     A row of `trials` is a seed and a first move of the worker `who`: an order if their hands are
     empty, else an option for their step. If `who` is NONE, there is no first move.

@@ -15,19 +15,11 @@ from planners.carried.dispatch.quota import (
     SPEED_SCORE,
     STOPPED_SCORE,
 )
+from planners.carried.kernel.access import fits, is_closed_for_shift
 from planners.carried.kernel.changing_records import NONE, OrderRecord
-from planners.carried.kernel.clock import breaks, expected_up, work_end
+from planners.carried.kernel.clock import expected_up
 from planners.carried.kernel.layout import AJW, QUOTA, FloorArrays
 from planners.compute.compiled import inlined, inner
-
-
-@inlined
-def _piece_minutes(floor: FloorArrays, who: int, product_number: int) -> float:
-    """The worker's walking and work for a whole piece. Mirrors `Plant.piece_minutes`."""
-    product = floor.products[product_number]
-    walking = product.walk_metres / (floor.workers[who].walk_speed * 60)
-    work = product.work_minutes * floor.skills[who, product_number].pace
-    return walking + product.travel_minutes + work
 
 
 @inlined
@@ -57,11 +49,10 @@ def _find_offer(floor: FloorArrays, who: int, product_number: int, now: float) -
     released = floor.targets[worker.shift, product_number].released
     if run.rule != QUOTA and _planned(floor, worker.shift, product_number) <= released:
         return False
-    if not run.handover:
-        minutes = _piece_minutes(floor, who, product_number)
-        end = work_end(floor.spans, breaks(floor, worker), now, minutes)
-        if end > floor.shifts[worker.shift].end:
-            return False
+    if not fits(floor, who, product.first_step, now):
+        return False
+    if run.has_station_hours and is_closed_for_shift(floor, who, product.first_step, now):
+        return False
     # Backwards, so that the most urgent order is the last to be noted.
     for index in range(product.end_order - 1, product.first_order - 1, -1):
         order = floor.orders[index]
@@ -129,7 +120,7 @@ def _may_stop(floor: FloorArrays) -> bool:
 def _is_stopped(floor: FloorArrays, product_number: int, now: float) -> bool:
     """Whether a step has no station for a whole piece's time. Mirrors `quota._stopped_products`."""
     product = floor.products[product_number]
-    soon = now + product.standard_minutes
+    soon = now + product.in_house_minutes
     for step_number in range(product.first_step, product.end_step):
         step = floor.steps[step_number]
         has_station = False
@@ -157,7 +148,7 @@ def _can_use_a_worker(floor: FloorArrays, order: OrderRecord) -> bool:
         step = floor.steps[step_number]
         stations = step.end_option - step.first_option
         bottleneck_minutes = max(bottleneck_minutes, step.standard_minutes / stations)
-    return carried * bottleneck_minutes <= product.standard_minutes
+    return carried * bottleneck_minutes <= product.in_house_minutes
 
 
 @inlined
@@ -174,8 +165,8 @@ def _quota_score(floor: FloorArrays, who: int, product_number: int, stopped: boo
     left = quota.planned - quota.released
     if left > 0:
         return IN_QUOTA_SCORE + urgency + (left - 0.5) / quota.planned
-    minutes = max(_piece_minutes(floor, who, product_number), LEAST_PIECE_MINUTES)
-    return urgency + SPEED_SCORE * floor.products[product_number].standard_minutes / minutes
+    minutes = max(floor.skills[who, product_number].piece_minutes, LEAST_PIECE_MINUTES)
+    return urgency + SPEED_SCORE * floor.products[product_number].in_house_minutes / minutes
 
 
 @inner

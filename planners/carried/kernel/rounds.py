@@ -10,13 +10,16 @@ that more is due at once. NEVER means that somebody else will wake the worker.
 import math
 
 from planners.carried.kernel import pieces
+from planners.carried.kernel.access import is_shut_out
 from planners.carried.kernel.changing_records import IN_HAND, NONE, WALKING, WORKING, WorkerRecord
 from planners.carried.kernel.clock import (
     PauseRanges,
     breaks,
+    next_closing,
     next_open,
     scatter_factor,
     walk_minutes,
+    walk_to,
     work_between,
     work_end,
     work_pauses,
@@ -95,10 +98,14 @@ def _fetch(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> fl
 @inlined
 def _walk(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> float:
     """Walk to the piece's station, and join its queue."""
-    minutes = walk_minutes(floor, worker, worker.place, worker.station)
+    minutes = walk_to(floor, worker, worker.station)
     arrival = work_end(floor.spans, breaks(floor, worker), worker.job_since, minutes)
     if arrival <= now:
-        worker.place = worker.station
+        if not floor.stations[worker.station].outside:
+            worker.place = worker.station
+        elif worker.lies_at != NONE:
+            worker.place = worker.lies_at
+        worker.lies_at = NONE
         worker.since = now
         worker.job_since = now
         pieces.join_queue(floor, who)
@@ -112,7 +119,9 @@ def _wait(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> flo
     if station.working or station.down or station.first_in_queue != who:
         return NEVER
     start = next_open(floor.spans, work_pauses(floor, worker), now)
-    if start <= now:
+    if start <= now and station.outside:
+        pieces.send_out(floor, who, now)
+    elif start <= now:
         pieces.leave_queue(floor, who, now)
         worker.phase = WORKING
         worker.since = now
@@ -141,10 +150,12 @@ def go_on(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> flo
     Mirrors `_carry` and `_clock_out`, and the choice between `_carry` and `_fetch` in `_turn`.
     """
     leaving = _leaving_time(floor, worker, now)
+    has_station_hours = floor.run[0].has_station_hours
+    is_closed = has_station_hours and worker.order != NONE and is_shut_out(floor, who, now)
     # Work comes before leaving, so that a step which ends with the shift is finished.
     if worker.phase == WORKING:
         next_turn = _work(floor, who, worker, now)
-    elif now >= leaving:
+    elif now >= leaving or is_closed:
         next_turn = NEVER
     elif worker.order == NONE:
         next_turn = _fetch(floor, who, worker, now)
@@ -158,8 +169,13 @@ def go_on(floor: FloorArrays, who: int, worker: WorkerRecord, now: float) -> flo
 
     if now >= leaving and next_turn > now:
         if worker.order != NONE:
-            pieces.park(floor, who, now, 0.0)
+            pieces.park(floor, who, now)
         worker.attended += work_between(floor.spans, breaks(floor, worker), worker.arrived, now)
         worker.present = False
         worker.since = now
+    elif is_closed and next_turn > now:
+        pieces.park(floor, who, now)
+        next_turn = now
+    elif has_station_hours and worker.phase != IN_HAND and floor.stations[worker.station].has_hours:
+        next_turn = min(next_turn, next_closing(floor, floor.stations[worker.station], now))
     return min(next_turn, max(leaving, now))

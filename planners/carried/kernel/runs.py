@@ -51,17 +51,17 @@ class CompiledTwin:
         self._packing = Packing(plant, state, self.shifts)
         self._numbering = self._packing.numbering
         weights = weights or plant.settings.dispatch
-        self._floor, self._memory = self._packing.floor(rule, weights, randomness)
-        self._saved = self._memory.copy()
+        self._floor, self._memory, self._saved = self._packing.floor(rule, weights, randomness)
         self._steps_at_start = self._steps_done()
         cost = _PACKING_COST + _PACKING_COST_PER_WORKER * len(plant.workers)
         stopwatch.count(cost * stopwatch.MICROSECOND)
 
     def plan_instead(self, quantities: Array) -> None:
         """Plan these pieces, by shift and product, in place of those of the state's plan."""
-        self._memory[:] = self._saved
+        in_use = self._memory[: len(self._saved)]
+        in_use[:] = self._saved
         self._floor.targets["planned"][: len(quantities)] = quantities
-        self._saved[:] = self._memory
+        self._saved[:] = in_use
 
     def try_choices(self, worker: str, choices: Iterable[str], seeds: range, until: float) -> Array:
         """The standard minutes that the floor makes by `until`, by choice (rows) and seed.
@@ -71,10 +71,7 @@ class CompiledTwin:
         packed = self._numbering.plant
         job = self.state.jobs.get(self.state.workers[worker].job or "")
         if job:
-            moves = [
-                packed.option_numbers[self.plant.step(*job.step_key).key, station]
-                for station in choices
-            ]
+            moves = [self._numbering.option_of(job, station) for station in choices]
         else:
             moves = [self._numbering.order_numbers[order] for order in choices]
         return self._roll_out(packed.worker_numbers[worker], moves, seeds, until)
@@ -97,8 +94,10 @@ class CompiledTwin:
         waited = float(workers["waited"].sum())
         attended = float(workers["attended"].sum())
         finish, left = self._finished_and_left()
-        # An order's lag can take its finish beyond the end of the last step.
-        end = max(float(totals["last_finish"][0]), self.state.now, *self._after_lags(finish))
+        # The wait after a last step can take an order's finish beyond the end of that step.
+        orders = self._floor.orders
+        last_ready = float(orders["ready"][orders["unfinished"] <= 0].max(initial=0.0))
+        end = max(float(totals["last_finish"][0]), self.state.now, last_ready)
         return Outcome(
             start=self.state.now,
             finished=int(totals["finished"][0]),
@@ -134,8 +133,8 @@ class CompiledTwin:
     def _finished_and_left(self) -> tuple[dict[str, float], dict[str, int]]:
         """When each complete order was finished, and how many pieces each other order lacks."""
         unfinished = self._floor.orders["unfinished"].tolist()
-        last_finishes = self._floor.orders["last_finish"].tolist()
-        lags = self._numbering.plant.final_lags
+        changed = self._floor.orders["changed"].tolist()
+        ready = self._floor.orders["ready"].tolist()
         finish: dict[str, float] = {}
         left: dict[str, int] = {}
         for number, order in enumerate(self._numbering.orders):
@@ -144,16 +143,8 @@ class CompiledTwin:
             if unfinished[number] > 0:
                 left[order.id] = unfinished[number]
             else:
-                finish[order.id] = last_finishes[number] + lags[order.terms.product]
+                finish[order.id] = ready[number] or changed[number]
         return finish, left
-
-    def _after_lags(self, finish: dict[str, float]) -> list[float]:
-        """The finishes of those orders whose last step has a lag."""
-        lags = self._numbering.plant.final_lags
-        if not any(lags.values()):
-            return []
-        orders = self.state.orders
-        return [at for name, at in finish.items() if lags[orders[name].terms.product] > 0]
 
     def _released(self) -> dict[str, Quantities]:
         rows = self._floor.targets["released"].tolist()

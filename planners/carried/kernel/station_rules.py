@@ -6,9 +6,8 @@ in `floor.workers`.
 
 from planners.carried.dispatch.choosing import TIE
 from planners.carried.dispatch.quota import LEAST_SHARE_LEFT
-from planners.carried.kernel.changing_records import IN_HAND, WALKING, WORKING, WorkerRecord
-from planners.carried.kernel.clock import expected_up, walk_minutes
-from planners.carried.kernel.fixed_records import OptionRecord
+from planners.carried.kernel.changing_records import IN_HAND, NONE, WALKING, WORKING, WorkerRecord
+from planners.carried.kernel.clock import expected_up, transport_minutes, walk_to
 from planners.carried.kernel.layout import QUOTA, FloorArrays
 from planners.compute.compiled import inlined
 from twin.times import NEVER
@@ -30,7 +29,7 @@ def _minutes_until_free(
         if other.phase == WORKING:
             work = max(work - (now - other.job_since), LEAST_SHARE_LEFT * work)
         elif other.phase == WALKING:
-            walk = walk_minutes(floor, other, other.place, station)
+            walk = walk_to(floor, other, station)
             arrival = max(other.job_since + walk - now, 0.0)
         if arrival <= own_walk:
             work_ahead += work
@@ -39,16 +38,21 @@ def _minutes_until_free(
 
 
 @inlined
-def _station_cost(floor: FloorArrays, who: int, option: OptionRecord, now: float) -> float:
+def _station_cost(floor: FloorArrays, who: int, option_number: int, now: float) -> float:
     """The sum of AWO's two criteria, or of `quota.station_criteria`. The lowest wins."""
     run = floor.run[0]
+    option = floor.options[option_number]
+    station = floor.stations[option.station]
     if run.rule != QUOTA:
-        station = floor.stations[option.station]
         return run.queue_weight * station.queue_length + run.use_weight * station.shift_steps
     worker = floor.workers[who]
-    walk = walk_minutes(floor, worker, worker.place, option.station)
-    until_start = max(walk, _minutes_until_free(floor, worker, option.station, walk, now))
-    pace = floor.skills[who, floor.orders[worker.order].product].pace
+    walk = walk_to(floor, worker, option.station)
+    if station.outside:
+        place = worker.place if worker.lies_at == NONE else worker.lies_at
+        until_start = walk + transport_minutes(floor, place, option.station)
+    else:
+        until_start = max(walk, _minutes_until_free(floor, worker, option.station, walk, now))
+    pace = floor.access[who, option_number].pace
     return until_start + option.minutes * pace + option.onward_minutes
 
 
@@ -56,23 +60,28 @@ def _station_cost(floor: FloorArrays, who: int, option: OptionRecord, now: float
 def next_option(floor: FloorArrays, who: int, now: float) -> int:
     """The station for the worker's step, as a position in `floor.options`.
 
-    It is the best of those that work. If none does, it is the one that is expected back first.
+    It is the best of those that work, and that the worker may use. If none works, it is the one
+    that is expected back first.
     """
-    step = floor.steps[floor.workers[who].step]
-    best = step.first_option
+    worker = floor.workers[who]
+    step = floor.steps[worker.step]
     if step.end_option - step.first_option == 1:
-        return best
+        return step.first_option
+    best = NONE
     lowest_cost = NEVER
     soonest_up = NEVER
     for index in range(step.first_option, step.end_option):
-        option = floor.options[index]
-        up = expected_up(floor, floor.stations[option.station], now)
+        if not floor.access[who, index].allowed:
+            continue
+        up = expected_up(floor, floor.stations[floor.options[index].station], now)
+        if up <= now and worker.progress and worker.lies_at == floor.options[index].station:
+            return index
         if up <= now:
-            cost = _station_cost(floor, who, option, now)
+            cost = _station_cost(floor, who, index, now)
             if cost < lowest_cost - TIE:
                 best = index
                 lowest_cost = cost
-        elif lowest_cost == NEVER and up < soonest_up:
+        elif lowest_cost == NEVER and (best == NONE or up < soonest_up):
             best = index
             soonest_up = up
     return best

@@ -3,6 +3,7 @@
 from planners.carried.dispatch.quota import LEAST_PIECE_MINUTES
 from twin.floor.shifts import crew, horizon
 from twin.floor.stations import expected_stops
+from twin.flows.carried.piece_times import piece_times
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.state.model import State
@@ -15,6 +16,7 @@ class Capacity:
     def __init__(self, plant: Plant, state: State) -> None:
         self._plant = plant
         self._state = state
+        self._times = piece_times(plant)
         self.shifts = horizon(plant, state)
         self.crews = {shift.id: crew(plant, state, shift) for shift in self.shifts}
 
@@ -24,18 +26,16 @@ class Capacity:
         return min(max(share, 0.0), 1.0)
 
     def cycle_minutes(self, worker: str, product: str) -> float:
-        """One round of a worker: the piece, and the way back for the next."""
-        plant = self._plant
-        last_stations = plant.routings[product][-1].stations
-        way_back = sum(plant.walk_back(worker, name) for name in last_stations) / len(last_stations)
-        return max(plant.piece_minutes(worker, product) + way_back, LEAST_PIECE_MINUTES)
+        """A worker's time for one piece, with the ways back to the store."""
+        minutes = self._times.work_minutes(worker, product) + self._times.ways_back(worker, product)
+        return max(minutes, LEAST_PIECE_MINUTES)
 
     def most_pieces(self, shift: Shift, product: str) -> float:
         """An upper bound on the pieces of a product that the shift's crew can make."""
         plant = self._plant
         minutes = shift.end - self._start(shift)
         return sum(
-            minutes / max(plant.piece_minutes(worker, product), LEAST_PIECE_MINUTES)
+            minutes / max(self._times.work_minutes(worker, product), LEAST_PIECE_MINUTES)
             for worker in self.crews[shift.id]
             if plant.skill(worker, product) > 0
         )
@@ -46,7 +46,9 @@ class Capacity:
         minutes = work_between(self._start(shift), shift.end, union(shift.breaks, worker.absences))
         if worker.job and worker.shift and worker.shift.id == shift.id:
             job = self._state.jobs[worker.job]
-            minutes -= self._plant.piece_minutes(name, job.product, job.step)
+            product = self._plant.routing_name(job.product, job.order)
+            position = self._plant.step(*job.step_key).position
+            minutes -= self._times.work_minutes(name, product, position)
         return max(minutes, 0.0)
 
     def station_minutes(self, station: str, shift: Shift) -> float:

@@ -52,7 +52,10 @@ def basis(plant: Plant, state: State) -> int:
     differences = (_crew_differences(plant, state, shift) for shift in shifts)
     unusual_crews = [names for names in differences if names]
     calendar = (shifts[-1:], state.overtime, plant.roster)
-    return zlib.crc32(msgspec.msgpack.encode((orders, absences, stops, unusual_crews, calendar)))
+    parts: tuple[object, ...] = (orders, absences, stops, unusual_crews, calendar)
+    if plant.roster_days or plant.station_shifts:
+        parts += (list(plant.roster_days.items()), plant.station_shifts)
+    return zlib.crc32(msgspec.msgpack.encode(parts))
 
 
 def _crew_differences(plant: Plant, state: State, shift: Shift) -> list[str]:

@@ -11,9 +11,10 @@ ends when a plan recurs, and keeps the best plan that it has met.
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from planners.carried.dispatch.offers import open_quantities
+from planners.carried.dispatch.offers import by_routing
 from planners.compute import stopwatch
 from twin.floor.shifts import crew, horizon
+from twin.flows.carried.quantities import planned_releases, routing_name_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.simulation.outcome import Outcome
@@ -41,7 +42,7 @@ def released_in(state: State, shift_id: str) -> Quantities:
 def ipp(plant: Plant, state: State) -> Plan:
     """The initial plan: each product's open quantity in equal parts over the shifts."""
     shifts = _released_by_shift(plant, state)
-    for product, quantity in open_quantities(state.orders.values()).items():
+    for product, quantity in _open_quantities(plant, state).items():
         _spread(shifts, product, quantity)
     return Plan(method="ipp", shifts=shifts)
 
@@ -49,7 +50,7 @@ def ipp(plant: Plant, state: State) -> Plan:
 def carried_over(plant: Plant, state: State) -> Plan:
     """The plan in force, cut or filled up to what is open now. With none in force, this is IPP."""
     shifts = _released_by_shift(plant, state)
-    for product, unplaced in open_quantities(state.orders.values()).items():
+    for product, unplaced in _open_quantities(plant, state).items():
         for shift_id, quantities in shifts.items():
             released = quantities.get(product, 0)
             in_force = state.plan.shifts.get(shift_id, {}).get(product, 0)
@@ -58,6 +59,11 @@ def carried_over(plant: Plant, state: State) -> Plan:
             unplaced -= kept
         _spread(shifts, product, unplaced)
     return Plan(method="ipp", shifts=shifts)
+
+
+def _open_quantities(plant: Plant, state: State) -> Quantities:
+    """The pieces to be planned, with enough more for the scrap that is expected."""
+    return by_routing(plant, state, planned_releases(plant, state))
 
 
 def _released_by_shift(plant: Plant, state: State) -> dict[str, Quantities]:
@@ -85,7 +91,7 @@ def ess(
     releases = (
         order.terms.release or 0.0
         for order in state.orders.values()
-        if order.terms.product == product and order.to_release
+        if routing_name_of(plant, order) == product and order.to_release
     )
     first_release = min(releases, default=0.0)
     for shift in shifts:

@@ -18,11 +18,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from planners.carried.shifts.capacity import Capacity
+from planners.carried.shifts.lateness import lateness_factors
 from planners.carried.shifts.mpp import released_in
 from planners.compute.integer import IntegerProgram, Terms
 from twin.floor.orders import priority_weights
+from twin.flows.carried.piece_times import able_stations, piece_times
+from twin.flows.carried.quantities import planned_releases, routing_name_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
+from twin.plant.routings import Step
 from twin.state.model import Order, State
 from twin.state.plan import Plan
 from twin.times import NEVER
@@ -97,6 +101,8 @@ class RepairModel:
         self._plant = plant
         self._state = state
         self._load = load
+        self._times = piece_times(plant)
+        self._lateness_factors = lateness_factors(state)
         self._capacity = Capacity(plant, state)
         self._shifts = self._capacity.shifts
         self._variables: dict[str, dict[str, _Variables]] = {
@@ -111,12 +117,14 @@ class RepairModel:
 
     def _add_order_quantities(self, until: float) -> None:
         """The variables by order. Together, the shifts release no more than an order lacks."""
-        waiting = [order for order in self._state.orders.values() if order.to_release]
+        releases = planned_releases(self._plant, self._state)
+        waiting = [self._state.orders[name] for name in releases]
         lowest_priority = min((order.terms.priority for order in waiting), default=0)
         weights = priority_weights(self._state)
         for order in sorted(waiting, key=lambda order: order.rank):
-            product = order.terms.product
-            minutes = max(self._plant.standard_minutes[product], LEAST_PIECE_WORTH)
+            product = routing_name_of(self._plant, order)
+            to_release = releases[order.id]
+            minutes = max(self._times.in_house_minutes[product], LEAST_PIECE_WORTH)
             worth = weights[order.terms.priority] * minutes
             in_all_shifts: Terms = []
             for number, shift in enumerate(self._shifts):
@@ -127,10 +135,10 @@ class RepairModel:
                 discount = self._discount(order, shift, position=number / len(self._shifts))
                 if order.terms.priority > lowest_priority:
                     discount += RUSH_DELAY_DISCOUNT * number / (number + 2)
-                pieces = self.program.variable(min(order.to_release, most), worth * (1 - discount))
+                pieces = self.program.variable(min(to_release, most), worth * (1 - discount))
                 self._variables[shift.id][product].by_order[order.id] = pieces
                 in_all_shifts.append((pieces, 1))
-            self.program.at_most(in_all_shifts, order.to_release)
+            self.program.at_most(in_all_shifts, to_release)
 
     def _discount(self, order: Order, shift: Shift, position: float) -> float:
         """What a piece loses in a shift, whose `position` in the horizon goes from 0 to 1.
@@ -141,9 +149,15 @@ class RepairModel:
         due = order.terms.due
         if due is None:
             return DELAY_DISCOUNT * position
+        # A piece that must dry or go to a subcontractor has to be released so much earlier.
+        due -= self._times.unattended_minutes(routing_name_of(self._plant, order))
+        factor = self._lateness_factors.get(order.id, 1.0)
         late_share = self._capacity.share_after(shift, due)
-        for_lateness = late_share * LATE_DISCOUNT * (1 + LATE_DISCOUNT_GROWTH * position)
-        bonus = LATE_DISCOUNT * self._nearness(due)
+        for_lateness = factor * late_share * LATE_DISCOUNT * (1 + LATE_DISCOUNT_GROWTH * position)
+        # However much its lateness weighs, a late piece must stay worth making.
+        bonus = LATE_DISCOUNT * (
+            factor * self._nearness(due) + max(factor - 1, 0) * LATE_DISCOUNT_GROWTH
+        )
         return for_lateness + DELAY_DISCOUNT_IF_DUE * position - bonus
 
     def _nearness(self, due: float) -> float:
@@ -176,24 +190,53 @@ class RepairModel:
             share = self._capacity.share_of_stations(shift)
             products = self._variables[shift.id]
             steps = [step for product in products for step in self._plant.routings[product]]
-            for stations in dict.fromkeys(frozenset(step.stations) for step in steps):
+            for stations in self._sets_of_stations(steps, shift):
                 minutes = sum(
                     self._capacity.station_minutes(station, shift) for station in sorted(stations)
                 )
                 work = self._work_confined_to(stations, shift)
                 self.program.at_most(work, self._load * minutes * share)
 
+    def _sets_of_stations(self, steps: list[Step], shift: Shift) -> list[frozenset[str]]:
+        """Those of each step, and those that each worker may use. A subcontractor has no limit."""
+        plant = self._plant
+        workers = self._capacity.crews[shift.id] if plant.station_skills else []
+        sets = (
+            frozenset(able_stations(plant, step, name))
+            for step in steps
+            for name in (None, *workers)
+        )
+        return [stations for stations in dict.fromkeys(sets) if stations.isdisjoint(plant.outside)]
+
     def _work_confined_to(self, stations: frozenset[str], shift: Shift) -> Terms:
         """The minutes of the shift's steps that only these stations can do."""
         plant = self._plant
         work: Terms = []
         for product, variables in self._variables[shift.id].items():
+            if not self._times.is_plain(product):
+                work += self._work_by_worker(product, variables, stations)
+                continue
             confined = [step for step in plant.routings[product] if step.stations <= stations]
             if not confined:
                 continue
             minutes = sum(plant.mean_duration(step.key) for step in confined)
             for worker, pieces in variables.by_worker.items():
                 work.append((pieces, minutes * plant.pace(worker, product)))
+        return work
+
+    def _work_by_worker(
+        self, product: str, variables: _Variables, stations: frozenset[str]
+    ) -> Terms:
+        """The same for one product, whose stations and paces may differ from worker to worker."""
+        work: Terms = []
+        for worker, pieces in variables.by_worker.items():
+            minutes = sum(
+                self._times.step_minutes(worker, product, step.position)
+                for step in self._plant.routings[product]
+                if stations.issuperset(able_stations(self._plant, step, worker))
+            )
+            if minutes:
+                work.append((pieces, minutes))
         return work
 
     def _add_a_worker_for_every_piece(self) -> None:
@@ -212,7 +255,7 @@ class RepairModel:
             released = released_in(self._state, shift.id)
             for product, variables in self._variables[shift.id].items():
                 variables.wanted = max(planned.get(product, 0) - released.get(product, 0), 0)
-                cost = price * self._plant.standard_minutes[product]
+                cost = price * self._times.in_house_minutes[product]
                 variables.moved_away = self.program.variable(variables.wanted, gain=-cost)
                 accounted_for = [variables.moved_away, *variables.by_order.values()]
                 self.program.at_most(((pieces, -1) for pieces in accounted_for), -variables.wanted)

@@ -6,7 +6,10 @@ from statistics import fmean
 from msgspec.structs import replace
 
 from planners.carried.kernel.runs import CompiledTwin
+from planners.carried.shifts.lateness import lateness_factors
 from twin.floor.orders import priority_weights
+from twin.flows.carried.piece_times import piece_times
+from twin.flows.carried.quantities import routing_name_of
 from twin.plant.model import Plant
 from twin.simulation.outcome import Outcome
 from twin.simulation.randomness import Randomness
@@ -52,12 +55,14 @@ class PlanTester:
     def _worth_of(self, outcome: Outcome) -> float:
         """The standard minutes made, weighted by priority, less the losses for lateness."""
         weights = priority_weights(self.state)
+        factors = lateness_factors(self.state)
+        minutes = piece_times(self.plant).in_house_minutes
         total = 0.0
         for order in self.state.orders.values():
             if not order.to_release:
                 continue
             terms = order.terms
-            piece_worth = weights[terms.priority] * self.plant.standard_minutes[terms.product]
+            piece_worth = weights[terms.priority] * minutes[routing_name_of(self.plant, order)]
             made = terms.quantity - order.finished - outcome.left.get(order.id, 0)
             total += piece_worth * made
             # An order that the run does not finish is taken to need one more day.
@@ -65,5 +70,5 @@ class PlanTester:
             minutes_late = finish - order.due_or_never
             if minutes_late > 0:
                 loss = LATE_LOSS + LOSS_PER_DAY * min(minutes_late / DAY, MOST_DAYS_LATE)
-                total -= piece_worth * order.to_release * loss
+                total -= piece_worth * order.to_release * loss * factors.get(order.id, 1.0)
         return total - LOSS_PER_MINUTE * (outcome.end - outcome.start)

@@ -6,7 +6,7 @@ from tests.support import plants
 
 ROUTINGS = "product,step,station,minutes,wait_minutes | P,10,A,10,60 | P,20,B1,20,"
 ORDERS = "order,product,quantity | O1,P,10 | O2,P,10"
-RULES = {"queued": "fif"}
+RULES = {"carried": "quota", "queued": "fif"}
 
 
 def tables(*rows):
@@ -79,3 +79,13 @@ def test_a_row_that_names_a_busy_machine_raises_an_alert(local):
     assert (
         "running at A, which has other work" in daemon.state.alerts["progress_waits:O2/10"].message
     )
+
+
+def test_under_the_events_clock_a_wait_counts_from_the_first_message(local, flow):
+    daemon = local(flow=flow, rule=RULES[flow], **tables("O1,10,10,0,,", "O2,20,4,0,,"))
+    before = daemon.send("supervisor", "Sue", {"id": "first", "type": "status"})
+    assert before["orders"]["O2"]["finished"] == 4 and daemon.state.now == 0
+
+    daemon.boss("hold_order", 30, order="O2")
+    waits = daemon.controller.new_context().flow.waits(daemon.controller.plant, daemon.state)
+    assert {wait.until - plants.MONDAY for wait in waits if wait.order == "O1"} == {30 + 60}

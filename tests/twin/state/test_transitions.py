@@ -177,12 +177,33 @@ def run_begun_shop(observer):
     observer.replay(State(now=MONDAY), entered)
 
 
+def run_pieces_that_are_away(observer, folder):
+    floor = plant(
+        stations="station,kind | A, | Plater,outside",
+        routings="product,step,station,minutes | P,1,Plater,9 | P,2,A,1 | P,3,Plater,9",
+        progress="order,step,good,station | O1,1,4, | O1,2,1, | O1,3,0,Plater",
+    )
+    daemon = LocalDaemon(floor, folder / "away.db", rule="quota")
+    daemon.boss("ready", job="O1.1")
+    for before_sending in ([], ["next_station"], ["arrived"]):
+        job = daemon.take("Ana")
+        daemon.do_step("Ana", job, 1)
+        for message in (*before_sending, "started"):
+            daemon.worker("Ana", message, job=job, station="Plater")
+    daemon.worker("Ben", "finished", job="O1.2", station="Plater", scrap=1)
+    daemon.worker("Ana", "started", job=daemon.take("Ana"), station="Plater")
+    daemon.boss("ready", job="O1.5")
+    daemon.boss("correct", job="O1.3", step=1, reason="it never left")
+    observer.replay_journal(daemon)
+
+
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("journals")
     observer = Observer()
     run_twins(observer)
     run_begun_shop(observer)
+    run_pieces_that_are_away(observer, folder)
     run_unruly_floors(observer, folder)
     run_rare_turns(observer, folder)
     return observer.made

@@ -10,11 +10,13 @@ from collections.abc import Iterator
 
 from twin.floor.attendance import breaks_of, clocked_out
 from twin.floor.stations import expected_up, planned_stops
+from twin.flows.carried.piece_times import able_stations, piece_times
 from twin.plant.model import Plant
+from twin.plant.routings import Step
 from twin.simulation.decisions import Choice, WorkerDispatcher, only_choice
 from twin.state import events as ev
-from twin.state.model import PieceJob, State
-from twin.times import Pauses, union, work_between, work_end
+from twin.state.model import Order, PieceJob, State
+from twin.times import Pauses, next_open, union, work_between, work_end
 
 
 def pauses(plant: Plant, state: State, job: PieceJob) -> Pauses:
@@ -26,7 +28,34 @@ def pauses(plant: Plant, state: State, job: PieceJob) -> Pauses:
 def expected_minutes(plant: Plant, job: PieceJob) -> float:
     """How long the whole of the job's step should take its worker at its station."""
     assert job.worker and job.station
-    return plant.duration(job.step_key, job.station, worker=job.worker)
+    return minutes_at(plant, job, job.station)
+
+
+def minutes_at(plant: Plant, job: PieceJob, station: str) -> float:
+    """How long the job's step should take at a station. No worker sets a subcontractor's pace."""
+    worker = None if station in plant.outside else job.worker
+    return plant.duration(job.step_key, station, worker=worker)
+
+
+def next_step(plant: Plant, job: PieceJob) -> Step | None:
+    """The step after the job's present one, unless that is its last."""
+    routing = plant.routing(job.product, job.order)
+    position = plant.step(*job.step_key).position
+    return routing[position] if position < len(routing) else None
+
+
+def walk_to(plant: Plant, state: State, job: PieceJob, station: str) -> float:
+    """The worker's minutes to the station, by way of the place where the piece lies.
+
+    Nobody walks to a subcontractor. The piece is sent from where it is.
+    """
+    assert job.worker is not None
+    place = state.workers[job.worker].place
+    minutes = 0.0
+    if job.lies_at in plant.stations:
+        minutes = plant.walk(job.worker, place, job.lies_at)
+        place = job.lies_at
+    return minutes if station in plant.outside else minutes + plant.walk(job.worker, place, station)
 
 
 def is_at_work(state: State, job: PieceJob) -> bool:
@@ -51,12 +80,45 @@ def waited(state: State, job: PieceJob, at: float) -> float:
     return work_between(job.since, at, breaks_of(state.workers[job.worker]))
 
 
-def fits(plant: Plant, state: State, name: str, product: str) -> bool:
-    """Whether a worker may begin a piece: without handover, it must be expected to end in time."""
+def fits(plant: Plant, state: State, name: str, routing_name: str, position: int = 1) -> bool:
+    """Whether a worker may begin a piece, or go on with one that has rested.
+
+    Without handover, they must be expected to have their hands free again when the shift ends.
+    """
     shift = state.workers[name].shift
     if plant.settings.handover or shift is None:
         return True
-    return work_end(state.now, plant.piece_minutes(name, product), shift.breaks) <= shift.end
+    minutes = piece_times(plant).stretch_minutes(name, routing_name, position)
+    return work_end(state.now, minutes, shift.breaks) <= shift.end
+
+
+def is_closed_for_shift(plant: Plant, state: State, worker: str, step: Step) -> bool:
+    """Whether the stations' own hours leave the worker nowhere to do the step in this shift."""
+    if not plant.station_shifts:
+        return False
+    able = able_stations(plant, step, worker)
+    if plant.station_shifts.keys().isdisjoint(able):
+        return False
+    return _is_after_shift(state, worker, min(expected_up(plant, state, name) for name in able))
+
+
+def is_shut_out(plant: Plant, state: State, job: PieceJob) -> bool:
+    """Whether the piece in a worker's hands should be put aside, since its station has closed.
+
+    Otherwise they would stand before it until they go home.
+    """
+    assert job.worker is not None
+    if job.station is None:
+        return is_closed_for_shift(plant, state, job.worker, plant.step(*job.step_key))
+    if job.station not in plant.station_shifts:
+        return False
+    opens = next_open(state.now, planned_stops(plant, state, job.station))
+    return _is_after_shift(state, job.worker, opens)
+
+
+def _is_after_shift(state: State, worker: str, opens: float) -> bool:
+    shift = state.workers[worker].shift
+    return opens > state.now and (shift is None or opens >= shift.end)
 
 
 def parked_piece(plant: Plant, state: State, worker: str) -> PieceJob | None:
@@ -72,10 +134,27 @@ def parked_piece(plant: Plant, state: State, worker: str) -> PieceJob | None:
 def _may_take_on(plant: Plant, state: State, worker: str, job: PieceJob) -> bool:
     if job.ready > state.now or state.orders[job.order].status != "open":
         return False
-    if plant.skill(worker, job.product) <= 0:
+    routing_name = plant.routing_name(job.product, job.order)
+    if plant.skill(worker, routing_name) <= 0:
+        return False
+    step = plant.step(*job.step_key)
+    if is_closed_for_shift(plant, state, worker, step):
+        return False
+    if job.rests and not _can_go_on_in_time(plant, state, worker, routing_name, step):
         return False
     # A piece is kept for another worker only while that worker is there.
     return job.reserved in (None, worker) or not state.worker(job.reserved).present
+
+
+def _can_go_on_in_time(
+    plant: Plant, state: State, worker: str, routing_name: str, step: Step
+) -> bool:
+    """A piece that is begun must be completed, so a stretch longer than the shift is no bar."""
+    shift = state.workers[worker].shift
+    if shift is None or fits(plant, state, worker, routing_name, step.position):
+        return True
+    minutes = piece_times(plant).stretch_minutes(worker, routing_name, step.position)
+    return minutes > work_between(shift.start, shift.end, shift.breaks)
 
 
 def take(
@@ -91,9 +170,39 @@ def take(
     choice = dispatcher.next_order(plant, state, worker)
     if choice.chosen is None:
         return None, choice
-    order = state.orders[choice.chosen]
-    job_id = f"{order.id}.{order.serial + 1}"
-    return ev.Released(at, job_id, order.id, worker, plant.input), choice
+    return release(plant, state.orders[choice.chosen], worker, at), choice
+
+
+def release(plant: Plant, order: Order, worker: str, at: float) -> ev.Released:
+    """Give a worker the order's next piece."""
+    product = order.terms.product
+    routing_name = plant.routing_name(product, order.id)
+    return ev.Released(
+        at=at,
+        job=f"{order.id}.{order.serial + 1}",
+        order=order.id,
+        worker=worker,
+        place=plant.input,
+        step=plant.routings[routing_name][0].number,
+        routing=None if routing_name == product else routing_name,
+    )
+
+
+def arrive(plant: Plant, job: PieceJob, station: str, at: float) -> ev.Arrived:
+    """Join the station's queue with the piece."""
+    return ev.Arrived(at, job.id, station, outside=station in plant.outside)
+
+
+def start(
+    plant: Plant, state: State, job: PieceJob, station: str, at: float
+) -> ev.Started | ev.PieceSentOut:
+    """Begin the job's step. For a subcontractor's step, that is to send the piece off."""
+    assert job.worker is not None
+    if station not in plant.outside:
+        return ev.Started(at, job.id, station, waited(state, job, at))
+    way_there = plant.walk(None, job.lies_at or state.workers[job.worker].place, station)
+    until = at + (way_there + minutes_at(plant, job, station))
+    return ev.PieceSentOut(at, job.id, station, until, waited(state, job, at))
 
 
 def book_progress(plant: Plant, state: State, job: PieceJob, at: float) -> Iterator[ev.Progressed]:
@@ -123,30 +232,43 @@ def finish(
     plant: Plant, state: State, job: PieceJob, station: str, at: float, stamp: float | None = None
 ) -> ev.Finished:
     """End the job's step. `stamp` is the time by the clock of a terminal that reported it."""
-    is_last_step = job.step == len(plant.routings[job.product])
+    following = next_step(plant, job)
+    is_last_step = following is None
+    routing_name = plant.routing_name(job.product, job.order)
     return ev.Finished(
         at=at,
         job=job.id,
         station=station,
         worked=worked(plant, state, job, at),
         standard=plant.standard_duration(job.step_key, station),
-        earned=plant.standard_minutes[job.product] if is_last_step else None,
+        earned=plant.standard_minutes[routing_name] if is_last_step else None,
         stamp=stamp,
         wait=(plant.lag(job.step_key, station) or None) if is_last_step else None,
+        next_step=following.number if following and following.number != job.step + 1 else None,
     )
 
 
 def end_step(
     plant: Plant, state: State, job: PieceJob, finished: ev.Finished
 ) -> Iterator[ev.Event]:
-    """`finished`, and then the piece is put aside for the step's lag, so that it ties up nobody.
+    """`finished`, and then the piece is put aside for the step's wait, so that it ties up nobody.
 
-    The lag of a last step counts in `twin.floor.finishes` instead.
+    The wait after a last step counts in `twin.floor.finishes` instead.
     """
-    lag = plant.lag(job.step_key)
+    station = finished.station
+    rest = rest_minutes(plant, plant.step(*job.step_key), station)
     yield finished
-    if lag > 0 and job.id in state.jobs:
-        yield ev.Parked(finished.at, job.id, ready=finished.at + lag)
+    if job.id in state.jobs and (rest > 0 or job.worker is None):
+        lies_at = None if station in plant.outside else station
+        yield ev.Parked(finished.at, job.id, finished.at + rest, rests=True, lies_at=lies_at)
+
+
+def rest_minutes(plant: Plant, step: Step, station: str) -> float:
+    """The wait after a step, and from a subcontractor the shortest way on to the next step."""
+    following = plant.routings[plant.routing_name(step.key[0], step.key[2])][step.position :]
+    if station in plant.outside and following:
+        return min(plant.lag(step.key, station, name) for name in following[0].stations)
+    return plant.lag(step.key, station)
 
 
 def clock_out(plant: Plant, state: State, name: str, at: float) -> Iterator[ev.Event]:
@@ -159,7 +281,7 @@ def clock_out(plant: Plant, state: State, name: str, at: float) -> Iterator[ev.E
 
 def has_better_station(plant: Plant, state: State, job: PieceJob) -> bool:
     """Whether the job's station has stopped, and another that can do its step has not."""
-    able = plant.step(job.product, job.step).stations
+    able = able_stations(plant, plant.step(*job.step_key), job.worker)
     running = [name for name in able if expected_up(plant, state, name) <= state.now]
     return bool(running) and job.station not in running
 

@@ -1,6 +1,8 @@
 """How a run of a carried plant is measured: by the time of its shifts and its workers."""
 
 from twin.floor.shifts import crew, horizon
+from twin.flows.carried.piece_times import piece_times
+from twin.flows.carried.quantities import routing_name_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.simulation.outcome import Outcome, outcome_of, percent, run_end, station_utilisation
@@ -43,10 +45,11 @@ def remaining_time(plant: Plant, state: State, shift: Shift, last_finish: float 
     minutes = work_between(idle_since, shift.end, shift.breaks)
     if minutes <= 0:
         return 0.0
-    products = {order.terms.product for order in state.orders.values()} & plant.routings.keys()
+    names = {routing_name_of(plant, order) for order in state.orders.values()}
+    times = piece_times(plant)
     for worker in crew(plant, state, shift):
-        for product in products:
-            if plant.skill(worker, product) > 0 and plant.piece_minutes(worker, product) <= minutes:
+        for name in names & plant.routings.keys():
+            if plant.skill(worker, name) > 0 and times.stretch_minutes(worker, name) <= minutes:
                 return minutes
     return 0.0
 

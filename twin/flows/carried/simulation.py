@@ -6,7 +6,9 @@ to the output store and walk back. For each step the piece goes through four pha
     held -> (a station is chosen) -> walking -> waiting -> working -> held, at the next step
 
 A station serves one worker at a time, in the order of their arrival. A worker who leaves puts their
-piece aside with its progress (it is parked), and someone else takes it on.
+piece aside with its progress (it is parked), and someone else takes it on. So is a piece that must
+wait after its step, or whose station has closed for the rest of the shift. A piece for a
+subcontractor is sent off in place of being worked on, and one more actor brings all such back.
 
 Every method that is a part of a worker's turn does at most one thing, and returns the time at which
 the worker has more to do. If that is not in the future, the turn goes on.
@@ -17,7 +19,9 @@ from functools import partial
 
 from twin.floor.attendance import breaks_of
 from twin.floor.shifts import crew
+from twin.floor.stations import planned_stops
 from twin.flows.carried import actions
+from twin.flows.carried.quantities import is_planned_scrap
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.simulation.decisions import WorkerDispatcher
@@ -25,10 +29,13 @@ from twin.simulation.engine import FIRST_ACTOR, Engine, Listener
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev
 from twin.state.model import PieceJob, State, Worker
-from twin.times import NEVER, next_open, work_end
+from twin.times import NEVER, next_open, next_pause, work_end
 
 OVERRUN_LIMIT = 480.0
 """Minutes past the shift after which even a piece that must be completed is put aside."""
+
+SUBCONTRACTORS = FIRST_ACTOR
+FIRST_WORKER = FIRST_ACTOR + 1
 
 
 class CarriedTwin(Engine):
@@ -57,8 +64,10 @@ class CarriedTwin(Engine):
         for job in self.state.jobs.values():
             if job.paused and job.worker:
                 self.emit(ev.Resumed(state.now, job.id))
+        if plant.outside:
+            self.add_actor(SUBCONTRACTORS, self._bring_back)
         for name, number in self._numbers.items():
-            self.add_actor(FIRST_ACTOR + number, partial(self._turn, name))
+            self.add_actor(FIRST_WORKER + number, partial(self._turn, name))
 
     def take(self, name: str, now: float) -> bool:
         """Give a worker their next piece, and tell whether there was one."""
@@ -74,6 +83,15 @@ class CarriedTwin(Engine):
         station = self.dispatcher.next_station(self.plant, self.state, job).chosen
         assert station is not None
         self.emit(ev.Directed(now, job.id, station, actions.waited(self.state, job, now)))
+        return now
+
+    def put_aside(self, job: PieceJob, now: float) -> float:
+        """Park a worker's piece, and let the next one have its station."""
+        station = job.station
+        self._wake_worker_of(job)
+        self.emit_all(actions.park(self.plant, self.state, job, now))
+        if station:
+            self._call_next(station)
         return now
 
     def station_down(self, station: str, reason: str, until: float | None) -> None:
@@ -153,27 +171,35 @@ class CarriedTwin(Engine):
         """Take the worker's piece one phase further, unless it is time to leave."""
         overrun = 0.0 if self.plant.settings.handover else OVERRUN_LIMIT
         leaving = self._leaving_time(worker, overrun)
-        if now >= leaving:
+        if now >= leaving or self._is_shut_out(job, now):
             # A step that ends in this very instant still counts.
             if job.phase == "working" and self._work(name, worker, job, now) <= now:
                 return now
-            return self._clock_out(name, now)
+            return self._clock_out(name, now) if now >= leaving else self.put_aside(job, now)
         if job.phase == "working":
             due = self._work(name, worker, job, now)
         elif job.phase == "held":
             due = self.direct(job, now)
         elif job.phase == "walking":
-            due = self._walk(name, worker, job, now)
+            due = self._walk(worker, job, now)
         else:
             due = self._wait(job, now)
+        if job.station and job.station in self.plant.station_shifts:
+            due = min(due, next_pause(now, planned_stops(self.plant, self.state, job.station)))
         return due if due < leaving else leaving
 
-    def _walk(self, name: str, worker: Worker, job: PieceJob, now: float) -> float:
+    def _is_shut_out(self, job: PieceJob, now: float) -> bool:
+        if not self.plant.station_shifts:
+            return False
+        self.tick(now)
+        return actions.is_shut_out(self.plant, self.state, job)
+
+    def _walk(self, worker: Worker, job: PieceJob, now: float) -> float:
         assert job.station is not None
-        minutes = self.plant.walk(name, worker.place, job.station)
+        minutes = actions.walk_to(self.plant, self.state, job, job.station)
         due = work_end(job.since, minutes, breaks_of(worker))
         if due <= now:
-            self.emit(ev.Arrived(now, job.id, job.station))
+            self.emit(actions.arrive(self.plant, job, job.station, now))
         return due
 
     def _wait(self, job: PieceJob, now: float) -> float:
@@ -184,7 +210,10 @@ class CarriedTwin(Engine):
             return NEVER  # `_call_next` wakes the worker.
         due = next_open(now, actions.pauses(self.plant, self.state, job))
         if due <= now:
-            self.emit(ev.Started(now, job.id, job.station, actions.waited(self.state, job, now)))
+            self.emit(actions.start(self.plant, self.state, job, job.station, now))
+            if job.phase == "away":
+                self._call_next(job.station)
+                self.wake(SUBCONTRACTORS)
         return due
 
     def _work(self, name: str, worker: Worker, job: PieceJob, now: float) -> float:
@@ -199,10 +228,33 @@ class CarriedTwin(Engine):
         minutes = max(scatter - job.progress, 0.0) * actions.expected_minutes(plant, job)
         due = work_end(job.since, minutes, actions.pauses(plant, self.state, job))
         if due <= now:
-            finished = actions.finish(plant, self.state, job, station, now)
-            self.emit_all(actions.end_step(plant, self.state, job, finished))
+            self._end_step(job, station, now)
             self._call_next(station)
         return due
+
+    def _end_step(self, job: PieceJob, station: str, now: float) -> None:
+        """The piece comes out good, unless it is one that the step's yield scraps."""
+        plant = self.plant
+        if plant.with_planned_scrap and is_planned_scrap(plant, job, plant.step(*job.step_key)):
+            self.emit_all(actions.book_progress(plant, self.state, job, now))
+            self.emit(ev.Scrapped(now, job.id, job.order, station))
+        else:
+            finished = actions.finish(plant, self.state, job, station, now)
+            self.emit_all(actions.end_step(plant, self.state, job, finished))
+
+    def _bring_back(self, now: float) -> float:
+        """End the steps of the pieces that are due back from subcontractors."""
+        next_due = NEVER
+        for job in [job for job in self.state.jobs.values() if job.phase == "away"]:
+            assert job.station is not None
+            # The draws that follow the workers' are those of the steps at subcontractors.
+            key = len(self._numbers) + self.plant.step(*job.step_key).position
+            due = job.since + self.randomness.factor(key, job.serial) * (job.ready - job.since)
+            if due <= now:
+                self._end_step(job, job.station, now)
+            else:
+                next_due = min(next_due, due)
+        return next_due
 
     def _call_next(self, station: str) -> None:
         """Wake whoever works at the station, and the first in its queue."""
@@ -212,4 +264,4 @@ class CarriedTwin(Engine):
 
     def _wake_worker_of(self, job: PieceJob) -> None:
         assert job.worker is not None
-        self.wake(FIRST_ACTOR + self._numbers[job.worker])
+        self.wake(FIRST_WORKER + self._numbers[job.worker])

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 from msgspec import UNSET, Struct, UnsetType, field
 
 from twin.protocol.explanations import Why
-from twin.protocol.replies.base import ClockName, Reply
+from twin.protocol.replies.base import ClockName, Reply, ReportReply, Timestamp
 from twin.state.records.pieces import PiecePhase
 
 
@@ -16,7 +16,7 @@ class Piece(Reply):
     order: str
     product: str
     step: int
-    """The step that it is at, counted from 1."""
+    """The number of the step that it is at."""
     steps: int
     """How many steps its routing has."""
     phase: PiecePhase
@@ -26,9 +26,19 @@ class Piece(Reply):
     paused: bool
     progress: float
     """The share of the step that is done, from 0 to 1."""
+    position: int | UnsetType = UNSET
+    """Which of the `steps` it is, from 1. Absent if that is the step's number."""
+    operation: str | UnsetType = UNSET
+    """The step's name."""
+    instructions: str | UnsetType = UNSET
+    """A text or a link."""
+    fetch_from: str | UnsetType = UNSET
+    """The station at which the piece lies."""
+    outside: bool | UnsetType = UNSET
+    """True if `station` is a subcontractor. `started` then says that the piece is sent off."""
 
 
-class PieceJobReply(Piece):
+class PieceJobReply(Piece, kw_only=True):
     """The piece that a worker is given, or already has."""
 
     why: Why
@@ -66,6 +76,19 @@ class PieceStationReply(Reply):
     step: int
     station: str
     why: Why
+    operation: str | UnsetType = UNSET
+    instructions: str | UnsetType = UNSET
+    outside: bool | UnsetType = UNSET
+    """These three are as in `Piece`."""
+
+
+class PieceStartedReply(ReportReply):
+    """A step of a piece has begun."""
+
+    put_aside: str | UnsetType = UNSET
+    """If the piece went to a subcontractor, so that the worker's hands are free: that in words."""
+    until: Timestamp | UnsetType = UNSET
+    """When it is then expected back."""
 
 
 class PieceFinishedReply(Reply):
@@ -77,6 +100,10 @@ class PieceFinishedReply(Reply):
     """If the piece was reported as scrap: the order's scrapped pieces so far."""
     late: bool | UnsetType = UNSET
     """True if the step was already known or taken to be finished. Otherwise absent."""
+    put_aside: str | UnsetType = UNSET
+    """If the piece cannot go on now, so that the worker's hands are free: why, in words."""
+    until: Timestamp | UnsetType = UNSET
+    """When the wait after the step ends, if it has one."""
 
 
 class PiecePausedReply(Reply):

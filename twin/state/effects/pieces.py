@@ -53,12 +53,15 @@ def _leave_floor(state: State, job: PieceJob, at: float, how: str) -> Order:
 def _begin_step(state: State, job: PieceJob, step: int, at: float, phase: PiecePhase) -> None:
     """Put the piece before `step`, with nothing of it done. Without a worker it stays parked."""
     _leave_station(state, job)
+    if job.rests or job.phase == "away":
+        job.ready = 0.0
     job.phase = phase if job.worker else "parked"
     job.step = step
     job.station = None
     job.since = at
     job.progress = job.worked = 0.0
-    job.paused = job.disturbed = job.by_machine = False
+    job.paused = job.disturbed = job.by_machine = job.rests = False
+    job.lies_at = None
 
 
 def move_to_step(state: State, job: PieceJob, step: int, at: float, phase: PiecePhase) -> None:
@@ -78,6 +81,7 @@ def _released(state: State, event: ev.Released) -> None:
     order.running += 1
     job = PieceJob(event.job, order.id, product, event.at, event.worker)
     job.phase = PieceTransitions.RELEASE.after
+    job.step = job.first_step = event.step
     state.jobs[event.job] = job
     worker.job = event.job
     worker.place = event.place
@@ -85,8 +89,9 @@ def _released(state: State, event: ev.Released) -> None:
     if worker.shift:
         tally = tally_record(state, worker.shift)
         own = tally.by_worker.setdefault(event.worker, {})
-        tally.released[product] = tally.released.get(product, 0) + 1
-        own[product] = own.get(product, 0) + 1
+        routing = event.routing or product
+        tally.released[routing] = tally.released.get(routing, 0) + 1
+        own[routing] = own.get(routing, 0) + 1
 
 
 @effect
@@ -96,7 +101,7 @@ def _taken(state: State, event: ev.Taken) -> None:
     job.phase = PieceTransitions.TAKE.after
     job.worker = event.worker
     job.since = event.at
-    job.paused = False
+    job.paused = job.rests = False
     job.reserved = None
     job.ready = 0.0
     job.stamp = None  # The next report may come from another terminal, with another clock.
@@ -124,8 +129,9 @@ def _arrived(state: State, event: ev.Arrived) -> None:
     station_record(state, event.station).queue.append(job.id)
     if job.worker:
         worker = state.workers[job.worker]
-        worker.place = event.station
+        worker.place = (job.lies_at or worker.place) if event.outside else event.station
         worker.since = event.at
+    job.lies_at = None
 
 
 @effect
@@ -135,45 +141,69 @@ def _started(state: State, event: ev.Started) -> None:
     job.phase = PieceTransitions.START.after
     job.station = event.station
     job.since = event.at
+    job.lies_at = None
     station_record(state, event.station).working.append(job.id)
     if job.worker:
         state.workers[job.worker].since = event.at
+
+
+def _note_end_of_round(state: State, job: PieceJob, at: float) -> None:
+    """The worker has taken the piece as far as a worker can, so their shift was in use till now."""
+    if job.worker and (shift := state.workers[job.worker].shift):
+        tally = tally_record(state, shift)
+        tally.last_finish = max(at, tally.last_finish or 0.0)
+
+
+@effect
+def _piece_sent_out(state: State, event: ev.PieceSentOut) -> None:
+    job = state.jobs[event.job]
+    _leave_station(state, job, event.waited)
+    _note_end_of_round(state, job, event.at)
+    _leave_worker(state, job, event.at, "away")
+    job.phase = PieceTransitions.SEND_OUT.after
+    job.station = event.station
+    job.since = event.at
+    job.ready = event.until
+    job.lies_at = None
 
 
 @effect
 def _finished(state: State, event: ev.Finished) -> None:
     job = state.jobs[event.job]
     station = station_record(state, event.station)
-    assert job.worker is not None
-    worker = state.workers[job.worker]
-    worker.place = event.station
-    worker.since = event.at
-    worker.steps += 1
-    worker.worked += event.worked
+    shift = next(iter(state.shifts.values()), None)
+    if job.worker is not None:
+        worker = state.workers[job.worker]
+        worker.place = event.station
+        worker.since = event.at
+        worker.steps += 1
+        worker.worked += event.worked
+        shift = worker.shift
     station.shift_steps += 1
     station.worked += event.worked
     station.standard += event.standard
     order = state.orders[job.order]
     if order.guesses:  # Rework may have brought the piece back to a step that was guessed.
         _drop_guess(order, job)
-    if event.guessed:
+    if event.guessed and job.worker:
         order.guesses.append(Guess(job.id, job.step, event.station, job.worker))
     else:
         station.good += 1
     if event.earned is None:
-        _begin_step(state, job, job.step + 1, event.at, PieceTransitions.FINISH_STEP.after)
+        next_step = event.next_step or job.step + 1
+        _begin_step(state, job, next_step, event.at, PieceTransitions.FINISH_STEP.after)
         job.last_station = event.station
         job.stamp = event.stamp
         job.by_machine = event.by_machine
         return
+    _note_end_of_round(state, job, event.at)
     _leave_floor(state, job, event.at, "finished")
     order.finished += 1
     note_last_wait(order, event.at, event.wait)
     count_finished(state, event.at, 1, event.earned)
-    if worker.shift:
-        tally = tally_record(state, worker.shift)
+    if shift:
+        tally = tally_record(state, shift)
         tally.finished[job.product] = tally.finished.get(job.product, 0) + 1
-        tally.last_finish = max(event.at, tally.last_finish or 0.0)
 
 
 def _drop_guess(order: Order, job: PieceJob) -> None:
@@ -213,12 +243,21 @@ def _resumed(state: State, event: ev.Resumed) -> None:
 def _parked(state: State, event: ev.Parked) -> None:
     job = state.jobs[event.job]
     _leave_station(state, job, event.waited)
+    if event.rests:
+        _note_end_of_round(state, job, event.at)
     _leave_worker(state, job, event.at, "parked")
     job.phase = PieceTransitions.PARK.after
     job.station = None
     job.since = event.at
     job.ready = event.ready
     job.reserved = event.reserved
+    job.rests = event.rests
+    job.lies_at = event.lies_at
+
+
+@effect
+def _piece_expected(state: State, event: ev.PieceExpected) -> None:
+    state.jobs[event.job].ready = event.until
 
 
 @effect
@@ -238,3 +277,37 @@ def _reworked(state: State, event: ev.Reworked) -> None:
     job = state.jobs[event.job]
     move_to_step(state, job, event.step, event.at, PieceTransitions.REWORK.after)
     state.orders[job.order].reworked += 1
+
+
+@effect
+def _pieces_entered(state: State, event: ev.PiecesEntered) -> None:
+    order = state.orders[event.order]
+    order.serial += event.finished + event.scrapped
+    order.finished += event.finished
+    order.scrapped += event.scrapped
+    order.ready = event.ready
+    order.changed = event.at
+    state.finished += event.finished
+    for pieces in event.under_way:
+        transition = (
+            PieceTransitions.SENT_BEFORE if pieces.away_at else PieceTransitions.BEGUN_BEFORE
+        )
+        for _ in range(pieces.count):
+            order.serial += 1
+            order.running += 1
+            job = PieceJob(
+                id=f"{order.id}.{order.serial}",
+                order=order.id,
+                product=order.terms.product,
+                since=pieces.since,
+                step=pieces.step,
+                first_step=event.first_step,
+                phase=transition.after,
+                station=pieces.away_at,
+                progress=pieces.progress,
+                disturbed=pieces.progress > 0,
+                ready=pieces.ready,
+                rests=pieces.rests,
+                lies_at=pieces.lies_at,
+            )
+            state.jobs[job.id] = job

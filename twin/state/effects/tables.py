@@ -41,6 +41,7 @@ def _station_renamed(state: State, event: ev.StationRenamed) -> None:
     for job in state.jobs.values():
         job.station = renamed(job.station)
         job.last_station = renamed(job.last_station)
+        job.lies_at = renamed(job.lies_at)
     for sublot in (each for lot in state.lots.values() for step in lot.steps for each in step):
         sublot.station = renamed(sublot.station)
         sublot.left_by = renamed(sublot.left_by)

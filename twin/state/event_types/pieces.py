@@ -3,6 +3,8 @@
 Wherever it stands, `waited` is the minutes that the worker has just spent in a station's queue.
 """
 
+from msgspec import Struct
+
 from twin.state.event_types.base import Event
 
 
@@ -14,6 +16,10 @@ class Released(Event, frozen=True):
     worker: str
     place: str | None
     """Where the worker is."""
+    step: int = 1
+    """The number of its first step."""
+    routing: str | None = None
+    """The name of the order's own routing, if it has one."""
 
 
 class Taken(Event, frozen=True):
@@ -38,6 +44,8 @@ class Arrived(Event, frozen=True):
 
     job: str
     station: str
+    outside: bool = False
+    """It is a subcontractor, so the worker has not gone there, and only waits to send the piece."""
 
 
 class Started(Event, frozen=True):
@@ -48,8 +56,18 @@ class Started(Event, frozen=True):
     waited: float = 0.0
 
 
+class PieceSentOut(Event, frozen=True):
+    """The piece left its worker's hands for a subcontractor, who does its step."""
+
+    job: str
+    station: str
+    until: float
+    """When it is expected back."""
+    waited: float = 0.0
+
+
 class Finished(Event, frozen=True):
-    """A step of the piece ended."""
+    """A step of the piece ended, in a worker's hands or at a subcontractor."""
 
     job: str
     station: str
@@ -67,6 +85,8 @@ class Finished(Event, frozen=True):
     """Nobody reported this step, but the next one was reported."""
     wait: float | None = None
     """The minutes until the piece counts as finished, if this was its last step."""
+    next_step: int | None = None
+    """The number of the step that follows, unless that is one more."""
 
 
 class Progressed(Event, frozen=True):
@@ -101,6 +121,17 @@ class Parked(Event, frozen=True):
     reserved: str | None = None
     """The worker for whom it is kept while they are present."""
     waited: float = 0.0
+    rests: bool = False
+    """It has just ended a step, and `ready` is the end of the wait after that."""
+    lies_at: str | None = None
+    """The station from which it must be fetched. Without one, it is given out at the store."""
+
+
+class PieceExpected(Event, frozen=True):
+    """Someone said when a piece that rests or is away will be ready."""
+
+    job: str
+    until: float
 
 
 class Scrapped(Event, frozen=True):
@@ -121,3 +152,29 @@ class Reworked(Event, frozen=True):
     job: str
     step: int
     reason: str = ""
+
+
+class BegunPieces(Struct, frozen=True, omit_defaults=True, gc=False):
+    """So many alike pieces, that nobody carries. `PieceJob` describes the other fields."""
+
+    count: int
+    step: int
+    since: float
+    ready: float = 0.0
+    progress: float = 0.0
+    rests: bool = False
+    lies_at: str | None = None
+    away_at: str | None = None
+    """The subcontractor that has them."""
+
+
+class PiecesEntered(Event, frozen=True):
+    """What was done of a carried order before it was known. Its pieces are numbered in turn."""
+
+    order: str
+    first_step: int
+    finished: int
+    scrapped: int
+    ready: float
+    """When the finished pieces are through the wait after their last step; 0 without one."""
+    under_way: list[BegunPieces]

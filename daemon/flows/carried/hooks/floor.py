@@ -36,18 +36,28 @@ def book_progress(context: HandlerContext, station: str) -> None:
 
 
 def redirect_from(context: HandlerContext, station: str) -> None:
-    """Tell the workers who wait for a stopped station, or walk to it, where to go instead."""
+    """Tell the workers who wait for a stopped station, or walk to it, where to go instead.
+
+    Those who cannot go elsewhere put their pieces aside, if it is closed for the rest of the shift.
+    """
+    has_own_hours = station in context.plant.station_shifts
+    is_closed = has_own_hours and not context.state.station(station).outage
     for job in actions.stranded(context.plant, context.state, station):
         assert job.worker is not None
         directions = piece_jobs.choose_station(context, job)
         notice = RedirectNotice(
-            reason=f"{station} is down",
+            reason=f"{station} is {'closed' if is_closed else 'down'}",
             job=directions.job,
             step=directions.step,
             station=directions.station,
             why=directions.why,
         )
         context.notify_worker(job.worker, notice)
+    if has_own_hours:
+        for job in _jobs_in_turn(context.state, station):
+            worker = job.worker or ""
+            if reason := piece_jobs.put_aside_if_shut_out(context, job):
+                context.notify_worker(worker, WithdrawnNotice(job.id, reason))
 
 
 def redirect_after_repair(context: HandlerContext) -> None:
@@ -59,8 +69,8 @@ def redirect_after_repair(context: HandlerContext) -> None:
 
 def book_machine_count(context: HandlerContext, station: str, counter: Counter, pieces: int) -> int:
     """Finish or scrap one job at the station for each counted piece."""
-    if not pieces:
-        return 0
+    if not pieces or station in context.plant.outside:
+        return pieces
     jobs = _jobs_in_turn(context.state, station)[:pieces]
     for job in jobs:
         # Of several pieces in one reading, nobody knows when each was finished.
@@ -88,11 +98,14 @@ def _finish_by_machine(
     context: HandlerContext, job: PieceJob, station: str, is_timed: bool
 ) -> None:
     finished = actions.finish(context.plant, context.state, job, station, context.at)
-    context.notify_worker(job.worker or "", CountedNotice(job.id, done=bool(finished.earned)))
+    worker = job.worker or ""
+    context.notify_worker(worker, CountedNotice(job.id, done=finished.earned is not None))
     if is_timed:
         timing.time_step(context, job, finished)
     finished = replace(finished, by_machine=True)
     context.emit_all(actions.end_step(context.plant, context.state, job, finished))
+    if reason := piece_jobs.why_not_at_hand(context, job):
+        context.notify_worker(worker, WithdrawnNotice(job.id, reason))
 
 
 def place_workers(context: HandlerContext) -> None:

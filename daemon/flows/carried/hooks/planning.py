@@ -4,6 +4,8 @@ from daemon.context import HandlerContext
 from planners.carried.dispatch.published import Ajw
 from twin.floor.shifts import crew
 from twin.floor.stations import expected_up
+from twin.flows.carried.piece_times import piece_times
+from twin.flows.carried.quantities import routing_name_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.state.model import Order, State
@@ -27,7 +29,7 @@ def why_rush_orders_wait(context: HandlerContext) -> dict[str, str]:
     """By order, what keeps a rush order from being next. The others are left out."""
     reasons = {}
     for order in _rush_orders(context.state):
-        if reason := _why_it_waits(context, order.terms.product):
+        if reason := _why_it_waits(context, routing_name_of(context.plant, order)):
             reasons[order.id] = reason
     return reasons
 
@@ -55,15 +57,17 @@ def _why_it_waits(context: HandlerContext, product: str) -> str | None:
         return None
     qualified = _qualified_at_work(plant, state, product)
     if not qualified:
-        return f"nobody who is at work now is qualified for {product}"
+        return f"nobody who is at work now is qualified for {plant.product_of(product)}"
     if not plant.settings.handover and all(
-        work_end(state.now, plant.piece_minutes(worker, product), shift.breaks) > shift.end
+        work_end(state.now, piece_times(plant).stretch_minutes(worker, product), shift.breaks)
+        > shift.end
         for worker, shift in qualified
     ):
         return "no piece of it would be finished before the shift ends"
     for step in plant.routings[product]:
         if all(expected_up(plant, state, station) > state.now for station in step.stations):
-            return f"it needs {' or '.join(step.stations)}, which is down"
+            stopped = "down" if plant.station_shifts.keys().isdisjoint(step.stations) else "closed"
+            return f"it needs {' or '.join(step.stations)}, which is {stopped}"
     return None
 
 

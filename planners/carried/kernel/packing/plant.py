@@ -10,11 +10,18 @@ from typing import TypeVar
 import numpy as np
 
 from planners.carried.dispatch.quota import onward_minutes
-from planners.carried.kernel.fixed_records import OptionRecord, SkillRecord, StepRecord, WayRecord
+from planners.carried.kernel.fixed_records import (
+    AccessRecord,
+    OptionRecord,
+    SkillRecord,
+    StepRecord,
+    WayRecord,
+)
 from planners.compute.records import Array, array_of, dtype_of
-from twin.floor.finishes import final_lag
+from twin.flows.carried.actions import rest_minutes
+from twin.flows.carried.piece_times import able_stations, piece_times
 from twin.plant.model import Plant
-from twin.plant.routings import Step, StepKey
+from twin.plant.routings import Step
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -28,33 +35,30 @@ def numbered(names: Iterable[Name]) -> dict[Name, int]:
 
 
 class PackedPlant:
-    """The arrays `ways`, `skills`, `options` and `steps`, and where each name is in the arrays."""
+    """The arrays that no state changes, and where each name is in the arrays."""
 
     def __init__(self, plant: Plant) -> None:
         self.place_numbers: dict[str | None, int] = numbered([*plant.stations, None])
         self.worker_numbers = numbered(plant.workers)
         self.product_numbers = numbered(plant.routings)
-        self.final_lags = {product: final_lag(plant, product) for product in plant.routings}
-        self.products_parked_for_lags = {
-            product
-            for product, routing in plant.routings.items()
-            if any(plant.lag(step.key) > 0 for step in routing[:-1])
-        }
-        self.step_numbers: dict[StepKey, int] = {}
-        self.option_numbers: dict[tuple[StepKey, str], int] = {}
+        self.step_numbers: dict[tuple[str, int], int] = {}
+        """By the routing's name and the step's number in the table."""
+        self.option_numbers: dict[tuple[int, str], int] = {}
+        """By the step's position in `steps`, and the station."""
 
+        times = piece_times(plant)
         steps: list[StepRecord] = []
         options: list[OptionRecord] = []
-        for routing in plant.routings.values():
+        for name, routing in plant.routings.items():
             for step in routing:
                 first_option = len(options)
                 for station in step.stations:
-                    self.option_numbers[step.key, station] = len(options)
+                    self.option_numbers[len(steps), station] = len(options)
                     options.append(self._option(plant, step, station))
-                self.step_numbers[step.key] = len(steps)
+                self.step_numbers[name, step.number] = len(steps)
                 record = StepRecord(
-                    standard_minutes=plant.mean_standard_duration(step.key),
-                    lag=plant.lag(step.key),
+                    standard_minutes=times.in_house_step_minutes(step),
+                    yield_percent=step.yield_percent,
                     first_option=first_option,
                     end_option=len(options),
                 )
@@ -64,13 +68,29 @@ class PackedPlant:
         self.options = array_of(OptionRecord, options)
         self.ways = self._ways(plant)
         self.skills = _skills(plant)
+        self.access = _access(plant)
+        self.stretches = self._stretches(plant)
 
     def _option(self, plant: Plant, step: Step, station: str) -> OptionRecord:
         return OptionRecord(
             station=self.place_numbers[station],
             minutes=plant.duration(step.key, station),
             onward_minutes=onward_minutes(plant, step.key, station),
+            rest_minutes=rest_minutes(plant, step, station),
         )
+
+    def _stretches(self, plant: Plant) -> Array:
+        stretches = np.zeros((len(plant.workers), len(self.steps)))
+        if plant.settings.handover:
+            return stretches
+        times = piece_times(plant)
+        for name, routing in plant.routings.items():
+            for step in routing:
+                minutes = [
+                    times.stretch_minutes(worker, name, step.position) for worker in plant.workers
+                ]
+                stretches[:, self.step_numbers[name, step.number]] = minutes
+        return stretches
 
     def _ways(self, plant: Plant) -> Array:
         """`Plant.metres` and the travel table, for all pairs of places at once."""
@@ -89,12 +109,33 @@ class PackedPlant:
 
 
 def _skills(plant: Plant) -> Array:
+    times = piece_times(plant)
     skills = (
-        SkillRecord(percent=plant.skill(worker, product), pace=plant.pace(worker, product))
+        SkillRecord(plant.skill(worker, product), times.work_minutes(worker, product))
         for worker in plant.workers
         for product in plant.routings
     )
     return array_of(SkillRecord, skills).reshape(len(plant.workers), len(plant.routings))
+
+
+def _access(plant: Plant) -> Array:
+    """Filled by columns, since without skills by station all of a routing's are alike."""
+    steps = [step for routing in plant.routings.values() for step in routing]
+    options = [(step, station) for step in steps for station in step.stations]
+    access = np.zeros((len(plant.workers), len(options)), dtype_of(AccessRecord))
+    access["allowed"] = True
+    paces_by_product: dict[str, list[float]] = {}
+    for number, (step, station) in enumerate(options):
+        product = step.key[0]
+        if plant.station_skills or product not in paces_by_product:
+            paces_by_product[product] = [
+                plant.pace(name, product, station) for name in plant.workers
+            ]
+        access["pace"][:, number] = 1.0 if station in plant.outside else paces_by_product[product]
+        if plant.station_skills:
+            allowed = [station in able_stations(plant, step, name) for name in plant.workers]
+            access["allowed"][:, number] = allowed
+    return access
 
 
 @lru_cache(maxsize=4)

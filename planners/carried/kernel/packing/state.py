@@ -3,8 +3,9 @@
 The look-ahead packs the state for each decision, so this is on the path of the daemon's answers.
 """
 
-from functools import cache
-from operator import attrgetter
+from bisect import bisect_right
+from functools import cache, cached_property
+from operator import attrgetter, itemgetter
 
 import numpy as np
 
@@ -28,6 +29,8 @@ from planners.carried.kernel.packing.numbering import Numbering
 from planners.carried.kernel.packing.workers import PackedWorkers
 from planners.compute.records import Array, array_of, dtype_of, zeros_of
 from twin.floor.stations import planned_stops
+from twin.flows.carried.piece_times import piece_times
+from twin.flows.carried.quantities import routing_name_of
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.plant.settings import Weights
@@ -35,11 +38,14 @@ from twin.simulation.engine import station_changes
 from twin.simulation.randomness import Randomness, factor_table
 from twin.state.model import ShiftTally, State, Station
 from twin.state.plan import Quantities
-from twin.times import NEVER, Span
+from twin.times import DAY, NEVER, Pauses, Span
 
 _RULES = {"ajw": layout.AJW, "fsjs": layout.FIRST_SUITABLE, "quota": layout.QUOTA}
 _NOT_BEGUN = ShiftTally(0.0)
 _NEVER_USED = Station()
+
+_AFTER_LAST_SHIFT = 7 * DAY
+"""How far beyond its shifts a run may ask whether a station is open."""
 
 
 class Packing:
@@ -54,11 +60,15 @@ class Packing:
 
     def floor(
         self, rule: str, weights: Weights, randomness: Randomness
-    ) -> tuple[layout.FloorArrays, Array]:
-        """The arrays, and the one block of memory that holds all of them that a run changes."""
+    ) -> tuple[layout.FloorArrays, Array, Array]:
+        """The arrays, the block of memory with all that a run changes, and a copy of its contents.
+
+        The room for further parked pieces ends the block. It can be large, and needs no copy.
+        """
         packed = self.numbering.plant
         shifts = [self._shift(shift) for shift in self.numbering.shifts]
-        changing, memory = _in_one_block(
+        changing, memory, contents = _in_one_block(
+            room=self._room_to_park(),
             run=array_of(RunRecord, [self._run(rule, weights)]),
             next_turn=np.full(len(self.plant.workers), self.state.now),
             workers=array_of(WorkerRecord, self._workers.records),
@@ -68,12 +78,14 @@ class Packing:
             shifts=array_of(ShiftRecord, shifts),
             targets=self._targets(rule),
             quotas=self._quotas(),
-            parked=self._parked(),
             offers=zeros_of(OfferRecord, len(self.plant.routings)),
+            parked=array_of(ParkedRecord, self._workers.parked),
         )
         floor = layout.FloorArrays(
             ways=packed.ways,
             skills=packed.skills,
+            access=packed.access,
+            stretches=packed.stretches,
             options=packed.options,
             steps=packed.steps,
             spans=np.array(self._spans, dtype_of(SpanRecord)),  # Complete only by now.
@@ -82,7 +94,7 @@ class Packing:
             factors=_factors(randomness.scatter),
             **changing,
         )
-        return floor, memory
+        return floor, memory, contents
 
     def changes(self, randomness: Randomness) -> Array:
         """The starts of shifts and the stations' outages, which depend on the seed."""
@@ -112,7 +124,10 @@ class Packing:
             repair_minutes=plant.settings.twin.repair_minutes,
             input_store=places[plant.input],
             output_store=places[plant.output],
-            products_ordered=len({order.terms.product for order in self.state.orders.values()}),
+            products_ordered=len(
+                {routing_name_of(plant, order) for order in self.state.orders.values()}
+            ),
+            has_station_hours=bool(plant.station_shifts),
             skill_weight=weights.skill_weight,
             flexibility_weight=weights.flexibility_weight,
             waiting_jobs_weight=weights.waiting_jobs_weight,
@@ -122,12 +137,13 @@ class Packing:
             use_weight=weights.use_weight,
             parked_count=len(self._workers.parked),
             last_serial=len(self.state.jobs),
+            next_return=self.state.now if plant.outside else NEVER,
         )
 
     def _station(self, name: str) -> StationRecord:
         station = self.state.stations.get(name, _NEVER_USED)
         first_stop = len(self._spans)
-        self._spans += planned_stops(self.plant, self.state, name)
+        self._spans += self._stops(name)
         down_until = station.outage.until if station.outage else None
         first_in_queue = NONE
         if station.queue:
@@ -136,6 +152,8 @@ class Packing:
         return StationRecord(
             first_stop=first_stop,
             end_stop=len(self._spans),
+            has_hours=name in self.plant.station_shifts,
+            outside=name in self.plant.outside,
             down=station.outage is not None,
             down_until=down_until or 0.0,
             working=len(station.working),
@@ -144,25 +162,40 @@ class Packing:
             shift_steps=station.shift_steps,
         )
 
+    def _stops(self, name: str) -> Pauses:
+        """The station's planned stops. Its own hours are laid out for years, and so are cut."""
+        stops = planned_stops(self.plant, self.state, name)
+        if name not in self.plant.station_shifts:
+            return stops
+        start, end = self._time_of_run
+        first = bisect_right(stops, start, key=itemgetter(1))
+        return stops[first : bisect_right(stops, end, key=itemgetter(0))]
+
+    @cached_property
+    def _time_of_run(self) -> Span:
+        """From the oldest work that is not booked, until well after the last shift."""
+        now = self.state.now
+        start = min((job.since for job in self.state.jobs.values() if job.worker), default=now)
+        end = max((shift.end for shift in self.numbering.shifts), default=now)
+        return min(start, now), max(end, now) + _AFTER_LAST_SHIFT
+
     def _products(self) -> list[ProductRecord]:
-        products = {name: self._product_without_orders(name) for name in self.plant.routings}
+        products = [self._product_without_orders(name) for name in self.plant.routings]
         for number, order in enumerate(self.numbering.orders):
-            product = products[order.terms.product]
+            product = products[self.numbering.product_of_order[order.id]]
             if not product.end_order:
                 product.first_order = number
             product.end_order = number + 1
             product.to_release += order.to_release
             product.running += order.running
-        return list(products.values())
+        return products
 
     def _product_without_orders(self, name: str) -> ProductRecord:
-        whole_piece = self.plant.legs(name)[0]
-        first_step = self.numbering.plant.step_numbers[name, 1, ""]
+        first_step = self.numbering.plant.step_numbers[name, self.plant.routings[name][0].number]
         return ProductRecord(
             standard_minutes=self.plant.standard_minutes[name],
-            walk_metres=whole_piece.metres,
-            travel_minutes=whole_piece.travel,
-            work_minutes=whole_piece.work,
+            in_house_minutes=piece_times(self.plant).in_house_minutes[name],
+            has_planned_scrap=name in self.plant.with_planned_scrap,
             first_step=first_step,
             end_step=first_step + len(self.plant.routings[name]),
         )
@@ -170,11 +203,11 @@ class Packing:
     def _orders(self) -> Array:
         """Filled by columns, which is quicker than by records where there are many orders."""
         orders = self.numbering.orders
-        products = self.numbering.plant.product_numbers
+        products = self.numbering.product_of_order
         entries = self.numbering.entries
         levels = priority_levels(self.state)
         array = zeros_of(OrderRecord, len(orders))
-        array["product"] = [products[order.terms.product] for order in orders]
+        array["product"] = [products[order.id] for order in orders]
         array["entry"] = [entries[order.id] for order in orders]
         array["priority_level"] = [levels[order.terms.priority] for order in orders]
         array["release"] = [order.terms.release or 0.0 for order in orders]
@@ -182,7 +215,10 @@ class Packing:
         array["is_open"] = [order.status == "open" for order in orders]
         array["to_release"] = [order.to_release for order in orders]
         array["unfinished"] = [order.terms.quantity - order.finished for order in orders]
-        array["last_finish"] = [order.changed for order in orders]
+        array["running"] = [order.running for order in orders]
+        array["released"] = [order.serial for order in orders]
+        array["changed"] = [order.changed for order in orders]
+        array["ready"] = [order.ready for order in orders]
         return array
 
     def _shift(self, shift: Shift) -> ShiftRecord:
@@ -245,20 +281,18 @@ class Packing:
                 if product in columns:
                     table[row, columns[product]] = count
 
-    def _parked(self) -> Array:
-        """The parked pieces, and room for all that a run can park."""
-        parked = self._workers.parked
+    def _room_to_park(self) -> int:
+        """How many more pieces a run can have parked or away at once."""
+        plant = self.plant
         # A worker parks a piece on leaving: at most once for each duty and for each absence.
         room = len(self._workers.duties)
         room += sum(len(worker.absences) for worker in self.state.workers.values())
-        # Of a product with a lag between two steps, all pieces can be parked at once.
-        if with_lags := self.numbering.plant.products_parked_for_lags:
-            orders = (order for order in self.numbering.orders if order.terms.product in with_lags)
-            room += sum(order.to_release + order.running for order in orders)
-        array = zeros_of(ParkedRecord, len(parked) + room)
-        if parked:
-            array[: len(parked)] = array_of(ParkedRecord, parked)
-        return array
+        # Where pieces rest, go away or find a station closed, all of them can be parked at once.
+        routings = plant.routings if plant.station_shifts else piece_times(plant).interrupted
+        for order in self.numbering.orders if routings else ():
+            if routing_name_of(plant, order) in routings:
+                room += order.to_release + order.running
+        return room
 
 
 @cache
@@ -266,12 +300,19 @@ def _factors(scatter: float) -> Array:
     return np.array(factor_table(scatter))
 
 
-def _in_one_block(**arrays: Array) -> tuple[dict[str, Array], Array]:
-    """Copies of the arrays that are views of one block of 64-bit words, and that block."""
-    memory = np.concatenate([array.reshape(-1).view(np.int64) for array in arrays.values()])
+def _in_one_block(room: int, **arrays: Array) -> tuple[dict[str, Array], Array, Array]:
+    """The arrays as views of one block of 64-bit words, that block, and a copy of its contents.
+
+    The last array gets `room` for so many more records.
+    """
+    contents = np.concatenate([array.reshape(-1).view(np.int64) for array in arrays.values()])
+    *_, last = arrays.values()
+    memory = np.zeros(len(contents) + room * last.itemsize // contents.itemsize, np.int64)
+    memory[: len(contents)] = contents
     views: dict[str, Array] = {}
     offset = 0
     for name, array in arrays.items():
-        views[name] = np.ndarray(array.shape, array.dtype, memory, offset)
+        shape = (len(array) + room,) if array is last else array.shape
+        views[name] = np.ndarray(shape, array.dtype, memory, offset)
         offset += array.nbytes
-    return views, memory
+    return views, memory, contents

@@ -48,7 +48,7 @@ class PackedWorkers:
         self._next_in_queue = self._next_in_queues()
         self.duties: list[Duty] = []
         self.records = [self._worker(name) for name in plant.workers]
-        self.parked = [self._parked(job) for job in state.jobs.values() if job.phase == "parked"]
+        self.parked = [self._parked(job) for job in state.jobs.values() if job.worker is None]
 
     def _worker(self, name: str) -> WorkerRecord:
         worker = self._state.workers.get(name, _NEVER_SEEN)
@@ -90,6 +90,8 @@ class PackedWorkers:
         numbering = self._numbering
         record.order = numbering.order_numbers[job.order]
         record.serial = numbering.serials[job.id]
+        record.piece_number = job.serial
+        record.lies_at = self._place_where_it_lies(job)
         record.step = numbering.step_of(job)
         record.phase = _PHASES[job.phase]
         record.station = numbering.plant.place_numbers[job.station]
@@ -98,7 +100,12 @@ class PackedWorkers:
         record.progress = job.progress
         record.next_in_queue = self._next_in_queue.get(job.id, NONE)
         if job.station:
+            record.option = numbering.option_of(job, job.station)
             record.expected_minutes = expected_minutes(self._plant, job)
+
+    def _place_where_it_lies(self, job: PieceJob) -> int:
+        """NONE also if that station has left the tables."""
+        return self._numbering.plant.place_numbers.get(job.lies_at or "", NONE)
 
     def _next_in_queues(self) -> dict[str, int]:
         """For each waiting job but the last of its queue, the worker who waits behind it."""
@@ -114,9 +121,13 @@ class PackedWorkers:
         return ParkedRecord(
             order=numbering.order_numbers[job.order],
             serial=numbering.serials[job.id],
+            piece_number=job.serial,
+            lies_at=self._place_where_it_lies(job),
             step=numbering.step_of(job),
             progress=job.progress,
             since=job.since,
             ready=job.ready,
+            rests=job.rests,
+            away_option=numbering.option_of(job, job.station) if job.station else NONE,
             reserved_for=numbering.plant.worker_numbers.get(job.reserved or "", NONE),
         )

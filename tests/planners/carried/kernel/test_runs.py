@@ -7,11 +7,11 @@ from planners.carried.rules import worker_dispatcher_for
 from planners.carried.shifts.mpp import ipp
 from planners.carried.shifts.repair import repair
 from planners.forecast.runs import run_twin
+from tests.support.carried_shops import random_real_carried
 from tests.support.plants import MONDAY, plant, random_carried
 from twin.floor.shifts import horizon
 from twin.flows.carried.simulation import CarriedTwin
 from twin.flows.opening import initial_state
-from twin.plant.model import Plant
 from twin.simulation.randomness import Randomness
 from twin.state import events as ev
 from twin.state.apply import apply
@@ -29,7 +29,10 @@ def assert_both_twins_agree(floor, state, rule, randomness):
 @settings(max_examples=400)
 @given(st.integers(0, 10**6), st.floats(0, 329), st.sampled_from(["ajw", "fsjs", "quota"]))
 def test_the_kernel_equals_the_simpy_twin_from_any_moment(seed, minutes, rule):
-    floor = random_carried(seed)
+    assert_both_agree_from(random_carried(seed), seed, minutes, rule)
+
+
+def assert_both_agree_from(floor, seed, minutes, rule):
     randomness = Randomness(seed, 0.2 * (seed % 2), 4 if seed % 5 else None, repair_minutes=15)
     state = initial_state(floor, MONDAY)
     apply(state, ev.AbsenceMarked(MONDAY, "W0", MONDAY + seed % 300, MONDAY + seed % 300 + 25))
@@ -41,34 +44,19 @@ def test_the_kernel_equals_the_simpy_twin_from_any_moment(seed, minutes, rule):
     assert_both_twins_agree(floor, twin.run(MONDAY + minutes), rule, randomness)
 
 
-@pytest.mark.parametrize("rule", ["ajw", "quota"])
-@pytest.mark.parametrize("seed", range(8))
-def test_both_twins_park_a_piece_for_the_lag_of_its_step(monkeypatch, seed, rule):
-    def lag(plant, step, origin=None, destination=None):
-        _, number, _ = step
-        return 25.0 * (number % 2) + plant.walk(None, origin, destination)
-
-    monkeypatch.setattr(Plant, "lag", lag)
-    floor = random_carried(seed)
-    randomness = Randomness(seed, scatter=0.2)
-    dispatcher = worker_dispatcher_for(floor, rule)
-    twin = CarriedTwin(floor, initial_state(floor, MONDAY), dispatcher, randomness)
-    assert_both_twins_agree(floor, twin.run(MONDAY + 20 * seed), rule, randomness)
+@settings(max_examples=400)
+@given(st.integers(0, 10**6), st.floats(0, 329), st.sampled_from(["ajw", "fsjs", "quota"]))
+def test_the_kernel_equals_the_simpy_twin_under_the_rules_of_a_real_routing(seed, minutes, rule):
+    assert_both_agree_from(random_real_carried(seed), seed, minutes, rule)
 
 
-def test_a_lag_after_the_last_step_counts_toward_the_finish(monkeypatch):
-    def finish():
-        floor = plant(
-            routings="product,step,station,minutes | P,1,A,10",
-            orders="order,product,quantity | O1,P,2",
-        )
-        state = initial_state(floor, MONDAY)
-        assert_both_twins_agree(floor, state, "quota", Randomness())
-        return CompiledTwin(floor, state, "quota").outcome().finish["O1"]
-
-    without_lag = finish()
-    monkeypatch.setattr(Plant, "lag", lambda self, step, origin=None, destination=None: 30.0)
-    assert finish() == without_lag + 30
+def test_the_kernel_finds_its_way_through_weekly_station_hours():
+    floor = plant(
+        shifts="shift,start,end | T1,06:00,14:00 | T2,14:00,22:00 | Booth,08:00,11:00",
+        station_shifts="station,shift | B1,Booth | B2,Booth",
+        orders="order,product,quantity | O1,P,100",
+    )
+    assert_both_twins_agree(floor, initial_state(floor, MONDAY), "quota", Randomness(1, 0.2))
 
 
 def test_each_choice_is_tried_from_the_same_state():
