@@ -4,6 +4,9 @@ The forecast says that an order is late, but not why. The cause is found by elim
 until the order is due shrinks in turn by its release, by the hours without a qualified worker, and
 by the stops of its stations. The first of these that leaves less than the order's own work needs
 is the cause. If its work would fit, the cause is a pin, or the other work that comes before it.
+
+Before all that comes a rule of its routing, such as drying or a subcontractor, if the order would
+be late or nearly so even with the plant to itself, and that rule is much of the reason.
 """
 
 from functools import cached_property
@@ -11,6 +14,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from daemon.forecasts.lateness.competition import Competition
+from daemon.forecasts.lateness.hindrances import Hindrances
 from daemon.forecasts.lateness.own_work import OwnWork, StepLeft, lead_minutes
 from daemon.forecasts.lateness.staffing import Staffing
 from planners.forecast.summary import Forecast
@@ -24,6 +28,8 @@ FULL_PERCENT = 80.0
 """From this utilisation on, a station is what holds work up, and not the workers."""
 NEARLY = 0.8
 """Work that takes this share of some time fills it, given that times scatter."""
+MUCH = 1 / 3
+"""A rule that takes this share of an order's time is worth naming, even if it is not all."""
 NO_TIME = 1e-6
 """Fewer minutes than this are a rounding error."""
 AT_PIN_MINUTES = 0.01
@@ -35,10 +41,13 @@ class _Stop(NamedTuple):
 
     minutes: float
     station: str
+    is_closed: bool = False
+    """Most of that time is outside the station's own hours."""
 
     @property
     def cause(self) -> str:
-        return f"{self.station}, which it passes, is down for {duration(self.minutes)}"
+        stopped = "closed" if self.is_closed else "down"
+        return f"{self.station}, which it passes, is {stopped} for {duration(self.minutes)}"
 
 
 class _Limit(NamedTuple):
@@ -57,6 +66,7 @@ class Causes:
         self._forecast = forecast
         self._staffing = Staffing(plant, state)
         self._own_work = OwnWork(plant, state, self._staffing)
+        self._hindrances = Hindrances(plant, state, self._staffing)
         self._competition = Competition(plant, state, self._staffing)
 
     def is_too_soon_to_tell(self, order: Order, due: float) -> bool:
@@ -68,8 +78,10 @@ class Causes:
     def why_late(self, order: Order, due: float) -> str:
         """The likeliest cause for an order to miss its due time."""
         staffing = self._staffing
-        product = order.terms.product
+        product = self._plant.routing_name(order.terms.product, order.id)
         start = max(self._state.now, order.terms.release or 0.0)
+        if order.complete and order.changed <= due < order.ready:
+            return "the wait after its last step ends after its due time"
         if order.complete:
             return "it was finished after its due time"
         if due <= self._state.now:
@@ -80,20 +92,40 @@ class Causes:
             return "it is released at or after its due time"
         if self._finish(order) == NEVER and staffing.able(product) and staffing.ends_before(due):
             return "the shifts table ends before it is done"
-        if work_between(start, due, staffing.unstaffed(product)) > NO_TIME:
-            return self._why_time_is_short(order, start, due)
+        steps = self._own_work.steps(order)
+        if hindrance := self._hindrance(order, steps, start, due):
+            return hindrance
+        if steps and not any(self._needs_workers(step) for step in steps):
+            return self._why_time_is_short(order, steps, start, due, unstaffed=())
+        unstaffed = staffing.unstaffed(product)
+        if work_between(start, due, unstaffed) > NO_TIME:
+            return self._why_time_is_short(order, steps, start, due, unstaffed)
         if staffing.has_shift(start, due):
-            return f"nobody who is qualified for {product} works before it is due"
+            return f"nobody who is qualified for {order.terms.product} works before it is due"
         return "no shift is left before it is due"
 
     def _finish(self, order: Order) -> float:
         return self._forecast.orders[order.id].finish_p50
 
-    def _why_time_is_short(self, order: Order, start: float, due: float) -> str:
+    def _hindrance(
+        self, order: Order, steps: list[StepLeft], start: float, due: float
+    ) -> str | None:
+        """The cause, if it is a rule of the order's routing."""
+        hindered = self._hindrances.worst(order, steps, start, due)
+        if hindered is None or hindered.finish - start < NEARLY * (due - start):
+            return None
+        is_decisive = hindered.finish_without <= due < hindered.finish
+        cost = hindered.finish - hindered.finish_without
+        return hindered.cause if is_decisive or cost >= MUCH * (hindered.finish - start) else None
+
+    def _needs_workers(self, left: StepLeft) -> bool:
+        return all(self._staffing.workers_needed(left.step, name) for name in left.step.stations)
+
+    def _why_time_is_short(
+        self, order: Order, steps: list[StepLeft], start: float, due: float, unstaffed: Pauses
+    ) -> str:
         """The cause for an order that can be worked on for some of the time from `start` on."""
         finish = self._finish(order)
-        unstaffed = self._staffing.unstaffed(order.terms.product)
-        steps = self._own_work.steps(order)
         work = self._own_work.minutes(order, steps)
         stop = self._longest_stop(steps, start, due, unstaffed)
         limits = self._limits(work, start, due, unstaffed, stop)
@@ -148,26 +180,25 @@ class Causes:
     ) -> _Stop:
         """The most working time that a step loses to stops, once pieces can have reached it."""
         longest = _Stop(0.0, "")
-        for index, step in enumerate(steps):
-            if not any(self._stops[name] for name in step.stations):
+        for index, left in enumerate(steps):
+            stations = left.step.stations
+            if not any(self._stops[name] for name in stations):
                 continue
             reached = start + lead_minutes(steps, index)
             lost = {
-                name: self._minutes_stopped(name, reached, due, unstaffed) for name in step.stations
+                name: _minutes_within(self._stops[name], reached, due, unstaffed)
+                for name in stations
             }
             # A step that needs one station only can go to the one that is stopped least.
-            minutes = fmean(lost.values()) if step.is_spread else min(lost.values())
+            minutes = fmean(lost.values()) if left.is_spread else min(lost.values())
             if minutes > longest.minutes:
-                longest = _Stop(minutes, station=max(lost, key=lost.__getitem__))
+                station = max(lost, key=lost.__getitem__)
+                off_shift = self._plant.hours.off_shift(
+                    station, self._state.now, self._state.overtime
+                )
+                closed = _minutes_within(off_shift, reached, due, unstaffed)
+                longest = _Stop(minutes, station, is_closed=closed > lost[station] / 2)
         return longest
-
-    def _minutes_stopped(self, station: str, start: float, end: float, unstaffed: Pauses) -> float:
-        """For how much of the staffed time from `start` to `end` a station is stopped."""
-        return sum(
-            work_between(max(stop_start, start), min(stop_end, end), unstaffed)
-            for stop_start, stop_end in self._stops[station]
-            if stop_start < end and stop_end > start
-        )
 
     def _other_work(self, order: Order, due: float) -> str | None:
         """The cause, if other orders take its workers or its stations."""
@@ -204,3 +235,12 @@ class Causes:
             if pin and pin.start > state.now and abs(operation.start - pin.start) < AT_PIN_MINUTES:
                 jobs[operation.order] = operation.job
         return jobs
+
+
+def _minutes_within(stops: Pauses, start: float, end: float, unstaffed: Pauses) -> float:
+    """How much of the staffed time from `start` to `end` falls into these stops."""
+    return sum(
+        work_between(max(stop_start, start), min(stop_end, end), unstaffed)
+        for stop_start, stop_end in stops
+        if stop_start < end and stop_end > start
+    )

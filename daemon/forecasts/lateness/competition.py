@@ -31,7 +31,7 @@ class Competition:
             return self._scheduled_behind_others[order.id]
         return [
             station
-            for station in self._stations_for(order.terms.product)
+            for station in self._stations_for(self._routing_name(order))
             if _has_competitor(order, due, self._first_at_station.get(station, []))
         ]
 
@@ -41,12 +41,17 @@ class Competition:
             return False
         return any(
             _has_competitor(order, due, self._first_for_worker.get(worker, []))
-            for worker in self._staffing.able(order.terms.product)
+            for worker in self._staffing.able(self._routing_name(order))
         )
 
+    def _routing_name(self, order: Order) -> str:
+        return self._plant.routing_name(order.terms.product, order.id)
+
     def _stations_for(self, product: str) -> list[str]:
+        """A subcontractor has room for all, so nobody competes for one."""
         steps = self._plant.routings.get(product, ())
-        return list(dict.fromkeys(station for step in steps for station in step.stations))
+        stations = dict.fromkeys(station for step in steps for station in step.stations)
+        return [station for station in stations if station not in self._plant.outside]
 
     @cached_property
     def _first_at_station(self) -> dict[str, list[Order]]:
@@ -65,7 +70,7 @@ class Competition:
         open_orders = [order for order in orders if order.status == "open" and not order.complete]
         first: dict[str, list[Order]] = {}
         for order in sorted(open_orders, key=_release):
-            for name in needed_for(order.terms.product):
+            for name in needed_for(self._routing_name(order)):
                 kept = first.setdefault(name, [])
                 if len(kept) < ORDERS_KEPT:
                     kept.append(order)
@@ -79,6 +84,8 @@ class Competition:
             return {}
         behind: dict[str, list[str]] = {}
         for station, operations in schedule.by_station().items():
+            if station in self._plant.outside:
+                continue
             current = lots.current_job(self._plant, self._state, station)
             orders_so_far = {current.lot.order} if current else set()
             for operation in operations:

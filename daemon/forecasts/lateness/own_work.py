@@ -5,7 +5,8 @@ the steps before it, then needs its time for all the pieces, and after that the 
 to pass the steps that follow. The longest such sum is the estimate. Where workers carry the pieces,
 the rate of the strongest crew is a second limit.
 
-Setups, travel and waiting for others are left out, so the estimate errs on the short side.
+A step's own setup counts. Changeovers, travel and waiting for others are left out, so the estimate
+errs on the short side. Waits and subcontractors take calendar time, and are kept apart from work.
 """
 
 from collections import defaultdict
@@ -15,22 +16,27 @@ from typing import NamedTuple
 from daemon.flows.lookup import flow_of
 from daemon.forecasts.lateness.staffing import Staffing
 from twin.flows.queued import actions, lots
+from twin.flows.queued.expectation import as_expected
 from twin.plant.model import Plant
-from twin.plant.routings import Step
+from twin.plant.routings import Step, pieces_to_start
 from twin.state.model import Order, State
 
 
 class StepLeft(NamedTuple):
     """What an order has left to do in one step."""
 
-    stations: list[str]
+    step: Step
     pieces: float
     minutes: float
-    """Until all the pieces are through it and can go on."""
+    """The work until all the pieces are through it. There is none at a subcontractor."""
     job_minutes: float
     """The same for one job: a sublot, or a carried piece."""
     is_spread: bool
     """Whether `minutes` counts on all the stations at once, and not on the fastest alone."""
+    away_minutes: float
+    """The calendar time at a subcontractor, if no station of the plant can do the step."""
+    wait_minutes: float
+    """The calendar time after it."""
 
 
 def lead_minutes(steps: list[StepLeft], index: int) -> float:
@@ -47,7 +53,7 @@ class OwnWork:
 
     def __init__(self, plant: Plant, state: State, staffing: Staffing) -> None:
         self._plant = plant
-        self._state = state
+        self._state = as_expected(plant, state)
         self._staffing = staffing
         self._estimates = flow_of(plant).estimates
         self._pace_by_product: dict[str, float] = {}
@@ -55,36 +61,53 @@ class OwnWork:
 
     def steps(self, order: Order) -> list[StepLeft]:
         """The steps that some of the order's pieces have yet to pass."""
-        product = order.terms.product
+        product = self._plant.routing_name(order.terms.product, order.id)
+        routing = self._plant.routings.get(product, ())
         pace = self._best_pace(product)
+        unreleased = self._state.orders[order.id].to_release
         steps = []
-        for number, step in enumerate(self._plant.routings.get(product, ()), 1):
-            pieces = order.to_release + self._pieces_under_way[order.id, number]
+        for index, step in enumerate(routing):
+            pieces = self._pieces_under_way[order.id, step.number]
+            pieces += pieces_to_start(routing[index:], unreleased)
             if pieces > 0:
-                steps.append(self._step_left(step, pieces, pace))
+                steps.append(self._step_left(order, step, pieces, pace))
         return steps
 
-    def _step_left(self, step: Step, pieces: float, pace: float) -> StepLeft:
+    def _step_left(self, order: Order, step: Step, pieces: float, pace: float) -> StepLeft:
         plant = self._plant
-        piece_minutes = [plant.duration(step.key, station) * pace for station in step.stations]
-        fastest = min(piece_minutes)
         job_size = self._estimates.job_size(step, pieces)
-        job_minutes = job_size * fastest
+        wait = min(plant.lag(step.key, name) for name in step.stations)
+        own = [name for name in step.stations if name not in plant.outside]
+        if not own:
+            away = min(plant.duration(step.key, name, job_size) for name in step.stations)
+            return StepLeft(step, pieces, 0.0, 0.0, False, away_minutes=away, wait_minutes=wait)
 
-        is_spread = self._estimates.may_spread(plant) and fastest > 0 and pieces > job_size
+        job_minutes = [plant.duration(step.key, name, job_size) * pace for name in own]
+        fastest = min(job_minutes)
+        jobs = pieces / job_size
+        is_spread = self._estimates.may_spread(plant) and fastest > 0 and jobs > 1
         if is_spread:
-            pieces_a_minute = sum(1 / minutes for minutes in piece_minutes)
-            all_minutes = max(pieces / pieces_a_minute, job_minutes)
+            jobs_a_minute = sum(1 / minutes for minutes in job_minutes)
+            all_minutes = max(jobs / jobs_a_minute, fastest)
         else:
-            all_minutes = pieces * fastest
-        lag = plant.lag(step.key)
+            all_minutes = jobs * fastest
+        setup = min(self._setup_minutes(order, step, name) for name in own)
         return StepLeft(
-            stations=list(step.stations),
+            step=step,
             pieces=pieces,
-            minutes=all_minutes + lag,
-            job_minutes=job_minutes + lag,
+            minutes=setup + all_minutes,
+            job_minutes=fastest,
             is_spread=is_spread,
+            away_minutes=0.0,
+            wait_minutes=wait,
         )
+
+    def _setup_minutes(self, order: Order, step: Step, station: str) -> float:
+        """The step's own setup, unless the station has had it. A carried piece has none."""
+        key = (order.terms.product, step.number, order.id)
+        if not self._plant.queued or self._state.station(station).setup_key == key:
+            return 0.0
+        return self._plant.setup(station, None, key)
 
     def minutes(self, order: Order, steps: list[StepLeft]) -> float:
         """The least working time in which the order can get through its `steps`."""
@@ -92,7 +115,7 @@ class OwnWork:
         for index, step in enumerate(steps):
             after = sum(later.job_minutes for later in steps[index + 1 :])
             minutes = max(minutes, lead_minutes(steps, index) + step.minutes + after)
-        if rate := self._best_rate(order.terms.product):
+        if rate := self._best_rate(self._plant.routing_name(order.terms.product, order.id)):
             minutes = max(minutes, order.to_release / rate)
         return minutes
 
@@ -120,21 +143,21 @@ class OwnWork:
 
     @cached_property
     def _pieces_under_way(self) -> dict[tuple[str, int], float]:
-        """By order and step, the released pieces that have yet to pass it."""
+        """By order and step number, the released pieces that have yet to pass it."""
         plant = self._plant
         state = self._state
         pieces: dict[tuple[str, int], float] = defaultdict(float)
-        # A carried piece that is being worked on counts as through that step.
+        # A carried piece that is being worked on counts as through that step. So does what is away.
         for piece in state.jobs.values():
-            first = piece.step + 1 if piece.phase == "working" else piece.step
-            last = len(plant.routings.get(piece.product, ()))
-            for number in range(first, last + 1):
-                pieces[piece.order, number] += 1
+            first = piece.step + 1 if piece.phase in ("working", "away") else piece.step
+            for step in plant.routing(piece.product, piece.order):
+                if step.number >= first:
+                    pieces[piece.order, step.number] += 1
 
         for lot in state.lots.values():
-            for number, sublots in enumerate(lot.steps, 1):
-                left = sum(sublot.left for sublot in sublots if sublot.phase != "done")
-                pieces[lot.order, number] += left
+            for position, sublots in enumerate(lot.steps, 1):
+                here = (sublot for sublot in sublots if sublot.phase != "done" and not sublot.away)
+                pieces[lot.order, lot.number_at(position)] += sum(sublot.left for sublot in here)
 
         # Of a sublot at a station, the share that should be done by now is taken off.
         for station in state.stations:
@@ -143,5 +166,5 @@ class OwnWork:
                 continue
             if expected := actions.expected_minutes(plant, job, station):
                 share_done = 1 - actions.minutes_left(plant, state, job) / expected
-                pieces[job.lot.order, job.step] -= share_done * job.sublot.left
+                pieces[job.lot.order, job.lot.number_at(job.step)] -= share_done * job.sublot.left
         return pieces
