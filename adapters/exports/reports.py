@@ -12,6 +12,8 @@ from twin.results.reports import ReportResult, StationOee
 from twin.text import short_time
 
 SUFFIXES = (".xlsx", ".html")
+_ONLY_IF_USED = ("quarantined", "late_minutes", "weighted_lateness", "until")
+"""Columns that are left out if no row has a value."""
 
 
 def export(report: ReportResult, path: Path) -> None:
@@ -29,15 +31,29 @@ def summary(report: ReportResult) -> str:
     """Say in one sentence what the report covers and what was made."""
     period = f"{short_time(report.start)} to {short_time(report.end)}"
     output = f"{report.finished} pieces finished, {report.scrapped} scrapped"
+    if report.reworked:
+        output += f", {report.reworked} reworked"
+    if report.weighted_lateness:
+        output += f"; weighted lateness {report.weighted_lateness:,.0f} minutes"
+    if report.batch is not None:
+        names = ", ".join(row.order for row in report.orders)
+        found = f"is in {names}: {output}" if names else "is in no order"
+        return f"{report.plant}, {period}: batch {report.batch} {found}."
     return f"{report.plant}, {period}: {output}."
 
 
 def sheets(report: ReportResult) -> Sheets:
     """Make the report's tables, by their titles."""
+    about_orders = {"Orders": _sheet(report.orders), "Scrap": _sheet(report.scrap)}
+    if report.quarantine:
+        about_orders["Quarantine"] = _sheet(report.quarantine)
+    if batches := [(row.order, batch) for row in report.orders for batch in row.batches]:
+        about_orders["Batches"] = [("order", "batch"), *batches]
+    if report.batch is not None:
+        return about_orders
     return {
         "Output against plan": _sheet(report.shifts),
-        "Orders": _sheet(report.orders),
-        "Scrap": _sheet(report.scrap),
+        **about_orders,
         "Downtime": _sheet(report.downtime),
         "OEE in percent": _sheet([_in_percent(station) for station in report.stations]),
         "Handover": _sheet(report.handover),
@@ -48,9 +64,12 @@ def sheets(report: ReportResult) -> Sheets:
 def _sheet(records: Sequence[Struct]) -> Sheet:
     if not records:
         return [["none"]]
-    fields, *rows = sheet_of(records)
-    headings = [str(field).replace("_", " ") for field in fields]
-    return [headings, *rows]
+    columns = [
+        (str(field).replace("_", " "), *values)
+        for field, *values in zip(*sheet_of(records), strict=True)
+        if field != "batches" and (field not in _ONLY_IF_USED or any(values))
+    ]
+    return list(zip(*columns, strict=True))
 
 
 def _in_percent(shares: StationOee) -> StationOee:

@@ -11,6 +11,8 @@ from floortwin.console.options import Database, Json, check_output_files, option
 from floortwin.console.output import print_sheet, print_table, say, show
 from twin.results.plants import ImportLogResult
 from twin.results.reports import ReportResult
+from twin.results.running import ExportResult
+from twin.text import short_time
 
 commands = Typer()
 
@@ -91,6 +93,7 @@ def report(
     end: Annotated[
         str | None, Option("--to", metavar="TIME", help="A date alone includes that day.")
     ] = None,
+    batch: Annotated[str | None, option("NUMBER", "Only the orders of this batch.")] = None,
     out: Annotated[list[Path] | None, option("FILE", "Write .xlsx or .html.")] = None,
     as_json: Json = False,
 ) -> None:
@@ -104,7 +107,7 @@ def report(
 
     files = out or []
     check_output_files(files, reports.SUFFIXES)
-    result = report_of(db or default_database(folder), shift, start, end)
+    result = report_of(db or default_database(folder), shift, start, end, batch)
     for file in files:
         reports.export(result, file)
     show(result, as_json, _print_report)
@@ -118,3 +121,33 @@ def _print_report(result: ReportResult) -> None:
         has_rows = len(sheet) > 1
         say("", title if has_rows else f"{title}: none")
         print_sheet(sheet)
+
+
+@commands.command()
+def export(
+    folder: Annotated[Path, Argument(metavar="[PLANT]", help="The daemon's plant.")] = Path(),
+    *,
+    out: Annotated[Path, option("DIR", "A new folder for the plant.")],
+    db: Database = None,
+    as_json: Json = False,
+) -> None:
+    """Write the live state as a plant with `progress`, from which a new daemon can go on.
+
+    Example: floortwin export my-plant --out my-plant-today
+    """
+    from daemon.runtime.places import default_database
+    from floortwin.api.exporting import export_plant
+
+    if folder.stem == "plant" and folder.is_file():
+        folder = folder.parent
+    show(export_plant(folder, db or default_database(folder), out), as_json, _print_export)
+
+
+def _print_export(result: ExportResult) -> None:
+    when = short_time(result.at) or "the start"
+    rows = f"{result.orders} orders and {result.progress} rows of progress"
+    say(f"Wrote {result.folder}: {rows}, as of {when}.")
+    if result.not_kept:
+        say("", "What the tables cannot hold:")
+    for note in result.not_kept:
+        say(f"- {note}")

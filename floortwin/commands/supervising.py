@@ -8,7 +8,7 @@ from typing import Annotated
 from msgspec import UNSET
 from typer import Argument, Option, Typer
 
-from adapters.exports.tables import Sheets, sheet_of, write_csv
+from adapters.exports.tables import Sheet, Sheets, sheet_of, write_csv
 from floortwin.console.connection import Connection, talks_to_daemon
 from floortwin.console.forecasts import print_forecast, print_what_if
 from floortwin.console.options import Json, Reason, Worker, option, with_options
@@ -207,8 +207,18 @@ def _learned_sheets(reply: LearnedReply) -> Sheets:
     if reply.skills:
         sheets["skills"] = sheet_of(reply.skills)
     if reply.routings:
-        sheets["routings"] = sheet_of(reply.routings)
+        sheets["routings"] = _without_absent_columns(sheet_of(reply.routings))
     return sheets
+
+
+def _without_absent_columns(sheet: Sheet) -> Sheet:
+    """Only some steps have fixed minutes, a setup or an order. The others get empty cells."""
+    columns = [
+        [None if value is UNSET else value for value in column]
+        for column in zip(*sheet, strict=True)
+        if any(value is not UNSET for value in column[1:])
+    ]
+    return list(zip(*columns, strict=True))
 
 
 def _print_learned(reply: LearnedReply, written_to: Path | None) -> None:

@@ -35,7 +35,13 @@ REAL_SHOP = {
 REAL_STATIONS = [*STATIONS, "B", "Plater"]
 
 
-def plant_of(kind, sublot_rule="together", routings=0, orders=0):
+def plant_of(*version):
+    """The plant of `tables_of`."""
+    settings, flow, tables = tables_of(*version)
+    return plants.plant(settings, flow, **tables)
+
+
+def tables_of(kind, sublot_rule="together", routings=0, orders=0):
     """`kind` is carried, queued, crewed or real. The numbers choose versions of the tables."""
     tables = {
         "routings": f"product,step,station,minutes,sublot | {ROUTINGS[routings]}",
@@ -43,13 +49,13 @@ def plant_of(kind, sublot_rule="together", routings=0, orders=0):
     }
     settings = "[replan]\nseconds = 0.01\nhorizon_days = 4\n[twin]\nforecast_runs = 1\n"
     if kind == "carried":
-        return plants.plant(settings, **tables, **PEOPLE)
+        return settings, "carried", tables | PEOPLE
     people = PEOPLE if kind == "crewed" else {}
     if kind == "real":
         tables |= REAL_SHOP
         settings += "[orders]\noverrun_percent = 40\n"
     tables["setups"] = "station,minutes | B1,2"
-    return plants.plant(f'sublots = "{sublot_rule}"\n{settings}', "queued", **tables, **people)
+    return f'sublots = "{sublot_rule}"\n{settings}', "queued", tables | people
 
 
 class UnrulyFloor:
@@ -59,8 +65,6 @@ class UnrulyFloor:
         self.kind, self.database, self.random = kind, database, random.Random(seed)
         self.sublot_rule = self.random.choice(["together", "one-station", "free"])
         self.rule = "quota" if kind == "carried" else self.random.choice([None, None, "fif"])
-        if kind == "real":
-            self.rule = "fif"
         self.stations = REAL_STATIONS if kind == "real" else STATIONS
         self.steps = [10, 20, 30] if kind == "real" else [1, 2, 3]
         self.plant = plant_of(kind, self.sublot_rule)

@@ -1,8 +1,8 @@
 """What happened in a stretch of time, gathered while a journal is replayed.
 
 Output is read off the state, as the difference that each event makes to its order's counts. So a
-correction counts in the shift in which it was made. Reasons for scrap and for stops are not kept in
-the state, and are read off the events.
+correction counts in the shift in which it was made. Work from the progress table is no output.
+Reasons for scrap and for stops are not kept in the state, and are read off the events.
 """
 
 from collections import Counter, defaultdict
@@ -14,10 +14,10 @@ from twin.state.apply import apply
 from twin.state.model import Output, State, lot_key
 from twin.state.schedule import Schedule
 from twin.state.sublots import SublotJob, parse_job
-from twin.times import gaps, merged, work_between
+from twin.times import Span, gaps, merged, work_between
 
 _ABOUT_A_PIECE = (ev.Finished, ev.Scrapped, ev.Reworked)
-_CORRECTIONS = (ev.CountCorrected, ev.Recounted, ev.PieceRestored)
+_CORRECTIONS = (ev.CountCorrected, ev.Recounted, ev.PieceRestored, ev.LotSplitOff)
 MARKED = "marked"
 """The reason of a supervisor's downtime begins with this."""
 
@@ -27,6 +27,14 @@ class ScrapCause(NamedTuple):
 
     order: str
     station: str
+    reason: str
+
+
+class QuarantineCause(NamedTuple):
+    """What quarantined pieces are counted by."""
+
+    order: str
+    job: str
     reason: str
 
 
@@ -60,6 +68,18 @@ class Review:
             name: station.output for name, station in state.stations.items()
         }
         """The totals of each station at the start."""
+        self.batches: dict[str, dict[str, None]] = defaultdict(dict)
+        """The batches of each order, in the order in which they were first given."""
+        self.quarantine: dict[QuarantineCause, Counter[str]] = defaultdict(Counter)
+        """The `pieces` that went into quarantine, and those that came out, by their outcome."""
+        self.completed: dict[str, float] = {}
+        """When orders got their last piece through its last step."""
+        self.terms: dict[str, ev.Terms] = {}
+        """Of the orders whose counts changed. They may leave the state before the review ends."""
+        self._closed: dict[str, list[Span]] = defaultdict(list)
+        for name, station in state.stations.items():
+            if station.closed:
+                self._closed[name].append(station.closed)
         self._planned: dict[str, int] = {}
         self._stops: list[_Stop] = []
 
@@ -69,6 +89,9 @@ class Review:
             self.shifts[event.shift.id] = event.shift
         self._note_scrap(event)
         self._note_stops(event)
+        self._note_quarantine(event)
+        if isinstance(event, ev.BatchNoted):
+            self.batches[event.order][event.batch] = None
         order, shift = self._order_and_shift(event)
         if shift and not self.finished[shift.id]:
             self._planned[shift.id] = self._planned_now(shift)
@@ -82,6 +105,12 @@ class Review:
         self.orders[order]["scrapped"] += new.scrapped - old.scrapped
         self.orders[order]["reworked"] += new.reworked - old.reworked
         self.finished[shift.id if shift else ""] += new.finished - old.finished
+        record = self.state.orders[order]
+        self.terms[order] = record.terms
+        if not record.complete:
+            self.completed.pop(order, None)
+        elif old.finished < record.terms.quantity:
+            self.completed[order] = event.at
 
     def plan_for(self, shift: Shift) -> int:
         """The pieces planned for a shift, by the plan in force when it finished its first."""
@@ -102,8 +131,13 @@ class Review:
             totals[stop.station, stop.reason] += max(within, 0.0)
         return {cause: minutes for cause, minutes in totals.items() if minutes}
 
-    def planned_minutes(self, end: float) -> float:
-        """The time of the shifts without their breaks, or all of it where there are no shifts."""
+    def planned_minutes(self, end: float, station: str) -> float:
+        """The time of the shifts without their breaks, or all of it where there are no shifts.
+
+        For a station with its own hours, it is the time in which it was not closed.
+        """
+        if station in self._closed:
+            return work_between(self.start, end, merged(self._closed[station]))
         working_time = merged(
             span
             for shift in self.shifts.values()
@@ -143,13 +177,14 @@ class Review:
             lot = self.state.lots[lot_key(event.order, event.serial)]
             for counts in event.sublots:
                 old = SublotJob(lot, counts.step, counts.number).sublot
-                self._correct_scrap(event.order, old.counted_at or "", counts.scrap - old.scrap)
+                change = counts.scrap - old.scrap
+                self._correct_scrap(event.order, old.counted_at or "", change, event.reason)
         elif isinstance(event, ev.PieceRestored):
             piece = self.state.orders[event.order].scrapped_pieces.get(event.job)
             if piece:
                 self._correct_scrap(event.order, piece.station or "", -1)
 
-    def _correct_scrap(self, order: str, station: str, change: int) -> None:
+    def _correct_scrap(self, order: str, station: str, change: int, reason: str = "") -> None:
         """Take a fall from the largest causes of that order and station.
 
         A rise, and what remains of a fall, get a cause of their own.
@@ -162,10 +197,21 @@ class Review:
                 if not self.scrap[cause]:
                     del self.scrap[cause]
         if change:
-            self.scrap[ScrapCause(order, station, "correction")] += change
+            self.scrap[ScrapCause(order, station, reason or "correction")] += change
+
+    def _note_quarantine(self, event: ev.Event) -> None:
+        if isinstance(event, ev.QuarantineBegan):
+            cause = QuarantineCause(event.order, event.job, event.reason)
+            self.quarantine[cause]["pieces"] += event.pieces
+        elif isinstance(event, ev.Disposed):
+            entry = self.state.orders[event.order].quarantine[event.entry]
+            cause = QuarantineCause(event.order, entry.job, entry.reason)
+            self.quarantine[cause][event.outcome] += event.pieces
 
     def _note_stops(self, event: ev.Event) -> None:
-        if isinstance(event, ev.StationUp):
+        if isinstance(event, ev.StationClosed):
+            self._closed[event.station].append((event.start, event.end))
+        elif isinstance(event, ev.StationUp):
             if outage := self.state.station(event.station).outage:
                 self._stops.append(_Stop(event.station, outage.reason, outage.since, event.at))
         elif isinstance(event, ev.DowntimeMarked) and event.down:

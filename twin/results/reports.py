@@ -22,6 +22,14 @@ class OrderOutput(Struct, kw_only=True):
     finished_in_all: int | None
     """Since the order began, until the end of the period."""
     quantity: int | None
+    quarantined: int = 0
+    """At the end of the period."""
+    late_minutes: float | None = None
+    """Past its due time, when it finished or else at the period's end. Null without a due time."""
+    weighted_lateness: float | None = None
+    """The same, times what a minute of its lateness weighs."""
+    batches: list[str] = []
+    """The heat or serial numbers that its reports gave."""
 
 
 class ScrapTotal(Struct, kw_only=True):
@@ -31,6 +39,20 @@ class ScrapTotal(Struct, kw_only=True):
     station: str
     reason: str
     pieces: int
+
+
+class QuarantineTotal(Struct, kw_only=True):
+    """The pieces of one job that went into quarantine, and what became of such pieces."""
+
+    order: str
+    job: str
+    reason: str
+    pieces: int
+    good: int
+    rework: int
+    scrap: int
+    waiting: int
+    """Those without a disposition at the end of the period."""
 
 
 class StopTotal(Struct, kw_only=True):
@@ -61,6 +83,8 @@ class OpenJob(Struct, kw_only=True):
     state: str
     where: str | None
     """The worker or the station that has it."""
+    until: str | None = None
+    """When it is expected back if it is away, or can go on if it is a carried piece that dries."""
 
 
 class OpenAlert(Struct, kw_only=True):
@@ -84,3 +108,8 @@ class ReportResult(Struct, kw_only=True):
     stations: list[StationOee]
     handover: list[OpenJob]
     alerts: list[OpenAlert]
+    reworked: int = 0
+    weighted_lateness: float = 0.0
+    quarantine: list[QuarantineTotal] = []
+    batch: str | None = None
+    """If a batch was asked for, all rows about orders are only those of its orders."""

@@ -40,6 +40,20 @@ class BackupResult(Struct, kw_only=True):
     entries: int
 
 
+class ExportResult(Struct, kw_only=True):
+    """The live state was written as a plant."""
+
+    folder: str
+    at: str | None
+    """The time of the journal's last entry, in RFC 3339; null if the daemon's clock never ran."""
+    files: list[str]
+    orders: int
+    progress: int
+    """The rows of that table."""
+    not_kept: list[str]
+    """What the tables cannot hold, in words."""
+
+
 class OrderImportResult(Struct, kw_only=True):
     """What became of the orders of a table."""
 

@@ -22,6 +22,7 @@ RESULT_TYPES: dict[str, tuple[type[Struct], ...]] = {
     "solve": (schedules.SolveResult, schedules.FrontResult),
     "import-log": (plants.ImportLogResult,),
     "report": (reports.ReportResult,),
+    "export": (running.ExportResult,),
     "order-import": (running.OrderImportResult,),
     "opcua-browse": (plants.BrowseResult,),
     "error": (running.ErrorResult,),

@@ -16,3 +16,9 @@ def floor(live, broker, tmp_path):
         )
 
     return terminal, command
+
+
+@pytest.fixture
+def fifo_shop(local):
+    """Makes a queued daemon in process, whose stations take the sublot that came first."""
+    return lambda **tables: local(flow="queued", rule="fif", **tables)
