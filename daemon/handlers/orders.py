@@ -190,10 +190,23 @@ def set_terms(context: HandlerContext, name: str, terms: ev.Terms, listed: bool 
         read_progress(context, order)
     if not flow_of(plant).needs_workers(plant):
         return
-    routing_name = plant.routing_name(terms.product, name)
-    if not any(plant.skill(worker, routing_name) > 0 for worker in plant.workers):
+    if not _has_qualified_workers(plant, plant.routing_name(terms.product, name)):
         text = f"Nobody is qualified for {terms.product} of {name}"
         context.raise_alert("nobody_qualified", name, text)
+
+
+def _has_qualified_workers(plant: Plant, routing_name: str) -> bool:
+    """A carried piece needs one worker for all its steps. Each step of a lot may have another."""
+    if not plant.crewed:
+        return any(plant.skill(worker, routing_name) > 0 for worker in plant.workers)
+    return all(
+        any(
+            station in plant.outside or plant.skill(worker, routing_name, station) > 0
+            for station in step.stations
+            for worker in plant.workers
+        )
+        for step in plant.routings.get(routing_name, ())
+    )
 
 
 def note_routings(context: HandlerContext, orders: Iterable[Order]) -> None:

@@ -6,6 +6,7 @@ from daemon.reload.routing_changes import Routing, new_routing, old_routing, ski
 from twin.errors import InputProblem
 from twin.plant.model import Plant
 from twin.state.model import Lot, Order, PieceJob, State
+from twin.state.sublots import parse_job
 
 _REMEDY = "Put it back until that work is done or cancelled"
 
@@ -19,6 +20,7 @@ def misfits(plant: Plant, state: State, leaving: Collection[str] = ()) -> Iterat
     yield from _order_problems(plant, state, leaving)
     yield from _piece_problems(plant, state, leaving)
     yield from _lot_problems(plant, state, leaving)
+    yield from _quarantine_problems(plant, state, leaving)
 
 
 def unfinished_orders(state: State) -> Iterator[Order]:
@@ -54,6 +56,24 @@ def _lot_problems(plant: Plant, state: State, leaving: Collection[str]) -> Itera
             continue
         if cause := lot_misfit(plant, state, lot):
             yield InputProblem("routings", cause, _REMEDY)
+
+
+def _quarantine_problems(
+    plant: Plant, state: State, leaving: Collection[str]
+) -> Iterator[InputProblem]:
+    """Pieces in quarantine are in no lot, and go on from their step when they are released."""
+    for order in state.orders.values():
+        if not order.quarantine or order.id in leaving:
+            continue
+        new = new_routing(plant, order.terms.product, order.id)
+        old = old_routing(state, order.terms.product, order.id) or new
+        for entry in order.quarantine:
+            parts = parse_job(entry.job)
+            assert parts is not None
+            next_step = parts.step + 1 if entry.made else parts.step
+            if parts.step not in new.numbers or skips_or_repeats(old, new, before=next_step):
+                cause = f"pieces of {entry.job} are in quarantine, and would skip or repeat a step"
+                yield InputProblem("routings", cause, "Put it back until they have a disposition")
 
 
 def piece_misfit(plant: Plant, state: State, job: PieceJob, at_station: bool = True) -> str | None:

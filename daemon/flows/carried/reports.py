@@ -51,7 +51,7 @@ def report(context: HandlerContext, message: Report) -> ReportReply | PieceFinis
     if job.phase == "away" and job.station == station:
         if message.type != "finished":
             return ReportReply(late=True)
-        return _finish(context, job, station, message, was_started=False)
+        return _finish(context, job, station, message, was_started=True)
     if job.phase == "parked" and job.last_station == station and station in context.plant.outside:
         return _late_reply(message, done=False)  # Someone else has reported it back.
     is_taken_back = _can_take_back(context, job)
@@ -232,7 +232,9 @@ def _finish(
     if message.good == 0:
         return PieceFinishedReply(done=False)
     finished = actions.finish(context.plant, context.state, job, station, context.at, context.stamp)
-    if was_started:
+    if was_started and job.phase == "away":
+        timing.time_stay(context, job)
+    elif was_started:
         timing.time_step(context, job, finished)
     context.emit_all(actions.end_step(context.plant, context.state, job, finished))
     context.expect_machine_count(station, "good")

@@ -23,3 +23,13 @@ def time_step(context: HandlerContext, job: PieceJob, finished: ev.Finished) -> 
             samples.learn_run(context, job.step_key, station, finished.worked / pace)
     else:
         samples.learn_run(context, job.step_key, station, finished.worked, worker=job.worker)
+
+
+def time_stay(context: HandlerContext, job: PieceJob) -> None:
+    """Learn from a stay at a subcontractor that ends now, less the way there."""
+    plant = context.plant
+    if job.station and not job.disturbed and samples.may_learn(context, context.sender):
+        way_there = plant.walk(None, job.last_station or plant.input, job.station)
+        minutes = context.at - job.since - way_there
+        if minutes > 0:
+            samples.learn_run(context, job.step_key, job.station, minutes)

@@ -7,7 +7,7 @@ with `ready`, or as any worker with `finished`.
 from collections.abc import Iterator
 
 from daemon.context import HandlerContext
-from daemon.flows.carried import pieces
+from daemon.flows.carried import pieces, timing
 from daemon.handlers.waits import time_meant
 from twin.floor.waits import Wait
 from twin.flows.carried import actions
@@ -45,5 +45,6 @@ def ready(context: HandlerContext, message: Ready) -> ReadyReply:
 
 def _come_back(context: HandlerContext, job: PieceJob) -> None:
     assert job.station is not None
+    timing.time_stay(context, job)
     finished = actions.finish(context.plant, context.state, job, job.station, context.at)
     context.emit_all(actions.end_step(context.plant, context.state, job, finished))

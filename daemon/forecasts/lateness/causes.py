@@ -88,6 +88,8 @@ class Causes:
             return "its due time has passed"
         if order.status != "open":
             return "it is on hold" if order.status == "held" else "it is cancelled"
+        if order.quarantined and self._finish(order) == NEVER:
+            return f"it has {order.quarantined} pieces in quarantine, which need a disposition"
         if start >= due:
             return "it is released at or after its due time"
         if self._finish(order) == NEVER and staffing.able(product) and staffing.ends_before(due):

@@ -166,5 +166,5 @@ class OwnWork:
                 continue
             if expected := actions.expected_minutes(plant, job, station):
                 share_done = 1 - actions.minutes_left(plant, state, job) / expected
-                pieces[job.lot.order, job.lot.number_at(job.step)] -= share_done * job.sublot.left
+                pieces[job.lot.order, job.step] -= share_done * job.sublot.left
         return pieces

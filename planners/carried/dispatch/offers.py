@@ -70,12 +70,13 @@ def offers(plant: Plant, state: State, worker: str) -> dict[str, Order] | Choice
     fitting = [product for product in qualified if fits(plant, state, worker, product)]
     if not fitting:
         return Choice(None, reason=TOO_LATE)
-    offered = {
-        product: orders[product]
-        for product in fitting
-        if not is_closed_for_shift(plant, state, worker, plant.routings[product][0])
-    }
-    return offered or Choice(None, reason=CLOSED)
+    if plant.station_shifts:
+        fitting = [
+            product
+            for product in fitting
+            if not is_closed_for_shift(plant, state, worker, plant.routings[product][0])
+        ]
+    return {product: orders[product] for product in fitting} or Choice(None, reason=CLOSED)
 
 
 def shift_plan(plant: Plant, state: State, worker: str) -> ShiftPlan:

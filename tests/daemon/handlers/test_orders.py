@@ -87,3 +87,17 @@ def test_a_quantity_may_be_lowered_as_far_as_the_overrun_covers(local):
     daemon.station("A", "next_job")
     assert code(daemon.boss("change_order", order="O1", quantity=7)) == "too_few"
     assert daemon.boss("change_order", order="O1", quantity=8)["ok"]
+
+
+def test_each_step_of_a_lot_may_have_another_qualified_worker(local):
+    daemon = local(
+        flow="queued",
+        rule="fif",
+        routings="product,step,station,minutes | P,1,A,1 | P,2,B1,1 | Q,1,B2,1",
+        workers="worker | Ana | Ben",
+        shifts="shift,start,end | T1,06:00,14:00",
+        roster="shift,worker | T1,Ana | T1,Ben",
+        skills="worker,station,percent | Ana,A,100 | Ben,B1,100",
+    )
+    daemon.boss("add_order", order="O2", product="Q", quantity=1)
+    assert [key for key in daemon.state.alerts if "qualified" in key] == ["nobody_qualified:O2"]

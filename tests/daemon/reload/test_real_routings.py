@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import plants
 from tests.support.reloads import do_first_step, next_station
 from twin.errors import InputError
 
@@ -146,3 +147,11 @@ def test_work_goes_on_under_new_waits_yields_hours_and_rosters(start, edit):
     edit(d, routings=routings, station_shifts="station,shift | B1,T1", **people)
     d.replan()
     assert d.boss("status")["forecast"]["orders"]["O1"]["finish_p50"]
+
+
+def test_pieces_in_quarantine_keep_their_place(local):
+    d = local(flow="queued", rule="fif", routings=routing("10,A"))
+    d.station("A", "started", job=d.station("A", "next_job")["job"])
+    assert d.station("A", "quarantine", 1, job="O1/10.1", quantity=10, reason="burrs")["ok"]
+    with pytest.raises(InputError, match="O1/10.1 are in quarantine"):
+        d.reload(plants.plant(flow="queued", routings=routing("20,A")))

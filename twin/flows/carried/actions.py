@@ -265,9 +265,10 @@ def end_step(
 
 def rest_minutes(plant: Plant, step: Step, station: str) -> float:
     """The wait after a step, and from a subcontractor the shortest way on to the next step."""
-    following = plant.routings[plant.routing_name(step.key[0], step.key[2])][step.position :]
-    if station in plant.outside and following:
-        return min(plant.lag(step.key, station, name) for name in following[0].stations)
+    if station in plant.outside:
+        product, _, order = step.key
+        if following := plant.routing(product, order)[step.position :]:
+            return min(plant.lag(step.key, station, name) for name in following[0].stations)
     return plant.lag(step.key, station)
 
 

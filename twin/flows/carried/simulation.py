@@ -171,7 +171,7 @@ class CarriedTwin(Engine):
         """Take the worker's piece one phase further, unless it is time to leave."""
         overrun = 0.0 if self.plant.settings.handover else OVERRUN_LIMIT
         leaving = self._leaving_time(worker, overrun)
-        if now >= leaving or self._is_shut_out(job, now):
+        if now >= leaving or (self.plant.station_shifts and self._is_shut_out(job, now)):
             # A step that ends in this very instant still counts.
             if job.phase == "working" and self._work(name, worker, job, now) <= now:
                 return now
@@ -189,8 +189,6 @@ class CarriedTwin(Engine):
         return due if due < leaving else leaving
 
     def _is_shut_out(self, job: PieceJob, now: float) -> bool:
-        if not self.plant.station_shifts:
-            return False
         self.tick(now)
         return actions.is_shut_out(self.plant, self.state, job)
 

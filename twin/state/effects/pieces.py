@@ -305,7 +305,7 @@ def _pieces_entered(state: State, event: ev.PiecesEntered) -> None:
                 phase=transition.after,
                 station=pieces.away_at,
                 progress=pieces.progress,
-                disturbed=pieces.progress > 0,
+                disturbed=pieces.progress > 0 or pieces.away_at is not None,
                 ready=pieces.ready,
                 rests=pieces.rests,
                 lies_at=pieces.lies_at,

@@ -9,6 +9,7 @@ from tests.support.local import LocalDaemon, code
 from tests.support.plants import MONDAY, stamp
 from twin.flows.opening import initial_state
 from twin.simulation.randomness import Randomness
+from twin.state.learning import learned_plant
 
 PAINTING = (
     "product,step,station,minutes,wait_minutes,operation,instructions"
@@ -108,6 +109,27 @@ def test_a_piece_stays_at_the_subcontractor_until_it_is_reported_back(start, rep
     assert "overdue" not in daemon.alerts
     assert daemon.worker("Ana", "finished", job="O1.1", station="Plater")["late"]
     assert daemon.worker("Ana", "next_job")["step"] == 20
+
+
+def test_a_late_return_makes_the_expected_stay_longer(start):
+    daemon = start(**PLATING)
+    send_off(daemon)
+    daemon.boss("ready", 140, job="O1.1")
+    (learned,) = daemon.boss("learned")["routings"]
+    assert learned["station"] == "Plater" and 100 < learned["minutes"] < 140
+
+
+def test_what_is_learned_keeps_a_workers_paces_at_the_stations_apart(start):
+    # She takes just her 8 minutes at A, and so is still expected to take 15 at B1.
+    daemon = start(
+        routings="product,step,station,minutes | P,1,A,10 | P,2,B1,10",
+        skills="worker,product,station,percent | Ana,,A,120 | Ana,,B1,50",
+    )
+    daemon.do_step("Ana", daemon.take("Ana"), 8)
+    plant = learned_plant(daemon.controller.tables, daemon.state)
+    assert daemon.state.times
+    assert plant.duration(("P", 1, ""), "A", worker="Ana") == pytest.approx(8)
+    assert plant.duration(("P", 2, ""), "B1", worker="Ana") == pytest.approx(15)
 
 
 def test_scrap_at_a_subcontractor_is_replaced(start):

@@ -2,8 +2,19 @@
 
 import pytest
 
+from daemon.forecasts.lateness.causes import Causes
+from planners.carried.rules import worker_dispatcher_for
+from planners.forecast.runs import run_twin
+from planners.forecast.summary import summarise
+from planners.queued.rules import station_dispatcher_for
+from tests.support.carried_shops import random_real_carried
 from tests.support.lateness import FLOWS, WEEKLY, orders, prospects
-from tests.support.plants import stamp
+from tests.support.plants import MONDAY, stamp
+from tests.support.real_shops import random_shop
+from twin.flows.carried.simulation import CarriedTwin
+from twin.flows.opening import initial_state
+from twin.flows.queued.simulation import QueuedTwin
+from twin.simulation.randomness import Randomness
 
 SETTINGS = "[replan]\nseconds = 0.1\n[twin]\nforecast_runs = 5"
 PLATER = "station,kind | A, | B, | Plater,outside"
@@ -92,3 +103,35 @@ def test_a_what_if_takes_the_rules_into_account(shop, flow):
     reply = daemon.boss("what_if", changes=[change])
     before, after = (reply[side]["orders"]["O1"]["finish_p50"] for side in ("before", "after"))
     assert stamp(110) < before < stamp(280) and before < after
+
+
+def test_pieces_in_quarantine_are_named(shop):
+    daemon = shop("queued", routings=TWO_STEPS)
+    daemon.worker("Ana", "clock_in")
+    daemon.station("A", "started", job="O1/10.1")
+    daemon.station("A", "quarantine", 5, job="O1/10.1", quantity=2, reason="burrs")
+    assert why(daemon) == "it has 2 pieces in quarantine, which need a disposition"
+
+
+@FLOWS
+def test_any_order_of_a_floor_at_work_gets_a_cause_in_plain_words(flow):
+    for seed in range(40):
+        if flow == "carried":
+            plant, rule = random_real_carried(seed), "quota"
+            twin = CarriedTwin(
+                plant, initial_state(plant, MONDAY), worker_dispatcher_for(plant, rule)
+            )
+        else:
+            plant, rule = random_shop(seed), "edd"
+            twin = QueuedTwin(
+                plant, initial_state(plant, MONDAY), station_dispatcher_for(plant, rule)
+            )
+        state = twin.run(MONDAY + seed)
+        causes = Causes(
+            plant, state, summarise(state, [run_twin(plant, state, rule, Randomness())])
+        )
+        for order in state.orders.values():
+            for minutes in (5, 40, 200):
+                said = causes.why_late(order, state.now + minutes)
+                assert not {"inf", "nan", "None"} & set(said.split()), said
+                assert " -" not in said and "  " not in said and not said.startswith(","), said
