@@ -19,6 +19,7 @@ GENERAL_HELP = """1-6 pages · / filter or search · Esc clear it · Tab next li
 Ctrl+P all commands · ? this help · q quit
 
 ▶ working  ○ idle  ◆ setup  ✖ down  ? no word from the machine  +2 waiting
+◌ outside its shifts  ≈ drying  ↗ at a subcontractor  ⊘ in quarantine
 In the chart: ←→ sublots, ┃ now, ░ frozen, ╌ setup, ◉ pinned, Home back to now
 P50 and P90: half, and nine tenths, of the simulated runs finish by then."""
 
@@ -28,6 +29,8 @@ ORDERS_PAGE: Keys = [
     Binding("h", "hold", "Hold/resume"),
     Binding("x", "cancel", "Cancel"),
     Binding("p", "prioritise", "Priority"),
+    Binding("r", "ready", "Ready"),
+    Binding("d", "dispose", "Disposition"),
 ]
 PLAN_PAGE: Keys = [
     Binding("r", "replan", "Replan"),

@@ -48,6 +48,11 @@ _STATE_SYMBOLS = {
     "absent": Styled("✖", BAD),
     "late": Styled("!", BAD),
     "at risk": Styled("▲", WARN),
+    "closed": Styled("◌", DIM),
+    "drying": Styled("≈", CALM),
+    "sent out": Styled("↗", CALM),
+    "overdue": Styled("!", BAD),
+    "quarantine": Styled("⊘", WARN),
     "done": Styled("✓", GOOD),
 }
 _OTHER_STATE = Styled("○", DIM)

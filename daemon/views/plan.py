@@ -3,6 +3,7 @@
 from daemon.context import HandlerContext
 from twin.floor.finishes import schedule_finish
 from twin.floor.shifts import horizon
+from twin.flows.carried.quantities import by_product
 from twin.plant.calendar import Shift
 from twin.protocol.replies.status import PlannedShift, PlanStatus, ShiftStatus, Unplanned
 from twin.simulation.outcome import percent
@@ -42,7 +43,7 @@ def _planned_shifts(context: HandlerContext) -> list[PlannedShift]:
             shift=shift.id,
             start=context.rfc3339(shift.start),
             end=context.rfc3339(shift.end),
-            quantities=state.plan.shifts[shift.id],
+            quantities=by_product(state.plan.shifts[shift.id]),
             finished=_finished_in(state, shift),
         )
         for shift in horizon(context.plant, state)

@@ -2,10 +2,12 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import quote
 
+from msgspec import UNSET
 from typer import Typer
 
 from floortwin.console.connection import Connection, talks_to_daemon
@@ -42,6 +44,7 @@ def _print_status(status: StatusReply) -> None:
         say("The daemon is starting: it has not made its first plan yet.")
 
     _print_orders(status.orders or {})
+    _print_waiting_pieces(status.orders or {})
     _print_stations(status.stations or {})
     _print_workers(status.workers or {})
     print_table(("since", "alert"), [(short_time(alert.at), alert.message) for alert in alerts])
@@ -60,7 +63,36 @@ def _print_orders(orders: dict[str, OrderSummary]) -> None:
         )
         for name, order in orders.items()
     ]
-    print_table(("order", "product", "quantity", "finished", "scrapped", "status", "due"), rows)
+    headings = ("order", "product", "quantity", "finished", "scrapped", "status", "due")
+    weights = [
+        None if order.late_weight is UNSET else order.late_weight for order in orders.values()
+    ]
+    _print_with_last_column(headings, rows, "late weight", weights)
+
+
+def _print_with_last_column(
+    headings: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    heading: str,
+    values: Sequence[object],
+) -> None:
+    """Print a table, with one more column if that has any value."""
+    if any(value is not None for value in values):
+        headings = (*headings, heading)
+        rows = [(*row, value) for row, value in zip(rows, values, strict=True)]
+    print_table(headings, rows)
+
+
+def _print_waiting_pieces(orders: dict[str, OrderSummary]) -> None:
+    rows = []
+    for order in orders.values():
+        for wait in order.waits or ():
+            state: str = "away, overdue" if wait.overdue else wait.state
+            rows.append((wait.job, wait.pieces, state, wait.station, short_time(wait.until)))
+        for entry in order.quarantine or ():
+            state = f"quarantine: {entry.reason}" if entry.reason else "quarantine"
+            rows.append((entry.job, entry.pieces, state, None, ""))
+    print_table(("job", "pieces", "state", "station", "expected"), rows)
 
 
 def _print_stations(stations: dict[str, StationStatus]) -> None:
@@ -68,7 +100,8 @@ def _print_stations(stations: dict[str, StationStatus]) -> None:
         (name, station.state, ", ".join(station.jobs), len(station.queue))
         for name, station in stations.items()
     ]
-    print_table(("station", "state", "job", "queue"), rows)
+    reasons = [station.reason or None for station in stations.values()]
+    _print_with_last_column(("station", "state", "job", "queue"), rows, "reason", reasons)
 
 
 def _print_workers(workers: dict[str, WorkerStatus]) -> None:

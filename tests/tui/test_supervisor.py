@@ -4,6 +4,7 @@ import signal
 
 from tests.support.crewed_shop import CREWED_SHOP, orders
 from tests.support.plants import stamp
+from tests.support.real_shop import PLATING_SHOP
 from tests.support.screens import QUICK, User, client
 from tui.supervisor import SupervisorApp
 from tui.widgets.gantt import Gantt
@@ -145,3 +146,28 @@ async def test_a_change_made_while_the_daemon_is_away_is_refused_for_good(live, 
         daemon.start()
         await user.until(lambda: "Trying again" not in user.screen)
     assert terminal.boss("status")["orders"]["O1"]["status"] == "open"
+
+
+async def test_waiting_pieces_and_closed_stations(live, broker):
+    _, terminal = live(
+        QUICK + '\n[dispatch]\nrule = "fif"',
+        flow="queued",
+        **PLATING_SHOP,
+        shifts="shift,start,end | Early,06:00,08:00",
+        station_shifts="station,shift | Bench,Early",
+    )
+    terminal.ask("station", "Saw", "finished", job="O1/10.1", at=stamp(10))
+    terminal.ask("station", "Plater", "started", job="O1/20.1")
+    terminal.boss("quarantine", job="O2/10.1", quantity=3, reason=HOSTILE, at=stamp(700))
+
+    async with SupervisorApp(client(broker)).run_test(size=(120, 32)) as pilot:
+        user = User(pilot)
+        await user.sees("1 overdue")
+        await user.sees("until Tue 06:00")
+        await user.sees("O1/20.1 was due from Plater Mon 16:10", "2")
+        await user.sees("r Ready")
+        await user.fills("r", "When is it dry, or back?", "23:00")
+        await user.sees("↗ sent out")
+        await user.sees("3 of O2/10.1 in quarantine ([/x] [bold]R", "home")
+        await user.fills("d", "What are the pieces in quarantine?", "scrap")
+        await user.until(lambda: order(terminal, "O2")["scrapped"] == 3)

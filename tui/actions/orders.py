@@ -1,8 +1,11 @@
 """A supervisor adds, holds, cancels and changes orders."""
 
+from typing import get_args
+
 from tui.actions.dialogue import REASON, Dialogue
 from tui.picture import Picture
 from tui.widgets.dialogs import Field, time_reader
+from twin.state.events import Outcome
 
 _TIME_HINT = "14:00 or 2027-01-08 14:00"
 _PRIORITY = Field("priority", "a whole number; higher wins", read=int)
@@ -50,3 +53,36 @@ async def prioritise(dialogue: Dialogue, order: str) -> None:
     if terms:
         fields = {"order": order, **terms}
         await dialogue.change("change_order", fields, success=f"{order} is changed.")
+
+
+async def report_ready(dialogue: Dialogue, order: str) -> None:
+    """Say that a job of the order is dry or back, or when it will be."""
+    picture = dialogue.picture
+    jobs = [wait.job for wait in picture.orders[order].waits or ()]
+    if not jobs:
+        return
+    fields = [
+        Field("until", f"{_TIME_HINT}; blank for now", read=time_reader(picture.now)),
+        Field("job", "which one", value=jobs[0], choices=jobs, required=True),
+    ]
+    given = await dialogue.form("When is it dry, or back?", fields)
+    if given:
+        success = "has its new time" if "until" in given else "is ready"
+        await dialogue.change("ready", given, success=f"{given['job']} {success}.")
+
+
+async def dispose(dialogue: Dialogue, order: str) -> None:
+    """Decide what becomes of the order's pieces in quarantine."""
+    jobs = [entry.job for entry in dialogue.picture.orders[order].quarantine or ()]
+    if not jobs:
+        return
+    fields = [
+        Field("outcome", "good, rework or scrap", choices=get_args(Outcome), required=True),
+        Field("quantity", "how many; blank for all", read=int),
+        Field("step", "for rework; blank for their last", read=int),
+        Field("job", "which one", value=jobs[0], choices=jobs, required=True),
+        REASON,
+    ]
+    given = await dialogue.form("What are the pieces in quarantine?", fields)
+    if given:
+        await dialogue.change("disposition", given, success=f"They are {given['outcome']}.")

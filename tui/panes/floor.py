@@ -13,6 +13,7 @@ from tui.formatting import clock_time, plain, progress_bar, sparkline, stacked
 from tui.panes.alerts import ALERT_HEADINGS, alert_rows
 from tui.panes.pane import Pane
 from tui.picture import Picture
+from tui.standstills import shown_state
 from tui.theme import DIM, GOOD, WARN, state_symbol
 from tui.widgets.map import FloorMap
 from tui.widgets.table import Table
@@ -98,7 +99,7 @@ def _output(picture: Picture, hours: int) -> Text:
 
 
 def _station_counts(picture: Picture) -> Text:
-    counts = Counter(station.state for station in picture.stations.values())
+    counts = Counter(shown_state(station) for station in picture.stations.values())
     parts = []
     for state, count in sorted(counts.items()):
         symbol = state_symbol(state)

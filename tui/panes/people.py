@@ -10,9 +10,10 @@ from tui.actions import people as actions
 from tui.formatting import percent, plain
 from tui.panes.pane import Pane
 from tui.picture import Picture
+from tui.standstills import shown_state
 from tui.theme import BAD, DIM, GOOD, Styled, state_label
 from tui.widgets.table import Row, Table
-from twin.protocol.replies.forecasts import LearnedReply
+from twin.protocol.replies.forecasts import LearnedReply, LearnedTime
 from twin.protocol.replies.status import StationStatus, WorkerStatus
 
 WORKER_HEADINGS = ("worker", "state", "job", "at", "waiting")
@@ -113,7 +114,7 @@ def _worker_row(name: str, worker: WorkerStatus) -> Row:
 def _station_row(name: str, station: StationStatus, feed: str | None) -> Row:
     return (
         name,
-        state_label(station.state),
+        state_label(shown_state(station)),
         percent(station.oee.oee),
         percent(station.oee.availability),
         percent(station.oee.effectiveness),
@@ -138,8 +139,13 @@ def _learned_skills(learned: LearnedReply, worker: str | None) -> list[str]:
 
 
 def _learned_times(learned: LearnedReply, station: str | None) -> list[str]:
-    return [
-        f"{time.product}/{time.step} {time.minutes:.3g} min ({time.table:g})"
-        for time in learned.routings
-        if time.station == station
-    ]
+    return [_learned_time(time) for time in learned.routings if time.station == station]
+
+
+def _learned_time(time: LearnedTime) -> str:
+    words = f"{time.order or time.product}/{time.step} {time.minutes:.3g} min ({time.table:g})"
+    if time.fixed_minutes:
+        words += f" + {time.fixed_minutes:.4g} fixed ({time.table_fixed:g})"
+    if time.setup_minutes:
+        words += f", setup {time.setup_minutes:.3g} ({time.table_setup:g})"
+    return words

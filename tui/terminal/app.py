@@ -249,10 +249,13 @@ class TerminalApp(App[str]):
 
 
 def _in_large(instruction: Instruction, width: int) -> Text:
-    """The instruction in words, its target in large letters, and its details."""
+    """The instruction in words, its target in large letters, its details and how to do it."""
     heading = plain(f"{instruction.command} {instruction.target}".strip(), "bold")
     # Ordinary spaces would be trimmed when each line is centred.
     letters = [
         Text(line.replace(" ", NO_BREAK_SPACE), CALM) for line in large(instruction.target, width)
     ]
-    return stacked(heading, Text(), *letters, Text(), plain(instruction.details, DIM))
+    lines = [heading, Text(), *letters, Text(), plain(instruction.details, DIM)]
+    if instruction.how:
+        lines.append(plain(" ".join(instruction.how.split())))
+    return stacked(*lines)

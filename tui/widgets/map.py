@@ -4,6 +4,7 @@ The map is a grid of tiles of one size, each of which holds one station at most.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from tui.formatting import plain
+from tui.standstills import shown_state, wait_state
 from tui.theme import DIM, WARN, Styled, state_symbol
 from tui.widgets.lines import Lines
 from twin.protocol.replies.status import StationPlace, StationStatus
@@ -82,18 +84,32 @@ def _people(station: StationStatus) -> str:
     return " ".join(name for name in station.workers if name)
 
 
+def _wait_lines(station: StationStatus) -> list[Styled]:
+    """How many jobs are overdue from the station, are away at it, and dry after it."""
+    counts = Counter(wait_state(wait) for wait in station.waits or ())
+    return [
+        Styled(f"{counts[state]} {state}", state_symbol(state).style)
+        for state in ("overdue", "sent out", "drying")
+        if counts[state]
+    ]
+
+
 def _detail_lines(station: StationStatus) -> list[Styled]:
     """What stands under a station's name, the most telling first."""
     jobs = " ".join(station.jobs)
-    if station.state in ("down", "unknown"):
-        first = station.state
-    else:
-        first = _people(station) or jobs or station.state
-    lines = [Styled(first, DIM if first == "idle" else "")]
+    state = shown_state(station)
+    waits = _wait_lines(station)
+    is_stopped = state in ("down", "unknown", "closed")
+    first = state if is_stopped else _people(station) or jobs or state
+    lines = [Styled(first, DIM if first in ("idle", "closed") else "")]
     if station.reason:
-        lines.append(Styled(station.reason, DIM))
+        lines.append(Styled(station.reason.removeprefix(f"{first} "), DIM))
     elif jobs and jobs != first:
         lines.append(Styled(jobs, DIM))
+    is_subcontractor = any(wait.state == "away" for wait in station.waits or ())
+    if waits and (first == "idle" or (is_subcontractor and state == "busy")):
+        lines = []
+    lines += waits
     if queue := " ".join(station.queue):
         lines.append(Styled(queue, WARN))
     return lines
@@ -158,9 +174,9 @@ class FloorMap(Lines):
         return plain(f"  {detail.text}", detail.style)
 
     def _tile_title(self, name: str, station: StationStatus) -> Text:
-        symbol = state_symbol(station.state)
+        symbol = state_symbol(shown_state(station))
         style = f"bold {symbol.style}"
-        searched = f"{name} {_people(station)} {' '.join(station.jobs)} {station.state}"
+        searched = f"{name} {_people(station)} {' '.join(station.jobs)} {shown_state(station)}"
         if self.filter_text and self.filter_text in searched.casefold():
             style += " reverse"
         queue_length = f" +{len(station.queue)}" if station.queue else ""

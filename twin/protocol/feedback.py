@@ -35,6 +35,8 @@ class _Outcome(Struct):
     done: bool = False
     remaining: int | UnsetType = UNSET
     """Only a sublot has it."""
+    put_aside: str = ""
+    """Only a piece has it."""
 
 
 def feedback_on(message: WorkerMessage, reply: JsonObject) -> Feedback:
@@ -46,6 +48,8 @@ def feedback_on(message: WorkerMessage, reply: JsonObject) -> Feedback:
     outcome = msgspec.convert(reply, _Outcome)
     if outcome.job is None:
         return Feedback(outcome.reason, "warning")
+    if outcome.put_aside:
+        return Feedback(outcome.put_aside, "good")
     if message.type != "finished":
         return Feedback()
     if outcome.done:

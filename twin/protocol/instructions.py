@@ -12,6 +12,7 @@ from twin.protocol.replies.base import Timestamp
 from twin.protocol.replies.pieces import PieceTask, PieceWorkReply
 from twin.protocol.replies.sublots import PostWorkReply, StationWorkReply, SublotTask
 from twin.protocol.wire import JsonObject, read_reply
+from twin.text import short_time
 
 Work = PieceWorkReply | PostWorkReply | StationWorkReply
 """A reply to `my_work`."""
@@ -37,6 +38,8 @@ class Instruction(Struct, frozen=True, kw_only=True):
     target: str
     """A station, a product or one word. It is shown large."""
     details: str
+    how: str = ""
+    """The routing's instructions for the step: a text or a link."""
     confirmation: str = ""
     """The words on the key that the worker presses, such as "I am there"; empty if none."""
     message: WorkerMessage | None = None
@@ -91,13 +94,25 @@ def _at_station(
         command=command,
         target=task.station or "",
         details=details,
+        how=task.instructions or "",
         confirmation=confirmation,
         message=WorkerMessage(type=report, job=task.job, station=task.station),
     )
 
 
 def _for_piece(piece: PieceTask) -> Instruction:
-    details = f"{piece.product} · {piece.job} · step {piece.step} of {piece.steps}"
+    step = f"{piece.step} of {piece.steps}"
+    if piece.position:
+        step = f"{piece.step} ({piece.position} of {piece.steps})"
+    details = f"{piece.product} · {piece.job} · step {step}"
+    if piece.operation:
+        details += f" · {piece.operation}"
+    if piece.fetch_from:
+        details += f" · it lies at {piece.fetch_from}"
+    if piece.outside and piece.phase in ("walking", "waiting"):
+        return _at_station(
+            piece, details, command="Send to", confirmation="It is sent", report="started"
+        )
     if piece.phase == "held":
         return Instruction(
             command="Take",
@@ -125,31 +140,52 @@ def _for_piece(piece: PieceTask) -> Instruction:
 
 def _for_sublot(task: SublotTask, mates: Sequence[str]) -> Instruction:
     details = f"{task.quantity} × {task.product} · {task.job}"
-    if mates:
+    if task.operation:
+        details += f" · {task.operation}"
+    if mates and task.task in ("setup", "tend"):
         details += f" · with {', '.join(mates)}"
+    if task.task == "receive":
+        details += f" · expected {short_time(task.until or None)}"
+        confirmation = f"All {task.quantity} are back"
+        return _at_station(
+            task, details, command="Away at", confirmation=confirmation, report="finished"
+        )
     if task.phase not in ("open", "assigned"):
+        command = "Unload" if task.task == "unload" else "Tend"
         confirmation = f"All {task.quantity} are finished"
         return _at_station(
-            task, details, command="Tend", confirmation=confirmation, report="finished"
+            task, details, command=command, confirmation=confirmation, report="finished"
         )
     if task.setup_minutes:
         details += f" · setup {task.setup_minutes:.0f} min"
     if task.phase == "assigned":
-        command = "Set up" if task.setup_minutes else "Load"
-        return _at_station(
-            task, details, command=command, confirmation="It is running", report="started"
-        )
+        return _for_sublot_given(task, details)
     return _for_sublot_not_given(task, details)
+
+
+def _for_sublot_given(task: SublotTask, details: str) -> Instruction:
+    if task.task == "send":
+        return _at_station(
+            task, details, command="Send to", confirmation="It is sent", report="started"
+        )
+    without_setup = "Start" if task.task == "start" else "Load"
+    command = "Set up" if task.setup_minutes else without_setup
+    return _at_station(
+        task, details, command=command, confirmation="It is running", report="started"
+    )
 
 
 def _for_sublot_not_given(task: SublotTask, details: str) -> Instruction:
     """The station can ask for the sublot once its pieces are there, and set up until then."""
     if task.here or not task.setup_minutes:
+        command = "Go to" if task.here else "Wait for pieces at"
+        is_to_send = task.here and task.task == "send"
         return Instruction(
-            command="Go to" if task.here else "Wait for pieces at",
+            command="Pack for" if is_to_send else command,
             target=task.station,
             details=details,
-            confirmation="I am there",
+            how=task.instructions or "",
+            confirmation="I have the pieces" if is_to_send else "I am there",
             message=WorkerMessage(type="next_job", station=task.station),
         )
     if task.setting_up:
@@ -169,11 +205,16 @@ def task_to_show(tasks: Sequence[Task], shown_before: Task | None) -> int:
     """The number of the task to show: stay at the same station, unless its work has run out."""
     if shown_before is None:
         return 0
-    for number, task in enumerate(tasks):
-        if task.station == shown_before.station:
-            has_run_out = shown_before.here and not task.here
-            return 0 if has_run_out else number
-    return 0
+    at_station = [
+        number for number, task in enumerate(tasks) if task.station == shown_before.station
+    ]
+    # A subcontractor has several jobs at once.
+    same_job = [number for number in at_station if tasks[number].job == shown_before.job]
+    if not at_station:
+        return 0
+    number = (same_job or at_station)[0]
+    has_run_out = shown_before.here and not tasks[number].here
+    return 0 if has_run_out else number
 
 
 def is_given(task: Task) -> bool:

@@ -14,7 +14,7 @@ from tests.support.servers import floortwin
 
 PRINT_A_REPLY = {
     *("status", "adopt", "pin", "absence", "downtime", "overtime", "reassign", "correct"),
-    *("replan", "forecast", "learned"),
+    *("replan", "forecast", "learned", "ready", "rework", "quarantine", "disposition"),
     *("order-add", "order-change", "order-hold", "order-resume", "order-cancel"),
 }
 

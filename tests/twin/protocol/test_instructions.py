@@ -139,3 +139,32 @@ def test_the_instructions_lead_a_worker_through_a_whole_piece(local):
         "finished",
     ]
     assert daemon.order()["finished"] == 1
+
+
+@pytest.mark.parametrize(
+    ("fields", "command", "message"),
+    [
+        ({"task": "start", "phase": "assigned"}, "Start", "started"),
+        ({"task": "unload", "phase": "working"}, "Unload", "finished"),
+        ({"task": "send"}, "Pack for", "next_job"),
+        ({"task": "send", "phase": "assigned"}, "Send to", "started"),
+        ({"task": "receive", "phase": "working", "here": False}, "Away at", "finished"),
+    ],
+)
+def test_unattended_machines_and_subcontractors(fields, command, message):
+    task = replace(SUBLOT, operation="Mill", instructions="Drawing 4", **fields)
+    instruction = next_instruction(StationWorkReply("queued", "wall", True, [task], []))
+    assert (instruction.command, instruction.message.type) == (command, message)
+    assert "· Mill" in instruction.details and instruction.how == "Drawing 4"
+
+
+def test_a_piece_is_sent_to_a_subcontractor():
+    piece = replace(PIECE, step=20, position=2, outside=True, fetch_from="Booth")
+    instruction = next_instruction(carrying(piece))
+    assert (instruction.command, instruction.message.type) == ("Send to", "started")
+    assert instruction.details == "P · O1.1 · step 20 (2 of 2) · it lies at Booth"
+
+
+def test_among_a_subcontractors_jobs_the_same_one_stays_shown():
+    away = [replace(SUBLOT, job=job, here=False) for job in ("O1/1.1", "O2/1.1")]
+    assert task_to_show(away, away[1]) == 1
