@@ -44,7 +44,7 @@ _FIRST_SEED = 2**40
 
 # Roughly what the compiled twin takes, in microseconds.
 _PACKING_COST_PER_WORKER = 20
-_PACKING_COST_PER_PIECE = 3
+_PACKING_COST_PER_PIECE = 10
 _RUN_COST = 2
 _STEP_COST = 0.08
 _STEP_COST_PER_WORKER = 0.002

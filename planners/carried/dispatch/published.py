@@ -18,7 +18,13 @@ from collections import Counter
 from dataclasses import dataclass
 
 from planners.carried.dispatch.choosing import first_highest, first_lowest, only_station
-from planners.carried.dispatch.offers import PLAN_DONE, offers, shift_plan, usable_stations
+from planners.carried.dispatch.offers import (
+    PLAN_DONE,
+    by_routing,
+    offers,
+    shift_plan,
+    usable_stations,
+)
 from twin.flows.carried.quantities import routing_name_of
 from twin.plant.model import Plant
 from twin.plant.settings import Weights
@@ -46,7 +52,9 @@ def ajw_criteria(
     planned, released = shift_plan(plant, state, worker)
     shift = state.workers[worker].shift
     crew = (plant.rostered(shift) if shift else ()) or (worker,)
-    running = Counter(plant.routing_name(job.product, job.order) for job in state.jobs.values())
+    running = Counter(
+        by_routing(plant, state, {order.id: order.running for order in state.orders.values()})
+    )
     products_ordered = len({routing_name_of(plant, order) for order in state.orders.values()})
     lead_times = [plant.standard_minutes.get(name, 0.0) for name in planned if planned[name] > 0]
     mean_lead_time = sum(lead_times) / len(lead_times) or 1.0

@@ -20,7 +20,7 @@ from functools import lru_cache
 from planners.carried.dispatch.choosing import first_highest, first_lowest, only_station
 from planners.carried.dispatch.offers import offers, usable_stations
 from twin.floor.stations import expected_up
-from twin.flows.carried.actions import expected_minutes, minutes_at, walk_to
+from twin.flows.carried.actions import expected_minutes, minutes_at, pieces_in_hand, walk_to
 from twin.flows.carried.piece_times import piece_times
 from twin.flows.carried.quantities import routing_name_of
 from twin.plant.model import Plant
@@ -147,9 +147,8 @@ def _can_use_a_worker(plant: Plant, state: State, order: Order) -> bool:
     product = routing_name_of(plant, order)
     carried = [
         job
-        for job in state.jobs.values()
-        if job.worker is not None
-        and plant.routing_name(job.product, job.order) == product
+        for job in pieces_in_hand(state)
+        if plant.routing_name(job.product, job.order) == product
         and state.orders[job.order].terms.priority >= order.terms.priority
     ]
     bottleneck_minutes = max(
@@ -165,7 +164,7 @@ def station_criteria(
     assert job.worker is not None
     place = job.lies_at or state.workers[job.worker].place
     own = [name for name in stations if name not in plant.outside]
-    rivals = [other for other in state.jobs.values() if other.station in own and other is not job]
+    rivals = [other for other in pieces_in_hand(state) if other.station in own and other is not job]
 
     def criteria(station: str) -> Criteria:
         walk = walk_to(plant, state, job, station)

@@ -242,6 +242,8 @@ class ParkedRecord:
     """When it was parked or sent away."""
     ready: float
     """It cannot be taken before this time. If it is away, it is expected back then."""
+    more: int
+    """So many alike pieces lie with it. Their `serial` and `piece_number` count on from its own."""
     rests: bool
     """As in `PieceJob`."""
     away_option: int

@@ -167,7 +167,12 @@ def take_parked(floor: FloorArrays, who: int, now: float) -> bool:
     worker.serial = piece.serial
     worker.piece_number = piece.piece_number
     worker.lies_at = piece.lies_at
-    _remove_parked(floor, best)
+    if piece.more:
+        piece.more -= 1
+        piece.serial += 1
+        piece.piece_number += 1
+    else:
+        _remove_parked(floor, best)
     return True
 
 
@@ -209,6 +214,7 @@ def park(floor: FloorArrays, who: int, now: float) -> int:
     piece.piece_number = worker.piece_number
     piece.lies_at = NONE
     piece.ready = 0.0
+    piece.more = 0
     piece.rests = False
     piece.away_option = NONE
     piece.reserved_for = NONE

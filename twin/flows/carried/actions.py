@@ -6,11 +6,14 @@ Work is booked lazily. A job's `progress` is that of its `since`, and the minute
 worked out from the clock and the pauses. So progress must be booked before anything stops the work.
 """
 
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
 
 from twin.floor.attendance import breaks_of, clocked_out
 from twin.floor.stations import expected_up, planned_stops
 from twin.flows.carried.piece_times import able_stations, piece_times
+from twin.flows.carried.piles import Likeness, likeness
 from twin.plant.model import Plant
 from twin.plant.routings import Step
 from twin.simulation.decisions import Choice, WorkerDispatcher, only_choice
@@ -22,7 +25,19 @@ from twin.times import Pauses, next_open, union, work_between, work_end
 def pauses(plant: Plant, state: State, job: PieceJob) -> Pauses:
     """When work on the job rests: its worker's breaks and its station's planned stops."""
     assert job.worker and job.station
-    return union(breaks_of(state.workers[job.worker]), planned_stops(plant, state, job.station))
+    breaks = breaks_of(state.workers[job.worker])
+    stops = planned_stops(plant, state, job.station)
+    if not breaks or job.station not in plant.station_shifts:
+        return union(breaks, stops)
+    # A station's own hours are laid out for years. Only the stops near the breaks need merging.
+    first = bisect_left(stops, breaks[0][0], key=itemgetter(1))
+    end = bisect_right(stops, breaks[-1][1], key=itemgetter(0))
+    return (*stops[:first], *union(breaks, stops[first:end]), *stops[end:])
+
+
+def pieces_in_hand(state: State) -> list[PieceJob]:
+    """The pieces that workers carry. Many more may be parked."""
+    return [state.jobs[worker.job] for worker in state.workers.values() if worker.job]
 
 
 def expected_minutes(plant: Plant, job: PieceJob) -> float:
@@ -121,18 +136,26 @@ def _is_after_shift(state: State, worker: str, opens: float) -> bool:
     return opens > state.now and (shift is None or opens >= shift.end)
 
 
-def parked_piece(plant: Plant, state: State, worker: str) -> PieceJob | None:
-    """The half-done piece that `worker` should take first: one kept for them, else the oldest."""
-    offers = [
-        job
-        for job in state.jobs.values()
-        if job.phase == "parked" and _may_take_on(plant, state, worker, job)
-    ]
+def parked_piece(
+    plant: Plant, state: State, worker: str, among: Iterable[PieceJob] | None = None
+) -> PieceJob | None:
+    """The half-done piece that `worker` should take first: one kept for them, else the oldest.
+
+    A caller who knows that it can only be `among` a few pieces spares the search of all.
+    """
+    oldest: dict[Likeness, PieceJob] = {}
+    for job in state.jobs.values() if among is None else among:
+        if job.phase == "parked" and job.ready <= state.now:
+            alike = likeness(job)
+            if alike not in oldest or job.since < oldest[alike].since:
+                oldest.pop(alike, None)  # Ties go by the order of the pieces themselves.
+                oldest[alike] = job
+    offers = [job for job in oldest.values() if _may_take_on(plant, state, worker, job)]
     return min(offers, key=lambda job: (job.reserved != worker, job.since), default=None)
 
 
 def _may_take_on(plant: Plant, state: State, worker: str, job: PieceJob) -> bool:
-    if job.ready > state.now or state.orders[job.order].status != "open":
+    if state.orders[job.order].status != "open":
         return False
     routing_name = plant.routing_name(job.product, job.order)
     if plant.skill(worker, routing_name) <= 0:
@@ -158,13 +181,19 @@ def _can_go_on_in_time(
 
 
 def take(
-    plant: Plant, state: State, dispatcher: WorkerDispatcher, worker: str, at: float
+    plant: Plant,
+    state: State,
+    dispatcher: WorkerDispatcher,
+    worker: str,
+    at: float,
+    among: Iterable[PieceJob] | None = None,
 ) -> tuple[ev.Released | ev.Taken | None, Choice]:
     """Give a worker with empty hands a parked piece, or else a new one that the dispatcher chooses.
 
     Returns the event, which is None if there is no piece for them, and the choice behind it.
+    See `parked_piece` for `among`.
     """
-    if job := parked_piece(plant, state, worker):
+    if job := parked_piece(plant, state, worker, among):
         choice = only_choice("handover", "a half-done piece comes first", job.id)
         return ev.Taken(at, job.id, worker, plant.input), choice
     choice = dispatcher.next_order(plant, state, worker)

@@ -21,6 +21,7 @@ from twin.floor.attendance import breaks_of
 from twin.floor.shifts import crew
 from twin.floor.stations import planned_stops
 from twin.flows.carried import actions
+from twin.flows.carried.piles import Piles
 from twin.flows.carried.quantities import is_planned_scrap
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
@@ -36,6 +37,8 @@ OVERRUN_LIMIT = 480.0
 
 SUBCONTRACTORS = FIRST_ACTOR
 FIRST_WORKER = FIRST_ACTOR + 1
+
+_CHANGES_OF_HANDS = (ev.Released, ev.Taken, ev.Parked, ev.PieceSentOut, ev.Finished, ev.Scrapped)
 
 
 class CarriedTwin(Engine):
@@ -54,6 +57,7 @@ class CarriedTwin(Engine):
     ) -> None:
         super().__init__(plant, state, randomness, listener)
         self.dispatcher = dispatcher
+        self._piles = Piles(self.state)
         self._numbers = {name: number for number, name in enumerate(plant.workers)}
         self._shifts_by_worker: dict[str, list[Shift]] = {name: [] for name in plant.workers}
         for shift in self.shifts:
@@ -69,9 +73,15 @@ class CarriedTwin(Engine):
         for name, number in self._numbers.items():
             self.add_actor(FIRST_WORKER + number, partial(self._turn, name))
 
+    def emit(self, event: ev.Event) -> None:
+        super().emit(event)
+        if isinstance(event, _CHANGES_OF_HANDS):
+            self._piles.update(event.job)
+
     def take(self, name: str, now: float) -> bool:
         """Give a worker their next piece, and tell whether there was one."""
-        event, _ = actions.take(self.plant, self.state, self.dispatcher, name, now)
+        parked = self._piles.oldest_ready()
+        event, _ = actions.take(self.plant, self.state, self.dispatcher, name, now, parked)
         if event is None:
             return False
         self.emit(event)
@@ -243,7 +253,7 @@ class CarriedTwin(Engine):
     def _bring_back(self, now: float) -> float:
         """End the steps of the pieces that are due back from subcontractors."""
         next_due = NEVER
-        for job in [job for job in self.state.jobs.values() if job.phase == "away"]:
+        for job in list(self._piles.away.values()):
             assert job.station is not None
             # The draws that follow the workers' are those of the steps at subcontractors.
             key = len(self._numbers) + self.plant.step(*job.step_key).position

@@ -1,6 +1,7 @@
 """The workers of a state as the kernel's records, with their duties and their pieces."""
 
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from planners.carried.kernel.changing_records import (
@@ -22,6 +23,9 @@ from twin.times import Span
 
 _PHASES = {"held": IN_HAND, "walking": WALKING, "waiting": WAITING, "working": WORKING}
 _NEVER_SEEN = Worker()
+_ALL_BUT_ID = attrgetter(
+    "since", "ready", "order", "step", "phase", "progress", "rests", "lies_at", "reserved"
+)
 
 
 class Duty(NamedTuple):
@@ -48,7 +52,7 @@ class PackedWorkers:
         self._next_in_queue = self._next_in_queues()
         self.duties: list[Duty] = []
         self.records = [self._worker(name) for name in plant.workers]
-        self.parked = [self._parked(job) for job in state.jobs.values() if job.worker is None]
+        self.parked = self._all_parked()
 
     def _worker(self, name: str) -> WorkerRecord:
         worker = self._state.workers.get(name, _NEVER_SEEN)
@@ -116,6 +120,21 @@ class PackedWorkers:
             for job, next_job in pairwise(station.queue)
         }
 
+    def _all_parked(self) -> list[ParkedRecord]:
+        """A run of alike pieces, as the progress table makes them, is one record."""
+        records: list[ParkedRecord] = []
+        before = None
+        for job in self._state.jobs.values():
+            if job.worker is not None:
+                before = None
+                continue
+            if before and _is_next_in_pile(before, job):
+                records[-1].more += 1
+            else:
+                records.append(self._parked(job))
+            before = job
+        return records
+
     def _parked(self, job: PieceJob) -> ParkedRecord:
         numbering = self._numbering
         return ParkedRecord(
@@ -127,7 +146,14 @@ class PackedWorkers:
             progress=job.progress,
             since=job.since,
             ready=job.ready,
+            more=0,
             rests=job.rests,
             away_option=numbering.option_of(job, job.station) if job.station else NONE,
             reserved_for=numbering.plant.worker_numbers.get(job.reserved or "", NONE),
         )
+
+
+def _is_next_in_pile(before: PieceJob, job: PieceJob) -> bool:
+    """Pieces that are away stay apart, since each comes back in its own time."""
+    is_alike = job.phase == "parked" and _ALL_BUT_ID(job) == _ALL_BUT_ID(before)
+    return is_alike and job.serial == before.serial + 1

@@ -192,6 +192,7 @@ def test_an_own_routing_is_shown_under_its_product(local):
     daemon.worker("Ana", "clock_in")
     job = daemon.worker("Ana", "next_job")
     assert (job["order"], job["product"], job["step"]) == ("O2", "P", 5)
+    assert daemon.boss("status")["plan"]["shifts"][0]["quantities"] == {"P": 5}
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -53,6 +53,7 @@ def test_the_kernel_equals_the_simpy_twin_under_the_rules_of_a_real_routing(seed
 def test_the_kernel_finds_its_way_through_weekly_station_hours():
     floor = plant(
         shifts="shift,start,end | T1,06:00,14:00 | T2,14:00,22:00 | Booth,08:00,11:00",
+        breaks="shift,start,end | T1,09:00,09:15 | T1,10:45,11:15",
         station_shifts="station,shift | B1,Booth | B2,Booth",
         orders="order,product,quantity | O1,P,100",
     )
