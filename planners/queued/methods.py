@@ -5,7 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from planners.compute.budget import Budget
-from planners.queued.crews.solving import Bracket, Staffed, by_cp, joint, staffed_as_it_is, two_step
+from planners.queued.crews.ranked import by_cp, by_search
+from planners.queued.crews.solving import Bracket, Staffed, joint, staffed_as_it_is, two_step
 from planners.queued.formulation.closing import orders_past_closing
 from planners.queued.formulation.left_out import (
     formulate_staffable,
@@ -69,7 +70,7 @@ def _staffed(
 def _auto(problem: Problem, budget: Budget) -> Found:
     if problem.workforce is None:
         return _sequenced("auto", problem, budget)
-    return _staffed(joint, problem, budget)
+    return _staffed(joint if problem.workforce.is_plain else by_search, problem, budget)
 
 
 def _cp(problem: Problem, budget: Budget) -> Found:

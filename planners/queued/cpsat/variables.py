@@ -20,7 +20,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from planners.queued.problem.bounds import scale_of
-from planners.queued.problem.model import NO_DUE_DATE, Solution
+from planners.queued.problem.model import Solution
 from planners.queued.tabu.layout import Node
 from planners.queued.tabu.searcher import Searcher
 
@@ -58,11 +58,7 @@ class Window:
         self.free: list[int] = sorted(solution.order[self.low : high].tolist())
         self.is_whole = len(self.free) == len(problem) - fixed_count
 
-        # The tails are to let no order become late, or later. That takes its finish first.
-        searcher.lay_out(solution)
-        dated = searcher.graph.due_dates[NO_DUE_DATE + 1 :]
-        dated["deadline"] = np.maximum(dated["time"], dated["finish"])
-        searcher.lay_out(solution)
+        searcher.set_deadlines(solution)
         self._nodes: Any = searcher.graph.nodes.copy().view(np.recarray)
         self.makespan = searcher.makespan
 

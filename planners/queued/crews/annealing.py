@@ -5,8 +5,9 @@ is kept. One that raises it is kept with a chance that falls as the search cools
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from planners.queued.crews.genome import (
     change_rank,
     genome_of,
     move_units,
+    shift_lot,
     turn_knob,
     units_of,
 )
@@ -37,14 +39,15 @@ from planners.queued.crews.layout import (
 )
 from planners.queued.crews.periods import periods_of
 from planners.queued.problem.model import Problem, Solution, Timetable
+from planners.queued.problem.ordering import fixed_tasks_in, ordered_by, ranks_in
 from planners.queued.problem.workforce import Post, Workforce
 from planners.queued.tabu.searcher import Searcher
 from twin.flows.queued.tending import CELL_SIZE, TEAM_SIZE
 
 CURRENT, BEST = range(2)
 """The rows of the array that keeps genes."""
-RANK_SHARE = 0.9
-"""Where workers are placed by rank, so many of the steps that move no unit change a rank."""
+MOVE_SHARE_BY_RANK = 0.98
+"""Where workers are placed by rank, the knobs decide only about teams and pairs."""
 
 TASK_VISITS_PER_CALL = 20_000
 """About how much a call of the kernel does before Python looks at the clock again."""
@@ -58,6 +61,21 @@ class AnnealingParams:
     cold: float = 0.0001
     move_share: float = 0.75
     """The share of the steps that move units. The others turn a knob."""
+    rank_share: float = 0.4
+    """Where workers are placed by rank: the share of those moves that only go up or down."""
+    lot_share: float = 0.4
+    """The same for moves of a lot. The rest put a unit beside another."""
+
+
+class _Shares(NamedTuple):
+    """Those of `AnnealingParams`, in a form that the kernel takes."""
+
+    move: float = 0.0
+    rank: float = 0.0
+    lot: float = 0.0
+
+
+_NO_STEPS = _Shares()
 
 
 @spliced
@@ -91,6 +109,24 @@ def _copy(source: Array, target: Array) -> None:
         target[index] = source[index]
 
 
+@spliced
+def _change(
+    arrays: CrewArrays, units: Array, genome: Genome, shares: _Shares, period_count: int
+) -> None:
+    """Make one step."""
+    totals: Totals = arrays.totals[0]
+    if draw(totals) >= shares.move:
+        turn_knob(arrays, genome.knobs, period_count)
+        return
+    kind = draw(totals) if totals.by_rank else 1.0
+    if kind < shares.rank:
+        change_rank(arrays, units, genome)
+    elif kind < shares.rank + shares.lot:
+        shift_lot(arrays, units, genome)
+    else:
+        move_units(arrays, units, genome)
+
+
 @kernel
 def _anneal(
     arrays: CrewArrays,
@@ -101,7 +137,7 @@ def _anneal(
     order: Array,
     steps: int,
     heat: float,
-    move_share: float,
+    shares: _Shares,
 ) -> None:
     """Decode the current genes in `kept`, and then make so many steps at one temperature."""
     totals: Totals = arrays.totals[0]
@@ -111,12 +147,7 @@ def _anneal(
     for step in range(steps + 1):
         _copy(kept[CURRENT], genome.genes)
         if step > 0:
-            if draw(totals) < move_share:
-                move_units(arrays, units, genome)
-            elif totals.by_rank and draw(totals) < RANK_SHARE:
-                change_rank(arrays, units, genome)
-            else:
-                turn_knob(arrays, genome.knobs, period_count)
+            _change(arrays, units, genome, shares, period_count)
         _decode(arrays, units, genome, ranking, order)
 
         if totals.cost < totals.best_cost:
@@ -196,12 +227,19 @@ class Annealer:
         self, problem: Problem, solution: Solution, seed: int, by_rank: bool = False
     ) -> None:
         self._arrays = _arrays_of(problem, seed, by_rank)
-        self._units = units_of(problem, solution)
-        self._genome = genome_of(problem, self._arrays, self._units, solution)
+        self._problem = problem
+        self._order = np.zeros(len(problem), int)
+        self.start_from(solution)
+
+    def start_from(self, solution: Solution) -> float:
+        """Forget all that was found, and begin with another solution. Gives its cost."""
+        self._units = units_of(self._problem, solution)
+        self._genome = genome_of(self._problem, self._arrays, self._units, solution)
         self._kept = np.vstack([self._genome.genes, self._genome.genes])
         self._ranking = np.argsort(self._genome.keys)
-        self._order = np.zeros(len(problem), int)
+        self._arrays.totals["best_cost"] = math.inf
         self._run(self._arrays, steps=0)
+        return self.cost
 
     @property
     def cost(self) -> float:
@@ -219,7 +257,7 @@ class Annealer:
         return bool(self._arrays.totals["tasks_left"][0] == 0)
 
     def _run(
-        self, arrays: CrewArrays, steps: int, heat: float = 0.0, move_share: float = 0.0
+        self, arrays: CrewArrays, steps: int, heat: float = 0.0, shares: _Shares = _NO_STEPS
     ) -> None:
         _anneal(
             arrays,
@@ -230,7 +268,7 @@ class Annealer:
             self._order,
             steps,
             heat,
-            move_share,
+            shares,
         )
         microseconds_per_step = 2 + 0.1 * len(arrays.tasks) * len(arrays.machines)
         stopwatch.count((20 + (steps + 1) * microseconds_per_step) * stopwatch.MICROSECOND)
@@ -238,9 +276,12 @@ class Annealer:
     def search(self, elapsed: Callable[[], float], params: AnnealingParams) -> None:
         """Cool down geometrically, until `elapsed` reaches 1."""
         steps = 1 + TASK_VISITS_PER_CALL // len(self._order)
+        shares = _Shares(params.move_share, params.rank_share, params.lot_share)
+        if self._arrays.totals["by_rank"][0] and params.move_share:
+            shares = shares._replace(move=MOVE_SHARE_BY_RANK)
         while (share := elapsed()) < 1:
             heat = params.hot * (params.cold / params.hot) ** share
-            self._run(self._arrays, steps, heat, params.move_share)
+            self._run(self._arrays, steps, heat, shares)
 
     def timetable(self) -> Timetable:
         """The best that was met, with who tends what. The search goes on from it."""
@@ -264,11 +305,33 @@ class Annealer:
         return timetable_of(progress["mode"].copy(), times, posts)
 
 
+def best_ranked(problem: Problem, solutions: Iterable[Solution]) -> Solution:
+    """The best of the solutions when workers are placed by rank, with its cost then.
+
+    Each is tried in its own order, and in the order of its earliest starts, of its latest starts,
+    and of the means of the two.
+    """
+    searcher = Searcher(problem)
+    candidates = []
+    for solution in solutions:
+        own_order = ordered_by(problem, ranks_in(solution), fixed_tasks_in(problem, solution))
+        candidates.append(solution._replace(order=own_order))
+        candidates += [searcher.in_time_order(solution, lean) for lean in (0.0, 0.5, 1.0)]
+    annealer = Annealer(problem, candidates[0], seed=0, by_rank=True)
+    costs = [annealer.start_from(candidate) for candidate in candidates]
+    best = int(np.argmin(costs))
+    return candidates[best]._replace(cost=costs[best])
+
+
 def annealed(
     problem: Problem, start: Solution, budget: Budget, params: AnnealingParams
 ) -> Annealer:
     """Search on each core, and give the search that found the best."""
-    start = Searcher(problem).in_time_order(start)
+    assert problem.workforce is not None
+    if problem.workforce.is_plain:
+        start = Searcher(problem).in_time_order(start)
+    else:
+        start = best_ranked(problem, [start])
     searches = {0: Annealer(problem, start, budget.seed)}  # This may compile, which is not counted.
     began = stopwatch.now()
 

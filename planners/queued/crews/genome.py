@@ -24,6 +24,12 @@ from planners.queued.problem.ordering import ranks_in, rising_within_lots
 FIXED_BELOW = -1.0
 LOWEST_KEY = -0.9
 
+LATE_DRAWS = 50
+"""How many units are drawn at most, to find one of a late lot."""
+
+FEW_TASKS = 40
+"""Up to so many, free sublots move one by one where workers are placed by rank."""
+
 
 @dataclass
 class Unit:
@@ -126,12 +132,63 @@ def move_units(arrays: CrewArrays, units: Array, genome: Genome) -> None:
 
 
 @inlined
+def _draw_distance(totals: Totals, limit: int) -> float:
+    """From a half to `limit`. Each order of magnitude is as likely as any other."""
+    return 0.5 * math.exp(draw(totals) * math.log(2 * limit))
+
+
+@inlined
 def change_rank(arrays: CrewArrays, units: Array, genome: Genome) -> None:
-    """Put a unit beside any other in the order, so that it is served before that one or after."""
+    """Move a unit up or down the order, on any of its resources."""
     totals: Totals = arrays.totals[0]
     unit = draw_below(totals, len(units))
-    key = genome.keys[draw_below(totals, len(units))] + 0.4 * (draw(totals) - 0.5)
-    _put(arrays, units, genome, unit, _resource_of(arrays, units, genome, unit), key)
+    own: Unit = units[unit]
+    resource = signed(arrays.modes[own.first_mode + draw_below(totals, own.mode_count)].resource)
+    distance = _draw_distance(totals, len(units))
+    key = genome.keys[unit] + (distance if draw(totals) < 0.5 else -distance)
+    _put(arrays, units, genome, unit, resource, key)
+
+
+@inlined
+def _lateness(arrays: CrewArrays, units: Array, unit: int) -> float:
+    """The weighted minutes by which the lot of a unit was late in the last simulation."""
+    last = unit
+    while last + 1 < len(units) and units[last + 1].lot == units[unit].lot:
+        last += 1
+    due = arrays.due_dates[arrays.tasks[units[last].end_task - 1].due_date]
+    return float(due.weight * max(due.finish - due.time, 0.0))
+
+
+@inlined
+def shift_lot(arrays: CrewArrays, units: Array, genome: Genome) -> None:
+    """Move the units of a late lot up the order, from its first to one that is drawn. Or move those
+    of another lot down, from the one that is drawn to its last.
+
+    A single unit cannot pass its neighbours in the lot, so this takes many single moves at once.
+    """
+    totals: Totals = arrays.totals[0]
+    unit = draw_below(totals, len(units))
+    is_late = False
+    for _ in range(LATE_DRAWS if draw(totals) < 0.5 else 1):
+        unit = draw_below(totals, len(units))
+        is_late = _lateness(arrays, units, unit) > 0
+        if is_late:
+            break
+    distance = _draw_distance(totals, len(units) // 4 + 1)
+    first = last = unit
+    while first > 0 and units[first - 1].lot == units[unit].lot:
+        first -= 1
+    while last + 1 < len(units) and units[last + 1].lot == units[unit].lot:
+        last += 1
+
+    if is_late or draw(totals) < 0.3:
+        for each in range(first, last + 1 if draw(totals) < 0.5 else unit + 1):
+            resource = _resource_of(arrays, units, genome, each)
+            _put(arrays, units, genome, each, resource, genome.keys[each] - distance)
+    else:
+        for each in range(last, unit - 1, -1):
+            resource = _resource_of(arrays, units, genome, each)
+            _put(arrays, units, genome, each, resource, genome.keys[each] + distance)
 
 
 @inlined
@@ -157,6 +214,8 @@ def turn_knob(arrays: CrewArrays, knobs: Knobs, period_count: int) -> None:
 def _runs(problem: Problem, solution: Solution) -> list[list[int]]:
     """The tasks that are not fixed, in runs of one step's sublots that can move as one."""
     runs: list[list[int]] = []
+    is_plain = problem.workforce is None or problem.workforce.is_plain
+    one_by_one = problem.sublot_rule == "free" and len(problem) <= FEW_TASKS and not is_plain
     traits_before = None
     for index, task in enumerate(problem.task_rows):
         if task.fixed:
@@ -166,7 +225,7 @@ def _runs(problem: Problem, solution: Solution) -> list[list[int]]:
         is_apart = task.pinned and problem.sublot_rule != "together"
         resource = problem.mode_rows[solution.modes[index]].resource
         traits = (problem.leaders[index], problem.resources_for(index), resource, is_apart)
-        if traits != traits_before:
+        if traits != traits_before or one_by_one:
             runs.append([])
         runs[-1].append(index)
         traits_before = traits

@@ -1,4 +1,4 @@
-"""The methods for a problem with a workforce: the published two steps, CP-SAT and joint search."""
+"""The two methods for a plain workforce: the published two steps, and the joint search."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,28 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.compute import stopwatch
-from planners.compute.batches import cores
 from planners.compute.budget import Budget
 from planners.compute.records import Array
 from planners.queued.crews.allocation import allocated
-from planners.queued.crews.annealing import Annealer, AnnealingParams, annealed
+from planners.queued.crews.annealing import Annealer, AnnealingParams, annealed, best_ranked
 from planners.queued.crews.periods import labour_bound
-from planners.queued.portfolio import Solved, solve_problem
+from planners.queued.portfolio import solve_problem
 from planners.queued.problem.bounds import least_setup_minutes, lower_bound
 from planners.queued.problem.model import Problem, Solution, Timetable
 from planners.queued.problem.precedence import Placements
 from planners.queued.tabu.greedy import first_solution
-from planners.queued.tabu.pool import COST_TOLERANCE
 from planners.queued.tabu.searcher import Searcher
 from twin.times import NEVER
 
 SEQUENCING_SHARE = 0.12
 """The share of the joint search's time that goes to sequencing without workers."""
-UNSTAFFED_SHARE = 0.2
-"""The share of its time that CP-SAT gives to a small problem without its workers."""
-
-LONGER_WITH_DUE_DATES = 1.5
-
 ANNEALING_SECONDS_PER_TASK = 0.25
 """A small problem needs no more than this, whatever the time limit."""
 
@@ -53,7 +46,8 @@ class Staffed(NamedTuple):
     proven: bool = False
 
 
-def _bound(problem: Problem) -> float:
+def staffed_bound(problem: Problem) -> float:
+    """A makespan that neither the resources nor the workers can beat."""
     workforce = problem.workforce
     assert workforce is not None
     tended = problem.modes["duration"] * workforce.crew_sizes
@@ -68,7 +62,9 @@ def _staffed(problem: Problem, sequences: Solution, timetable: Timetable) -> Sta
     without_parallel = None
     if len(singly.order) == len(problem):
         without_parallel = float((singly.ends + problem.modes["lag"][singly.modes]).max())
-    return Staffed([timetable], Bracket(searcher.makespan, without_parallel), _bound(problem))
+    return Staffed(
+        [timetable], Bracket(searcher.makespan, without_parallel), staffed_bound(problem)
+    )
 
 
 def staffed_as_it_is(problem: Problem, solution: Solution) -> Timetable:
@@ -76,7 +72,7 @@ def staffed_as_it_is(problem: Problem, solution: Solution) -> Timetable:
     assert problem.workforce is not None
     if problem.workforce.is_plain:
         return allocated(problem, solution)
-    return Annealer(problem, Searcher(problem).in_time_order(solution), seed=0).timetable()
+    return Annealer(problem, best_ranked(problem, [solution]), seed=0).timetable()
 
 
 def _stage_problem(problem: Problem, indexes: Array, staffed: Timetable | None) -> Problem:
@@ -144,39 +140,6 @@ def two_step(problem: Problem, budget: Budget) -> Staffed:
     return _staffed(problem, Solution(modes, np.array(order)), staffed)
 
 
-def by_cp(problem: Problem, budget: Budget) -> Staffed:
-    """CP-SAT sequences as if there were workers to spare, and a small problem with its workers too.
-
-    The best of these sequences, staffed by rank, is the result.
-    """
-    from planners.queued.cpsat.staffing import StaffedModel, is_small_enough
-
-    def staffed(solution: Solution) -> Annealer:
-        return Annealer(problem, solution, seed=0, by_rank=True)
-
-    searcher = Searcher(problem)
-    first = searcher.in_time_order(first_solution(problem, budget.seed))
-    best = staffed(first)
-    began = stopwatch.now()
-    # Less tardiness may need a longer schedule.
-    until = (best.makespan + 1) * (LONGER_WITH_DUE_DATES if problem.has_due_dates else 1)
-    is_small = best.is_whole and is_small_enough(problem, until)
-    unstaffed = solve_problem(problem, "cp", budget.part(UNSTAFFED_SHARE) if is_small else budget)
-    found = [searcher.in_time_order(unstaffed.solution)]
-    best = min(best, staffed(found[0]), key=lambda annealer: annealer.cost)
-    if is_small and not _is_optimal(unstaffed, best):
-        seconds = max(budget.seconds - (stopwatch.now() - began), UNSTAFFED_SHARE * budget.seconds)
-        model = StaffedModel(problem, first, until)
-        found += model.solve(seconds, budget.seed, max(cores(), 4), lambda: not budget.stop())
-    best = min(best, *map(staffed, found), key=lambda annealer: annealer.cost)
-    return Staffed([best.timetable()], None, _bound(problem), _is_optimal(unstaffed, best))
-
-
-def _is_optimal(unstaffed: Solved, staffed: Annealer) -> bool:
-    """Workers can only delay a schedule. So one that they do not delay is as good as it was."""
-    return unstaffed.proven and staffed.cost <= unstaffed.solution.cost + COST_TOLERANCE
-
-
 def joint(problem: Problem, budget: Budget) -> Staffed:
     """The default: sequence without workers, then search sequences and staffing together.
 
@@ -186,9 +149,7 @@ def joint(problem: Problem, budget: Budget) -> Staffed:
     Annealer(problem, Searcher(problem).in_time_order(first_solution(problem, 0)), seed=0)
     began = stopwatch.now()
     sequences = solve_problem(problem, "auto", budget.part(SEQUENCING_SHARE)).solution
-    published = Staffed([], None, _bound(problem))
-    if problem.workforce and problem.workforce.is_plain:
-        published = _staffed(problem, sequences, allocated(problem, sequences))
+    published = _staffed(problem, sequences, allocated(problem, sequences))
 
     used = min((stopwatch.now() - began) / budget.seconds, 0.9)
     needed = min(len(problem) * ANNEALING_SECONDS_PER_TASK / budget.seconds, 1.0)

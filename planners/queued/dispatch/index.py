@@ -1,12 +1,15 @@
 """The schedule in force, arranged so that a dispatcher finds things in it quickly."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from functools import cached_property
+from operator import attrgetter
 
 from twin.flows.queued.tending import Post
 from twin.state.model import State
-from twin.state.schedule import Schedule
+from twin.state.schedule import Schedule, Tending
 from twin.times import NEVER, TOLERANCE
+
+_START = attrgetter("start")
 
 
 class ScheduleIndex:
@@ -24,14 +27,26 @@ class ScheduleIndex:
         """The times at which some worker begins or ends tending a station, in order."""
         return sorted({at for row in self.schedule.tending for at in (row.start, row.end)})
 
+    @cached_property
+    def _tending_by_start(self) -> list[Tending]:
+        return sorted(self.schedule.tending, key=_START)
+
+    @cached_property
+    def _longest_tending(self) -> float:
+        return max((row.end - row.start for row in self.schedule.tending), default=0.0)
+
     def posts(self, at: float) -> tuple[dict[str, Post], float]:
         """Return what each worker is planned to tend at a time, and until when that holds."""
         at += TOLERANCE
         posts: dict[str, Post] = {}
-        for row in self.schedule.tending:
-            if row.start <= at < row.end:
+        # Only a row that began within the length of the longest can still go on.
+        rows = self._tending_by_start
+        first = bisect_left(rows, at - self._longest_tending, key=_START)
+        for row in rows[first : bisect_right(rows, at, key=_START)]:
+            if at < row.end:
                 earlier = posts[row.worker].stations if row.worker in posts else ()
                 posts[row.worker] = Post((*earlier, row.station), row.mode)
+
         changes = self._tending_changes
         position = bisect_right(changes, at)
         next_change = changes[position] if position < len(changes) else NEVER

@@ -122,6 +122,8 @@ class TaskList:
 
     def _mode_of_begun(self, job: SublotJob) -> Mode:
         resource = self._resources[job.sublot.station or ""]
+        if away := job.sublot.away:  # One that is overdue is expected at any moment.
+            return Mode(resource, max(away.until - self._state.now, 0.0), release=0.0)
         return Mode(resource, actions.minutes_left(self._plant, self._state, job), release=0.0)
 
     def _modes_of_waiting(self, job: SublotJob, pin: state_model.Pin | None) -> list[Mode]:

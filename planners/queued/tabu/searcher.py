@@ -9,7 +9,14 @@ import numpy as np
 from planners.compute import stopwatch
 from planners.compute.compiled import random_state_for
 from planners.compute.records import Array, dtype_of, zeros_of
-from planners.queued.problem.model import SUBLOT_RULES, Problem, Solution, Task, Timetable
+from planners.queued.problem.model import (
+    NO_DUE_DATE,
+    SUBLOT_RULES,
+    Problem,
+    Solution,
+    Task,
+    Timetable,
+)
 from planners.queued.problem.ordering import fixed_tasks_in, ordered_by
 from planners.queued.tabu.iteration import iterate
 from planners.queued.tabu.layout import MODES, ORDER, Graph, Move, Node, Search
@@ -203,14 +210,27 @@ class Searcher:
         self.stalled = bool(self.search["stall"] >= patience)
         return self.lay_out(solution_in(self._best))
 
-    def in_time_order(self, solution: Solution) -> Solution:
+    def set_deadlines(self, solution: Solution) -> None:
+        """Lay the solution out with tails that let no order become late, or later."""
+        self.lay_out(solution)
+        dated = self.graph.due_dates[NO_DUE_DATE + 1 :]
+        dated["deadline"] = np.maximum(dated["time"], dated["finish"])
+        self.lay_out(solution)
+
+    def in_time_order(self, solution: Solution, lean: float = 0.0) -> Solution:
         """The same solution, with its tasks ordered by start after the fixed ones.
 
-        Sublots that run back to back stay together.
+        That is the earliest start, or with a `lean` of 1 the latest. Sublots that run back to back
+        stay together.
         """
-        self.lay_out(solution)
+        if lean:
+            self.set_deadlines(solution)
+            starts = (1 - lean) * self.nodes["start"] + lean * self.nodes["late_start"]
+        else:
+            self.lay_out(solution)
+            starts = self.nodes["start"]
         order = solution.order
-        by_start = order[np.argsort(self.nodes["start"][order], kind="stable")]
+        by_start = order[np.argsort(starts[order], kind="stable")]
         fixed = fixed_tasks_in(self.problem, solution)
         return solution._replace(order=ordered_by(self.problem, np.argsort(by_start), fixed))
 
