@@ -24,4 +24,5 @@ def about_plant(context: HandlerContext, _: Message) -> PlantReply:
         workers=list(plant.workers),
         feeds={station: section for section, station, _ in connections_of(plant).feeds},
         groups={name: list(group) for name, group in plant.machine_groups.items()} or UNSET,
+        own_routings={order: product for product, order in plant.own_routings} or UNSET,
     )

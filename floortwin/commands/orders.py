@@ -73,7 +73,8 @@ def import_orders(
     from adapters.files.orders import read_orders
 
     plant = typed_reply(daemon.ask("plant"), PlantReply)
-    orders = read_orders(file, plant.timezone, plant.products, plant.tables)
+    products = {*plant.products, *(plant.own_routings or {}).values()}
+    orders = read_orders(file, plant.timezone, products, plant.tables)
     result = OrderImportResult(read=len(orders), added=[], differing=[], closed=[])
     for first in range(0, len(orders), ORDERS_PER_MESSAGE):
         batch = orders[first : first + ORDERS_PER_MESSAGE]

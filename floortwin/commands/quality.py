@@ -9,6 +9,7 @@ from floortwin.console.options import Json, Reason
 from floortwin.console.output import say
 from floortwin.console.replies import show_reply
 from twin.protocol.replies.sublots import DispositionReply, QuarantineReply, ReworkReply
+from twin.protocol.wording import pieces_in_words
 
 commands = Typer()
 
@@ -32,7 +33,7 @@ def rework(
     """
 
     def print_outcome(reply: ReworkReply) -> None:
-        say(f"{quantity} pieces go back to step {step}, as {reply.rework_job}.")
+        say(f"Sent {pieces_in_words(quantity)} back to step {step}, as {reply.rework_job}.")
 
     reply = daemon.ask("rework", job=job, quantity=quantity, step=step, reason=reason)
     show_reply(reply, ReworkReply, as_json, print_outcome)
@@ -52,7 +53,7 @@ def quarantine(
 
 
 def _print_quarantine(reply: QuarantineReply) -> None:
-    say(f"{reply.job} has {reply.quarantined} pieces in quarantine.")
+    say(f"{reply.job} has {pieces_in_words(reply.quarantined)} in quarantine.")
 
 
 @commands.command()
@@ -77,8 +78,8 @@ def disposition(
 
 
 def _print_disposition(reply: DispositionReply) -> None:
-    say(f"{reply.quantity} pieces of {reply.job} are {reply.outcome}.")
+    say(f"{pieces_in_words(reply.quantity)} of {reply.job}: {reply.outcome}.")
     if reply.new_jobs:
-        say(f"They go on as {', '.join(reply.new_jobs)}.")
+        say(f"Next job: {', '.join(reply.new_jobs)}.")
     if reply.quarantined:
-        say(f"{reply.quarantined} are still in quarantine.")
+        say(f"Still in quarantine: {reply.quarantined}.")

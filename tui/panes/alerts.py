@@ -13,6 +13,8 @@ GRAVE_CODES = (
     "storage",
     "feed",
     "late_order",
+    "overdue",
+    "quarantine",
     "help",
     "replan_failed",
     "reload_refused",

@@ -10,7 +10,7 @@ from daemon.flows.queued import recounts, timing
 from daemon.flows.queued.machines import machines_meant, station_meant
 from daemon.flows.queued.sublots import job_named
 from daemon.handlers.stations import note_work_at
-from twin.floor.stations import expected_up
+from twin.floor.stations import expected_up, is_down
 from twin.flows.queued import actions, counts, lots, waits
 from twin.protocol.notices import WithdrawnNotice
 from twin.protocol.replies.base import EmptyReply, ReportReply
@@ -102,7 +102,7 @@ def paused(context: HandlerContext, message: Pause) -> EmptyReply:
     context.emit(actions.book_progress(plant, state, station, context.at, paused=True))
     if not message.free:
         return EmptyReply()
-    is_up = expected_up(plant, state, station) <= state.now
+    is_up = not is_down(plant, state, station)
     context.emit_all(actions.give_back(plant, state, station, context.at, aside=is_up))
     context.request_replan(f"{station} gave {message.job} back")
     if is_up:
@@ -178,10 +178,10 @@ def check_not_running_elsewhere(context: HandlerContext, station: str, job: Subl
     other = job.sublot.station or ""
     if job.sublot.phase != "working" or other == station:
         return
-    is_down = expected_up(context.plant, context.state, other) > context.state.now
+    is_stopped = expected_up(context.plant, context.state, other) > context.state.now
     if job.sublot.away:
         raise Refusal("not_your_job", f"{job.id} is away at {other}; report it back first")
-    if not is_down and not context.state.stations[other].paused:
+    if not is_stopped and not context.state.stations[other].paused:
         raise Refusal("not_your_job", f"{job.id} is running at {other}")
 
 
@@ -270,7 +270,8 @@ def start(context: HandlerContext, station: str, job: SublotJob, reported: bool)
         return
     spent_on_setup = actions.spent(plant, state, station, context.at)
     includes_setup = spent_on_setup < SHORTEST_SETUP_SHARE * record.setup
-    if reported:
+    # A setup that began before the pieces came may have ended long before this start.
+    if reported and record.own_setup and lots.arrival(plant, state, job, station) <= record.since:
         timing.time_setup(context, station, end_is_reported=False)
     note_work_at(context, station)
     context.emit_all(actions.finish_setup(plant, state, station, context.at))

@@ -19,6 +19,7 @@ from twin.flows.queued import actions, counts, lots
 from twin.plant.routings import Routing
 from twin.protocol.replies.sublots import DispositionReply, QuarantineReply, ReworkReply
 from twin.protocol.requests import Disposition, LotRework, Quarantine, Refusal
+from twin.protocol.wording import pieces_in_words
 from twin.state import events as ev
 from twin.state.model import Lot, Order
 from twin.state.records.orders import Quarantined
@@ -156,8 +157,8 @@ def _show_alert(context: HandlerContext, order: Order, job_id: str) -> None:
         return
     reasons = (entry.reason for entry in order.quarantine if entry.job == job_id and entry.reason)
     why = ", ".join(dict.fromkeys(reasons))
-    text = f"{pieces} pieces of {job_id} are in quarantine" + (f" ({why})" if why else "")
-    context.raise_alert("quarantine", job_id, f"{text}. Give them a disposition")
+    text = f"{job_id} has {pieces_in_words(pieces)} in quarantine" + (f" ({why})" if why else "")
+    context.raise_alert("quarantine", job_id, f"{text}. A disposition is needed")
 
 
 # Taking pieces out of their lot.

@@ -13,8 +13,8 @@ def test_commands_about_orders(floor, tmp_path):
     for verb, status in (("hold", "held"), ("resume", "open"), ("cancel", "cancelled")):
         command("order", verb, "=E1")
         assert order("=E1", "status") == [status]
-    command("order", "change", "O1", "--priority", 3)
-    assert order("O1", "priority", "quantity") == [3, 10]
+    command("order", "change", "O1", "--priority", 3, "--late-weight", 2.5)
+    assert order("O1", "priority", "quantity", "late_weight") == [3, 10, 2.5]
     command("correct", "--order", "O1", "--finished", 1, "--reason", "found")
     assert order("O1", "finished") == [1]
     assert "no order 'O9'" in command("order", "cancel", "O9", status=2)

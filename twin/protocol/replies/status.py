@@ -228,3 +228,5 @@ class PlantReply(Reply):
     """For each station whose machine is read: `opcua`, `sparkplug` or `mqtt`."""
     groups: dict[str, list[str]] | UnsetType = UNSET
     """The machines of each group, if the plant has any."""
+    own_routings: dict[str, str] | UnsetType = UNSET
+    """The product of each order that has a routing of its own, if any has."""

@@ -85,3 +85,11 @@ def test_a_subcontractor_is_learned_in_calendar_time(fifo_shop):
     run(daemon, "Plater", "O1/20.1", 800)
     # (4 x 600 + 800) / 5
     assert in_use(daemon).duration(("P", 20, ""), "Plater", 3) == pytest.approx(640)
+
+
+def test_the_wait_for_pieces_is_not_learned_as_setup(fifo_shop):
+    daemon = fifo_shop(routings=f"{COLUMNS} | P,10,A,6,, | P,20,B1,1,,30")
+    daemon.station("B1", "setup_started", job="O1/20.1")
+    run(daemon, "A", "O1/10.1", 60)
+    run(daemon, "B1", "O1/20.1", 10)
+    assert in_use(daemon).setup("B1", None, ("P", 20, "")) == 30
