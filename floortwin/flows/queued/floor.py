@@ -9,9 +9,11 @@ import random
 from collections.abc import Mapping
 from datetime import datetime
 
+from msgspec.structs import replace
+
 from floortwin.terminals import Terminals
 from twin.errors import Failure
-from twin.flows.queued import actions
+from twin.flows.queued import actions, counts
 from twin.flows.queued.dispatcher import SublotChoice
 from twin.flows.queued.lots import find_job
 from twin.flows.queued.simulation import QueuedTwin
@@ -107,20 +109,36 @@ class QueuedFloor(QueuedTwin):
             if job := find_job(self.plant, self.state, event.job):
                 self._report(event.at, job.sublot.station or "", "started", job=event.job)
         elif isinstance(event, ev.Produced):
-            counts = {"good": event.good, "scrap": event.scrap}
-            self._report(event.at, event.station, "finished", job=event.job, **counts)
-        super().emit(event)
+            pieces = {"good": event.good, "scrap": event.scrap}
+            self._report(event.at, event.station, "finished", job=event.job, **pieces)
+        if isinstance(event, ev.Produced) and event.scrap:
+            self._count_with_scrap(event)
+        else:
+            super().emit(event)
+
+    def _count_with_scrap(self, event: ev.Produced) -> None:
+        """Take the scrap from those sublots of the later steps that the daemon takes it from."""
+        job = find_job(self.plant, self.state, event.job)
+        assert job is not None
+        lot = job.lot
+        super().emit(replace(event, reported=True))
+        draft = counts.draft_of(lot)
+        counts.settle(draft)
+        if changes := counts.differences(lot, draft):
+            super().emit(ev.Recounted(event.at, lot.order, lot.serial, changes, earned=0.0))
+        if lot.is_done:
+            super().emit(ev.LotClosed(event.at, lot.order, lot.serial))
 
     def take(self, name: str, now: float) -> tuple[SublotJob | None, float]:
         """Do as the daemon says. It has booked the job for the station already."""
+        if not self.needs_shifts():
+            return None, NEVER  # All work is done, and asking on would keep the run from ending.
         choice = self.dispatcher.next_sublot(self.plant, self.state, name)
         if choice.job:
             self.emit_all(actions.assign(self.plant, self.state, name, choice.job, now))
         elif choice.coming:
             self._report(now, name, "setup_started", job=choice.coming.id)
             self.emit_all(actions.set_up(self.plant, self.state, name, choice.coming, now))
-        if not self.needs_shifts():
-            return None, NEVER  # All work is done, and asking on would keep the run from ending.
         return choice.job, choice.retry
 
     def _report(self, at: float, station: str, message_type: str, **fields: object) -> None:

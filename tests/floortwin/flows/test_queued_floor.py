@@ -12,6 +12,7 @@ from floortwin.terminals import Terminals
 from tests.support import plants
 from tests.support.local import LocalDaemon
 from tests.support.plants import MONDAY
+from tests.support.real_shops import random_shop
 from twin.flows.opening import initial_state
 from twin.plant.settings import ReplanSettings, TwinSettings
 from twin.simulation.randomness import Randomness
@@ -89,3 +90,9 @@ def test_the_small_machine_shop_runs_to_its_end(tmp_path, make):
     settings, tables = getattr(FLOWS["queued"], make)("shop")
     write_plant(tmp_path, settings, tables)
     play(load_plant(tmp_path), tmp_path, Randomness(1, 0.15, breakdown_every_hours=20), rule="edd")
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 4, 7, 8, 9, 19, 31])
+def test_any_shop_with_breakdowns_runs_to_its_end(tmp_path, seed):
+    randomness = Randomness(seed, 0.15, breakdown_every_hours=3, repair_minutes=20)
+    play(random_shop(seed), tmp_path, randomness)
