@@ -105,6 +105,10 @@ class TwinFlow(ABC):
         """The columns that have no meaning in this plant, wherever they are filled in."""
 
     @abstractmethod
+    def idle_settings(self, plant: Plant) -> Iterator[InputProblem]:
+        """Warnings of the keys of plant.toml that are set, and have no meaning in this flow."""
+
+    @abstractmethod
     def travel_places(self, plant: Plant) -> list[str]:
         """The stations and stores at which travel can begin or end."""
 

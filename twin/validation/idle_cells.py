@@ -26,6 +26,7 @@ def find_idle_cells(plant: Plant, tables: Tables) -> Iterator[InputProblem]:
         if rows:
             cause = f"it has no effect{_and_others(rows)}: {idle.reason}"
             yield tables.problem(idle.table, rows[0], idle.column, cause, idle.remedy)
+    yield from flow_of(plant).idle_settings(plant)
     yield from _cells_without_team(plant, tables)
     yield from _work_centres_named_like_stations(plant, tables)
     yield from _routings_of_unknown_orders(tables)

@@ -1,11 +1,11 @@
 """Problems and warnings of the progress table: what its rows say must be possible."""
 
-import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 from twin.errors import InputProblem
+from twin.floor.allowances import most_pieces
 from twin.floor.orders import terms_of
 from twin.floor.progress import StepProgress, progress_by_step
 from twin.flows.lookup import flow_of
@@ -30,9 +30,13 @@ class _Begun(NamedTuple):
         """Those that the order starts with."""
         return pieces_to_start(self.routing, self.order.quantity)
 
+    @property
+    def record(self) -> Order:
+        """The order as the state would have it."""
+        return Order(self.order.order, terms_of(self.order))
+
     def steps(self, plant: Plant) -> list[StepProgress]:
-        order = Order(self.order.order, terms_of(self.order))
-        return progress_by_step(plant, order, self.pieces)
+        return progress_by_step(plant, self.record, self.pieces)
 
 
 def progress_problems(plant: Plant, tables: Tables) -> Iterator[InputProblem]:
@@ -84,10 +88,10 @@ def _misfits(plant: Plant, tables: Tables, begun: _Begun) -> Iterator[InputProbl
 
 def _too_many_pieces(plant: Plant, tables: Tables, begun: _Begun) -> Iterator[InputProblem]:
     """The rows with more good pieces than the order has, with those that replace its scrap."""
-    with_overrun = math.ceil(begun.pieces * (100 + plant.settings.orders.overrun_percent) / 100)
     # A replacement starts with its own allowance for the yield, which is rounded up.
     allowance = pieces_to_start(begun.routing, 1) - 1
-    most = with_overrun + allowance * sum(row.scrap for row in begun.rows.values())
+    scrap = sum(row.scrap for row in begun.rows.values())
+    most = most_pieces(plant, begun.record) + allowance * scrap
     for row in begun.rows.values():
         replaced = sum(later.scrap for later in begun.rows.values() if later.step > row.step)
         if row.good > most + replaced:

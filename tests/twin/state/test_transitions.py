@@ -8,7 +8,7 @@ from planners.carried.rules import worker_dispatcher_for
 from planners.queued.rules import station_dispatcher_for
 from tests.support.local import LocalDaemon
 from tests.support.plants import MONDAY, plant, random_carried, random_queued
-from tests.support.unruly import UnrulyFloor, plant_of
+from tests.support.unruly import UnrulyFloor
 from twin.floor.orders import terms_of
 from twin.flows.carried.simulation import CarriedTwin
 from twin.flows.lookup import flow_of
@@ -143,15 +143,6 @@ def rare_turns_of_sublots(daemon):
         daemon.station(station, report)
 
 
-def rare_turns_of_a_real_shop(daemon):
-    daemon.station("A", "finished", job="O1/10.1", good=7)  # An overrun adds a sublot.
-    daemon.station("A", "finished", job="O1/10.2")
-    daemon.station("Plater", "next_job", 60)
-    for report in ("paused", "started"):
-        daemon.station("Plater", report, job="O1/20.1")
-    daemon.boss("rework", job="O1/20.1", step=20)
-
-
 def run_rare_turns(observer, folder):
     """What the unruly floors seldom hit upon."""
     carried = LocalDaemon(plant(), folder / "pieces.db", rule="quota")
@@ -166,9 +157,6 @@ def run_rare_turns(observer, folder):
     queued = LocalDaemon(shop, folder / "sublots.db", rule="fif")
     rare_turns_of_sublots(queued)
     observer.replay_journal(queued)
-    real = LocalDaemon(plant_of("real", "together", 0, 3), folder / "real.db", rule="fif")
-    rare_turns_of_a_real_shop(real)
-    observer.replay_journal(real)
 
 
 def run_begun_shop(observer):

@@ -69,5 +69,10 @@ def test_a_cell_without_effect(tmp_path, place, words, tables):
     assert words in warning.cause
 
 
+def test_a_carried_plant_has_no_overrun(tmp_path):
+    (warning,) = read_plant(plants.write(tmp_path, "[orders]\noverrun_percent = 5"))[1]
+    assert warning.file == "plant.toml" and "overrun_percent" in warning.cause
+
+
 def test_the_machine_shop_has_none():
     assert read_plant(plants.EXAMPLES / "machine-shop")[1] == []

@@ -75,6 +75,11 @@ class CarriedFlow(TwinFlow):
     def idle_columns(self, plant: Plant) -> Iterator[IdleColumn]:
         return iter(table_checks.IDLE_COLUMNS)
 
+    def idle_settings(self, plant: Plant) -> Iterator[InputProblem]:
+        if plant.settings.orders.overrun_percent:
+            cause = "overrun_percent has no effect: in a carried plant a job is one piece"
+            yield InputProblem("plant.toml", cause, 'Remove it, or set flow = "queued"')
+
     def travel_places(self, plant: Plant) -> list[str]:
         """The stores, and the stations that some routing uses."""
         stations = plant.stations.items()

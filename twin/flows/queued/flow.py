@@ -76,6 +76,9 @@ class QueuedFlow(TwinFlow):
     def idle_columns(self, plant: Plant) -> Iterator[IdleColumn]:
         return iter(() if plant.crewed else table_checks.IDLE_WITHOUT_ROSTER)
 
+    def idle_settings(self, plant: Plant) -> Iterator[InputProblem]:
+        return iter(())
+
     def travel_places(self, plant: Plant) -> list[str]:
         """The stations that some routing uses. Travel from and to the stores is not counted."""
         return [name for name in plant.work_stations if plant.steps_at[name]]
