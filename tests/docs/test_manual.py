@@ -71,6 +71,18 @@ def test_the_api(checkout):
         assert f"| `{name}` | {arguments} |" in PAGES["api.md"]
 
 
+def test_the_small_routing_takes_as_long_as_its_page_says(tmp_path):
+    (tmp_path / "plant.toml").write_text('flow = "queued"')
+    for table in ("stations", "routings", "orders"):
+        (tmp_path / f"{table}.csv").write_text(*blocks(f"csv {table}"))
+    operations = api.solve(tmp_path, time_limit=0.1)["operations"]
+    assert [(each["quantity"], each["end"]) for each in operations] == [
+        (20, 45),
+        (20, 135),
+        (18, 1635),
+    ]
+
+
 def test_the_conversation(local):
     d, lines = local(), blocks("json conversation")[0].splitlines()
     for sent, expected in zip(lines[::2], lines[1::2], strict=True):
