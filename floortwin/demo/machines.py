@@ -1,5 +1,6 @@
 """A real OPC UA server that shows the simulated stations' PackML states."""
 
+import json
 import logging
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import asynccontextmanager
@@ -7,6 +8,7 @@ from contextlib import asynccontextmanager
 from asyncua import Server, ua
 
 from floortwin.demo.ports import LOOPBACK
+from twin.plant.model import Plant
 
 NAMESPACE = "urn:floortwin:demo"
 
@@ -19,11 +21,16 @@ SetState = Callable[[str, int], Coroutine[None, None, None]]
 """Takes a station and its new PackML state."""
 
 
+def with_feeds(plant: Plant) -> list[str]:
+    """List the stations that the server shows. A subcontractor has no machine here."""
+    return [name for name in plant.work_stations if name not in plant.outside]
+
+
 def feed_settings(port: int, stations: Iterable[str]) -> str:
     """Write the section of plant.toml by which a daemon reads this server."""
     lines = ["", "[[opcua]]", f'endpoint = "{_endpoint(port)}"', "insecure = true"]
     for station in stations:
-        lines.append(f"[opcua.stations.{station}]")
+        lines.append(f"[opcua.stations.{json.dumps(station)}]")
         lines.append(f'state = "nsu={NAMESPACE};s={station}.State"')
         lines.append('states = "packml"')
     return "\n".join(lines) + "\n"

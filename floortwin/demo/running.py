@@ -13,12 +13,12 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from adapters.exports.plant_files import write_plant
+from adapters.exports.plant_files import SETTINGS_FILE, write_plant
 from adapters.files.plant import load_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
 from floortwin.demo.daemon_process import PLANT_NAME, TOPIC_PREFIX, running_daemon
-from floortwin.demo.machines import SetState, feed_settings, machine_server
+from floortwin.demo.machines import SetState, feed_settings, machine_server, with_feeds
 from floortwin.demo.ports import LOOPBACK, free_port
 from floortwin.demo.story import Story
 from floortwin.flows.interface import FlowCommands
@@ -48,7 +48,7 @@ async def run_demo(flow: FlowCommands, shifts: int, speed: float | None, seed: i
     async with AsyncExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="floortwin-")))
         plant = _write_demo_plant(folder, flow.demo_plant(PLANT_NAME), opcua_port)
-        machines = machine_server(opcua_port, plant.work_stations)
+        machines = machine_server(opcua_port, with_feeds(plant))
         set_state = await stack.enter_async_context(machines)
         client = await stack.enter_async_context(running_daemon(folder, broker))
 
@@ -74,12 +74,12 @@ def _end_on_signals_as_on_ctrl_c() -> None:
 
 
 def _write_demo_plant(folder: Path, files: PlantFiles, opcua_port: int) -> Plant:
-    """Write the plant with a feed for each work station, and load it as the daemon will."""
-    _, *station_rows = files.tables["stations"]
-    work_stations = [str(name) for name, kind, *_ in station_rows if not kind]
+    """Write the plant with a feed for each machine, and load it as the daemon will."""
     # The floor waits for each replan, and the machine shop's would take most of the demo's time.
     settings = files.settings.replace("seconds = 1", "seconds = 0.3")
-    write_plant(folder, settings + feed_settings(opcua_port, work_stations), files.tables)
+    write_plant(folder, settings, files.tables)
+    feeds = feed_settings(opcua_port, with_feeds(load_plant(folder)))
+    (folder / SETTINGS_FILE).write_text(settings + feeds, encoding="utf-8")
     return load_plant(folder)
 
 

@@ -77,6 +77,7 @@ class Story:
         end = self._end_of(shifts) + STRIDE
         self._wait_for_feeds(_are_all_known)
         self._set_due_times()
+        self._show_running_machines()
         now = self._start
         while now < end and not self.stop.is_set():
             began = time.monotonic()
@@ -101,8 +102,14 @@ class Story:
             due = self._start + flow.demo_due_minutes(position)
             self._supervise("change_order", order=order.order, due=rfc3339(due))
 
+    def _show_running_machines(self) -> None:
+        """The progress table may have lots running at the start."""
+        for name in machines.with_feeds(self._plant):
+            if self._floor.state.station(name).working:
+                self._set_machine_state(name, machines.EXECUTE)
+
     def _add_rush_order(self, now: float) -> None:
-        product = list(self._plant.routings)[-1]
+        product = self._plant.products[-1]
         due = now + RUSH_DUE_AFTER
         self._supervise(
             "add_order",
@@ -133,11 +140,12 @@ class Story:
 
     def _on_event(self, event: ev.Event) -> None:
         """Show on the OPC UA server what an event of the floor does to a machine."""
+        outside = self._plant.outside
         if isinstance(event, ev.Started):
             self._set_machine_state(event.station, machines.EXECUTE)
         elif isinstance(event, ev.SublotStarted):
             self._set_machine_state(self._station_of(event.job), machines.EXECUTE)
-        elif isinstance(event, ev.Finished | ev.Produced):
+        elif isinstance(event, ev.Finished | ev.Produced) and event.station not in outside:
             self._set_machine_state(event.station, machines.IDLE)
         elif isinstance(event, ev.StationDown):
             self._set_machine_state(event.station, machines.ABORTED)

@@ -21,7 +21,7 @@ INSTALLED = Path(sysconfig.get_path("scripts")) / "floortwin"
 ANAS_ROUND = {
     "carried": ["Clock in", "Get the next job", "where to?", "Go to Kit", "Wait your turn at Kit"]
     + ["Work at Kit", "step 2 of"],
-    "queued": ["I am there", "It is running", "All 10 are finished", "1.1 is finished"],
+    "queued": ["I am there", "It is running", "All 20 are finished", "10.1 is finished"],
 }
 
 
@@ -75,7 +75,7 @@ def test_from_init_to_a_finished_step(flow, excel, hour, tmp_path, stack):
     for words in steps:
         terminal.sees(words, "\r")
     screen.sees("Kit" if flow == "carried" else "Saw")
-    screen.sees("WO-1" if flow == "carried" else "J1", "2")
+    screen.sees("WO-1", "2")
     screen.sees("Ana", "4")
     screen.sees("finished", "6")
     assert json.loads(enter(*live["status"], "--json"))["alerts"] == []

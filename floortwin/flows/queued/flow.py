@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NoReturn
 
 from floortwin.flows.interface import FloorType, FlowCommands, SingleRun
-from floortwin.flows.queued.starter import machine_shop
+from floortwin.flows.queued.starter import machine_shop, staffed_machine_shop
 from floortwin.flows.starters import PlantFiles
 from twin.errors import bad_input
 
@@ -51,7 +51,7 @@ class QueuedCommands(FlowCommands):
         return machine_shop(name)
 
     def demo_plant(self, name: str) -> PlantFiles:
-        return machine_shop(name)
+        return staffed_machine_shop(name)
 
     def demo_due_minutes(self, position: int) -> float:
         return _DEMO_FIRST_DUE_MINUTES + _DEMO_MINUTES_BETWEEN_DUES * position
