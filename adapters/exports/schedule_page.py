@@ -19,6 +19,9 @@ from twin.results.schedules import FrontResult, ScheduleResult, SolveHeader, Sol
 from twin.state.stints import stations_by_stint
 from twin.text import cell_text
 
+ROUNDING = 0.01
+"""Minutes by which two bars of one machine may seem to overlap."""
+
 
 def schedule_page(result: SolveResult | FrontResult, schedule: ScheduleResult, point: int) -> str:
     """Write the page. Of a front it shows `schedule`, whose number is `point`."""
@@ -73,7 +76,23 @@ def _station_bars(result: SolveHeader, schedule: ScheduleResult) -> dict[str, li
             family=operation.order,
         )
         bars[operation.station].append(processing)
-    return bars
+    return {
+        f"{station} ({number})" if number > 1 else station: lane
+        for station, own in bars.items()
+        for number, lane in enumerate(_lanes(own), 1)
+    }
+
+
+def _lanes(bars: list[Bar]) -> list[list[Bar]]:
+    """One row of bars, or for a subcontractor as many as keep them from covering one another."""
+    lanes: list[list[Bar]] = [[]]
+    for bar in bars:
+        free = (lane for lane in lanes if not lane or lane[-1].end <= bar.start + ROUNDING)
+        lane = next(free, None)
+        if lane is None:
+            lanes.append(lane := [])
+        lane.append(bar)
+    return lanes
 
 
 def _worker_bars(result: SolveHeader, tending: list[TendingRow]) -> dict[str, list[Bar]]:

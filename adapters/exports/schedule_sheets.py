@@ -29,9 +29,7 @@ TENDING_TIMES = ("start", "end")
 def schedule_sheets(result: SolveResult | FrontResult, schedule: ScheduleResult) -> Sheets:
     """Make the tables of a result, by name. Of a front, they show the point `schedule`."""
     operations = schedule.operations
-    columns = OPERATION_COLUMNS + tuple(
-        name for name in COLUMNS_IF_FILLED if any(getattr(row, name) for row in operations)
-    )
+    columns = operation_columns(operations)
     sheets = {"schedule": _sheet(result, operations, columns, OPERATION_TIMES)}
     if isinstance(schedule.tending, list):
         sheets["staffing"] = _sheet(result, schedule.tending, TENDING_COLUMNS, TENDING_TIMES)
@@ -40,6 +38,18 @@ def schedule_sheets(result: SolveResult | FrontResult, schedule: ScheduleResult)
     elif result.unplanned:
         sheets["unplanned"] = [["order", "why"], *result.unplanned.items()]
     return sheets
+
+
+def operation_columns(operations: Sequence[OperationRow]) -> tuple[str, ...]:
+    """The columns before the times. Some stand only where an operation has a value for them."""
+    filled = (name for name in COLUMNS_IF_FILLED if any(getattr(row, name) for row in operations))
+    return (*OPERATION_COLUMNS, *filled)
+
+
+def operations_in_minutes(operations: Sequence[OperationRow]) -> Sheet:
+    """Make a table of operations, with no dates."""
+    headings = operation_columns(operations) + OPERATION_TIMES
+    return [headings, *(_cells(operation, headings) for operation in operations)]
 
 
 def front_sheet(result: FrontResult) -> Sheet:
@@ -72,8 +82,12 @@ def _sheet(
     dates = times if result.dated else ()
     rows: list[Sequence[object]] = [[*columns, *times, *(f"{name}_time" for name in dates)]]
     for record in records:
-        cells = [getattr(record, name) for name in columns + times]
-        cells = [None if cell is UNSET else cell for cell in cells]
+        cells = _cells(record, columns + times)
         cells.extend(wall_time(result, getattr(record, name)) for name in dates)
         rows.append(cells)
     return rows
+
+
+def _cells(record: OperationRow | TendingRow, names: Sequence[str]) -> list[object]:
+    values = (getattr(record, name) for name in names)
+    return [None if value is UNSET else value for value in values]

@@ -9,8 +9,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from adapters.exports.schedule_sheets import front_sheet, length_text
-from adapters.exports.tables import sheet_of
+from adapters.exports.schedule_sheets import front_sheet, length_text, operations_in_minutes
 from floortwin.console.connection import Connection, talks_to_daemon
 from floortwin.console.options import TIME_LIMIT, Json, Seed, Start, check_output_files, option
 from floortwin.console.output import print_sheet, print_table, progress_bar, say, show
@@ -107,7 +106,7 @@ def _print_schedule(result: SolveResult) -> None:
         _print_bracket(result, result.bracket)
 
     if result.operations:
-        print_sheet(sheet_of(result.operations[:SHOWN_OPERATIONS]))
+        print_sheet(operations_in_minutes(result.operations[:SHOWN_OPERATIONS]))
     not_shown = len(result.operations) - SHOWN_OPERATIONS
     if not_shown > 0:
         say(f"... and {not_shown:,} more; --out writes them all.")

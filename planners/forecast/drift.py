@@ -13,7 +13,7 @@ from statistics import NormalDist
 from twin.plant.model import Plant
 from twin.simulation.outcome import Outcome
 from twin.state.model import State
-from twin.times import DAY, NEVER, Pauses, gaps, merged, work_between, work_end
+from twin.times import DAY, NEVER, TOLERANCE, Pauses, gaps, merged, work_between, work_end
 
 
 def widened(plant: Plant, state: State, runs: Sequence[Outcome], spread: float) -> list[Outcome]:
@@ -48,9 +48,15 @@ class _WorkingTime:
         """The finish if the working time from `start` to `finish` were `factor` times as long."""
         if finish <= start:
             return finish
-        minutes = factor * work_between(start, finish, self.pauses)
-        finish = work_end(start, minutes, self.pauses)
-        return finish if finish <= self.end else NEVER
+        minutes = work_between(start, finish, self.pauses)
+        # A wait, a subcontractor or an unattended machine can end an order between two shifts.
+        after_hours = finish - work_end(start, minutes, self.pauses)
+        stretched = work_end(start, factor * minutes, self.pauses)
+        if after_hours > TOLERANCE and factor >= 1:
+            stretched = max(stretched, finish)
+        elif after_hours > TOLERANCE:
+            stretched += after_hours
+        return stretched if stretched <= self.end else NEVER
 
 
 def _working_time(plant: Plant, state: State, last_finish: float) -> _WorkingTime:

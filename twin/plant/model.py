@@ -322,6 +322,10 @@ class Plant:
             (product, order): name for name, (product, _, order) in first_steps.items() if order
         }
 
+    @cached_property
+    def orders_with_own_routing(self) -> frozenset[str]:
+        return frozenset(order for _, order in self.own_routings)
+
     def routing_name(self, product: str, order: str) -> str:
         """The key in `routings` of the steps that an order takes. Mostly that is its product."""
         if not self.own_routings:

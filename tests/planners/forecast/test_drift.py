@@ -25,3 +25,14 @@ def test_widening_stretches_working_time_and_skips_the_night():
     assert round(early["evening"] - MONDAY) == 427
     assert round(late["evening"] - MONDAY - DAY) == 38
     assert late["last"] == NEVER
+
+
+def test_a_finish_after_the_shift_stays_after_it():
+    floor = plant(shifts="shift,start,end | T1,06:00,14:00 | T2,14:00,15:00")
+    state = initial_state(floor, MONDAY)
+    run = replace(run_twin(floor, state, "quota", Randomness()), finish={"dry": MONDAY + 900})
+    early, middle, late = (
+        run.finish["dry"] - MONDAY for run in widened(floor, state, [run] * 3, 0.1)
+    )
+    # Of the 900 minutes, 540 are in shifts. The factors are 0.908, 1 and 1.102.
+    assert (round(early), middle, round(late - DAY)) == (490 + 360, 900, 55)

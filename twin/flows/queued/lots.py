@@ -92,12 +92,16 @@ def open_lots(plant: Plant, state: State, routings: Container[str] | None = None
     """
     if routings is None:
         routings = plant.routings
-    name_of = plant.routing_name
+    # Every dispatch comes through here, so only an order with its own routing costs a call.
+    own = plant.orders_with_own_routing
     for lot in state.lots.values():
-        if name_of(lot.product, lot.order) in routings and state.orders[lot.order].status == "open":
+        name = plant.routing_name(lot.product, lot.order) if lot.order in own else lot.product
+        if name in routings and state.orders[lot.order].status == "open":
             yield lot
     for order in state.orders.values():
-        if name_of(order.terms.product, order.id) in routings:
+        product = order.terms.product
+        name = plant.routing_name(product, order.id) if order.id in own else product
+        if name in routings and (order.to_release or name in plant.with_planned_scrap):
             unopened = next_lot(plant, state, order)
             if unopened is not None:
                 yield unopened

@@ -83,7 +83,7 @@ class _Recorder:
             station=event.station,
             setup_start=self._setup_starts.pop(event.station, None),
             # A sublot that was away already is written down from the start of the run.
-            start=self._sublot_starts.pop(event.job, self._run_start),
+            start=min(self._sublot_starts.pop(event.job, self._run_start), event.at),
             end=event.at,
             lot=parts.lot,
         )
