@@ -138,7 +138,7 @@ class Causes:
         if stop.minutes > 0 and due < finish < NEVER:
             minutes_late = work_between(due, finish, unstaffed)
             if stop.minutes >= minutes_late:  # Without the stop it would have been on time.
-                return stop.cause
+                return self._stop_in_words(order, due, stop)
         if job := self._held_back_by_pin.get(order.id):
             return f"{job} waits for the time that it is pinned to"
 
@@ -158,6 +158,12 @@ class Causes:
             f"its work needs {duration(work)} at least,"
             " and setups, travel, waiting or the plan's pace take the rest"
         )
+
+    def _stop_in_words(self, order: Order, due: float, stop: _Stop) -> str:
+        """A station's usual hours are enough for the order alone, but may not be for all."""
+        if stop.is_closed and stop.station in self._competition.shared_stations(order, due):
+            return f"more work is ahead of it than fits into the hours of {stop.station}"
+        return stop.cause
 
     def _limits(
         self, work: float, start: float, due: float, unstaffed: Pauses, stop: _Stop

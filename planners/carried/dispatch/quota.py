@@ -20,11 +20,10 @@ from functools import lru_cache
 from planners.carried.dispatch.choosing import first_highest, first_lowest, only_station
 from planners.carried.dispatch.offers import offers, usable_stations
 from twin.floor.stations import expected_up
-from twin.flows.carried.actions import expected_minutes, minutes_at, pieces_in_hand, walk_to
+from twin.flows.carried.actions import expected_minutes, pieces_in_hand, walk_to
 from twin.flows.carried.piece_times import piece_times
 from twin.flows.carried.quantities import routing_name_of
 from twin.plant.model import Plant
-from twin.plant.routings import StepKey
 from twin.simulation.decisions import Choice, Criteria, explain
 from twin.state.model import Order, PieceJob, State
 from twin.times import NEVER
@@ -162,6 +161,8 @@ def station_criteria(
 ) -> dict[str, Criteria]:
     """The minutes that the job's step would take at each station, in parts. The lowest sum wins."""
     assert job.worker is not None
+    times = piece_times(plant)
+    step = plant.step(*job.step_key)
     place = job.lies_at or state.workers[job.worker].place
     own = [name for name in stations if name not in plant.outside]
     rivals = [other for other in pieces_in_hand(state) if other.station in own and other is not job]
@@ -175,21 +176,11 @@ def station_criteria(
         return {
             "walk": walk,
             "wait": max(until_free - walk, 0.0),
-            "work": minutes_at(plant, job, station),
-            "walk_on": onward_minutes(plant, job.step_key, station),
+            "work": times.minutes_at(step, station, job.worker),
+            "walk_on": times.onward_minutes(step, station),
         }
 
     return {station: criteria(station) for station in stations}
-
-
-def onward_minutes(plant: Plant, step: StepKey, station: str) -> float:
-    """The lag after a step at a station, on average over the places where the piece may go next."""
-    product, _, order = step
-    if following := plant.routing(product, order)[plant.step(*step).position :]:
-        places: list[str | None] = list(following[0].stations)
-    else:
-        places = [plant.output or plant.input]
-    return sum(plant.lag(step, station, place) for place in places) / len(places)
 
 
 def _minutes_until_free(

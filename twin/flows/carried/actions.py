@@ -43,13 +43,8 @@ def pieces_in_hand(state: State) -> list[PieceJob]:
 def expected_minutes(plant: Plant, job: PieceJob) -> float:
     """How long the whole of the job's step should take its worker at its station."""
     assert job.worker and job.station
-    return minutes_at(plant, job, job.station)
-
-
-def minutes_at(plant: Plant, job: PieceJob, station: str) -> float:
-    """How long the job's step should take at a station. No worker sets a subcontractor's pace."""
-    worker = None if station in plant.outside else job.worker
-    return plant.duration(job.step_key, station, worker=worker)
+    step = plant.step(job.product, job.step, job.order)
+    return piece_times(plant).minutes_at(step, job.station, job.worker)
 
 
 def next_step(plant: Plant, job: PieceJob) -> Step | None:
@@ -230,7 +225,7 @@ def start(
     if station not in plant.outside:
         return ev.Started(at, job.id, station, waited(state, job, at))
     way_there = plant.walk(None, job.lies_at or state.workers[job.worker].place, station)
-    until = at + (way_there + minutes_at(plant, job, station))
+    until = at + (way_there + plant.duration(job.step_key, station))
     return ev.PieceSentOut(at, job.id, station, until, waited(state, job, at))
 
 

@@ -11,7 +11,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from twin.plant.model import Plant
-from twin.plant.routings import Step
+from twin.plant.routings import Step, StepKey
 
 
 def able_stations(plant: Plant, step: Step, worker: str | None) -> list[str]:
@@ -39,6 +39,8 @@ class PieceTimes:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._legs_by_worker_and_routing: dict[tuple[str, str], list[_Leg]] = {}
+        self._minutes_at: dict[tuple[StepKey, str, str | None], float] = {}
+        self._onward: dict[tuple[StepKey, str], float] = {}
         self.interrupted = frozenset(
             name
             for name, steps in plant.routings.items()
@@ -57,6 +59,25 @@ class PieceTimes:
         plant = self._plant
         own = [name for name in step.stations if name not in plant.outside]
         return fmean([plant.standard_duration(step.key, name) for name in own]) if own else 0.0
+
+    def minutes_at(self, step: Step, station: str, worker: str | None) -> float:
+        """How long a step should take at a station. No worker sets a subcontractor's pace."""
+        key = (step.key, station, worker)
+        if key not in self._minutes_at:
+            pace_of = None if station in self._plant.outside else worker
+            self._minutes_at[key] = self._plant.duration(step.key, station, worker=pace_of)
+        return self._minutes_at[key]
+
+    def onward_minutes(self, step: Step, station: str) -> float:
+        """The lag after a step at a station, on average over where the piece may go next."""
+        if (step.key, station) not in self._onward:
+            plant = self._plant
+            product, _, order = step.key
+            following = plant.routing(product, order)[step.position :]
+            places = list(following[0].stations) if following else [plant.output or plant.input]
+            lags = sum(plant.lag(step.key, station, place) for place in places)
+            self._onward[step.key, station] = lags / len(places)
+        return self._onward[step.key, station]
 
     def work_minutes(self, worker: str, routing_name: str, position: int = 1) -> float:
         """The worker's minutes of work and walking, from a step to the end of the piece."""

@@ -9,7 +9,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from planners.carried.dispatch.quota import onward_minutes
 from planners.carried.kernel.fixed_records import (
     AccessRecord,
     OptionRecord,
@@ -75,7 +74,7 @@ class PackedPlant:
         return OptionRecord(
             station=self.place_numbers[station],
             minutes=plant.duration(step.key, station),
-            onward_minutes=onward_minutes(plant, step.key, station),
+            onward_minutes=piece_times(plant).onward_minutes(step, station),
             rest_minutes=rest_minutes(plant, step, station),
         )
 

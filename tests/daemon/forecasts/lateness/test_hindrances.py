@@ -76,6 +76,20 @@ def test_a_stations_own_hours_are_named(shop, flow):
     assert why(daemon) == "step 20 needs B, whose own hours let it work at no time before it is due"
 
 
+@FLOWS
+def test_hours_that_other_orders_fill_are_not_blamed_alone(shop, flow):
+    # B works 2 hours a day. O1 needs half an hour of them, after the 2 hours of O2.
+    daemon = shop(
+        flow,
+        routings="product,step,station,minutes | P,10,B,30 | Q,10,B,30",
+        shifts=WEEKLY["shifts"] + " | Short,06:00,08:00,Mon-Fri",
+        station_shifts="station,shift | B,Short",
+        orders="order,product,quantity,due,priority"
+        " | O1,P,1,2027-01-04 14:00,0 | O2,Q,4,2027-01-04 09:00,1",
+    )
+    assert why(daemon) == "more work is ahead of it than fits into the hours of B"
+
+
 def test_a_crew_is_named(shop):
     routings = "product,step,station,minutes,crew_size | P,10,A,10, | P,20,B,10,2"
     roster = "shift,worker | Day,Ana | Late,Ben | Late,Ana"
