@@ -13,7 +13,8 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from adapters.exports.plant_files import SETTINGS_FILE, write_plant
+from adapters.exports.plant_files import write_plant
+from adapters.exports.tables import Sheet
 from adapters.files.plant import load_plant
 from adapters.mqtt.address import Broker
 from adapters.mqtt.client import Client
@@ -22,12 +23,12 @@ from floortwin.demo.machines import SetState, feed_settings, machine_server, wit
 from floortwin.demo.ports import LOOPBACK, free_port
 from floortwin.demo.story import Story
 from floortwin.flows.interface import FlowCommands
-from floortwin.flows.starters import PlantFiles
 from floortwin.scenario import start_today
 from floortwin.terminals import Terminals
 from twin.plant.model import Plant
 from twin.protocol.wire import JsonObject
 from twin.results.running import DemoResult
+from twin.times import rfc3339
 
 ANSWER_SECONDS = 300.0
 """How long the floor waits for a reply. The daemon may have to compile its kernels first."""
@@ -47,12 +48,12 @@ async def run_demo(flow: FlowCommands, shifts: int, speed: float | None, seed: i
 
     async with AsyncExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="floortwin-")))
-        plant = _write_demo_plant(folder, flow.demo_plant(PLANT_NAME), opcua_port)
+        plant, start = _write_demo_plant(folder, flow, opcua_port)
         machines = machine_server(opcua_port, with_feeds(plant))
         set_state = await stack.enter_async_context(machines)
         client = await stack.enter_async_context(running_daemon(folder, broker))
 
-        story = _story(plant, client, set_state, seed)
+        story = _story(plant, start, client, set_state, seed)
         playing = asyncio.ensure_future(asyncio.to_thread(story.play, shifts, speed))
         try:
             if speed:
@@ -73,17 +74,33 @@ def _end_on_signals_as_on_ctrl_c() -> None:
         loop.add_signal_handler(number, signal.raise_signal, signal.SIGINT)
 
 
-def _write_demo_plant(folder: Path, files: PlantFiles, opcua_port: int) -> Plant:
-    """Write the plant with a feed for each machine, and load it as the daemon will."""
+def _write_demo_plant(folder: Path, flow: FlowCommands, opcua_port: int) -> tuple[Plant, float]:
+    """Write the plant with its due times and feeds. Give it as the daemon loads it, and its start.
+
+    The files of a starter have no dates, so that they work on any day.
+    """
+    settings, tables = flow.demo_plant(PLANT_NAME)
     # The floor waits for each replan, and the machine shop's would take most of the demo's time.
-    settings = files.settings.replace("seconds = 1", "seconds = 0.3")
-    write_plant(folder, settings, files.tables)
-    feeds = feed_settings(opcua_port, with_feeds(load_plant(folder)))
-    (folder / SETTINGS_FILE).write_text(settings + feeds, encoding="utf-8")
-    return load_plant(folder)
+    settings = settings.replace("seconds = 1", "seconds = 0.3")
+    with TemporaryDirectory(dir=folder) as draft:
+        write_plant(Path(draft), settings, tables)
+        undated = load_plant(draft)
+    start = start_today(undated)
+    orders = _with_due_times(tables["orders"], flow, start)
+    feeds = feed_settings(opcua_port, with_feeds(undated))
+    write_plant(folder, settings + feeds, {**tables, "orders": orders})
+    return load_plant(folder), start
 
 
-def _story(plant: Plant, client: Client, set_state: SetState, seed: int) -> Story:
+def _with_due_times(orders: Sheet, flow: FlowCommands, start: float) -> Sheet:
+    headings, *rows = orders
+    dated = [list(row) for row in rows]
+    for position, row in enumerate(dated):
+        row[headings.index("due")] = rfc3339(start + flow.demo_due_minutes(position))
+    return [headings, *dated]
+
+
+def _story(plant: Plant, start: float, client: Client, set_state: SetState, seed: int) -> Story:
     """Make the story, with the functions by which its thread reaches this event loop."""
     loop = asyncio.get_running_loop()
 
@@ -94,7 +111,7 @@ def _story(plant: Plant, client: Client, set_state: SetState, seed: int) -> Stor
     def set_machine_state(station: str, state: int) -> None:
         asyncio.run_coroutine_threadsafe(set_state(station, state), loop).result()
 
-    return Story(plant, start_today(plant), Terminals(send), set_machine_state, seed)
+    return Story(plant, start, Terminals(send), set_machine_state, seed)
 
 
 async def _show_screen(broker: Broker) -> None:

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 
 from floortwin.demo import machines
-from floortwin.flows.lookup import commands_for, floor_of
+from floortwin.flows.lookup import floor_of
 from floortwin.terminals import Terminals
 from twin.errors import Failure
 from twin.floor.shifts import horizon
@@ -76,7 +76,6 @@ class Story:
         """Play so many shifts at `speed` floor minutes a second, or as fast as the daemon can."""
         end = self._end_of(shifts) + STRIDE
         self._wait_for_feeds(_are_all_known)
-        self._set_due_times()
         self._show_running_machines()
         now = self._start
         while now < end and not self.stop.is_set():
@@ -94,13 +93,6 @@ class Story:
         if not played:
             return self._start + SHIFT_MINUTES * shifts
         return max(shift.end for shift in played)
-
-    def _set_due_times(self) -> None:
-        """The plant's files have no dates, so that they work on any day."""
-        flow = commands_for(self._plant)
-        for position, order in enumerate(self._plant.orders):
-            due = self._start + flow.demo_due_minutes(position)
-            self._supervise("change_order", order=order.order, due=rfc3339(due))
 
     def _show_running_machines(self) -> None:
         """The progress table may have lots running at the start."""
