@@ -5,8 +5,9 @@ the earlier ones left, unless it says otherwise:
 
 1. A whole team stays at its cell, or else goes to the cell that the schedule gives it.
 2. Every other worker takes the planned post, or else keeps the present one.
-3. The stations that are left get a worker, first the one whose schedule ends last. Before those,
-   one that needs several is served. It would wait for ever if it had to find them all free at once,
+3. The stations that are left get a worker, first the one whose schedule ends last, or where the
+   solver places workers by rank, the one whose job was to start first. Before those, one
+   that needs several is served. It would wait for ever if it had to find them all free at once,
    so one free worker is enough: the others are fetched from jobs that are no more urgent.
 4. A pinned sublot or a rush order that is still untended takes a worker from a lesser job.
 5. Each paused sublot is added to somebody's post, so that it can be resumed.
@@ -32,7 +33,7 @@ from twin.flows.queued.tending import (
 from twin.plant.model import Plant
 from twin.state.model import State
 from twin.state.sublots import SublotJob
-from twin.times import DAY
+from twin.times import DAY, NEVER
 
 _UNTIL_TOMORROW = 2 * DAY / 3
 """What starts so many minutes after the start of a worker's shift belongs to the next day."""
@@ -77,7 +78,7 @@ class StaffingBoard:
         self._keep_teams(planned)
         self._keep_posts(planned)
         self._keep_posts(present)
-        waiting = self._untended_by_planned_end()
+        waiting = self._untended_in_turn()
         for station in waiting:
             if self._needs[station].workers > 1:
                 self._find_crew(station)
@@ -189,6 +190,19 @@ class StaffingBoard:
         if len(able) >= size:
             for name in able[:size]:
                 self._place(name, Post((station,)))
+
+    def _untended_in_turn(self) -> list[str]:
+        """Return the untended stations in the order in which the solver would serve them."""
+        if not self._plant.has_crew_rules:
+            return self._untended_by_planned_end()
+        operations = schedule_index(self._state).jobs
+
+        def planned_start(station: str) -> tuple[float, tuple[int, float]]:
+            job = self._needs[station].job
+            operation = operations.get(job.id)
+            return operation.start if operation else NEVER, self._state.orders[job.lot.order].rank
+
+        return sorted(self._untended, key=planned_start)
 
     def _untended_by_planned_end(self) -> list[str]:
         """Return the untended stations, first those whose delay most likely delays the end."""
