@@ -21,3 +21,10 @@ def test_init_writes_a_workbook_with_notes_that_loads_as_the_csv_files_do(tmp_pa
         for sheet in openpyxl.load_workbook(tmp_path / "book" / "plant.xlsx")
         for cell in sheet[1]
     )
+
+
+def test_the_workbook_has_a_sheet_for_station_hours_and_for_progress(tmp_path):
+    floortwin("init", tmp_path, "--excel")
+    book = openpyxl.load_workbook(tmp_path / "plant.xlsx")
+    assert [cell.value for cell in book["station_shifts"][1]] == ["station", "shift"]
+    assert [cell.value for cell in book["progress"][1]][:3] == ["order", "step", "good"]
