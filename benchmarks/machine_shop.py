@@ -27,7 +27,7 @@ SHIFT_MINUTES = 450
 ROSTER_WEEKS = 18
 PARTS_IN_A_FAMILY = 4
 OWN_ROUTING_SHARE = 0.06
-DUE_SLACK_DAYS = (0.5, 4.5)
+DUE_SLACK_DAYS = (0.0, 2.5)
 """An order is due so many working days after its turn has come."""
 
 SETTINGS = """\
