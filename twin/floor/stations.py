@@ -10,6 +10,8 @@ def planned_stops(plant: Plant, state: State, station: str) -> Pauses:
     """The station's downtime, from the tables and from supervisors, and its closed hours."""
     record = state.stations.get(station)
     marked = record.downtime if record else ()
+    if not plant.station_shifts and not plant.downtime:  # The twins ask at every turn.
+        return marked
     return plant.closed_times(station, state.now, state.overtime, marked)
 
 

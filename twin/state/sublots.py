@@ -23,7 +23,8 @@ class SublotJob(NamedTuple):
     @property
     def step(self) -> int:
         """The number of its step in the routings table."""
-        return self.lot.number_at(self.position)
+        numbers = self.lot.numbers  # As `Lot.number_at`, which is asked too often to be called.
+        return numbers[self.position - 1] if numbers else self.position
 
     @property
     def is_last_step(self) -> bool:

@@ -30,7 +30,8 @@ def bound_for(plant: Plant, state: State, station: str) -> Iterator[Waiting]:
     steps_at = plant.steps_at[station]
     back_to_back = plant.settings.sublots == "together"
     for lot in lots.open_lots(plant, state, steps_at):
-        for step in steps_at[plant.routing_name(lot.product, lot.order)]:
+        name = plant.routing_name(lot.product, lot.order) if plant.own_routings else lot.product
+        for step in steps_at[name]:
             for number, sublot in enumerate(_within_reach(lot, step.position), 1):
                 if sublot.phase != "open" or sublot.aside:
                     continue
