@@ -34,7 +34,7 @@ def table(headings, rows):
     return " | ".join([",".join(headings), *lines]) if lines else None
 
 
-def random_shop(seed, roster=None, orders=4, steps=3, settings=""):
+def random_shop(seed, roster=None, orders=4, steps=3, settings="", **other_tables):
     """By default it has a roster if the seed is odd. It starts on Monday at 06:00.
 
     The shifts are two hours long, so that work often runs into a break or the night.
@@ -75,7 +75,7 @@ def random_shop(seed, roster=None, orders=4, steps=3, settings=""):
     if has_roster:
         tables |= _people(r)
     head = f'sublots = "{SUBLOT_RULES[seed // 2 % 3]}"\n{settings}\n[replan]\nseconds = 0.05\n'
-    return plant(head, "queued", **tables)
+    return plant(head, "queued", **tables | other_tables)
 
 
 def _order(r, name):

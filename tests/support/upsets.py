@@ -65,7 +65,10 @@ class Upsets:
             self.emit(actions.give_back(plant, state, name, now))
             self.emit(actions.assign(plant, state, name, work, now))
             self.emit(actions.finish_setup(plant, state, name, now))
-            self.emit([ev.SublotStarted(now, work.id)])
+            if name in plant.outside:
+                self.emit([actions.sent_out(plant, name, work, now)])
+            else:
+                self.emit([ev.SublotStarted(now, work.id)])
 
     def breakdown(self):
         plant, state, name = self.plant, self.state, self.any_of(self.plant.work_stations)
@@ -88,7 +91,7 @@ class Upsets:
 
     def rush(self):
         due = self.any_of([None, self.state.now + 10, self.state.now + 500])
-        terms = ev.Terms(self.any_of(self.plant.routings), self.random.randint(1, 4), None, due, 5)
+        terms = ev.Terms(self.any_of(self.plant.products), self.random.randint(1, 4), None, due, 5)
         self.emit([ev.OrderSet(self.state.now, f"Rush{len(self.state.orders)}", terms, False)])
 
     def hold(self):
@@ -115,7 +118,7 @@ class Upsets:
         work = self.any_of(
             job
             for job in works(self.plant, self.state)
-            if job.sublot.phase == "done" and job.sublot.good and job.step < len(job.lot.steps)
+            if job.sublot.phase == "done" and job.sublot.good and not job.is_last_step
         )
         if work:
             work.sublot.phase = "open"

@@ -117,7 +117,7 @@ class StationTransitions:
     FINISH_SETUP = Transition(ev.SetupFinished, ["setup"], "busy")
     FINISH_SETUP_AHEAD = Transition(ev.SetupFinished, ["setup"], "idle")
     ASSIGN = Transition(ev.Assigned, ["idle"], "busy")
-    SEND_OUT = Transition(ev.SentOut, ["busy"], "idle")
+    SEND_OUT = Transition(ev.SentOut, ["busy", "paused"], "idle")
     FINISH_SUBLOT = Transition(ev.Produced, ["busy"], "idle")
     PAUSE = Transition(ev.Booked, ["setup", "busy"], "paused")
     RESUME = Transition(ev.Booked, ["paused"], "busy")

@@ -10,8 +10,9 @@ from planners.queued.quality import merit
 from planners.queued.replanning.new_plan import new_schedule
 from planners.queued.replay import Replay
 from planners.queued.rules import station_dispatcher_for
-from tests.support.plants import MONDAY
+from tests.support.plants import MONDAY, stamp
 from tests.support.real_shops import random_shop
+from tests.support.upsets import Upsets
 from twin.checker.faults import find_faults
 from twin.flows.opening import initial_state
 from twin.flows.queued.measures import measure
@@ -108,3 +109,36 @@ def test_the_compiled_twin_forecasts_as_the_twin_does(seed):
     assert compiled.finish == pytest.approx(expected.finish, abs=1e-4, rel=0)
     assert compiled.finished == expected.finished
     assert compiled.earned_minutes == pytest.approx(expected.earned_minutes)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_replan_after_any_upset_passes_the_checker(seed):
+    shop = random_shop(seed)
+    state = initial_state(shop, MONDAY)
+    state.plan = new_schedule(shop, state, "repair", seed)
+    dispatcher = station_dispatcher_for(shop, "schedule")
+    state = QueuedTwin(shop, state, dispatcher).run(until=MONDAY + (10, 45, 110)[seed % 3])
+    Upsets(shop, state, seed, minutes=(20, 200)[seed // 2 % 2]).some()
+    for method in ("right-shift", "repair"):
+        plan = new_schedule(shop, state, method, seed)
+        assert find_faults(shop, state, plan.schedule, plan.unplanned) == []
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("method", ["auto", "fif"])
+def test_only_whole_orders_are_promised_when_the_shifts_of_a_station_run_out(seed, method):
+    last_shift = (
+        f"shift,start,end | Early,06:00,08:00 | Late,08:00,10:00 | Last,{stamp(0)},{stamp(40)}"
+    )
+    hours = "station,shift | Mill,Last | Lathe,Last"
+    shop = random_shop(seed, shifts=last_shift, station_shifts=hours)
+    state, found = solved(shop, method)
+    assert found.schedule.end < MONDAY + 30 * 1440
+    for operation in found.schedule.operations:
+        if operation.station in shop.station_shifts:
+            assert operation.end <= MONDAY + 40.01
+    finishes = found.schedule.finishes()
+    assert all(name in finishes or name in found.left_out for name in state.orders)
+
+    state.plan = Plan(schedule=found.schedule)
+    assert new_schedule(shop, state, "repair", seed).schedule.end < MONDAY + 30 * 1440

@@ -9,9 +9,7 @@ from planners.queued.rules import station_dispatcher_for
 from tests.support.local import LocalDaemon
 from tests.support.plants import MONDAY, plant, random_carried, random_queued
 from tests.support.unruly import UnrulyFloor
-from twin.floor.orders import terms_of
 from twin.flows.carried.simulation import CarriedTwin
-from twin.flows.lookup import flow_of
 from twin.flows.opening import initial_state
 from twin.flows.queued.simulation import QueuedTwin
 from twin.simulation.randomness import Randomness
@@ -159,22 +157,20 @@ def run_rare_turns(observer, folder):
     observer.replay_journal(queued)
 
 
-def run_begun_shop(observer):
-    """An order that is past its first step, and goes to a subcontractor for its second."""
+def run_begun_shop(observer, folder):
+    """Two sublots are past their first step, and go to a subcontractor. One was paused before."""
     shop = plant(
         flow="queued",
         stations="station,kind | A, | Plater,outside",
-        routings="product,step,station,minutes | P,1,A,1 | P,2,Plater,2",
+        routings="product,step,station,minutes,sublot | P,1,A,1, | P,2,Plater,2,5",
         progress="order,step,good | O1,1,10",
     )
-    state = State(now=MONDAY)
-    entered = [ev.OrderSet(MONDAY, "O1", terms_of(shop.orders[0]))]
-    apply(state, entered[0])
-    for event in flow_of(shop).enter_progress(shop, state, state.orders["O1"], MONDAY):
-        apply(state, event)
-        entered.append(event)
-    QueuedTwin(shop, state, station_dispatcher_for(shop, "fif"), listener=entered.append).run()
-    observer.replay(State(now=MONDAY), entered)
+    daemon = LocalDaemon(shop, folder / "begun.db", rule="fif")
+    for reports in (["started"], ["paused", "started"]):
+        job = daemon.station("Plater", "next_job")["job"]
+        for report in reports:
+            daemon.station("Plater", report, job=job)
+    observer.replay_journal(daemon)
 
 
 def run_pieces_that_are_away(observer, folder):
@@ -202,7 +198,7 @@ def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("journals")
     observer = Observer()
     run_twins(observer)
-    run_begun_shop(observer)
+    run_begun_shop(observer, folder)
     run_pieces_that_are_away(observer, folder)
     run_unruly_floors(observer, folder)
     run_rare_turns(observer, folder)
