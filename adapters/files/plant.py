@@ -12,14 +12,12 @@ from zoneinfo import ZoneInfo
 from adapters.connections import PlantFile, feed_problems
 from adapters.files.cells.spelling import Spelling
 from adapters.files.formats.grids import Grid
-from adapters.files.order_column import (
-    foreign_order_column_warning,
-    has_foreign_order_column,
-    without_order_column,
-)
+from adapters.files.order_column import settle_order_column
 from adapters.files.settings import read_settings
 from adapters.files.sources import Source, find_sources
+from adapters.files.station_column import foreign_station_column_warning, without_station_column
 from adapters.files.tables.columns import TABLES, Table
+from adapters.files.tables.foreign import foreign_table_warning
 from adapters.files.tables.headings import find_header
 from adapters.files.tables.matrix import read_matrix
 from adapters.files.tables.rows import ParsedTable, read_table
@@ -65,8 +63,10 @@ def _read_folder(folder: Path) -> _Folder:
 
     parsed: dict[str, ParsedTable] = {}
     for table in TABLES:
-        if table.name in sources:
-            parsed[table.name] = _read_one(table, sources[table.name], spelling, earlier=parsed)
+        ours, passed_over = _our_sources(table, sources.get(table.name, []))
+        warnings += passed_over
+        if ours:
+            parsed[table.name] = _read_one(table, ours, spelling, earlier=parsed)
             problems += parsed[table.name].problems
             warnings += parsed[table.name].warnings
     if "orders" not in parsed:
@@ -78,9 +78,12 @@ def _read_folder(folder: Path) -> _Folder:
     tables = Tables(**rows, files=labels)
     if too_large := too_many_machines(tables):
         raise InputError(*problems, too_large)
-    if has_foreign_order_column(tables):
-        warnings.append(foreign_order_column_warning(tables))
-        tables = without_order_column(tables)
+    tables, of_order_column = settle_order_column(tables)
+    warnings += of_order_column
+    by_synonym = "skills" in parsed and "station" in parsed["skills"].by_synonym
+    if warning := foreign_station_column_warning(tables, by_synonym):
+        warnings.append(warning)
+        tables = without_station_column(tables)
     problems_of_feeds = list(feed_problems(settings, tables))
     if not problems and not problems_of_feeds:
         return _Folder(settings, tables, warnings)
@@ -100,6 +103,24 @@ def _unreliable_tables(settings: PlantFile, parsed: Mapping[str, ParsedTable]) -
         # The setting may have been dropped as faulty, so nobody knows if these are required.
         unreliable |= _TABLES_OF_WORKERS - parsed.keys()
     return unreliable
+
+
+def _our_sources(table: Table, sources: list[Source]) -> tuple[list[Source], list[InputProblem]]:
+    """Return the sources that hold the table, and a warning for each that only has its name."""
+    if not table.is_new:
+        return sources, []
+    ours = []
+    warnings = []
+    for source in sources:
+        try:
+            warning = foreign_table_warning(source.grids(), table)
+        except InputError:
+            warning = None  # It may be ours. Reading it will say what is wrong.
+        if warning:
+            warnings.append(warning)
+        else:
+            ours.append(source)
+    return ours, warnings
 
 
 def _read_one(

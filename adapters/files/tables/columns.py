@@ -5,7 +5,7 @@ reader and the blank workbook that `init` writes both follow from that.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from adapters.files.cells import dates, names, numbers
@@ -83,6 +83,8 @@ class Column:
     """Whether its heading may have `No`, `ID` or `Name` added. `Setup No` is no setup time."""
     stands_in_for: str | None = None
     """The column that its heading means instead, in a file that has no other heading for that."""
+    is_new: bool = False
+    """Whether release 1 read the table without it, so that its heading may be a plant's own."""
 
     @property
     def field_name(self) -> str:
@@ -119,6 +121,8 @@ class Table:
     columns: tuple[Column, ...]
     needs_one_of: tuple[str, ...] = ()
     """Optional columns of which at least one must be there. The first is the usual one."""
+    is_new: bool = False
+    """Whether release 1 did not read it, so that a file of its name may be a plant's own."""
 
 
 def _optional(heading: str, parse: Parser, note: str, **details: Any) -> Column:
@@ -128,6 +132,11 @@ def _optional(heading: str, parse: Parser, note: str, **details: Any) -> Column:
 def _value(heading: str, parse: Parser, note: str, **details: Any) -> Column:
     """Return an optional column that names nothing, so that no `ID` in a heading can mean it."""
     return _optional(heading, parse, note, takes_id_suffix=False, **details)
+
+
+def _new(*columns: Column) -> tuple[Column, ...]:
+    """Mark the columns that a table of release 1 has gained since."""
+    return tuple(replace(column, is_new=True) for column in columns)
 
 
 _STATION = Column("station", names.name, "A station's name")
@@ -154,20 +163,24 @@ TABLES = (
             _optional("kind", names.station_kind, "input, output: store; outside: subcontractor"),
             _optional("x", numbers.coordinate, "Position in metres"),
             _optional("y", numbers.coordinate, "Position in metres"),
-            _value(
-                "machines",
-                numbers.machines,
-                "So many alike machines; blank: 1",
-                lookalikes="capacity count quantity qty",
+            *_new(
+                _value(
+                    "machines",
+                    numbers.machines,
+                    "So many alike machines; blank: 1",
+                    lookalikes="capacity count quantity qty",
+                ),
+                _optional(
+                    "work_centre",
+                    names.name,
+                    "Stations with the same one are a group",
+                    stands_in_for="station",
+                ),
+                _value(
+                    "efficiency", numbers.efficiency, "Percent; 50 doubles the time; blank: 100"
+                ),
+                _value("attended", names.yes_no, "no: needs a worker only to set up and to start"),
             ),
-            _optional(
-                "work_centre",
-                names.name,
-                "Stations with the same one are a group",
-                stands_in_for="station",
-            ),
-            _value("efficiency", numbers.efficiency, "Percent; 50 doubles the time; blank: 100"),
-            _value("attended", names.yes_no, "no: needs a worker only to set up and to start"),
         ),
     ),
     Table(
@@ -184,14 +197,18 @@ TABLES = (
                 weak_synonyms="minutesperunit timeperunit machinetime runminutes runhours",
             ),
             _optional("sublot", numbers.quantity, "Pieces that move together; blank: the order"),
-            _value("fixed_minutes", numbers.minutes, "For each sublot, whatever its size"),
-            _value("setup_minutes", numbers.minutes, "Setup, once for each order"),
-            _value("wait_minutes", numbers.minutes, "Drying or cooling after the step"),
-            _value("crew_size", numbers.crew_size, "Workers needed at once; blank: 1"),
-            _value("yield_percent", numbers.yield_percent, "Share expected good; blank: 100"),
-            _optional("order", names.name, "The row is for this order alone; blank: for all"),
-            _value("operation", names.text, "The step's name, for people", stands_in_for="step"),
-            _value("instructions", names.text, "A text or a link, for people"),
+            *_new(
+                _value("fixed_minutes", numbers.minutes, "For each sublot, whatever its size"),
+                _value("setup_minutes", numbers.minutes, "Setup, once for each order"),
+                _value("wait_minutes", numbers.minutes, "Drying or cooling after the step"),
+                _value("crew_size", numbers.crew_size, "Workers needed at once; blank: 1"),
+                _value("yield_percent", numbers.yield_percent, "Share expected good; blank: 100"),
+                _optional("order", names.name, "The row is for this order alone; blank: for all"),
+                _value(
+                    "operation", names.text, "The step's name, for people", stands_in_for="step"
+                ),
+                _value("instructions", names.text, "A text or a link, for people"),
+            ),
         ),
         needs_one_of=("minutes", "fixed_minutes"),
     ),
@@ -205,7 +222,7 @@ TABLES = (
             _optional("release", dates.moment, "Not to be started before this date and time"),
             _optional("due", dates.deadline, "Wanted by then; a date alone means its end"),
             _optional("priority", numbers.priority, "A whole number; higher wins; blank: 0"),
-            _value("late_weight", numbers.weight, "What a minute of its lateness weighs"),
+            *_new(_value("late_weight", numbers.weight, "What a minute of its lateness weighs")),
         ),
     ),
     Table(
@@ -225,7 +242,7 @@ TABLES = (
             _WORKER,
             _optional("product", names.name, "A product's name; blank: any at the station"),
             Column("percent", numbers.percent, "100 is standard, more is faster, 0 not qualified"),
-            _optional("station", names.name, "A station or a group of machines; blank: any"),
+            *_new(_optional("station", names.name, "A station or a group of machines; blank: any")),
         ),
         needs_one_of=("product", "station"),
     ),
@@ -236,25 +253,27 @@ TABLES = (
         (
             _SHIFT,
             _WORKER,
-            _value(
-                "from",
-                dates.day,
-                "The first day on which the row holds; blank: no limit",
-                field="first_day",
-                own_synonyms="fromdate datefrom validfrom firstday",
-                lookalikes="date day week start startdate",
-            ),
-            _value(
-                "until",
-                dates.day,
-                "The last day on which the row holds; blank: no limit",
-                field="last_day",
-                own_synonyms="to todate dateto untildate validto validuntil lastday",
-                lookalikes="end enddate",
+            *_new(
+                _value(
+                    "from",
+                    dates.day,
+                    "The first day on which the row holds; blank: no limit",
+                    field="first_day",
+                    own_synonyms="fromdate datefrom validfrom firstday",
+                    lookalikes="date day week start startdate",
+                ),
+                _value(
+                    "until",
+                    dates.day,
+                    "The last day on which the row holds; blank: no limit",
+                    field="last_day",
+                    own_synonyms="to todate dateto untildate validto validuntil lastday",
+                    lookalikes="end enddate",
+                ),
             ),
         ),
     ),
-    Table("station_shifts", rows.StationShiftRow, (_STATION, _SHIFT)),
+    Table("station_shifts", rows.StationShiftRow, (_STATION, _SHIFT), is_new=True),
     Table("breaks", rows.ShiftRow, (_SHIFT, *_SPAN)),
     Table("holidays", rows.HolidayRow, (Column("date", dates.day, "No weekly shift starts then"),)),
     Table(
@@ -341,6 +360,7 @@ TABLES = (
                 lookalikes="start started starttime date",
             ),
         ),
+        is_new=True,
     ),
 )
 """In the order in which they are read: a matrix of skills needs the workers and routings."""

@@ -40,6 +40,15 @@ class Header(NamedTuple):
         """Return the file's own heading for a column that was found."""
         return self.cells[self.positions[column.heading][0]]
 
+    def is_synonym(self, column: Column) -> bool:
+        """Tell whether a column that was found has another heading than ours."""
+        return key_of(self.heading_of(column)) != key_of(column.heading)
+
+    def without(self, headings: Collection[str]) -> "Header":
+        """Return the header as if these columns had not been found."""
+        kept = {name: found for name, found in self.positions.items() if name not in headings}
+        return self._replace(positions=kept)
+
     def has_required(self, table: Table) -> bool:
         """Tell whether every required column of the table was found."""
         return all(column.heading in self.positions for column in self.required_columns(table))
@@ -218,7 +227,7 @@ def check_header(header: Header, table: Table) -> tuple[list[InputProblem], list
     for column in table.columns:
         if column.heading in header.positions:
             if len(header.positions[column.heading]) > 1:
-                problems.append(_doubled(header, column))
+                problems.append(doubled(header, column))
             continue
         near_miss = _near_miss(header, column)
         if column in required:
@@ -239,7 +248,8 @@ def _near_miss(header: Header, column: Column) -> str | None:
     return None if nearest is None else unused[nearest]
 
 
-def _doubled(header: Header, column: Column) -> InputProblem:
+def doubled(header: Header, column: Column) -> InputProblem:
+    """Return the problem that two headings could be one column."""
     first, second = header.positions[column.heading][:2]
     cause = f"both {header.cells[first]!r} and {header.cells[second]!r} could be it"
     remedy = f"Call one of them {column.heading!r}, and the other something else"

@@ -6,7 +6,7 @@ Nothing about the file's form has to be declared. It is found out in four stages
    workbook one for each sheet that may be meant. Nothing is chosen yet.
 2. **Header** (`headings`). The top rows of every grid are compared with the table's `columns` and
    their synonyms. The best match settles the delimiter or sheet, and where each column is. Titles
-   above it, and columns that the table does not have, are ignored.
+   above it, and columns that the table does not have, are ignored. So are `foreign` columns.
 3. **Cells** (`cells`). Each column's parser gives the cells below their values. Where a cell could
    be read in two ways, plant.toml or the table's other cells decide. If neither does, it is an
    error, because a wrong guess would go unnoticed.
@@ -30,6 +30,7 @@ from adapters.files.cells import numbers
 from adapters.files.cells.spelling import CellError, Spelling
 from adapters.files.formats.grids import ERROR_CELL, UNCALCULATED_CELL, Cell, Grid, Row
 from adapters.files.tables.columns import ORDERS, Column, Table
+from adapters.files.tables.foreign import foreign_column_warning
 from adapters.files.tables.headings import (
     Header,
     check_header,
@@ -58,6 +59,8 @@ class ParsedTable:
     rows: list[Any] = field(default_factory=list)
     problems: list[InputProblem] = field(default_factory=list)
     warnings: list[InputProblem] = field(default_factory=list)
+    by_synonym: set[str] = field(default_factory=set)
+    """The columns that the file has under another heading than ours."""
 
     def add_problem(self, cause: str, remedy: str, row: int, column: str | None = None) -> None:
         """Note a problem in this table."""
@@ -82,9 +85,17 @@ def read_table(grids: Sequence[Grid], table: Table, spelling: Spelling) -> Parse
 def read_rows(header: Header, table: Table, spelling: Spelling) -> ParsedTable:
     """Read the rows below a header. If the header itself has problems, none are read."""
     problems, warnings = check_header(header, table)
-    parsed = ParsedTable(header.grid.label, problems=problems, warnings=warnings)
+    foreign = _foreign_columns(header, table, spelling)
+    parsed = ParsedTable(
+        header.grid.label,
+        problems=[problem for problem in problems if problem.column not in foreign],
+        warnings=[*warnings, *foreign.values()],
+    )
     if parsed.problems:
         return parsed
+    header = header.without(foreign)
+    found = (column for column in table.columns if column.heading in header.positions)
+    parsed.by_synonym = {column.heading for column in found if header.is_synonym(column)}
     spelling = _spelling_of_table(header, table, spelling)
     reader = _RowReader(header, table, spelling, parsed)
     for number, row in header.rows_below():
@@ -113,6 +124,18 @@ def cell_value(cell: Cell, column: Column, parse: Callable[[Cell], Any]) -> Any:
     if not column.required and text.casefold() in _WORDS_FOR_EMPTY and not column.holds_names:
         return None
     return parse(text)
+
+
+def _foreign_columns(header: Header, table: Table, spelling: Spelling) -> dict[str, InputProblem]:
+    """Return the warning for each column that is the plant's own, by our heading."""
+    spelling = _spelling_of_table(header, table, spelling)
+    warnings = {}
+    for column in table.columns:
+        if column.heading in header.positions:
+            read = partial(cell_value, column=column, parse=_parser_of(column, header, spelling))
+            if warning := foreign_column_warning(header, table, column, read):
+                warnings[column.heading] = warning
+    return warnings
 
 
 def _spelling_of_table(header: Header, table: Table, spelling: Spelling) -> Spelling:
