@@ -18,6 +18,9 @@ from twin.state import events as ev
 from twin.state.model import Order, State
 from twin.times import union, work_between
 
+_JUST_BEGUN = 1e-12
+"""The least share done of a running piece. Only a piece with some progress keeps its station."""
+
 
 def enter_progress(plant: Plant, state: State, order: Order, at: float) -> Iterator[ev.Event]:
     """The event that counts what is done of the order, and puts the rest where it stands."""
@@ -83,4 +86,6 @@ def _running(
         return ev.BegunPieces(rest, step.number, since, since + minutes, away_at=station)
     pauses = union(planned_stops(plant, state, station), unstaffed_between(plant, state, since, at))
     progress = min(work_between(since, at, pauses) / minutes, 1.0) if minutes else 0.0
-    return ev.BegunPieces(1, step.number, since, progress=progress, lies_at=station)
+    return ev.BegunPieces(
+        1, step.number, since, progress=max(progress, _JUST_BEGUN), lies_at=station
+    )

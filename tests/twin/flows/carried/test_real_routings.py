@@ -157,6 +157,12 @@ def test_a_running_piece_goes_on_where_it_is(run):
     assert finish(outcome) == 25
 
 
+def test_a_running_piece_stays_where_it_is_though_it_has_only_just_begun(run):
+    # All 40 minutes at B2 are left, and it does not move to the faster B1.
+    progress = "order,step,good,station | O1,1,0,B2"
+    assert finish(run(1, " | P,1,B1,20 | P,1,B2,40", progress=progress)) == pytest.approx(40)
+
+
 def test_a_large_order_that_is_nearly_done_has_few_records():
     floor = plant(
         orders="order,product,quantity | O1,P,5000000",
