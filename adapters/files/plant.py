@@ -47,11 +47,14 @@ def load_plant(folder: str | PathLike[str]) -> Plant:
     return build_plant(settings, tables)
 
 
-def read_plant(folder: Path) -> tuple[Plant, list[InputProblem]]:
-    """Read a plant as `load_plant` does, with warnings of what was assumed or passed over."""
+def read_plant(folder: Path, today: float | None = None) -> tuple[Plant, list[InputProblem]]:
+    """Read a plant as `load_plant` does, with warnings of what was assumed or passed over.
+
+    With `today`, the warnings include those that depend on the date.
+    """
     settings, tables, warnings = _read_folder(folder)
     plant = build_plant(settings, tables)
-    return plant, warnings + find_table_warnings(plant, tables)
+    return plant, warnings + find_table_warnings(plant, tables, today)
 
 
 def _read_folder(folder: Path) -> _Folder:

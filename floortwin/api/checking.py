@@ -21,8 +21,8 @@ def check_plant(folder: Path, *, connect: bool, broker: str | None, timeout: flo
     """
     result = CheckResult(problems=[], warnings=[])
     try:
-        plant, file_warnings = read_plant(folder)
         now = time.time() / 60
+        plant, file_warnings = read_plant(folder, now)
         result.warnings = [*file_warnings, *find_warnings(plant, default_start(plant, now), now)]
         _check_rule_and_method(plant)
         result.plant = plant.name

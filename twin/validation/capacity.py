@@ -69,7 +69,7 @@ def capacity_warning(plant: Plant, state: State) -> InputProblem | None:
 
 def _deadlines(state: State, shifts: list[Shift]) -> list[_Deadline]:
     """A sample of the due times, and the end of the last shift for all orders together."""
-    due_times = sorted({_due(order.terms.due) for order in state.orders.values()} - {NEVER})
+    due_times = sorted({_due(order) for order in state.orders.values()} - {NEVER})
     stride = len(due_times) // MOST_DUE_TIMES + 1
     deadlines = [_Deadline(end=due, due_by=due) for due in due_times[::stride] + due_times[-1:]]
     if shifts:
@@ -77,8 +77,13 @@ def _deadlines(state: State, shifts: list[Shift]) -> list[_Deadline]:
     return deadlines
 
 
-def _due(due: float | None) -> float:
-    return NEVER if due is None else due
+def _due(order: Order) -> float:
+    """No capacity would meet a due time before the release. That has a warning of its own."""
+    due = order.terms.due
+    release = order.terms.release
+    if due is None or (release is not None and due < release):
+        return NEVER
+    return due
 
 
 def _loads(
@@ -141,7 +146,7 @@ def _demands(plant: Plant, order: Order) -> Iterator[_Demand]:
     minutes_by_step = flow_of(plant).demand_by_step(plant, name, _pieces_left(plant, order))
     for step, minutes in zip(plant.routings[name], minutes_by_step, strict=True):
         if plant.outside.isdisjoint(step.stations):
-            yield _Demand(_due(order.terms.due), frozenset(step.stations), minutes)
+            yield _Demand(_due(order), frozenset(step.stations), minutes)
 
 
 def _pieces_left(plant: Plant, order: Order) -> list[int]:

@@ -61,6 +61,24 @@ def raised_counts(plant: Plant, tables: Tables) -> Iterator[InputProblem]:
                 yield tables.problem("progress", row.row, "good", cause, "Correct one of the rows")
 
 
+def replaced_scrap(plant: Plant, tables: Tables) -> Iterator[InputProblem]:
+    """Warnings of the rows whose scrap is only possible if more pieces were started for it.
+
+    No amount is a problem: a live floor replaces scrap however often, and exports what it did.
+    """
+    for begun in _begun_orders(plant):
+        most = most_pieces(plant, begun.record)
+        for row in begun.rows.values():
+            replaced = sum(later.scrap for later in begun.rows.values() if later.step > row.step)
+            if row.scrap and row.good + row.scrap > most + replaced:
+                cause = (
+                    f"{row.good} good and {row.scrap} scrapped pieces are more than the"
+                    f" {begun.pieces} that order {row.order!r} starts with"
+                )
+                remedy = "Correct the numbers, unless more pieces were started to replace scrap"
+                yield tables.problem("progress", row.row, "scrap", cause, remedy)
+
+
 def _begun_orders(plant: Plant) -> Iterator[_Begun]:
     for order in plant.orders:
         rows = plant.progress.get(order.order)

@@ -10,6 +10,7 @@ from twin.plant.model import Plant
 from twin.plant.routings import Step
 from twin.plant.tables import RoutingRow, Tables
 from twin.times import TOLERANCE, Pauses, gaps, merged, work_between
+from twin.validation.rosters import roster_without_days, steps_without_setter
 from twin.validation.times import sample_shifts
 
 Crew = frozenset[str]
@@ -75,6 +76,10 @@ def staffing_problems(
     knows_workers = bool(plant.roster) and {"roster", "skills"}.isdisjoint(skip)
     if knows_workers:
         yield from _orders_nobody_can_make(plant, tables)
+    if knows_workers and "workers" not in skip:
+        yield from steps_without_setter(plant, tables)
+    if knows_hours and knows_workers:
+        yield from roster_without_days(plant, tables)
     if knows_hours:
         yield from _stations_never_open(plant, tables, hours, knows_workers)
     if knows_hours and knows_workers and plant.crewed and hours.crews:

@@ -28,7 +28,7 @@ def bad_spans(tables: Tables) -> Iterator[InputProblem]:
     for stop in tables.downtime:
         yield from _check_span(tables, "downtime", stop)
     for row in tables.roster:
-        if _ends_before_it_begins(row):
+        if ends_before_it_begins(row):
             cause = f"its last day, {row.last_day}, is before its first, {row.first_day}"
             yield tables.problem("roster", row.row, "until", cause, "Swap or correct the dates")
 
@@ -66,7 +66,8 @@ def breaks_outside_shifts(tables: Tables, zone: tzinfo) -> Iterator[InputProblem
             yield tables.problem("breaks", row.row, "start", cause, "Correct its times")
 
 
-def _ends_before_it_begins(row: RosterRow) -> bool:
+def ends_before_it_begins(row: RosterRow) -> bool:
+    """Whether the row's last day is before its first."""
     return (row.last_day or date.max) < (row.first_day or date.min)
 
 

@@ -12,8 +12,15 @@ from twin.plant.model import Plant
 from twin.plant.tables import Tables
 from twin.times import DAY, LAST_YEAR, NEVER, to_datetime, to_minutes
 from twin.validation.capacity import capacity_warning
+from twin.validation.doubtful_rows import find_doubtful_rows
 from twin.validation.idle_cells import find_idle_cells
-from twin.validation.progress import raised_counts
+from twin.validation.progress import raised_counts, replaced_scrap
+from twin.validation.progress_times import (
+    progress_after_start,
+    progress_before_release,
+    steps_out_of_sequence,
+)
+from twin.validation.rosters import roster_rows_without_days, setups_table_without_setter
 from twin.validation.staffing import qualified_at
 from twin.validation.unused_rows import find_unused_rows
 
@@ -25,12 +32,21 @@ MOST_LISTED = 10
 """The most products, stations or rows that are named for one reason."""
 
 
-def find_table_warnings(plant: Plant, tables: Tables) -> list[InputProblem]:
+def find_table_warnings(
+    plant: Plant, tables: Tables, today: float | None = None
+) -> list[InputProblem]:
     """Warnings about single rows of the tables that a valid plant was built from."""
     return [
         *find_unused_rows(plant, tables),
         *find_idle_cells(plant, tables),
+        *find_doubtful_rows(plant, tables),
+        *islice(roster_rows_without_days(plant, tables), MOST_LISTED),
+        *setups_table_without_setter(plant, tables),
         *islice(raised_counts(plant, tables), MOST_LISTED),
+        *islice(replaced_scrap(plant, tables), MOST_LISTED),
+        *progress_after_start(plant, tables),
+        *islice(progress_before_release(plant, tables, today), MOST_LISTED),
+        *islice(steps_out_of_sequence(plant, tables), MOST_LISTED),
     ]
 
 
@@ -43,7 +59,6 @@ def find_warnings(plant: Plant, start: float, today: float) -> list[InputProblem
     soon = max(today + NOTICE_DAYS * DAY, start)
     warnings.extend(_end_of_roster(plant, today, soon))
     warnings.extend(islice(_end_of_station_hours(plant, today, soon), MOST_LISTED))
-    warnings.extend(_progress_after(plant, start))
     return warnings
 
 
@@ -131,17 +146,3 @@ def _end_of_station_hours(plant: Plant, today: float, soon: float) -> Iterator[I
 def _runs_out(plant: Plant, end: float, today: float) -> str:
     verb = "runs" if end > today else "ran"
     return f"{verb} out on {to_datetime(end, plant.zone):%Y-%m-%d}"
-
-
-def _progress_after(plant: Plant, start: float) -> Iterator[InputProblem]:
-    """Warn of the first row of progress that is dated after the start."""
-    rows = (row for rows in plant.progress.values() for row in rows)
-    later = sorted(row.row for row in rows if row.since is not None and row.since > start)
-    if later:
-        others = f", as are {len(later) - 1} more" if len(later) > 1 else ""
-        cause = (
-            f"it is after the start, {to_datetime(start, plant.zone):%Y-%m-%d %H:%M}{others},"
-            " and counts as the start"
-        )
-        remedy = "Correct it, or give offline commands a later --start"
-        yield InputProblem("progress", cause, remedy, later[0], "since")

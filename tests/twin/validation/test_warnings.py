@@ -110,10 +110,3 @@ def test_dated_station_hours_that_run_out():
         station_shifts="station,shift | Mill,Once",
     )
     assert causes == ["the time in which Mill is open runs out on 2027-01-05"]
-
-
-def test_progress_that_is_dated_after_the_start():
-    progress = "order,step,good,station,since | A,10,0,Mill,2027-01-04 0{}:00"
-    assert light(progress=progress.format(5)) == []
-    (cause,) = light(progress=progress.format(7))
-    assert "after the start, 2027-01-04 06:00" in cause
