@@ -60,6 +60,8 @@ def leftovers(candidate: Candidate) -> Faults:
         minutes = candidate.rules.processing_minutes(
             leftover.step_key, name, leftover.sublot.left, leftover.sublot.past_fixed
         )
+        if leftover.sublot.head_start:
+            minutes -= leftover.sublot.head_start.minutes
         if _starts_too_soon(candidate, first, minutes):
             yield f"{first.job} starts before {name} has ended {job}"
 
@@ -112,6 +114,8 @@ def durations(candidate: Candidate, crews: Crews) -> Faults:
         sublot = candidate.sublot(operation)
         step = candidate.step_key(operation)
         whole = rules.processing_minutes(step, station, operation.quantity, sublot.past_fixed)
+        if sublot.head_start and sublot.head_start.station == station:
+            whole = max(whole - sublot.head_start.minutes, 0.0)
         needed = whole
         if sublot.away:
             needed = max(sublot.away.until - candidate.state.now, 0.0)

@@ -151,11 +151,9 @@ class Rules:
         if self.plant.skills is None:
             return True
         at_stations = self.plant.station_skills
-        if (worker, product, station) in at_stations:
-            return at_stations[worker, product, station] > 0
-        rows = (self.plant.skills.get((worker, product)), at_stations.get((worker, None, station)))
-        percents = [percent for percent in rows if percent is not None]
-        return min(percents, default=0.0) > 0
+        for_product = self.plant.skills.get((worker, product), 0.0)
+        for_station = at_stations.get((worker, None, station), for_product)
+        return at_stations.get((worker, product, station), for_station) > 0
 
     def able_setters(self, product: str, station: str) -> set[str]:
         """Who may set up: the qualified setters, or any setter if none on the roster is."""

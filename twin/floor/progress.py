@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from twin.plant.model import Plant
-from twin.plant.routings import Step
+from twin.plant.routings import Step, pieces_to_start
 from twin.state.model import Order
 
 
@@ -27,8 +27,8 @@ class StepProgress(NamedTuple):
 def progress_by_step(plant: Plant, order: Order, pieces: int) -> list[StepProgress]:
     """The progress of every step, or nothing if the table has no rows for the order.
 
-    `pieces` are those that the order starts with. Where the rest of a step is running, they have
-    all passed the steps before it, unless those have rows of their own.
+    `pieces` are those that the order starts with. Where the rest of a step is running, all that it
+    needs of them have passed the steps before it, unless those have rows of their own.
     """
     rows = {row.step: row for row in plant.progress.get(order.id, ())}
     routing = plant.routing(order.terms.product, order.id)
@@ -42,7 +42,10 @@ def progress_by_step(plant: Plant, order: Order, pieces: int) -> list[StepProgre
     for step in reversed(routing):
         row = rows.get(step.number)
         if row is None:
-            good = max(reached_next, pieces - scrap_before) if next_is_running else reached_next
+            good = reached_next
+            if next_is_running:
+                needed = pieces_to_start(routing[step.position :], order.terms.quantity)
+                good = max(good, min(needed, pieces - scrap_before))
             steps.append(StepProgress(step, good, 0, (), None, has_waited=True))
             reached_next = good
             continue
@@ -61,3 +64,14 @@ def progress_by_step(plant: Plant, order: Order, pieces: int) -> list[StepProgre
 def pieces_begun(steps: list[StepProgress]) -> int:
     """The pieces that the first step has had. With replacements they exceed the order."""
     return steps[0].good + steps[0].scrap
+
+
+def pieces_still_to_begin(steps: list[StepProgress], quantity: int) -> int:
+    """How many more must enter the first step, for `quantity` good ones to be expected in all."""
+    lacking = quantity - steps[-1].good
+    for index in reversed(range(len(steps))):
+        done = steps[index]
+        lacking = done.step.pieces_for(max(lacking, 0))
+        if index:
+            lacking -= steps[index - 1].good - done.good - done.scrap
+    return lacking

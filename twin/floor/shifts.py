@@ -14,18 +14,24 @@ DATED_HORIZON_DAYS = 92
 SEARCH_DAYS = 60
 """How far ahead the next shift is looked for, across holidays."""
 
+DATED_ROSTER_SEARCH_DAYS = 731
+
 
 def default_start(plant: Plant, today: float) -> float:
     """When work begins if nobody says: with the first dated shift, or else the earliest release.
 
-    Failing both it is the next shift after `today`, and with no shifts `today` itself.
+    Failing both it is the next shift after `today`, and with no shifts `today` itself. With a dated
+    roster it is the next shift in which someone works, if there is one.
     """
     if plant.first_moment is not None:
         return plant.first_moment
-    for shift in plant.calendar.between(today, today + SEARCH_DAYS * DAY):
-        if shift.start >= today:
-            return shift.start
-    return float(int(today))
+    days = DATED_ROSTER_SEARCH_DAYS if plant.roster_days else SEARCH_DAYS
+    coming = [
+        shift for shift in plant.calendar.between(today, today + days * DAY) if shift.start >= today
+    ]
+    if plant.roster_days:
+        coming = list(filter(plant.rostered, coming)) or coming
+    return coming[0].start if coming else float(int(today))
 
 
 def shifts_between(plant: Plant, state: State, start: float, end: float) -> list[Shift]:

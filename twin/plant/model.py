@@ -235,18 +235,14 @@ class Plant:
         return min(best_by_step, default=0.0)
 
     def _skill_at(self, worker: str, product: str, station: str) -> float:
-        """A row for the product and the station wins. Then comes a 0, and then the station's."""
+        """The row for the product and the station wins, then the station's, then the product's."""
         assert self.skills is not None
         if station in self.outside:
             return FULL_SKILL
-        for_both = self.station_skills.get((worker, product, station))
-        if for_both is not None:
-            return for_both
-        for_product = self.skills.get((worker, product))
-        for_station = self.station_skills.get((worker, None, station))
-        if for_station is None or for_product == 0:
-            return for_product or 0.0
-        return for_station
+        for key in ((worker, product, station), (worker, None, station)):
+            if key in self.station_skills:
+                return self.station_skills[key]
+        return self.skills.get((worker, product), 0.0)
 
     def pace(self, worker: str, product: str, station: str | None = None) -> float:
         """What a step's minutes are multiplied by for this worker: as learned, or as listed."""

@@ -48,7 +48,7 @@ class Step:
     """Minutes of setup for each order."""
     learned_setup: Mapping[str, float]
     waits: Mapping[str, float]
-    """Calendar minutes after the step."""
+    """Calendar minutes after the step. If one station has them, all have."""
     crew_sizes: Mapping[str, int]
     operations: Mapping[str, str]
     instructions: Mapping[str, str]
@@ -72,8 +72,8 @@ class Step:
             learned_fixed=fixed,
             table_setup=setup,
             learned_setup=setup,
-            waits=_blanks_as_largest(rows, "wait_minutes"),
-            crew_sizes=_blanks_as_largest(rows, "crew_size"),
+            waits=_blanks_as(0.0, rows, "wait_minutes"),
+            crew_sizes=_by_station(rows, "crew_size"),
             operations=_by_station(rows, "operation"),
             instructions=_by_station(rows, "instructions"),
             sublot=next((row.sublot for row in reversed(rows) if row.sublot), None),
@@ -146,13 +146,10 @@ def _by_station(rows: Sequence[RoutingRow], column: str) -> Mapping[str, Any]:
     return given or _NONE
 
 
-def _blanks_as_largest(rows: Sequence[RoutingRow], column: str) -> Mapping[str, Any]:
-    """A wait or a crew belongs to the step, so it is enough to write it in one of the rows."""
+def _blanks_as(default: float, rows: Sequence[RoutingRow], column: str) -> Mapping[str, Any]:
+    """A value for every station, unless none has one."""
     given = _by_station(rows, column)
-    if not given:
-        return _NONE
-    largest = max(given.values())
-    return {row.station: given.get(row.station, largest) for row in rows}
+    return {row.station: given.get(row.station, default) for row in rows} if given else _NONE
 
 
 def _text_at(texts: Mapping[str, str], station: str | None) -> str | None:

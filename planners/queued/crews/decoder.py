@@ -64,6 +64,8 @@ def _take(arrays: CrewArrays, resource: int, task: int) -> None:
         machine.group = group
         machine.crew_size = arrays.crew_sizes[progress.mode]
         machine.rank = progress.rank
+        if not machine.crew_size:
+            machine.work_left = mode.duration
 
 
 @inlined

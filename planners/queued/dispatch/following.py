@@ -45,6 +45,9 @@ from twin.times import NEVER, TOLERANCE
 
 _LATE_AFTER_MINUTES = 1
 """A sublot is called late if it is expected more than this after its planned start."""
+_ROUNDING_IN_FILES = 0.01
+"""The minutes by which a time of a schedule that was read from a file may be off."""
+
 _SHORTEST_RETRY_MINUTES = 1
 """A station that waits for a repair asks again no sooner than this."""
 
@@ -64,7 +67,7 @@ class FollowSchedule(StaffingDispatcher):
             return _send_out(plant, state, station)
         waits = Waits(plant, state, scheduled=True)
         if self.by_rank:
-            return _next_by_rank(waits, station)
+            return _next_by_rank(waits, station, keeps_setup_times=self.exact_crews)
         return _IdleStation(waits, station).choose()
 
 
@@ -96,17 +99,22 @@ def _send_out(plant: Plant, state: State, station: str) -> SublotChoice:
     return SublotChoice(None, reason=NOTHING_WAITS, retry=next_arrival(state, queue))
 
 
-def _next_by_rank(waits: Waits, station: str) -> SublotChoice:
+def _next_by_rank(waits: Waits, station: str, keeps_setup_times: bool) -> SublotChoice:
+    """With `keeps_setup_times`, a station sets up ahead no sooner than the schedule has it."""
     pins = PinGuard(waits, station)
     if choice := pins.due():
         return choice
-    for _, job in waits.planned(station):
+    for operation, job in waits.planned(station):
         if lots.waits_for_resume(job):
             continue
         arrival = lots.not_before(waits.plant, waits.state, job, station)
         if arrival <= waits.state.now + TOLERANCE and pins.allows(job):
             return _in_turn(job)
-        return pins.meanwhile(_wait_for(job, arrival))
+        wait = _wait_for(job, arrival)
+        setup_start = operation.setup_start or 0.0
+        if keeps_setup_times and setup_start > waits.state.now + _ROUNDING_IN_FILES:
+            wait = wait._replace(coming=None, retry=min(arrival, setup_start))
+        return pins.meanwhile(wait)
     return pins.meanwhile(SublotChoice(None, reason=NOTHING_WAITS))
 
 

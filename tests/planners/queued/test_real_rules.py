@@ -161,6 +161,46 @@ class TestWithoutRoster:
         )
         assert_makespan(floor, method, 13)  # 6 × 3, of which 5 minutes have passed.
 
+    def test_the_time_since_goes_to_one_sublot_after_another(self, method):
+        floor = shop(
+            routings=f"{ROUTINGS},sublot | P,10,A,10,2 | P,10,B,10,2",
+            progress=f"order,step,good,station,since | O1,10,0,A,{stamp(-50)}",
+        )
+        assert_makespan(floor, method, 50)  # 10 × 10, of which 50 minutes have passed.
+        free = floortwin.solve(floor, method=method, sublots="free", time_limit=0.2, start=stamp(0))
+        assert set(rows(free, "station")) == {("A",)}
+
+    @pytest.mark.parametrize(
+        ("row", "pieces"),
+        [
+            ("20,100,", []),
+            ("10,100,", [(20, 100)]),
+            ("20,50,", [(10, 63), (20, 50)]),
+            ("20,0,B", [(20, 100)]),
+        ],
+    )
+    def test_pieces_that_are_past_a_step_need_no_allowance_for_it(self, method, row, pieces):
+        floor = shop(
+            routings=f"{ROUTINGS},yield_percent | P,10,A,1,80 | P,20,B,1,",
+            orders=f"{ORDERS} | O1,P,100",
+            progress=f"order,step,good,station | O1,{row}",
+        )
+        assert rows(solve(floor, method), "step", "quantity") == pieces
+
+    def test_travel_follows_a_wait_that_is_under_way(self, method):
+        floor = shop(
+            routings=f"{ROUTINGS},wait_minutes | P,10,A,5,20 | P,20,B,1,",
+            progress=f"order,step,good,since | O1,10,10,{stamp(-10)}",
+            travel="from,to,minutes | A,B,30",
+        )
+        assert_makespan(floor, method, 50)  # 10 more of the wait, 30 on the way, and 10 on B.
+
+    def test_a_wait_holds_for_its_own_row(self, method):
+        floor = shop(
+            routings=f"{ROUTINGS},wait_minutes | P,1,B,1, | P,1,A,1,100", stations="station | B | A"
+        )
+        assert_makespan(floor, method, 10)
+
     def test_since_dates_the_wait_after_a_step(self, method):
         floor = shop(
             routings=f"{ROUTINGS},wait_minutes | P,10,A,5,240 | P,20,B,1,",

@@ -45,14 +45,9 @@ def places_and_times(schedule):
     }
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("method", ["auto", "cp"])
-def test_the_checker_accepts_each_schedule_and_the_twin_replays_it(seed, method):
-    shop = random_shop(seed)
-    state, found = solved(shop, method)
+def assert_checked_and_replayed(shop, state, found):
     assert not found.left_out
     assert find_faults(shop, state, found.schedule) == []
-
     by_rank = FollowSchedule(by_rank=True, exact_crews=True)
     after, replayed = recorded_run(shop, following(state, found.schedule), by_rank)
     assert places_and_times(replayed) == places_and_times(found.schedule)
@@ -60,11 +55,18 @@ def test_the_checker_accepts_each_schedule_and_the_twin_replays_it(seed, method)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_dispatch_rule_keeps_every_rule(seed):
+@pytest.mark.parametrize("method", ["auto", "cp"])
+def test_the_checker_accepts_each_schedule_and_the_twin_replays_it(seed, method):
+    shop = random_shop(seed)
+    state, found = solved(shop, method)
+    assert_checked_and_replayed(shop, state, found)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_dispatch_rule_keeps_every_rule_and_the_twin_replays_it(seed):
     shop = random_shop(seed)
     state, found = solved(shop, ("edd", "fif", "set", "pes", "spt")[seed % 5])
-    assert not found.left_out
-    assert find_faults(shop, state, found.schedule) == []
+    assert_checked_and_replayed(shop, state, found)
 
 
 @pytest.mark.parametrize("seed", range(12))

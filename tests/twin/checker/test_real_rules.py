@@ -209,7 +209,8 @@ def test_a_worker_is_there_only_between_the_dates_of_their_row():
         ("Ben,,100,A", True),
         ("Ben,,100,B", False),
         ("Ben,P,100, | Ben,,0,A", False),
-        ("Ben,P,0, | Ben,,100,A", False),
+        ("Ben,P,0, | Ben,,100,A", True),
+        ("Ben,P,0,A | Ben,,100,A", False),
         ("Ben,P,0, | Ben,P,100,A", True),
     ],
 )

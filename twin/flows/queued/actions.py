@@ -84,6 +84,8 @@ def expected_minutes(plant: Plant, job: SublotJob, station: str) -> float:
     minutes = plant.duration(job.step_key, station, sublot.left)
     if sublot.past_fixed and station == sublot.station:
         minutes -= plant.duration(job.step_key, station, pieces=0)
+    if sublot.head_start and station == sublot.head_start.station:
+        minutes = max(minutes - sublot.head_start.minutes, 0.0)
     return minutes
 
 

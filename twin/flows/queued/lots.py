@@ -195,7 +195,7 @@ def able_stations(plant: Plant, state: State, job: SublotJob) -> list[str]:
     """The stations on which the sublot may run.
 
     A pin decides first. Unless sublots are free, a begun step stays on the station that ran it
-    last, for as long as that station is not stopped.
+    last, for as long as that station is not stopped. So does one that `progress` has running.
     """
     able = plant.step(*job.step_key).stations
     if len(able) == 1:
@@ -205,8 +205,10 @@ def able_stations(plant: Plant, state: State, job: SublotJob) -> list[str]:
         return [pinned]
     if plant.settings.sublots != "free":
         last = _last_station(plant, state, job)
-        if last is not None and last in able and not is_stopped(plant, state, last):
-            return [last]
+    else:
+        last = job.sublot.head_start.station if job.sublot.head_start else None
+    if last is not None and last in able and not is_stopped(plant, state, last):
+        return [last]
     if plant.has_crew_rules:
         return staffable_stations(plant, plant.step(*job.step_key).key)
     return list(able)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from twin.floor.progress import StepProgress, pieces_begun, progress_by_step
+from twin.floor.progress import StepProgress, pieces_begun, pieces_still_to_begin, progress_by_step
 from twin.floor.shifts import unstaffed_between
 from twin.floor.stations import planned_stops
 from twin.flows.queued import actions, counts, lots
@@ -19,7 +19,10 @@ def enter_progress(plant: Plant, state: State, order: Order, at: float) -> Itera
     steps = progress_by_step(plant, order, quantity)
     if not steps:
         return
-    blank = lots.unopened_lot(plant, order, max(quantity, pieces_begun(steps)))
+    # Less scrap than planned makes the lot smaller. More is for a make-up lot, as on a live floor.
+    begun = pieces_begun(steps)
+    needed = begun + pieces_still_to_begin(steps, order.terms.quantity)
+    blank = lots.unopened_lot(plant, order, max(min(quantity, needed), begun))
     draft = counts.draft_of(blank)
     for done in steps:
         _count(plant, draft, done, at)
@@ -52,11 +55,22 @@ def _count(plant: Plant, draft: Lot, done: StepProgress, at: float) -> None:
         if not sublot.good and not sublot.scrap:
             continue
         sublot.ended = min(done.since or at, at)
-        if is_complete and len(done.stations) == 1:
-            sublot.station = done.stations[0]
+        if not done.has_waited and (is_complete or done.stations or len(done.step.stations) == 1):
+            sublot.station = _origin(plant, draft, done)
         if done.has_waited and plant.lag(done.step.key):
             sublot.free_at = sublot.ended
     counts.settle(draft)
+
+
+def _origin(plant: Plant, lot: Lot, done: StepProgress) -> str:
+    """Where a step was done. Of several stations, that from which its pieces come last."""
+    later_steps = plant.routing(lot.product, lot.order)[done.step.position :]
+    onward = [*later_steps[0].stations] if later_steps else [None]
+
+    def lag(station: str) -> float:
+        return min(plant.lag(done.step.key, station, destination) for destination in onward)
+
+    return max(done.stations or done.step.stations, key=lag)
 
 
 def _changed(blank: Lot, draft: Lot) -> Iterator[ev.SublotProgress]:
@@ -83,7 +97,7 @@ def _start_rest(
     since = min(done.since or at, at)
     first, *others = rest
     if station in plant.outside:
-        arrived = [job for job in others if all(not each.sublot.left for each in job.feeders())]
+        arrived = list(filter(_has_its_pieces, others))
         for job in (first, *arrived):
             yield actions.assigned(plant, station, job, since)
             yield actions.sent_out(plant, station, job, since)
@@ -91,13 +105,27 @@ def _start_rest(
     yield from actions.finish_setup(plant, state, station, at)
     yield actions.assigned(plant, station, first, since)
     yield ev.SublotStarted(since, first.id, disturbed=True)
-    yield ev.Booked(at, station, _minutes_run(plant, state, first, since, at))
+
+    # A sublot whose time has passed is not counted without a report, but it is about to end.
+    minutes_left = _minutes_open(plant, state, station, since, at)
+    worked = {}
+    for job in rest:
+        if job is not first and not _has_its_pieces(job):
+            minutes_left = 0.0
+        worked[job.id] = min(minutes_left, actions.expected_minutes(plant, job, station))
+        minutes_left -= worked[job.id]
+    yield ev.Booked(at, station, worked.pop(first.id))
+    if worked:
+        yield ev.RestRunning(at, station, worked)
 
 
-def _minutes_run(plant: Plant, state: State, job: SublotJob, since: float, at: float) -> float:
-    """How long the station could work on the job. One that should have ended is about to."""
-    station = job.sublot.station or ""
+def _has_its_pieces(job: SublotJob) -> bool:
+    return not any(feeder.sublot.left for feeder in job.feeders())
+
+
+def _minutes_open(plant: Plant, state: State, station: str, since: float, at: float) -> float:
+    """How long the station could work in that time."""
     pauses = planned_stops(plant, state, station)
     if plant.crewed and station not in plant.unattended:
         pauses = union(pauses, unstaffed_between(plant, state, since, at))
-    return min(work_between(since, at, pauses), actions.expected_minutes(plant, job, station))
+    return work_between(since, at, pauses)

@@ -13,6 +13,7 @@ from twin.state.effects.common import (
     tally_record,
 )
 from twin.state.model import NO_TIMING, Away, Lot, State, Station, Sublot, lot_key, new_lot
+from twin.state.records.lots import HeadStart
 from twin.state.sublots import SublotJob, kept_job, parse_job
 from twin.state.transitions import SublotTransitions
 from twin.times import gaps, merged
@@ -64,6 +65,12 @@ def _progress_entered(state: State, event: ev.ProgressEntered) -> None:
     order.ready = event.ready
     if lot.is_done:
         order.closed_lots.append(state.lots.pop(key))
+
+
+@effect
+def _rest_running(state: State, event: ev.RestRunning) -> None:
+    for job_id, minutes in event.minutes.items():
+        _sublot_job(state, job_id).sublot.head_start = HeadStart(event.station, minutes)
 
 
 @effect
@@ -130,7 +137,7 @@ def _sublot_started(state: State, event: ev.SublotStarted) -> None:
     station = state.stations[sublot.station or ""]
     sublot.phase = SublotTransitions.START.after
     station.paused = False
-    station.disturbed = event.disturbed
+    station.disturbed = event.disturbed or bool(sublot.head_start and sublot.head_start.minutes)
     station.timed = NO_TIMING
     station.timed_after_fixed = False
     _restart_booking(station, event.at)
@@ -202,6 +209,7 @@ def _count_for_sublot(sublot: Sublot, event: ev.Produced) -> None:
     sublot.ended = event.at
     sublot.cut_short = event.only_scrap
     sublot.planned_scrap = 0
+    sublot.head_start = None
     sublot.free_at = None
     if event.has_fixed and event.good and sublot.left and sublot.phase == "working":
         sublot.past_fixed = True

@@ -39,6 +39,14 @@ class ProgressEntered(Event, frozen=True):
     """When the pieces that are through the last step count as finished."""
 
 
+class RestRunning(Event, frozen=True):
+    """By the progress table, these sublots follow the one that the station is running."""
+
+    station: str
+    minutes: dict[str, float]
+    """By job, the minutes that it should have been worked on by now."""
+
+
 class SetupStarted(Event, frozen=True):
     """A station began to set up for a step of a product."""
 

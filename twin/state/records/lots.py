@@ -20,6 +20,14 @@ class Away(Struct, frozen=True, gc=False):
     """Its sending was reported, so the length of the stay can be learned from."""
 
 
+class HeadStart(Struct, frozen=True, gc=False):
+    """The progress table says that a sublot's step has been running on a station for a while."""
+
+    station: str
+    minutes: float
+    """The part of that time which the sublots before it do not account for."""
+
+
 class Sublot(Struct, omit_defaults=True, gc=False):
     """A part of a lot at one step.
 
@@ -57,6 +65,8 @@ class Sublot(Struct, omit_defaults=True, gc=False):
     """In a lot that is `as_expected`: how many of the pieces left should be scrapped here."""
     moved: int = 0
     """Pieces that have left the lot here, for quarantine or for rework."""
+    head_start: HeadStart | None = None
+    """Until pieces of it are reported."""
 
     @property
     def is_at_station(self) -> bool:
