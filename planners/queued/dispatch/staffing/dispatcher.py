@@ -10,7 +10,7 @@ from twin.flows.queued.dispatcher import SublotChoice
 from twin.flows.queued.tending import Post
 from twin.plant.model import Plant
 from twin.state.model import State
-from twin.times import NEVER, next_open, next_pause
+from twin.times import NEVER, TOLERANCE, next_open, next_pause
 
 
 class StaffingDispatcher:
@@ -55,9 +55,11 @@ class StaffingDispatcher:
         job = choice.job or choice.coming
         if job is None:
             return None, changes_at
-        needs_setup = record.setup > 0 or actions.setup_minutes(plant, state, station, job) > 0
-        if needs_setup:
-            return Need(job, setup=True), changes_at
         # For a sublot that is still on its way, a worker can do nothing but set up.
         workers = plant.crew_size(job.step_key, station) if choice.job else 0
+        setup_left = actions.setup_minutes(plant, state, station, job)
+        # The end of a setup need not be reported, so a crew is called once its time has passed.
+        is_crew_due = workers > 1 and setup_left <= TOLERANCE
+        if (record.setup > 0 or setup_left > 0) and not is_crew_due:
+            return Need(job, setup=True), changes_at
         return Need(job, setup=False, workers=workers) if workers else None, changes_at

@@ -76,3 +76,13 @@ def test_nobody_is_missed_on_a_day_that_their_row_does_not_cover(fifo_shop):
     daemon = fifo_shop(**PEOPLE | {"roster": roster})
     daemon.boss("replan", 30)
     assert list(daemon.state.alerts) == ["no_show:Ana"]
+
+
+def test_the_whole_crew_is_called_when_the_time_of_the_setup_has_passed(fifo_shop):
+    routings = "product,step,station,minutes,setup_minutes,crew_size | P,10,A,6,5,2"
+    daemon = fifo_shop(routings=routings, **PEOPLE)
+    for name in ("Ana", "Ben"):
+        daemon.worker(name, "clock_in")
+    daemon.station("A", "next_job")
+    assert (tasks(daemon, "Ana", 4), tasks(daemon, "Ben")) == ([("setup", "A")], [])
+    assert tasks(daemon, "Ana", 5) == tasks(daemon, "Ben") == [("tend", "A")]
