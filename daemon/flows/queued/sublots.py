@@ -7,6 +7,7 @@ from msgspec.structs import asdict, replace
 
 from daemon.context import HandlerContext
 from daemon.flows.queued.machines import machines_meant
+from daemon.flows.queued.unattended import worker_expected_at
 from planners.queued.dispatch.index import schedule_index
 from twin.floor.stations import expected_up, is_down, opens_at
 from twin.flows.queued import actions, lots, waits
@@ -72,6 +73,13 @@ def _give_job(context: HandlerContext, station: str) -> SublotJobReply | NoSublo
             reason=choice.reason,
             retry_at=context.rfc3339(choice.retry + HALF_A_SECOND),
             coming=describe(context, station, choice.coming) if choice.coming else None,
+        )
+    tended_at = worker_expected_at(context, station, choice.job)
+    if tended_at > state.now:
+        return NoSublotReply(
+            job=None,
+            reason=f"{choice.job.id} waits for a qualified worker to begin it at {station}",
+            retry_at=context.rfc3339(tended_at + HALF_A_SECOND),
         )
     # Setup and `why` are read from the state, so the reply is made before the events.
     reply = _job_reply(describe(context, station, choice.job), choice.why())

@@ -1,5 +1,7 @@
 """Stations with their own hours, steps with a crew, and machines that run unattended."""
 
+import pytest
+
 from tests.support.real_shop import is_at, run, station_status
 
 EARLY = {
@@ -86,3 +88,21 @@ def test_the_whole_crew_is_called_when_the_time_of_the_setup_has_passed(fifo_sho
     daemon.station("A", "next_job")
     assert (tasks(daemon, "Ana", 4), tasks(daemon, "Ben")) == ([("setup", "A")], [])
     assert tasks(daemon, "Ana", 5) == tasks(daemon, "Ben") == [("tend", "A")]
+
+
+@pytest.mark.parametrize("setup", ["", "15"])
+def test_in_the_night_a_machine_gets_further_sublots_and_no_new_step(fifo_shop, setup):
+    routings = f"product,step,station,minutes,sublot,setup_minutes | P,10,Robot,500,1,{setup}"
+    orders = "order,product,quantity,priority | O1,P,2,1 | O2,P,1,0"
+    daemon = fifo_shop(routings=routings, orders=orders, **NIGHT_MACHINE)
+    daemon.worker("Ben", "clock_in", 0)  # He is not qualified, and Ana is late.
+    assert is_at(daemon.station("Robot", "next_job")["retry_at"], 5)
+    daemon.worker("Ana", "clock_in")
+    run(daemon, "Robot", daemon.station("Robot", "next_job")["job"], 500)
+    assert daemon.station("Robot", "next_job")["job"] == "O1/10.2"
+    run(daemon, "Robot", "O1/10.2", 500)
+
+    reply = daemon.station("Robot", "next_job")
+    assert reply["job"] is None and "O2/10.1 waits for a qualified worker" in reply["reason"]
+    assert is_at(reply["retry_at"], 1440)
+    assert daemon.station("Robot", "started", job="O2/10.1")["ok"]
