@@ -16,6 +16,12 @@ def time_meant(context: HandlerContext, message: Ready) -> float:
     return max(until, context.at)
 
 
+def only_from_subcontractor(context: HandlerContext) -> Refusal:
+    """The refusal of a `finished` from a sender who may only report jobs back."""
+    text = f"a {context.role} can send 'finished' only for a job at a subcontractor in this plant"
+    return Refusal("forbidden", text)
+
+
 def watch_returns(context: HandlerContext) -> None:
     """Raise an alert once for each job that is overdue, and clear it when that is over."""
     state = context.state

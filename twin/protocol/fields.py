@@ -1,5 +1,6 @@
 """The types of a request's fields, with the limits and spellings that each accepts."""
 
+import re
 from datetime import date, datetime, timedelta
 from typing import Annotated
 
@@ -54,6 +55,18 @@ def _number_as_text(value: object) -> object:
     return (value.strip() or None) if isinstance(value, str) else value
 
 
+def _digits_as_int(value: object) -> object:
+    """A terminal may send a step as the table writes it, such as "0010"."""
+    if isinstance(value, str) and re.fullmatch("[0-9]{1,18}", value):
+        return int(value)
+    return whole_as_int(value)
+
+
+def _in_lower_case(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_in_lower_case)
 Whole = BeforeValidator(whole_as_int)
 
 Time = Annotated[datetime, BeforeValidator(_read_time)]
@@ -65,7 +78,7 @@ Text = Annotated[str, Field(max_length=1000)]
 Count = Annotated[int, Field(ge=0, le=MAX_QUANTITY), Whole]
 Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), Whole]
 Priority = Annotated[int, Field(ge=-MAX_PRIORITY, le=MAX_PRIORITY), Whole]
-StepNumber = Annotated[int, Field(ge=1, le=MAX_STEP), Whole]
+StepNumber = Annotated[int, Field(ge=1, le=MAX_STEP), BeforeValidator(_digits_as_int)]
 """The number that the routings table gives a step."""
 LateWeight = Annotated[float, Field(ge=0, le=MAX_LATE_WEIGHT)]
 Batch = Annotated[Name | None, BeforeValidator(_number_as_text)]

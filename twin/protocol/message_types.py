@@ -85,7 +85,11 @@ _CARRIED_WORKER = {
     "rework": MessageType(requests.Rework, (pieces.PieceStepReply,)),
     "ready": _READY,
 }
+_CARRIED_STATION = {
+    "finished": MessageType(requests.Report, (pieces.PieceFinishedReply,)),
+}
 _CARRIED_SUPERVISOR = {
+    "finished": MessageType(requests.FinishedCommand, (pieces.PieceFinishedReply,)),
     "reassign": MessageType(requests.Reassign, (supervision.ReassignReply,)),
     "ready": _READY_COMMAND,
 }
@@ -117,6 +121,7 @@ _QUEUED_SUPERVISOR = {
     "front": MessageType(requests.Message, (schedules.FrontReply,), query=True),
     "pin": MessageType(requests.Pin, (schedules.PinReply,)),
     "set_schedule": MessageType(requests.SetSchedule, (schedules.SetScheduleReply,)),
+    "finished": MessageType(requests.FinishedCommand, (sublots.SublotFinishedReply,)),
     "rework": MessageType(requests.ReworkCommand, (sublots.ReworkReply,)),
     "quarantine": MessageType(requests.QuarantineCommand, (sublots.QuarantineReply,)),
     "disposition": MessageType(requests.Disposition, (sublots.DispositionReply,)),
@@ -126,7 +131,7 @@ _QUEUED_SUPERVISOR = {
 MESSAGE_TYPES: dict[str, dict[str, dict[str, MessageType]]] = {
     "carried": {
         "worker": _WORKER | _CARRIED_WORKER,
-        "station": _STATION,
+        "station": _STATION | _CARRIED_STATION,
         "supervisor": _SUPERVISOR | _CARRIED_SUPERVISOR,
     },
     "queued": {

@@ -5,9 +5,10 @@ Several types of message may share a class; `twin.protocol.message_types` says w
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AliasChoices, BaseModel, ConfigDict, Field, ValidationError
 
 from twin.protocol.fields import (
+    AnyCase,
     Batch,
     Count,
     Deadline,
@@ -179,6 +180,12 @@ class ReadyCommand(Command, Ready):
     model_config = Command.model_config
 
 
+class FinishedCommand(Command, Report):
+    """A supervisor's `finished`, for a job that is back from a subcontractor."""
+
+    model_config = Command.model_config
+
+
 class ReworkCommand(Command, LotRework):
     """A supervisor's `rework`."""
 
@@ -192,12 +199,20 @@ class QuarantineCommand(Command, Quarantine):
 
 
 class Disposition(Command):
-    """Decides what becomes of a job's pieces in quarantine."""
+    """Decides what becomes of the pieces that a job or an order has in quarantine."""
 
-    job: Name
-    outcome: Literal["good", "rework", "scrap"]
+    job: Name | None = None
+    order: Name | None = None
+    outcome: Annotated[Literal["good", "rework", "scrap"] | None, AnyCase] = Field(
+        default=None,
+        validation_alias=AliasChoices("outcome", "disposition", "decision", "result", "action"),
+    )
     quantity: Quantity | None = None
     """By default, all of them."""
+    good: Count = 0
+    """This count and the next two stand in place of `outcome` and `quantity`."""
+    rework: Count = 0
+    scrap: Count = 0
     step: StepNumber | None = None
     """For rework; by default the last step that the pieces have been through."""
     reason: Text | None = None

@@ -21,8 +21,9 @@ CARRIED: DaemonFlow[HandlerContext] = DaemonFlow(
             "rework": pieces.rework,
             "ready": waits.ready,
         },
-        "station": {},
+        "station": {"finished": reports.reported_back},
         "supervisor": {
+            "finished": reports.reported_back,
             "correct": corrections.correct,
             "reassign": pieces.reassign,
             "ready": waits.ready,

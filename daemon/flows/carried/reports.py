@@ -18,6 +18,7 @@ from daemon.context import HandlerContext
 from daemon.flows.carried import guesses, pieces, timing
 from daemon.flows.carried.machines import station_meant
 from daemon.handlers.stations import note_work_at
+from daemon.handlers.waits import only_from_subcontractor
 from twin.flows.carried import actions
 from twin.protocol.replies.base import ReportReply
 from twin.protocol.replies.pieces import PieceFinishedReply, PieceStartedReply
@@ -66,6 +67,27 @@ def report(context: HandlerContext, message: Report) -> ReportReply | PieceFinis
     if step > job.step:
         guesses.guess_finished(context, job)
     return _book_report(context, job, station, message)
+
+
+def reported_back(context: HandlerContext, message: Report) -> PieceFinishedReply:
+    """Handle `finished` from a supervisor, or from the subcontractor that has the piece."""
+    outside = context.plant.outside
+    named = context.sender if context.role == "station" else message.station
+    subcontractors = outside.intersection(context.machines(named)) if named else outside
+    if not subcontractors:
+        raise only_from_subcontractor(context)
+    pieces.check_is_one_piece((message.good or 0) + (message.scrap or 0))
+    job = pieces.open_job(context.state, message.job)
+    if job.phase != "away":
+        if job.last_station in subcontractors:
+            return PieceFinishedReply(done=False, late=True)
+        raise only_from_subcontractor(context)
+    if job.station is None or job.station not in subcontractors:
+        raise Refusal("wrong_station", f"{job.id} is at {job.station}, not at {named}")
+    if message.step not in (None, job.step):
+        raise Refusal("wrong_step", f"{job.id} is away for step {job.step}, not {message.step}")
+    context.request_replan(f"{job.id} came back")
+    return _finish(context, job, job.station, message, was_started=True)
 
 
 def _late_reply(message: Report, done: bool) -> ReportReply | PieceFinishedReply:

@@ -1,7 +1,7 @@
 """Carried pieces that nobody has in hand for a time: they rest after a step, or are away.
 
 A wait ends by itself. A piece that is at a subcontractor stays there until someone reports it back,
-with `ready`, or as any worker with `finished`.
+with `ready` or `finished`.
 """
 
 from collections.abc import Iterator

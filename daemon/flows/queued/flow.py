@@ -41,6 +41,7 @@ QUEUED: DaemonFlow[HandlerContext] = DaemonFlow(
         "worker": _AT_A_STATION | {"my_work": crews.my_work, "next_job": crews.next_job},
         "station": _AT_A_STATION,
         "supervisor": {
+            "finished": readiness.reported_back,
             "correct": corrections.correct,
             "schedule": schedules.schedule,
             "pin": schedules.pin,

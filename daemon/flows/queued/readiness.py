@@ -2,12 +2,13 @@
 
 from daemon.context import HandlerContext
 from daemon.flows.queued import output, production
-from daemon.handlers.waits import time_meant
+from daemon.handlers.waits import only_from_subcontractor, time_meant
 from daemon.handlers.write_offs import lots_on_floor
 from twin.flows.queued import actions, waits
 from twin.protocol.notices import WithdrawnNotice
+from twin.protocol.replies.sublots import SublotFinishedReply
 from twin.protocol.replies.supervision import ReadyReply
-from twin.protocol.requests import Ready, Refusal
+from twin.protocol.requests import Ready, Refusal, Report
 from twin.state import events as ev
 from twin.state.sublots import SublotJob
 
@@ -25,6 +26,25 @@ def ready(context: HandlerContext, message: Ready) -> ReadyReply:
             output.book_count(context, job.sublot.station or "", job, back)
     context.request_replan(f"{message.job} has a new time")
     return ReadyReply(job=message.job, until=context.rfc3339(until))
+
+
+def reported_back(context: HandlerContext, message: Report) -> SublotFinishedReply:
+    """Take a supervisor's `finished` as that of the subcontractor which has the sublot."""
+    plant = context.plant
+    if not plant.outside:
+        raise only_from_subcontractor(context)
+    job = production.reported_job(context, message.job)
+    if job is None:
+        return output.finished(context, message)
+    if named := message.station or job.sublot.counted_at:
+        stations = context.machines(named)
+    else:
+        stations = tuple(plant.step(*job.step_key).stations)
+    if not plant.outside.issuperset(stations):
+        raise only_from_subcontractor(context)
+    if not named and len(stations) > 1:
+        raise Refusal("invalid", f"station: say whether it comes from {' or '.join(stations)}")
+    return output.finished(context, message.model_copy(update={"station": named or stations[0]}))
 
 
 def _jobs_meant(context: HandlerContext, job_id: str) -> list[SublotJob]:

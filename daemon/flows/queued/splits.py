@@ -12,7 +12,7 @@ has not are taken out before the step.
 from typing import NamedTuple
 
 from daemon.context import HandlerContext
-from daemon.flows.queued import output, production, recounts
+from daemon.flows.queued import dispositions, output, production, recounts
 from daemon.handlers import corrections
 from daemon.handlers.orders import check_has_routing
 from twin.flows.queued import actions, counts, lots
@@ -27,7 +27,6 @@ from twin.state.sublots import SublotJob, jobs_at, kept_job, parse_job
 
 BY_DISPOSITION = "quarantine"
 """The reason that is stored with a disposition's counts, if nobody gave one."""
-MOST_JOBS_NAMED = 10
 
 
 def rework(context: HandlerContext, message: LotRework) -> ReworkReply:
@@ -61,45 +60,27 @@ def quarantine(context: HandlerContext, message: Quarantine) -> QuarantineReply:
 
 
 def disposition(context: HandlerContext, message: Disposition) -> DispositionReply:
-    """Make a job's quarantined pieces good, rework or scrap: all, or so many of the oldest."""
-    order = _order_with_quarantine(context, message.job)
-    held = _quarantined(order, message.job)
-    wanted = message.quantity or held
-    if wanted > held:
-        raise Refusal("too_many", f"{message.job} has {held} pieces in quarantine, not {wanted}")
-    if message.step and message.outcome != "rework":
-        raise Refusal("invalid", "step: it goes only with the outcome rework")
-    if message.outcome != "scrap":
-        routing = _routing(context, order)
-        if message.step:
-            _position_for_rework(routing, message.step, _step_of(message.job))
+    """Make quarantined pieces good, rework or scrap: all, or so many of the oldest."""
+    order, entries = dispositions.entries_meant(context, message)
+    decisions = dispositions.decisions_meant(message, entries)
+    for entry, outcome, _ in decisions:
+        if outcome != "scrap":
+            routing = _routing(context, order)
+            if outcome == "rework" and message.step:
+                _position_for_rework(routing, message.step, _step_of(entry.job))
 
-    new_jobs = []
-    while wanted:
-        index = [entry.job for entry in order.quarantine].index(message.job)
-        entry = order.quarantine[index]
-        pieces = min(wanted, entry.pieces)
-        wanted -= pieces
-        reason = message.reason or entry.reason
-        context.emit(
-            ev.Disposed(
-                context.at, order.id, index, pieces, message.outcome, context.sender, reason
-            )
-        )
-        if message.outcome == "scrap":
-            _scrap(context, order, entry, pieces, reason)
-        elif message.outcome == "rework":
-            new_jobs.append(_send_back(context, order, entry, pieces, message.step).id)
-        elif first := _release(context, order, entry, pieces):
-            new_jobs.append(first.id)
-    _show_alert(context, order, message.job)
-    context.request_replan(f"pieces of {message.job} have left quarantine")
+    firsts = [_carry_out(context, order, decision, message) for decision in decisions]
+    for job_id in dict.fromkeys(decision.entry.job for decision in decisions):
+        _show_alert(context, order, job_id)
+        context.request_replan(f"pieces of {job_id} have left quarantine")
+    outcomes = {decision.outcome for decision in decisions}
+    quantity = sum(decision.pieces for decision in decisions)
     return DispositionReply(
-        job=message.job,
-        outcome=message.outcome,
-        quantity=message.quantity or held,
-        quarantined=_quarantined(order, message.job),
-        new_jobs=new_jobs,
+        job=entries[0].job,
+        outcome=decisions[0].outcome if len(outcomes) == 1 else "mixed",
+        quantity=quantity,
+        quarantined=sum(entry.pieces for entry in entries) - quantity,
+        new_jobs=[first.id for first in firsts if first],
     )
 
 
@@ -135,15 +116,6 @@ def _step_of(job_id: str) -> int:
     parts = parse_job(job_id)
     assert parts is not None
     return parts.step
-
-
-def _order_with_quarantine(context: HandlerContext, job_id: str) -> Order:
-    orders = context.state.orders.values()
-    jobs = {entry.job: order for order in orders for entry in order.quarantine}
-    if job_id not in jobs:
-        others = f"; these have some: {', '.join(list(jobs)[:MOST_JOBS_NAMED])}" if jobs else ""
-        raise Refusal("unknown_job", f"{job_id!r} has no pieces in quarantine{others}")
-    return jobs[job_id]
 
 
 def _quarantined(order: Order, job_id: str) -> int:
@@ -253,6 +225,23 @@ def _split_off(
 
 
 # The three outcomes of a disposition.
+
+
+def _carry_out(
+    context: HandlerContext, order: Order, decision: dispositions.Decision, message: Disposition
+) -> SublotJob | None:
+    """Returns the pieces' first job, if they get a lot of their own."""
+    entry, outcome, pieces = decision
+    # Decisions come oldest first, so this one is about the first entry that its job still has.
+    index = [each.job for each in order.quarantine].index(entry.job)
+    reason = message.reason or entry.reason
+    context.emit(ev.Disposed(context.at, order.id, index, pieces, outcome, context.sender, reason))
+    if outcome == "scrap":
+        _scrap(context, order, entry, pieces, reason)
+        return None
+    if outcome == "rework":
+        return _send_back(context, order, entry, pieces, message.step)
+    return _release(context, order, entry, pieces)
 
 
 def _scrap(

@@ -214,9 +214,10 @@ class DispositionReply(Reply):
     """So many pieces have left quarantine."""
 
     job: str
-    outcome: Outcome
+    """For an order, the job of its oldest pieces."""
+    outcome: Outcome | Literal["mixed"]
     quantity: int
     quarantined: int
-    """The job's pieces that are still there."""
+    """The job's or the order's pieces that are still there."""
     new_jobs: list[str]
     """The first job of each lot that the pieces go on in. Empty if they are back in their own."""

@@ -1,5 +1,7 @@
 """The rules of a real routing, as the workers of a carried plant meet them."""
 
+from functools import partial
+
 import pytest
 
 from floortwin.flows.carried.floor import CarriedFloor
@@ -211,3 +213,16 @@ def test_a_simulated_floor_with_breakdowns_runs_to_its_end(tmp_path, stack, seed
 
     assert counts(daemon.state) == counts(end)
     assert daemon.journal.recover()[0].jobs == daemon.state.jobs
+
+
+@pytest.mark.parametrize("sender", ["supervisor", "subcontractor"])
+def test_a_supervisor_or_the_subcontractor_reports_a_piece_back(start, sender):
+    daemon = start(**PLATING)
+    daemon.take("Ana")
+    assert code(daemon.boss("finished", job="O1.1")) == "forbidden"
+    daemon.worker("Ana", "started", job="O1.1", station="Plater")
+    assert code(daemon.station("B1", "finished", 90, job="O1.1")) == "forbidden"
+    send = daemon.boss if sender == "supervisor" else partial(daemon.station, "Plater")
+    assert send("finished", job="O1.1")["ok"]
+    assert send("finished", job="O1.1")["late"]
+    assert daemon.worker("Ana", "next_job")["step"] == 20

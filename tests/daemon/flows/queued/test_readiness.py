@@ -149,3 +149,9 @@ def test_a_correction_reaches_a_lot_that_is_away(sent):
     assert waits(sent) == [("O1/20.1", "away", 7, stamp(610))]
     assert sent.boss("correct", job="O1/10.1", scrapped=10, reason="all bad")["ok"]
     assert station_status(sent, "Plater")["jobs"] == []
+
+
+def test_a_supervisor_reports_only_a_subcontractors_job_finished(sent):
+    assert code(sent.boss("finished", 500, job="O2/10.1")) == "forbidden"
+    assert sent.boss("finished", job="O1/20.1", good=9, scrap=1)["done"]
+    assert offered(sent, "Bench") == ("O1/30.1", 9)

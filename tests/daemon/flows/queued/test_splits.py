@@ -122,3 +122,35 @@ def test_a_plan_has_the_rework_and_leaves_out_the_quarantine(replanning_shop):
     planned = {row[0]: row[2] for row in daemon.boss("schedule")["operations"]}
     assert planned == {"O1/30.1": 5, "O1/20.1+1": 2, "O1/30.1+1": 2}
     assert daemon.alerts == {"quarantine"}
+
+
+@pytest.mark.parametrize(
+    ("fields", "scrapped", "reworked", "quarantined"),
+    [
+        ({"job": "O1/20.1", "disposition": "Scrap"}, 3, 0, 0),
+        ({"job": "O1/20.1", "action": "REWORK", "step": "0010"}, 0, 3, 0),
+        ({"order": "O1", "decision": "scrap", "quantity": 2}, 2, 0, 1),
+        ({"order": "O1", "good": 1, "scrap": 1, "rework": 1, "step": 10}, 1, 1, 0),
+    ],
+)
+def test_the_forms_of_a_disposition(shop, fields, scrapped, reworked, quarantined):
+    shop.station("B1", "quarantine", job="O1/20.1", quantity=2)
+    shop.station("B1", "quarantine", job="O1/20.1", quantity=1)
+    assert shop.boss("disposition", **fields)["quarantined"] == quarantined
+    assert counts(shop, "scrapped", "reworked") == (scrapped, reworked)
+
+
+@pytest.mark.parametrize(
+    ("fields", "refusal"),
+    [
+        ({"outcome": "good"}, "invalid"),
+        ({"order": "O1"}, "invalid"),
+        ({"order": "O1", "outcome": "good", "result": "scrap"}, "invalid"),
+        ({"order": "O1", "outcome": "good", "scrap": 1}, "invalid"),
+        ({"order": "O1", "good": 2, "scrap": 2}, "too_many"),
+        ({"order": "O1", "good": 1, "rework": 1, "step": 30}, "wrong_step"),
+    ],
+)
+def test_a_disposition_that_is_unclear_is_refused(shop, fields, refusal):
+    shop.station("B1", "quarantine", job="O1/20.1", quantity=3)
+    assert code(shop.boss("disposition", **fields)) == refusal
