@@ -296,12 +296,19 @@ def _release(
 
 
 def _rejoin(context: HandlerContext, job: SublotJob, entry: Quarantined, pieces: int) -> bool:
-    """Put the pieces back into their lot, unless a sublot that would get them has begun."""
+    """Put the pieces back into their lot, unless a sublot that would get them has begun.
+
+    If the sublot that made them still runs, its station reports them with the rest.
+    """
+    still_runs = entry.made and job.sublot.phase == "working"
     draft = counts.draft_of(job.lot)
     recounts.in_draft(draft, job).moved -= pieces
-    recounts.in_draft(draft, job).good += pieces if entry.made else 0
+    if entry.made and not still_runs:
+        recounts.in_draft(draft, job).good += pieces
     counts.settle(draft)
     for new in counts.differences(job.lot, draft):
+        if still_runs and (new.step, new.number) == (job.position, job.number):
+            continue
         old = SublotJob(job.lot, new.step, new.number).sublot
         gets_pieces = new.left + new.guessed > old.left + old.guessed
         if gets_pieces and (old.phase == "working" or old.good or old.scrap or old.presumed):

@@ -154,3 +154,14 @@ def test_the_forms_of_a_disposition(shop, fields, scrapped, reworked, quarantine
 def test_a_disposition_that_is_unclear_is_refused(shop, fields, refusal):
     shop.station("B1", "quarantine", job="O1/20.1", quantity=3)
     assert code(shop.boss("disposition", **fields)) == refusal
+
+
+@pytest.mark.parametrize("reported_first", [0, 4])
+def test_good_pieces_are_reported_with_a_sublot_that_still_runs(shop, reported_first):
+    if reported_first:
+        shop.station("B1", "finished", 14, job="O1/20.1", good=reported_first)
+    shop.station("B1", "quarantine", 15, job="O1/20.1", quantity=3)
+    assert shop.boss("disposition", job="O1/20.1", outcome="good")["new_jobs"] == []
+    assert shop.station("B1", "finished", 20, job="O1/20.1", good=10 - reported_first)["done"]
+    assert (offered(shop, "B2"), shop.state.stations["B1"].good) == (("O1/30.1", 10), 10)
+    assert counts(shop, "finished", "running") == (0, 10)
