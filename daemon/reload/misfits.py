@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from daemon.reload.routing_changes import Routing, new_routing, old_routing, skips_or_repeats
 from twin.errors import InputProblem
+from twin.flows.queued.rerouting import step_numbers, steps_begun
 from twin.plant.model import Plant
 from twin.state.model import Lot, Order, PieceJob, State
 from twin.state.sublots import parse_job
@@ -120,13 +121,12 @@ def lot_misfit(plant: Plant, state: State, lot: Lot) -> str | None:
     """Why a lot cannot go on under the plant's routings, or None if it can."""
     new = new_routing(plant, lot.product, lot.order)
     the_lot = f"a lot of {lot.order}"
-    if len(new.steps) != len(lot.steps):
-        return f"{the_lot} is on its way through {len(lot.steps)} steps"
-    numbers = [lot.number_at(position) for position in range(1, len(lot.steps) + 1)]
-    if numbers != new.numbers:
-        return f"{the_lot} is on its way through the steps {', '.join(map(str, numbers))}"
+    numbers = step_numbers(lot)
+    if numbers != new.numbers and (cause := _why_not_rerouted(lot, new)):
+        return cause
     old = old_routing(state, lot.product, lot.order) or new
-    for number, stations, sublots in zip(numbers, new.steps, lot.steps, strict=True):
+    # Where they differ in length, the lot has not begun the rest.
+    for number, stations, sublots in zip(numbers, new.steps, lot.steps, strict=False):
         for sublot in sublots:
             if not sublot.is_at_station or sublot.station is None:
                 continue
@@ -138,5 +138,30 @@ def lot_misfit(plant: Plant, state: State, lot: Lot) -> str | None:
                 return _kind_changed(the_lot, sublot.station)
         is_begun = any(sublot.is_at_station or sublot.good or sublot.guessed for sublot in sublots)
         if is_begun and old != new and skips_or_repeats(old, new, before=number + 1):
-            return f"{the_lot} has reached step {number}, and would skip or repeat a step"
+            reached = f"{the_lot} has reached step {number} of {lot.product!r}"
+            return f"{reached}, and would skip or repeat a step"
+    return None
+
+
+def _why_not_rerouted(lot: Lot, new: Routing) -> str | None:
+    """Why a lot cannot take a routing whose step numbers are not its own, or None if it can."""
+    the_lot = f"a lot of {lot.order}"
+    product = repr(lot.product)
+    if not new.steps:
+        return f"{the_lot} needs the steps of {product}, which are all gone"
+    if not lot.numbers and new.counts_from_one:
+        return (
+            f"{the_lot} is on its way through {len(lot.steps)} steps of {product}, and the table"
+            f" has {len(new.steps)}. Steps that are numbered 1, 2, 3 cannot come or go under a lot"
+        )
+    begun = step_numbers(lot)[: steps_begun(lot)]
+    if not begun:
+        return None
+    reached = f"{the_lot} has reached step {begun[-1]} of {product}"
+    if gone := [number for number in begun if number not in new.numbers]:
+        return f"{reached}, and the table no longer has step {gone[0]}"
+    if added := [number for number in new.numbers[: len(begun)] if number not in begun]:
+        return f"{reached}, so the routing cannot get a step {added[0]} before it"
+    if len(new.steps) == len(begun) and any(each.guessed for each in lot.steps[len(begun) - 1]):
+        return f"{reached}, where pieces are not reported, so the steps after it cannot go"
     return None

@@ -13,7 +13,8 @@ from daemon.context import HandlerContext
 from daemon.handlers import orders, write_offs
 from daemon.handlers.progress import read_progress_table
 from daemon.reload import order_table
-from daemon.reload.misfits import lot_misfit, misfits, piece_misfit, unfinished_orders
+from daemon.reload.later_steps import fits_closed, reroute_lots
+from daemon.reload.misfits import misfits, piece_misfit, unfinished_orders
 from daemon.reload.renamed_machines import renamings, with_new_names
 from daemon.reload.routing_changes import in_words, is_rearranged, new_routing, old_routing
 from twin.errors import InputProblem
@@ -62,6 +63,7 @@ def enter_tables(context: HandlerContext, with_orders: bool) -> None:
             order_table.cancel(context, order)
     for order in state.orders.values():
         _forget_misfits(context, order)
+    reroute_lots(context)
 
     # All of the above needs the old routings, which the state has until here.
     orders.note_routings(context, state.orders.values())
@@ -124,7 +126,7 @@ def _forget_misfits(context: HandlerContext, order: Order) -> None:
         return
     pieces = [*order.written_off_pieces.values(), *order.scrapped_pieces.values()]
     jobs = [job.id for job in pieces if piece_misfit(plant, state, job, at_station=False)]
-    serials = [lot.serial for lot in order.closed_lots if lot_misfit(plant, state, lot)]
+    serials = [lot.serial for lot in order.closed_lots if not fits_closed(plant, state, lot)]
     if jobs or serials:
         context.emit(ev.Forgotten(context.at, order.id, serials, jobs))
 

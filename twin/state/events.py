@@ -83,6 +83,8 @@ from twin.state.event_types.stations import (
 from twin.state.event_types.supervision import Cleared, Flagged, MasterSet, Pinned, PlanAdopted
 from twin.state.event_types.tables import (
     ClosedRowsNoted,
+    LotRerouted,
+    NewSublot,
     Placed,
     ProgressRead,
     RoutingsNoted,
@@ -116,7 +118,9 @@ __all__ = [
     "LotGrown",
     "LotOpened",
     "LotReopened",
+    "LotRerouted",
     "LotSplitOff",
+    "NewSublot",
     "MasterSet",
     "OrderSet",
     "OrderStatus",

@@ -91,6 +91,9 @@ class SublotTransitions:
     SPLIT_OFF = Transition(ev.LotSplitOff, [None], "open")
     PASSED_BEFORE = Transition(ev.LotSplitOff, [None], "done")
     ADD = Transition(ev.LotGrown, [None], "done")
+    REROUTE = Transition(ev.LotRerouted, [None], "open")
+    REROUTE_EMPTY = Transition(ev.LotRerouted, [None], "done")
+    DROP_STEP = Transition(ev.LotRerouted, ["open", "done"], None)
 
 
 class StationTransitions:

@@ -21,7 +21,7 @@ USUAL = ("10,A", "20,B1", "30,B2")
 @pytest.mark.parametrize(
     "steps",
     [
-        ("10,A", "15,C", "20,B1", "30,B2"),
+        ("5,C", *USUAL),
         ("1,A", "2,B1", "3,B2"),
         ("20,A", "30,B1", "40,B2"),
         (*USUAL, "10,B1,O1", "20,A,O1", "30,B2,O1"),
@@ -40,7 +40,7 @@ def test_a_carried_piece_goes_on_when_steps_behind_and_ahead_of_it_change(start,
     do_first_step(d)
     changed = routing("20,B1", "25,C", "30,B2")
     if flow == "queued":
-        with pytest.raises(InputError, match="through the steps 10, 20, 30"):
+        with pytest.raises(InputError, match="no longer has step 10"):
             edit(d, routings=changed)
     else:
         edit(d, routings=changed)

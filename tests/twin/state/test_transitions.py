@@ -37,9 +37,9 @@ def listed(table):
 
 def sublot_phases(lots):
     return {
-        (lot.order, lot.serial, step, number): sublot.phase
+        (lot.order, lot.serial, lot.number_at(position), number): sublot.phase
         for lot in lots
-        for step, sublots in enumerate(lot.steps)
+        for position, sublots in enumerate(lot.steps, 1)
         for number, sublot in enumerate(sublots)
     }
 
@@ -173,6 +173,21 @@ def run_begun_shop(observer, folder):
     observer.replay_journal(daemon)
 
 
+def run_rerouted_lot(observer, folder):
+    """A lot whose first sublot is all scrap gets another second step."""
+    before, after = (
+        plant(
+            flow="queued",
+            routings=f"product,step,station,minutes,sublot | P,10,A,1,5 | P,{step},B1,1,5",
+        )
+        for step in (20, 30)
+    )
+    daemon = LocalDaemon(before, folder / "rerouted.db", rule="fif")
+    daemon.station("A", "finished", job="O1/10.1", good=0, scrap=5)
+    daemon.reload(after)
+    observer.replay_journal(daemon)
+
+
 def run_pieces_that_are_away(observer, folder):
     floor = plant(
         stations="station,kind | A, | Plater,outside",
@@ -199,6 +214,7 @@ def made(tmp_path_factory):
     observer = Observer()
     run_twins(observer)
     run_begun_shop(observer, folder)
+    run_rerouted_lot(observer, folder)
     run_pieces_that_are_away(observer, folder)
     run_unruly_floors(observer, folder)
     run_rare_turns(observer, folder)

@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from twin.state import events as ev
 from twin.state.effects.common import effect
-from twin.state.model import Output, Pin, State, Station
+from twin.state.model import Output, Pin, State, Station, Sublot, lot_key
+from twin.state.transitions import SublotTransitions
 
 Name = TypeVar("Name", bound=str | None)
 
@@ -17,6 +18,26 @@ def _routings_noted(state: State, event: ev.RoutingsNoted) -> None:
     for name in event.routings:
         state.step_numbers.pop(name, None)
     state.step_numbers.update(event.numbers)
+
+
+@effect
+def _lot_rerouted(state: State, event: ev.LotRerouted) -> None:
+    order = state.orders[event.order]
+    lot = state.lots.get(lot_key(order.id, event.serial))
+    if lot is None:  # It is written off, and has as many pieces afterwards.
+        lot = next(closed for closed in order.closed_lots if closed.serial == event.serial)
+    running_before = lot.running
+    kept = len(event.sizes) - len(event.later_steps)
+    lot.steps[kept:] = [[_sublot(new, event.at) for new in step] for step in event.later_steps]
+    lot.sizes = event.sizes
+    lot.numbers = event.numbers
+    order.running += lot.running - running_before
+
+
+def _sublot(new: ev.NewSublot, at: float) -> Sublot:
+    if new.left:
+        return Sublot(new.left, SublotTransitions.REROUTE.after, moved=new.moved)
+    return Sublot(0, SublotTransitions.REROUTE_EMPTY.after, moved=new.moved, ended=at)
 
 
 @effect

@@ -1,5 +1,7 @@
 """Events that note what the plant's tables say, to tell what a later edit of them means."""
 
+from msgspec import Struct
+
 from twin.state.event_types.base import Event
 from twin.state.event_types.orders import OrderStatus
 
@@ -11,6 +13,29 @@ class RoutingsNoted(Event, frozen=True):
     """For each routing by its name, and each of its steps, the minutes by station."""
     numbers: dict[str, list[int]] = {}
     """The numbers of the steps, for those of these routings that do not count 1, 2, 3."""
+
+
+class NewSublot(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A sublot of a step that its lot has not begun."""
+
+    left: int
+    moved: int = 0
+    """Pieces that were finished before the step was added, and do not go through it."""
+
+
+class LotRerouted(Event, frozen=True):
+    """An order's lot `serial` got other steps after those that it has begun.
+
+    Pieces that need no further step cease to be running. A `CountCorrected` makes them finished.
+    """
+
+    order: str
+    serial: int
+    sizes: tuple[int, ...]
+    numbers: tuple[int, ...]
+    """These two are for all its steps, as in `LotOpened`."""
+    later_steps: list[list[NewSublot]]
+    """The sublots of each step after the begun ones."""
 
 
 class ProgressRead(Event, frozen=True):
