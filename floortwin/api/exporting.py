@@ -6,6 +6,7 @@ from adapters.exports.plant_copy import write_plant_copy
 from adapters.files.plant import load_plant
 from adapters.store.journal import Journal
 from twin.analysis.standing import standing
+from twin.analysis.work_not_kept import work_not_kept
 from twin.errors import Failure, InputError, bad_input
 from twin.results.running import ExportResult
 from twin.times import rfc3339_or_none
@@ -23,7 +24,7 @@ def export_plant(folder: Path, db: str, out: Path) -> ExportResult:
     rows = standing(plant, state)
     files = write_plant_copy(folder, out, plant, rows.orders, rows.progress)
     try:
-        load_plant(out)
+        exported = load_plant(out)
     except InputError as error:
         raise Failure(f"{out} is written, but needs mending before it can run. {error}") from None
     return ExportResult(
@@ -32,5 +33,5 @@ def export_plant(folder: Path, db: str, out: Path) -> ExportResult:
         files=files,
         orders=len(rows.orders),
         progress=len(rows.progress),
-        not_kept=rows.not_kept,
+        not_kept=[*rows.not_kept, *work_not_kept(state, exported)],
     )

@@ -17,8 +17,9 @@ from twin.floor.shifts import unstaffed_between
 from twin.floor.stations import planned_stops
 from twin.flows.queued import lots, waits
 from twin.plant.model import Plant
-from twin.plant.routings import Step, pieces_to_start
+from twin.plant.routings import Step, StepKey, pieces_to_start
 from twin.plant.tables import OrderRow, ProgressRow
+from twin.protocol.wording import pieces_in_words
 from twin.state.model import Lot, Order, PieceJob, State
 from twin.state.sublots import jobs_at, parse_job
 from twin.times import DAY, gaps, union
@@ -107,6 +108,9 @@ def _add_order(plant: Plant, state: State, order: Order, result: Standing) -> No
     )
     if order.status == "held":
         result.not_kept.append(f"{order.id} is on hold. In the new plant it is open.")
+    if order.reworked:
+        text = f"{order.id} has had {pieces_in_words(order.reworked)} reworked."
+        result.not_kept.append(f"{text} In the new plant that count starts at 0.")
     for entry in order.quarantine:
         text = f"{entry.pieces} pieces of {entry.job} are in quarantine."
         result.not_kept.append(f"{text} In the new plant they wait for that step.")
@@ -142,7 +146,7 @@ def _progress_rows(plant: Plant, state: State, order: Order, notes: list[str]) -
             row = row._replace(station=run.station, since=run.since)
         elif good and plant.lag(step.key):
             row = row._replace(since=_end_of_step(plant, state, step, places))
-        notes += _step_not_kept(state, row, places)
+        notes += _step_not_kept(plant, state, row, places)
         if row.good or row.scrap or row.station or rows:
             rows.append(row)
         good += places.waiting[step.number] + row.scrap
@@ -165,10 +169,11 @@ def _end_of_step(plant: Plant, state: State, step: Step, places: _Places) -> flo
     return places.wait_ends.get(step.number, state.now) - plant.lag(step.key)
 
 
-def _step_not_kept(state: State, row: ProgressRow, places: _Places) -> Iterator[str]:
+def _step_not_kept(plant: Plant, state: State, row: ProgressRow, places: _Places) -> Iterator[str]:
     what = f"Step {row.step} of {row.order}"
     others = {run.station for run in places.runs.get(row.step, ())} - {row.station}
-    if others:
+    others -= set(plant.outside)
+    if others and not plant.queued:  # `work_not_kept` names sublots, and pieces that are away.
         yield f"{what} runs at {', '.join(sorted(others))}. In the new plant those pieces wait."
     if row.since is not None and row.since > state.now:
         yield f"{what} was given a longer wait than the routing's. Give it again in the new plant."
@@ -223,7 +228,9 @@ def _add_lot(plant: Plant, state: State, lot: Lot, places: _Places) -> None:
                 continue
             name = job.sublot.station or ""
             if job.sublot.away:
-                since = job.sublot.away.since
+                since = _sent(
+                    plant, state, job.step_key, name, job.sublot.left, job.sublot.away.until
+                )
             else:
                 station = state.station(name)
                 since = _began(plant, state, name, station.since, station.spent)
@@ -237,7 +244,8 @@ def _add_piece(plant: Plant, state: State, piece: PieceJob, places: _Places) -> 
     places.waiting[piece.step] += 1
     station = piece.station or ""
     if piece.phase == "away":
-        places.runs.setdefault(piece.step, []).append(_Run(piece.since, station))
+        since = _sent(plant, state, piece.step_key, station, 1, piece.ready)
+        places.runs.setdefault(piece.step, []).append(_Run(since, station))
     elif piece.phase == "working":
         since = _began(plant, state, station, piece.since, piece.worked)
         places.runs.setdefault(piece.step, []).append(_Run(since, station))
@@ -246,6 +254,18 @@ def _add_piece(plant: Plant, state: State, piece: PieceJob, places: _Places) -> 
         before = [step.number for step in routing if step.number < piece.step]
         if before:
             places.note_wait(before[-1], piece.ready)
+
+
+def _sent(
+    plant: Plant, state: State, key: StepKey, station: str, pieces: int, back: float
+) -> float:
+    """The `since` with which the tables expect pieces at `back`, or as near to that as they can."""
+    product, number, order = key
+    routing = plant.routing(product, order)
+    if not any(step.number == number and station in step.stations for step in routing):
+        cause = f"it is at {station} for step {number}, which the tables do not have"
+        raise bad_input(order, cause, _USE_DAEMONS_TABLES)
+    return min(back - plant.duration(key, station, pieces), state.now)
 
 
 def _began(plant: Plant, state: State, station: str, booked_at: float, minutes: float) -> float:

@@ -79,6 +79,66 @@ def test_a_lot_dries_until_the_time_that_it_was_given(fifo_shop, go_on):
     assert waits(new) == [("O1/10.1", "drying", 10, stamp(90))]
 
 
+def test_a_running_make_up_lot_that_waits_again_is_told(fifo_shop, go_on):
+    tables = {"routings": "product,step,station,minutes | P,10,A,1 | P,20,B1,1"}
+    daemon = fifo_shop(**tables)
+    run_and_report(daemon, "A", 10)
+    run_and_report(daemon, "B1", 10, scrap=2)
+    daemon.station("A", "started", job="O1/10.1+1")
+    result, new = go_on(daemon, **tables)
+    assert result.not_kept == [
+        "O1/10.1+1 is at A with 2 pieces. In the new plant that work waits, and is given out again."
+    ]
+    assert offered(new, "A") == ("O1/10.1+1", 2)
+
+
+def test_a_sublot_that_gets_another_name_is_told(fifo_shop, go_on):
+    tables = {
+        "stations": "station,kind | Plater,outside",
+        "routings": "product,step,station,fixed_minutes,minutes,sublot | P,20,Plater,600,,5",
+    }
+    daemon = fifo_shop(**tables)
+    for job in ("O1/20.1", "O1/20.2"):
+        daemon.station("Plater", "started", job=job)
+    daemon.station("Plater", "finished", 100, job="O1/20.2")
+    result, new = go_on(daemon, **tables)
+    assert result.not_kept == [
+        "O1/20.1 is at Plater with 5 pieces. In the new plant it is O1/20.2, with 5 pieces."
+    ]
+    assert waits(new) == [("O1/20.2", "away", 5, stamp(600))]
+
+
+# Sent at 15 for 600 minutes, and exported at 200. So the new plant expects it by 800 at the latest.
+@pytest.mark.parametrize(("given", "expected"), [(300, 300), (750, 750), (2000, 800)])
+def test_a_moved_return_is_kept_or_told(fifo_shop, go_on, given, expected):
+    daemon = fifo_shop(**PLATING_SHOP)
+    run_and_report(daemon, "Saw", 10)
+    daemon.station("Plater", "started", 15, job="O1/20.1")
+    daemon.boss("ready", 200, job="O1/20.1", until=stamp(given))
+    result, new = go_on(daemon, **PLATING_SHOP)
+    assert waits(new) == [("O1/20.1", "away", 10, stamp(expected))]
+    told = (
+        f"O1/20.1 is expected back at {stamp(given)}, and in the new plant at {stamp(expected)}."
+        " Give the time again there, with `ready` for O1/20.1."
+    )
+    assert result.not_kept == ([] if given == expected else [told])
+
+
+def test_a_carried_piece_keeps_its_moved_return(local, go_on):
+    tables = {
+        "stations": "station,kind | A, | Plater,outside",
+        "routings": "product,step,station,minutes | P,10,Plater,600 | P,20,A,1",
+        "orders": "order,product,quantity | O1,P,1",
+        "progress": "order,step,good,station | O1,10,0,Plater",
+    }
+    daemon = local(rule="quota", **tables)
+    daemon.boss("status", 0)
+    assert daemon.boss("ready", 200, job="O1.1", until=stamp(700))["ok"]
+    result, new = go_on(daemon, flow="carried", **tables)
+    assert waits(new) == waits(daemon) == [("O1.1", "away", 1, stamp(700))]
+    assert not any("O1.1" in note for note in result.not_kept)
+
+
 def test_what_the_tables_cannot_hold_is_told(fifo_shop, go_on):
     tables = {
         "routings": "product,step,station,minutes,order | P,1,A,1, | P,2,B1,1, | P,1,B2,1,O2",
@@ -94,6 +154,7 @@ def test_what_the_tables_cannot_hold_is_told(fifo_shop, go_on):
     result, new = go_on(daemon, **tables)
     assert [note.split(".")[0] for note in result.not_kept] == [
         "O1 is on hold",
+        "O1 has had 3 pieces reworked",
         "2 pieces of O1/2",
         "O2 is cancelled, and is left out",
     ]
