@@ -16,11 +16,9 @@ from adapters.exports.schedule_sheets import (
 )
 from adapters.exports.tables import Sheet
 from twin.results.schedules import FrontResult, ScheduleResult, SolveHeader, SolveResult, TendingRow
+from twin.state.lanes import in_lanes
 from twin.state.stints import stations_by_stint
 from twin.text import cell_text
-
-ROUNDING = 0.01
-"""Minutes by which two bars of one machine may seem to overlap."""
 
 
 def schedule_page(result: SolveResult | FrontResult, schedule: ScheduleResult, point: int) -> str:
@@ -79,20 +77,8 @@ def _station_bars(result: SolveHeader, schedule: ScheduleResult) -> dict[str, li
     return {
         f"{station} ({number})" if number > 1 else station: lane
         for station, own in bars.items()
-        for number, lane in enumerate(_lanes(own), 1)
+        for number, lane in enumerate(in_lanes(own), 1)
     }
-
-
-def _lanes(bars: list[Bar]) -> list[list[Bar]]:
-    """One row of bars, or for a subcontractor as many as keep them from covering one another."""
-    lanes: list[list[Bar]] = [[]]
-    for bar in bars:
-        free = (lane for lane in lanes if not lane or lane[-1].end <= bar.start + ROUNDING)
-        lane = next(free, None)
-        if lane is None:
-            lanes.append(lane := [])
-        lane.append(bar)
-    return lanes
 
 
 def _worker_bars(result: SolveHeader, tending: list[TendingRow]) -> dict[str, list[Bar]]:

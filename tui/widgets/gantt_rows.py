@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from twin.protocol.replies.schedules import ScheduleReply
+from twin.state.lanes import in_lanes
 from twin.state.stints import stations_by_stint
 
 
@@ -29,7 +30,10 @@ class GanttRow(NamedTuple):
 
 
 def gantt_rows(schedule: ScheduleReply, stations: Iterable[str]) -> list[GanttRow]:
-    """The rows of a schedule. Each of `stations` has one, also if it has no work."""
+    """The rows of a schedule. Each of `stations` has one, also if it has no work.
+
+    A subcontractor has as many as it has lots at once.
+    """
     bars: dict[str, list[Bar]] = {name: [] for name in stations}
     for operation in schedule.operations:
         bar = Bar(
@@ -45,4 +49,8 @@ def gantt_rows(schedule: ScheduleReply, stations: Iterable[str]) -> list[GanttRo
         label = "+".join(tended)
         bar = Bar(stint.start, stint.end, label, description=f"{label}, {stint.mode}")
         bars.setdefault(f"☺ {stint.worker}", []).append(bar)
-    return [GanttRow(name, sorted(own, key=attrgetter("start"))) for name, own in bars.items()]
+    return [
+        GanttRow(name, lane)
+        for name, own in bars.items()
+        for lane in in_lanes(sorted(own, key=attrgetter("start", "end")))
+    ]
