@@ -1,5 +1,6 @@
 """The outcome of a run, and the parts of its measure that are the same in every flow."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from twin.floor.finishes import completed_order_finish, state_finish
@@ -56,13 +57,22 @@ def run_end(before: State, after: State) -> float:
 
 
 def station_utilisation(
-    plant: Plant, before: State, after: State, available_minutes: float
+    plant: Plant,
+    before: State,
+    after: State,
+    available_minutes: float,
+    earlier_minutes: Mapping[str, float] | None = None,
 ) -> dict[str, float]:
-    """By work station, the percent of `available_minutes` that it spent processing in a run."""
-    return {
-        name: percent(after.station(name).worked - before.station(name).worked, available_minutes)
-        for name in plant.work_stations
-    }
+    """By work station, the percent of `available_minutes` that it spent processing in a run.
+
+    `earlier_minutes` were worked before the run began, and had not been booked by then.
+    """
+    earlier = earlier_minutes or {}
+    utilisation = {}
+    for name in plant.work_stations:
+        booked = after.station(name).worked - before.station(name).worked
+        utilisation[name] = percent(max(booked - earlier.get(name, 0.0), 0.0), available_minutes)
+    return utilisation
 
 
 def outcome_of(

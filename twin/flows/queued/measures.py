@@ -1,6 +1,7 @@
 """How a run of a queued plant is measured: by the time of its stations."""
 
 from twin.floor.shifts import horizon
+from twin.flows.queued import actions, lots
 from twin.plant.model import Plant
 from twin.simulation.outcome import Outcome, outcome_of, run_end, station_utilisation
 from twin.state.model import State
@@ -9,7 +10,8 @@ from twin.state.model import State
 def measure(plant: Plant, before: State, after: State) -> Outcome:
     """The outcome of a run. Stations count as available for the whole of its makespan."""
     end = run_end(before, after)
-    utilisation = station_utilisation(plant, before, after, end - before.now)
+    earlier = _minutes_of_running_sublots(plant, before)
+    utilisation = station_utilisation(plant, before, after, end - before.now, earlier)
     return outcome_of(
         plant,
         before,
@@ -20,6 +22,16 @@ def measure(plant: Plant, before: State, after: State) -> Outcome:
         waiting_percent=idle_percent(utilisation),
         remaining={},
     )
+
+
+def _minutes_of_running_sublots(plant: Plant, state: State) -> dict[str, float]:
+    """By station, the minutes that have gone into its sublot. They are booked when that ends."""
+    minutes = {}
+    for name in plant.work_stations:
+        job = lots.current_job(plant, state, name)
+        if job and job.sublot.phase == "working":
+            minutes[name] = actions.spent(plant, state, name, state.now)
+    return minutes
 
 
 def idle_percent(utilisation: dict[str, float]) -> float:

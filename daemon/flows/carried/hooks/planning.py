@@ -1,6 +1,7 @@
 """When a carried plant is replanned, and why a rush order is not a qualified worker's next job."""
 
 from daemon.context import HandlerContext
+from daemon.handlers.off_shift import work_goes_on
 from planners.carried.dispatch.published import Ajw
 from twin.floor.shifts import crew
 from twin.floor.stations import expected_up
@@ -17,8 +18,8 @@ def check_order_size(plant: Plant, product: str, quantity: int) -> None:
 
 
 def has_work(plant: Plant, state: State) -> bool:
-    """Only while a shift runs."""
-    return bool(state.shifts)
+    """While a shift runs, or pieces are at a subcontractor."""
+    return bool(state.shifts) or work_goes_on(plant, state)
 
 
 def review_plan(context: HandlerContext) -> None:

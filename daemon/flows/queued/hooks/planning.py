@@ -2,6 +2,7 @@
 
 from daemon.context import HandlerContext
 from daemon.flows.queued import plan_alerts
+from daemon.handlers.off_shift import work_goes_on
 from twin.flows.queued import lots
 from twin.plant.model import Plant
 from twin.plant.tables import MAX_SUBLOTS
@@ -19,9 +20,9 @@ def check_order_size(plant: Plant, product: str, quantity: int) -> None:
 
 
 def has_work(plant: Plant, state: State) -> bool:
-    """With a roster, while a shift runs. Without one, while any lot is open."""
+    """With a roster, while a shift runs or work goes on. Without one, while any lot is open."""
     if plant.crewed:
-        return bool(state.shifts)
+        return bool(state.shifts) or work_goes_on(plant, state)
     return any(lots.open_lots(plant, state))
 
 

@@ -106,3 +106,21 @@ def test_in_the_night_a_machine_gets_further_sublots_and_no_new_step(fifo_shop, 
     assert reply["job"] is None and "O2/10.1 waits for a qualified worker" in reply["reason"]
     assert is_at(reply["retry_at"], 1440)
     assert daemon.station("Robot", "started", job="O2/10.1")["ok"]
+
+
+def test_plans_go_on_through_the_night_until_the_machine_has_ended(replanning_shop):
+    daemon = replanning_shop(
+        routings="product,step,station,minutes | P,10,Robot,70", **NIGHT_MACHINE
+    )
+
+    def plan_age(at):
+        daemon.boss("status", at)
+        daemon.boss("status")
+        return daemon.state.now - daemon.state.plan.made
+
+    daemon.worker("Ana", "clock_in", 0)
+    daemon.station("Robot", "started", job=daemon.station("Robot", "next_job")["job"])
+    daemon.worker("Ana", "clock_out", 480)
+    assert plan_age(600) == plan_age(680) == 0
+    daemon.station("Robot", "finished", 700, job="O1/10.1")
+    assert (plan_age(800), plan_age(900)) == (0, 100)
