@@ -52,7 +52,7 @@ def _jobs_meant(context: HandlerContext, job_id: str) -> list[SublotJob]:
     job = production.reported_job(context, job_id)
     if job is None:
         raise Refusal("too_late", f"the lot of {job_id} is no longer kept")
-    with_wait = {each.id for each in waits.with_wait(context.plant, job.lot)}
+    with_wait = {each.id for each in waits.with_wait(context.plant, job.lot, in_part=True)}
     candidates = job.feeders() if job.sublot.phase in ("open", "assigned") else [job]
     jobs = [
         each

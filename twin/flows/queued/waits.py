@@ -35,22 +35,25 @@ def waits(plant: Plant, state: State) -> Iterator[Wait]:
 
 def drying(plant: Plant, lot: Lot, at: float) -> Iterator[SublotJob]:
     """The lot's sublots whose wait is not over at `at`, unless the next step has taken them."""
-    for job in with_wait(plant, lot):
+    for job in with_wait(plant, lot, in_part=True):
         if lots.free_at(plant, job) > at + TOLERANCE and lies_after_step(job):
             yield job
 
 
-def with_wait(plant: Plant, lot: Lot) -> Iterator[SublotJob]:
-    """The lot's sublots that have ended with good pieces, at steps that have a wait."""
+def with_wait(plant: Plant, lot: Lot, in_part: bool = False) -> Iterator[SublotJob]:
+    """The lot's sublots that have ended with good pieces, at steps that have a wait.
+
+    With `in_part`, also those that have reported some good pieces and have more to come.
+    """
     for step in plant.routing(lot.product, lot.order):
         position = lot.position_of(step.number) if step.waits else 0
         if position:
-            ended = (job for job in jobs_at(lot, position) if job.sublot.phase == "done")
-            yield from (job for job in ended if job.sublot.good)
+            with_pieces = (job for job in jobs_at(lot, position) if job.sublot.good)
+            yield from (job for job in with_pieces if in_part or job.sublot.phase == "done")
 
 
 def lies_after_step(job: SublotJob) -> bool:
-    """Whether some pieces of a sublot that has ended are not yet in work at the next step."""
+    """Whether some of a sublot's good pieces are not yet in work at the next step."""
     takers = job.takers()
     return not takers or any(taker.sublot.phase in ("open", "assigned") for taker in takers)
 
@@ -60,7 +63,7 @@ def last_wait_end(plant: Plant, kept: list[Lot], job: SublotJob, until: float) -
     others = (
         lots.free_at(plant, other)
         for lot in kept
-        for other in with_wait(plant, lot)
+        for other in with_wait(plant, lot, in_part=True)
         if other.is_last_step and other.id != job.id
     )
     return max([until, *others])

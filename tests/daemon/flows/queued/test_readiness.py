@@ -155,3 +155,14 @@ def test_a_supervisor_reports_only_a_subcontractors_job_finished(sent):
     assert code(sent.boss("finished", 500, job="O2/10.1")) == "forbidden"
     assert sent.boss("finished", job="O1/20.1", good=9, scrap=1)["done"]
     assert offered(sent, "Bench") == ("O1/30.1", 9)
+
+
+@pytest.mark.parametrize("is_dry_early", [False, True])
+def test_the_reported_part_of_a_sublot_dries(fifo_shop, is_dry_early):
+    daemon = fifo_shop(**PAINT_SHOP)
+    run(daemon, "Booth", daemon.station("Booth", "next_job")["job"], 6, good=6)
+    assert waits(daemon) == [("O1/10.1", "drying", 6, stamp(126))]
+    if is_dry_early:
+        assert daemon.boss("ready", 7, job="O1/10.1")["ok"]
+    daemon.station("Bench", "started", 8, job="O1/20.1")
+    assert ("wait_cut_short" in daemon.alerts) != is_dry_early
