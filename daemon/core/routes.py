@@ -90,7 +90,8 @@ ROUTES = {name: _routes_of(flow) for name, flow in FLOWS.items()}
 
 def route(plant: Plant, role: str, sender: str, type_name: object) -> Route:
     """The route of a message. Refuses an unknown sender, and a type that it may not send."""
-    routes_by_role = ROUTES[flow_of(plant).name]
+    flow = flow_of(plant).name
+    routes_by_role = ROUTES[flow]
     routes = routes_by_role[check_known("role", role, routes_by_role)]
     if role == "worker":
         check_known(role, sender, plant.workers)
@@ -100,4 +101,13 @@ def route(plant: Plant, role: str, sender: str, type_name: object) -> Route:
         raise Refusal("malformed", "give the message a `type`")
     if type_name not in routes and any(type_name in others for others in routes_by_role.values()):
         raise Refusal("forbidden", f"a {role} cannot send {type_name!r} in this plant")
+    if type_name not in routes:
+        _check_is_of_no_other_flow(flow, type_name)
     return routes[check_known("type", type_name, routes)]
+
+
+def _check_is_of_no_other_flow(flow: str, type_name: str) -> None:
+    for other, routes_by_role in ROUTES.items():
+        if any(type_name in routes for routes in routes_by_role.values()):
+            text = f"{type_name!r} is for {other} plants, and the flow of this one is {flow}"
+            raise Refusal("unknown_type", text)

@@ -106,7 +106,7 @@ _QUEUED_STATION = {
     "paused": MessageType(requests.Pause, (EmptyReply,)),
     "resumed": MessageType(requests.Pause, (EmptyReply,)),
     "scrapped": MessageType(requests.Scrap, (sublots.SublotFinishedReply,)),
-    "rework": MessageType(requests.LotRework, (sublots.ReworkReply,)),
+    "rework": MessageType(requests.Rework, (sublots.ReworkReply,)),
     "quarantine": MessageType(requests.Quarantine, (sublots.QuarantineReply,)),
     "ready": _READY,
 }

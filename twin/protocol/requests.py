@@ -112,14 +112,9 @@ class Scrap(AboutJob):
 
 
 class Rework(AboutJob):
-    """A carried piece goes back to an earlier step."""
+    """A carried piece, or pieces of a sublot, go back to the job's step or to an earlier one."""
 
     step: StepNumber
-
-
-class LotRework(Rework):
-    """Pieces of a sublot go back to its own step or to an earlier one."""
-
     quantity: Quantity = 1
 
 
@@ -186,7 +181,7 @@ class FinishedCommand(Command, Report):
     model_config = Command.model_config
 
 
-class ReworkCommand(Command, LotRework):
+class ReworkCommand(Command, Rework):
     """A supervisor's `rework`."""
 
     model_config = Command.model_config

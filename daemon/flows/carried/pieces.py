@@ -160,14 +160,17 @@ def scrapped(context: HandlerContext, message: Scrap) -> PieceScrappedReply:
 def rework(context: HandlerContext, message: Rework) -> PieceStepReply:
     """Send the piece in hand back to an earlier step, or to the start of its present one."""
     job = own_job(context, message.job)
+    check_is_one_piece(message.quantity)
     routing = context.plant.routing(job.product, job.order)
     so_far = [step.number for step in routing if step.number <= job.step]
     if message.step not in so_far:
         is_unbroken = len(so_far) == job.step
         steps = f"from 1 to {job.step}" if is_unbroken else f"of {', '.join(map(str, so_far))}"
         raise Refusal("wrong_step", f"rework goes back: give a step {steps}")
-    book_progress(context, job)
-    context.emit(ev.Reworked(context.at, job.id, message.step, message.reason or ""))
+    waits_there = job.step == message.step and job.phase != "working" and not job.progress
+    if not waits_there:  # Otherwise there is nothing to do again, as after a second scan.
+        book_progress(context, job)
+        context.emit(ev.Reworked(context.at, job.id, message.step, message.reason or ""))
     return PieceStepReply(job=job.id, step=job.step)
 
 

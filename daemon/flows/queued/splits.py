@@ -18,7 +18,7 @@ from daemon.handlers.orders import check_has_routing
 from twin.flows.queued import actions, counts, lots
 from twin.plant.routings import Routing
 from twin.protocol.replies.sublots import DispositionReply, QuarantineReply, ReworkReply
-from twin.protocol.requests import Disposition, LotRework, Quarantine, Refusal
+from twin.protocol.requests import Disposition, Quarantine, Refusal, Rework
 from twin.protocol.wording import pieces_in_words
 from twin.state import events as ev
 from twin.state.model import Lot, Order
@@ -29,7 +29,7 @@ BY_DISPOSITION = "quarantine"
 """The reason that is stored with a disposition's counts, if nobody gave one."""
 
 
-def rework(context: HandlerContext, message: LotRework) -> ReworkReply:
+def rework(context: HandlerContext, message: Rework) -> ReworkReply:
     """Send pieces of a sublot back to its own step or to an earlier one."""
     job = _job_meant(context, message.job)
     order = context.state.orders[job.lot.order]

@@ -58,3 +58,8 @@ def test_a_message_without_a_route_is_refused(role, sender, type_name, code):
     with pytest.raises(Refusal) as refused:
         route(plants.plant(), role, sender, type_name)
     assert refused.value.code == code
+
+
+def test_a_type_of_the_other_flow_is_said_to_be_for_that():
+    with pytest.raises(Refusal, match="'quarantine' is for queued plants"):
+        route(plants.plant(), "worker", "Ana", "quarantine")
