@@ -215,6 +215,10 @@ def book_count(context: HandlerContext, station: str, job: SublotJob, count: Cou
         context.request_replan(f"the counts of {job.lot.order} changed its later steps")
     if not sublot.left:
         production.clear_waiting_alerts(context, job)
+    is_order_through = context.state.orders[job.lot.order].complete
+    if is_order_through and station in context.plant.unattended and not context.state.shifts:
+        # No other report may come before the morning to bring the forecast up to date.
+        context.request_replan(f"{job.lot.order} was finished outside the shifts")
 
 
 def _reinstate_withdrawn(

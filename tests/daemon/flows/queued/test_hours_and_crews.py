@@ -123,4 +123,5 @@ def test_plans_go_on_through_the_night_until_the_machine_has_ended(replanning_sh
     daemon.worker("Ana", "clock_out", 480)
     assert plan_age(600) == plan_age(680) == 0
     daemon.station("Robot", "finished", 700, job="O1/10.1")
+    assert plan_age(700) == 0
     assert (plan_age(800), plan_age(900)) == (0, 100)
