@@ -61,17 +61,17 @@ def station_utilisation(
     before: State,
     after: State,
     available_minutes: float,
-    earlier_minutes: Mapping[str, float] | None = None,
+    earlier_minutes: Mapping[str, float],
 ) -> dict[str, float]:
     """By work station, the percent of `available_minutes` that it spent processing in a run.
 
     `earlier_minutes` were worked before the run began, and had not been booked by then.
     """
-    earlier = earlier_minutes or {}
     utilisation = {}
     for name in plant.work_stations:
         booked = after.station(name).worked - before.station(name).worked
-        utilisation[name] = percent(max(booked - earlier.get(name, 0.0), 0.0), available_minutes)
+        in_the_run = max(booked - earlier_minutes.get(name, 0.0), 0.0)
+        utilisation[name] = percent(in_the_run, available_minutes)
     return utilisation
 
 

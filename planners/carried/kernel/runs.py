@@ -1,6 +1,7 @@
 """Runs of the compiled twin from a state."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from planners.carried.kernel.packing.state import Packing
 from planners.compute import stopwatch
 from planners.compute.records import Array
 from twin.floor.shifts import horizon
-from twin.flows.carried.measures import open_minutes, remaining_time
+from twin.flows.carried.measures import open_minutes, remaining_time, unbooked_minutes
 from twin.plant.calendar import Shift
 from twin.plant.model import Plant
 from twin.plant.settings import Weights
@@ -128,7 +129,13 @@ class CompiledTwin:
         available = open_minutes(self.shifts, self.state.now, end)
         worked = self._floor.stations["worked"].tolist()
         places = self._numbering.plant.place_numbers
+        for name, minutes in self._minutes_before_the_run.items():
+            worked[places[name]] = max(worked[places[name]] - minutes, 0.0)
         return {name: percent(worked[places[name]], available) for name in self.plant.work_stations}
+
+    @cached_property
+    def _minutes_before_the_run(self) -> dict[str, float]:
+        return unbooked_minutes(self.plant, self.state)
 
     def _finished_and_left(self) -> tuple[dict[str, float], dict[str, int]]:
         """When each complete order was finished, and how many pieces each other order lacks."""

@@ -1,6 +1,7 @@
 """How a run of a carried plant is measured: by the time of its shifts and its workers."""
 
 from twin.floor.shifts import crew, horizon
+from twin.flows.carried import actions
 from twin.flows.carried.piece_times import piece_times
 from twin.flows.carried.quantities import routing_name_of
 from twin.plant.calendar import Shift
@@ -15,6 +16,7 @@ def measure(plant: Plant, before: State, after: State) -> Outcome:
     shifts = horizon(plant, before)
     end = run_end(before, after)
     available = open_minutes(shifts, before.now, end)
+    earlier = unbooked_minutes(plant, before)
     remaining = {
         shift.id: remaining_time(plant, before, shift, after.tallies[shift.id].last_finish)
         for shift in shifts
@@ -26,10 +28,19 @@ def measure(plant: Plant, before: State, after: State) -> Outcome:
         after,
         shifts=shifts,
         end=end,
-        utilisation=station_utilisation(plant, before, after, available),
+        utilisation=station_utilisation(plant, before, after, available, earlier),
         waiting_percent=_waiting_percent(before, after),
         remaining=remaining,
     )
+
+
+def unbooked_minutes(plant: Plant, state: State) -> dict[str, float]:
+    """By station, the minutes that have gone into its piece. They are booked when work stops."""
+    return {
+        job.station: actions.worked(plant, state, job, state.now)
+        for job in state.jobs.values()
+        if job.station is not None and actions.is_at_work(state, job)
+    }
 
 
 def open_minutes(shifts: list[Shift], start: float, end: float) -> float:

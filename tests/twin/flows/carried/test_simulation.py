@@ -53,6 +53,16 @@ def test_a_station_serves_in_order_of_arrival_and_waiting_is_measured():
     assert outcome.utilisation["B1"] == pytest.approx(100)
 
 
+def test_minutes_before_the_run_are_not_in_its_utilisation():
+    floor = plant(orders=ONE_PIECE, routings="product,step,station,minutes | P,1,A,100 | P,2,B1,40")
+    dispatcher = worker_dispatcher_for(floor, "fsjs")
+    state = CarriedTwin(floor, initial_state(floor, MONDAY), dispatcher).run(MONDAY + 90)
+    after = CarriedTwin(floor, state, dispatcher).run()
+    # A has 10 of its 100 minutes left, and then B1 takes 40: the run lasts for 50.
+    utilisation = flow_of(floor).measure(floor, state, after).utilisation
+    assert utilisation == pytest.approx({"A": 20, "B1": 80, "B2": 0})
+
+
 def test_breaks_and_downtime_pause_work():
     breaks = "shift,start,end | T1,06:05,06:20"
     downtime = "station,start,end | A,2027-01-04 06:15,2027-01-04 06:30"
