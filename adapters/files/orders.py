@@ -9,7 +9,7 @@ from adapters.files.cells.spelling import Spelling
 from adapters.files.sources import file_grids
 from adapters.files.tables.columns import ORDERS
 from adapters.files.tables.rows import ParsedTable, read_table
-from twin.errors import InputError, suggest
+from twin.errors import InputError, InputProblem, suggest
 from twin.plant.settings import TableSpelling
 from twin.plant.tables import OrderRow
 from twin.times import rfc3339_or_none
@@ -17,9 +17,10 @@ from twin.times import rfc3339_or_none
 
 def read_orders(
     path: Path, timezone: str, products: Collection[str], settings: dict[str, Any]
-) -> list[dict[str, Any]]:
-    """Return each order as the fields of its request, or raise InputError with every problem.
+) -> tuple[list[dict[str, Any]], list[InputProblem]]:
+    """Return each order as the fields of its request, and the table's warnings.
 
+    Raises InputError with every problem.
     The other arguments are what the daemon says of its plant; `settings` is its `[tables]`.
     """
     spelling = Spelling(ZoneInfo(timezone), TableSpelling(**settings))
@@ -27,7 +28,7 @@ def read_orders(
     _check_orders(parsed, set(products))
     if parsed.problems:
         raise InputError(*parsed.problems)
-    return [_request_fields(row) for row in parsed.rows]
+    return [_request_fields(row) for row in parsed.rows], parsed.warnings
 
 
 def _check_orders(parsed: ParsedTable, products: set[str]) -> None:

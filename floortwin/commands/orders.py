@@ -7,7 +7,7 @@ from typer import Argument, Option, Typer
 
 from floortwin.console.connection import Connection, talks_to_daemon
 from floortwin.console.options import Json, Reason, option
-from floortwin.console.output import say, show
+from floortwin.console.output import say, show, warn
 from floortwin.console.replies import confirm, show_reply, typed_reply
 from twin.protocol.replies.status import PlantReply
 from twin.protocol.replies.supervision import AddOrderReply, ImportOrdersReply, OrderStatusReply
@@ -74,7 +74,8 @@ def import_orders(
 
     plant = typed_reply(daemon.ask("plant"), PlantReply)
     products = {*plant.products, *(plant.own_routings or {}).values()}
-    orders = read_orders(file, plant.timezone, products, plant.tables)
+    orders, warnings = read_orders(file, plant.timezone, products, plant.tables)
+    warn(warnings)
     result = OrderImportResult(read=len(orders), added=[], differing=[], closed=[])
     for first in range(0, len(orders), ORDERS_PER_MESSAGE):
         batch = orders[first : first + ORDERS_PER_MESSAGE]

@@ -47,6 +47,12 @@ def say(*lines: str) -> None:
         print(printable(line))
 
 
+def warn(warnings: Iterable[object]) -> None:
+    """Print warnings on standard error, where they do not disturb a result in JSON."""
+    for warning in warnings:
+        print(printable(f"Warning: {warning}"), file=sys.stderr)
+
+
 def print_table(headings: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     """Print a table after an empty line, or nothing if it has no rows.
 
