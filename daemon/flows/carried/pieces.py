@@ -167,10 +167,8 @@ def rework(context: HandlerContext, message: Rework) -> PieceStepReply:
         is_unbroken = len(so_far) == job.step
         steps = f"from 1 to {job.step}" if is_unbroken else f"of {', '.join(map(str, so_far))}"
         raise Refusal("wrong_step", f"rework goes back: give a step {steps}")
-    waits_there = job.step == message.step and job.phase != "working" and not job.progress
-    if not waits_there:  # Otherwise there is nothing to do again, as after a second scan.
-        book_progress(context, job)
-        context.emit(ev.Reworked(context.at, job.id, message.step, message.reason or ""))
+    book_progress(context, job)
+    context.emit(ev.Reworked(context.at, job.id, message.step, message.reason or ""))
     return PieceStepReply(job=job.id, step=job.step)
 
 
