@@ -355,6 +355,11 @@ class Plant:
             product = self.routing_name(product, order)
         return self._steps[product][number]
 
+    def steps_after(self, step: Step) -> Routing:
+        """The rest of the step's routing. It is empty after the last step."""
+        product, _, order = step.key
+        return self.routing(product, order)[step.position :]
+
     @cached_property
     def steps_at(self) -> Mapping[str, Mapping[str, list[Step]]]:
         """The steps that each station can do, by the name of their routing."""

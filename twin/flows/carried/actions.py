@@ -49,9 +49,8 @@ def expected_minutes(plant: Plant, job: PieceJob) -> float:
 
 def next_step(plant: Plant, job: PieceJob) -> Step | None:
     """The step after the job's present one, unless that is its last."""
-    routing = plant.routing(job.product, job.order)
-    position = plant.step(*job.step_key).position
-    return routing[position] if position < len(routing) else None
+    following = plant.steps_after(plant.step(*job.step_key))
+    return following[0] if following else None
 
 
 def walk_to(plant: Plant, state: State, job: PieceJob, station: str) -> float:
@@ -289,10 +288,8 @@ def end_step(
 
 def rest_minutes(plant: Plant, step: Step, station: str) -> float:
     """The wait after a step, and from a subcontractor the shortest way on to the next step."""
-    if station in plant.outside:
-        product, _, order = step.key
-        if following := plant.routing(product, order)[step.position :]:
-            return min(plant.lag(step.key, station, name) for name in following[0].stations)
+    if station in plant.outside and (following := plant.steps_after(step)):
+        return min(plant.lag(step.key, station, name) for name in following[0].stations)
     return plant.lag(step.key, station)
 
 

@@ -72,8 +72,7 @@ class PieceTimes:
         """The lag after a step at a station, on average over where the piece may go next."""
         if (step.key, station) not in self._onward:
             plant = self._plant
-            product, _, order = step.key
-            following = plant.routing(product, order)[step.position :]
+            following = plant.steps_after(step)
             places = list(following[0].stations) if following else [plant.output or plant.input]
             lags = sum(plant.lag(step.key, station, place) for place in places)
             self._onward[step.key, station] = lags / len(places)

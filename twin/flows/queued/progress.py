@@ -56,15 +56,15 @@ def _count(plant: Plant, draft: Lot, done: StepProgress, at: float) -> None:
             continue
         sublot.ended = min(done.since or at, at)
         if not done.has_waited and (is_complete or done.stations or len(done.step.stations) == 1):
-            sublot.station = _origin(plant, draft, done)
+            sublot.station = _origin(plant, done)
         if done.has_waited and plant.lag(done.step.key):
             sublot.free_at = sublot.ended
     counts.settle(draft)
 
 
-def _origin(plant: Plant, lot: Lot, done: StepProgress) -> str:
+def _origin(plant: Plant, done: StepProgress) -> str:
     """Where a step was done. Of several stations, that from which its pieces come last."""
-    later_steps = plant.routing(lot.product, lot.order)[done.step.position :]
+    later_steps = plant.steps_after(done.step)
     onward = [*later_steps[0].stations] if later_steps else [None]
 
     def lag(station: str) -> float:
